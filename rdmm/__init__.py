@@ -1,0 +1,1 @@
+"""Robust deep mixture models."""

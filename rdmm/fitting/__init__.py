@@ -1,0 +1,1 @@
+"""Estimation: starts, E-steps, the M-step and the loops that drive them."""

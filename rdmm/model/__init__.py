@@ -1,0 +1,1 @@
+"""The model itself: parameters, moments, densities, posteriors and sampling."""

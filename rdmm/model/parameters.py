@@ -1,0 +1,193 @@
+"""Immutable records for a model's shape and its parameters."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rdmm.errors import InputError
+
+Array: TypeAlias = NDArray[Any]
+
+MAX_PATHWAYS = 4096
+MAX_FEATURES_FULL_NOISE = 500
+
+
+@dataclass(frozen=True)
+class Architecture:
+    """Components (K₁, …, K_h) and latent dimensions (r₁, …, r_h), from the data downwards."""
+
+    n_components: tuple[int, ...]
+    latent_dims: tuple[int, ...]
+
+    @property
+    def depth(self) -> int:
+        return len(self.n_components)
+
+    @property
+    def n_pathways(self) -> int:
+        return math.prod(self.n_components)
+
+    @property
+    def pathways(self) -> Array:
+        """Each pathway's component at each layer, shape (S, h), in lexicographic order."""
+        return np.indices(self.n_components).reshape(self.depth, -1).T
+
+    @property
+    def min_rows(self) -> int:
+        """Fewest rows that leave every component more rows than it can fit exactly."""
+        return max(k * (r + 2) for k, r in zip(self.n_components, self.latent_dims, strict=True))
+
+    def validate(self, n_features: int, n_rows: int | None = None) -> None:
+        """Raise `InputError` unless this shape can be fitted to a table of that size."""
+        components, dims = self.n_components, self.latent_dims
+        if not components or min(components) < 1:
+            raise InputError(
+                f"Every layer needs at least one component, but got {components}. "
+                "Give a whole number from 1 up for each layer."
+            )
+        if len(dims) != self.depth:
+            raise InputError(
+                f"The components {components} describe {self.depth} layer(s), but the latent "
+                f"dimensions {dims} describe {len(dims)}. Give one of each for every layer."
+            )
+        if self.n_pathways > MAX_PATHWAYS:
+            raise InputError(
+                f"The components {components} make {self.n_pathways:,} pathways, and the limit "
+                f"is {MAX_PATHWAYS:,}. Use fewer layers or fewer components."
+            )
+        if n_features <= self.depth:
+            remedy = "Use fewer layers, or add variables." if n_features > 1 else "Add variables."
+            raise InputError(
+                f"A model of {self.depth} layer(s) needs at least {self.depth + 1} variables, "
+                f"but the data have {n_features} feature(s). {remedy}"
+            )
+        if dims[0] >= n_features:
+            raise InputError(
+                f"The first latent dimension, {dims[0]}, must be smaller than the number of "
+                f"variables, {n_features}. Use at most {n_features - 1}."
+            )
+        if min(dims) < 1 or any(upper <= lower for upper, lower in pairwise(dims)):
+            raise InputError(
+                f"The latent dimensions {dims} must decrease from layer to layer and stay at "
+                f"least 1. Try {tuple(range(self.depth, 0, -1))}."
+            )
+        if n_rows is not None and n_rows < self.min_rows:
+            raise InputError(
+                f"Too few rows: {self} needs at least {self.min_rows}, but the data have "
+                f"{n_rows} sample(s). Add rows, or use fewer components or latent dimensions."
+            )
+
+    def __str__(self) -> str:
+        components = ", ".join(map(str, self.n_components))
+        dims = ", ".join(map(str, self.latent_dims))
+        return f"K = ({components}), r = ({dims})"
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A mixture of K factor analysers that maps r latent coordinates to d outputs.
+
+    Attributes
+    ----------
+    weights : (K,) mixing proportions π
+    means : (K, d) locations η
+    loadings : (K, d, r) loadings Λ
+    noise : (K, d) diagonals of Ψ, or (K, d, d) when Ψ is full
+    """
+
+    weights: Array
+    means: Array
+    loadings: Array
+    noise: Array
+
+    @property
+    def has_full_noise(self) -> bool:
+        return self.noise.ndim == 3
+
+    @property
+    def noise_variances(self) -> Array:
+        """The diagonals of Ψ, shape (K, d)."""
+        return np.diagonal(self.noise, axis1=1, axis2=2) if self.has_full_noise else self.noise
+
+    @property
+    def noise_matrices(self) -> Array:
+        """Ψ as matrices, shape (K, d, d)."""
+        if self.has_full_noise:
+            return self.noise
+        return self.noise[:, :, None] * np.eye(self.noise.shape[1])
+
+    def select(self, components: Array) -> Layer:
+        """Keep these components, in this order."""
+        weights = self.weights[components]
+        return Layer(
+            weights / weights.sum(),
+            self.means[components],
+            self.loadings[components],
+            self.noise[components],
+        )
+
+    def map_outputs(self, scale: Array, shift: Array | float = 0.0) -> Layer:
+        """The layer that generates ``scale * output + shift``."""
+        squared = np.outer(scale, scale) if self.has_full_noise else scale**2
+        return Layer(
+            self.weights,
+            self.means * scale + shift,
+            self.loadings * scale[:, None],
+            self.noise * squared,
+        )
+
+    def order_outputs(self, order: Array) -> Layer:
+        """The layer that generates ``output[order]``."""
+        noise = self.noise[:, order]
+        if self.has_full_noise:
+            noise = noise[:, :, order]
+        return Layer(self.weights, self.means[:, order], self.loadings[:, order], noise)
+
+
+@dataclass(frozen=True, eq=False)
+class Parameters:
+    """A whole model: its layers from the data downwards, and ν for each pathway.
+
+    ``nu`` has shape (S,) and is infinite for the Gaussian model.
+    """
+
+    layers: tuple[Layer, ...]
+    nu: Array
+
+    @property
+    def architecture(self) -> Architecture:
+        return Architecture(
+            tuple(len(layer.weights) for layer in self.layers),
+            tuple(layer.loadings.shape[2] for layer in self.layers),
+        )
+
+    @property
+    def n_features(self) -> int:
+        return int(self.layers[0].means.shape[1])
+
+    @property
+    def is_gaussian(self) -> bool:
+        return math.isinf(self.nu[0])
+
+    @property
+    def pathway_weights(self) -> Array:
+        """Prior probability of each pathway, shape (S,)."""
+        weights = self.layers[0].weights
+        for layer in self.layers[1:]:
+            weights = (weights[:, None] * layer.weights).ravel()
+        return weights
+
+    def with_layer(self, index: int, layer: Layer) -> Parameters:
+        return replace(self, layers=(*self.layers[:index], layer, *self.layers[index + 1 :]))
+
+    def select(self, index: int, components: Array) -> Parameters:
+        """Keep these components of one layer, in this order, with their pathways' ν."""
+        nu = self.nu.reshape(self.architecture.n_components).take(components, axis=index)
+        kept = self.with_layer(index, self.layers[index].select(components))
+        return replace(kept, nu=nu.ravel())
