@@ -1,0 +1,197 @@
+"""A fitted model together with the rows that it describes."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, wraps
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar, cast
+
+import numpy as np
+import pandas as pd
+
+from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
+from rdmm.model.inference import infer
+from rdmm.model.parameters import Architecture, Array, Parameters
+
+if TYPE_CHECKING:
+    from rdmm.data import Dataset
+    from rdmm.estimator import DGMM, RDMM
+
+UNASSIGNED = -1
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FitResult:
+    """A data set, a fitted model, and what the model says of each row.
+
+    The arrays are read-only, follow the order of the data set's rows and count from 0. A row
+    with no values has cluster and pathway -1, and NaN for its other results.
+
+    Attributes
+    ----------
+    responsibilities : (n, S) probability of each pathway
+    clusters, pathways : (n,) most probable first-layer cluster, and most probable pathway
+    probabilities : (n,) probability of the row's cluster
+    weights : (n,) precision weight E[W | y]; 1 for a DGMM
+    distances : (n,) squared Mahalanobis distance d² to the row's pathway
+    n_observed : (n,) number of values that the row has
+    seconds : time that the fit took, when known
+    """
+
+    name: str
+    dataset: Dataset
+    model: RDMM | DGMM
+    responsibilities: Array
+    clusters: Array
+    pathways: Array
+    probabilities: Array
+    weights: Array
+    distances: Array
+    n_observed: Array
+    seconds: float | None = None
+    _derived: dict[Any, Any] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def from_model(
+        cls,
+        dataset: Dataset,
+        model: RDMM | DGMM,
+        name: str | None = None,
+        seconds: float | None = None,
+    ) -> FitResult:
+        """Score a data set with a fitted model. The rows need not be those that it was fitted to."""
+        posterior = infer(model.parameters_, dataset.values)
+        assigned = posterior.n_observed > 0
+
+        def per_row(values: Array, blank: float = np.nan) -> Array:
+            values = np.where(assigned, values.T, blank).T
+            values.flags.writeable = False
+            return values
+
+        return cls(
+            name=name or f"{type(model).__name__} {model.parameters_.architecture}",
+            dataset=dataset,
+            model=model,
+            responsibilities=per_row(posterior.responsibilities),
+            clusters=per_row(posterior.clusters, UNASSIGNED),
+            pathways=per_row(posterior.pathways, UNASSIGNED),
+            probabilities=per_row(posterior.cluster_probabilities.max(axis=1)),
+            weights=per_row(posterior.precision_weights),
+            distances=per_row(posterior.mahalanobis),
+            n_observed=per_row(posterior.n_observed, 0),
+            seconds=seconds,
+        )
+
+    @property
+    def parameters(self) -> Parameters:
+        return self.model.parameters_
+
+    @property
+    def architecture(self) -> Architecture:
+        return self.parameters.architecture
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.clusters)
+
+    @property
+    def n_clusters(self) -> int:
+        return self.architecture.n_components[0]
+
+    @property
+    def assigned(self) -> Array:
+        """Whether each row has any value, and so a cluster."""
+        return self.n_observed > 0
+
+    @property
+    def cluster_probabilities(self) -> Array:
+        """Probability of each first-layer cluster, shape (n, K₁)."""
+        return np.asarray(self.responsibilities.reshape(self.n_rows, self.n_clusters, -1).sum(2))
+
+    @property
+    def cluster_sizes(self) -> Array:
+        return np.bincount(self.clusters[self.assigned], minlength=self.n_clusters)
+
+    @cached_property
+    def outliers(self) -> Array:
+        """Whether the default rule flags each row."""
+        flags = self.chances() < DEFAULT_RULE.level
+        flags.flags.writeable = False
+        return flags
+
+    @property
+    def nbytes(self) -> int:
+        """Memory held by the per-row results, without the data set."""
+        return sum(value.nbytes for value in vars(self).values() if isinstance(value, np.ndarray))
+
+    def chances(self, rule: OutlierRule = DEFAULT_RULE) -> Array:
+        """For each row, the chance of lying at least as far out under the rule's reference."""
+        return _chances(self, OutlierRule(rule.reference))
+
+    def rows(self, rule: OutlierRule = DEFAULT_RULE) -> pd.DataFrame:
+        """The per-row results as people read them: counted from 1, blank where unassigned."""
+        blank = ~self.assigned
+        return pd.DataFrame(
+            {
+                "cluster": pd.arrays.IntegerArray(self.clusters + 1, blank, copy=True),
+                "pathway": pd.arrays.IntegerArray(self.pathways + 1, blank, copy=True),
+                "probability": self.probabilities,
+                "weight": self.weights,
+                "distance2": self.distances,
+                "outlier": pd.arrays.BooleanArray(self.chances(rule) < rule.level, blank),
+            }
+        )
+
+    def __repr__(self) -> str:
+        return f"FitResult({self.name!r}, {self.n_rows:,} rows, {self.architecture})"
+
+
+def fit_dataset(
+    dataset: Dataset,
+    estimator: RDMM | DGMM,
+    name: str | None = None,
+    callback: Callable[[Any], bool | None] | None = None,
+) -> FitResult:
+    """Fit a copy of ``estimator`` to a data set. Its labels are never shown to the model."""
+    # sklearn's clone would forget the fit of a model given as ``init``.
+    model = type(estimator)(**estimator.get_params(deep=False))
+    frame = pd.DataFrame(dataset.values, columns=list(dataset.variables), copy=False)
+    began = time.perf_counter()
+    model.fit(frame, callback=callback)
+    return FitResult.from_model(dataset, model, name, time.perf_counter() - began)
+
+
+def once_per_result(
+    function: Callable[Concatenate[FitResult, _P], _T],
+) -> Callable[Concatenate[FitResult, _P], _T]:
+    """Keep a function's answers on the result, so that they are freed with it."""
+
+    @wraps(function)
+    def remembered(result: FitResult, /, *args: _P.args, **kwargs: _P.kwargs) -> _T:
+        key = (function.__qualname__, args, tuple(kwargs.items()))
+        if key not in result._derived:
+            result._derived[key] = function(result, *args, **kwargs)
+        return cast(_T, result._derived[key])
+
+    return remembered
+
+
+@once_per_result
+def _chances(result: FitResult, rule: OutlierRule) -> Array:
+    nu = result.parameters.nu[result.pathways]
+    chances = rule.chance(result.distances, result.n_observed, nu)
+    chances.flags.writeable = False
+    return chances
+
+
+def pathway_names(architecture: Architecture) -> list[str]:
+    """Each pathway's number and its route through the layers, from 1: "3 (2→1)"."""
+    if architecture.depth == 1:
+        return [str(number + 1) for number in range(architecture.n_pathways)]
+    routes = ("→".join(map(str, route + 1)) for route in architecture.pathways)
+    return [f"{number} ({route})" for number, route in enumerate(routes, start=1)]

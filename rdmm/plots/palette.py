@@ -1,0 +1,63 @@
+"""One colour for each cluster, on every chart and in both themes.
+
+No colour here is very light or very dark, and the greys are translucent, so a figure need not
+know which background it will be drawn on.
+"""
+
+from __future__ import annotations
+
+from plotly.colors import hex_to_rgb
+
+from rdmm.model.parameters import Architecture
+
+# The first six are from Okabe and Ito's palette for colour blindness, the rest from Paul Tol's.
+CLUSTER_COLOURS = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#D55E00",
+    "#AA4499",
+    "#999933",
+)
+_SYMBOLS = ("circle", "square", "diamond", "cross", "x")
+
+NEUTRAL = "#808791"
+GRID = "rgba(128, 135, 145, 0.2)"
+ALERT = "#E5484D"
+
+SEQUENTIAL = ("#7A4FC9", "#3B7FC4", "#1FA39A", "#6DBE5A", "#E3C01C")
+DIVERGING = ("#2F7ED8", "rgba(128, 135, 145, 0.08)", "#E0662B")
+INTENSITY = ("rgba(128, 135, 145, 0.08)", "#7A5BD0")
+
+
+def cluster_colour(cluster: int) -> str:
+    """The colour of a cluster counted from 0; grey for an unassigned row's -1."""
+    return NEUTRAL if cluster < 0 else CLUSTER_COLOURS[cluster % len(CLUSTER_COLOURS)]
+
+
+def cluster_symbol(cluster: int) -> str:
+    """A marker shape that tells clusters apart once the colours have started again."""
+    return _SYMBOLS[max(cluster, 0) // len(CLUSTER_COLOURS) % len(_SYMBOLS)]
+
+
+def pathway_colours(architecture: Architecture) -> list[str]:
+    """One colour for each pathway: shades of its cluster's, from dark to light."""
+    n_clusters = architecture.n_components[0]
+    n_shades = architecture.n_pathways // n_clusters
+    steps = [-0.15 + 0.6 * i / (n_shades - 1) for i in range(n_shades)] if n_shades > 1 else [0.0]
+    return [_shade(cluster_colour(k), step) for k in range(n_clusters) for step in steps]
+
+
+def translucent(colour: str, opacity: float) -> str:
+    """A hex colour with an opacity, for bands and fills."""
+    red, green, blue = hex_to_rgb(colour)
+    return f"rgba({red}, {green}, {blue}, {opacity:g})"
+
+
+def _shade(colour: str, step: float) -> str:
+    """Mix with white (``step`` > 0) or black (``step`` < 0)."""
+    target = 255 if step > 0 else 0
+    mixed = (round(channel + abs(step) * (target - channel)) for channel in hex_to_rgb(colour))
+    return "#{:02X}{:02X}{:02X}".format(*mixed)
