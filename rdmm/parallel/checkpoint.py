@@ -1,0 +1,97 @@
+"""A file that takes each result as it arrives, so that an interrupted run can resume."""
+
+from __future__ import annotations
+
+import base64
+import json
+import os
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import joblib
+import numpy as np
+
+from rdmm.errors import InputError
+
+_HEADER_KEY = "rdmm checkpoint"
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """JSON lines: a digest of the run's settings, then one line for each finished task.
+
+    Parameters
+    ----------
+    path : the file, created with its folder if absent
+    settings : whatever, besides its key, decides a task's result, the data included. Results
+        made under other settings, or by another version of rdmm, are refused.
+    """
+
+    path: str | os.PathLike[str]
+    settings: Any
+
+    def resume(self) -> dict[str, Any]:
+        """Return the results written so far, and leave the file ready to take more."""
+        path = Path(self.path)
+        header = _to_line({_HEADER_KEY: joblib.hash((version("rdmm"), self.settings))})
+        try:
+            content = path.read_bytes() if path.exists() else b""
+            if header.startswith(content):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(header)
+                return {}
+            if not content.startswith(header):
+                raise InputError(_describe_mismatch(path, content))
+            # A kill can leave half a line at the end. That task is simply run again.
+            complete = content.rindex(b"\n") + 1
+            os.truncate(path, complete)
+        except OSError as error:
+            raise self._unwritable(error) from error
+        try:
+            lines = content[len(header) : complete].splitlines()
+            return dict(json.loads(line, object_hook=_decode_array) for line in lines)
+        except (ValueError, TypeError) as error:
+            raise InputError(
+                f"The checkpoint {path} is damaged. Delete it to start the run again."
+            ) from error
+
+    def append(self, key: str, result: Any) -> None:
+        """Record one task's result: JSON values and NumPy arrays."""
+        try:
+            with Path(self.path).open("ab") as file:
+                file.write(_to_line([key, result]))
+        except OSError as error:
+            raise self._unwritable(error) from error
+
+    def _unwritable(self, error: OSError) -> InputError:
+        return InputError(
+            f"Cannot keep results in {self.path}: {error.strerror}. "
+            "Choose a place that you can write to."
+        )
+
+
+def _describe_mismatch(path: Path, content: bytes) -> str:
+    if _HEADER_KEY.encode() in content[:100]:
+        return (
+            f"{path} holds results made with other data, other settings or another version of "
+            "rdmm. Repeat the original settings to resume, or delete it, or write somewhere else."
+        )
+    return f"{path} exists and is not a checkpoint, so it was left alone. Choose another name."
+
+
+def _to_line(value: Any) -> bytes:
+    return json.dumps(value, default=_encode_array).encode() + b"\n"
+
+
+def _encode_array(array: np.ndarray) -> dict[str, Any]:
+    data = base64.b64encode(array.tobytes()).decode()
+    return {"__array__": data, "dtype": array.dtype.str, "shape": array.shape}
+
+
+def _decode_array(record: dict[str, Any]) -> Any:
+    if "__array__" not in record:
+        return record
+    flat = np.frombuffer(base64.b64decode(record["__array__"]), dtype=record["dtype"])
+    return flat.reshape(record["shape"])
