@@ -1,0 +1,145 @@
+"""The container behind ``.rdmm`` files: a versioned zip of JSON, arrays and bytes, no pickle.
+
+``manifest.json`` holds the format's name, its version and the sections. An array or a byte
+string in a section is replaced there by ``{"$array": member}`` or ``{"$bytes": member}``.
+"""
+
+from __future__ import annotations
+
+import io
+import json
+import math
+import os
+import secrets
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any, TypeAlias
+
+import numpy as np
+
+from rdmm.errors import InputError
+
+Location: TypeAlias = str | os.PathLike[str] | IO[bytes]
+
+FORMAT = "rdmm"
+VERSION = 1
+MAX_UNPACKED_BYTES = 4 * 2**30
+_MANIFEST = "manifest.json"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError, RuntimeError)
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+    """A file that takes the place of ``path`` only once it is completely written."""
+    target = Path(path)
+    draft = target.parent / f".{secrets.token_hex(8)}.partial"
+    try:
+        with draft.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {target}: {error.strerror}. Choose a file in a folder that exists "
+            "and that you can write to."
+        ) from error
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def write_archive(target: Location, sections: Mapping[str, Any]) -> None:
+    if isinstance(target, str | os.PathLike):
+        with replacing(target) as file:
+            write_archive(file, sections)
+        return
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        manifest = {"format": FORMAT, "version": VERSION, "sections": _pack(sections, archive)}
+        archive.writestr(_MANIFEST, json.dumps(manifest, indent=1, allow_nan=False))
+
+
+def read_archive(source: Location) -> dict[str, Any]:
+    if isinstance(source, str | os.PathLike):
+        try:
+            with Path(source).open("rb") as file:
+                return read_archive(file)
+        except OSError as error:
+            raise InputError(f"Cannot open {source}: {error.strerror}. Check the path.") from error
+    foreign = InputError("This is not a fit saved by rdmm. Choose a .rdmm file.")
+    source.seek(0)
+    if source.read(2) != b"PK":
+        raise foreign
+    try:
+        with zipfile.ZipFile(source) as archive:
+            if _MANIFEST not in archive.namelist():
+                raise foreign
+            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise InputError(
+                    f"This file unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 30} GiB. "
+                    "Save the fit again without its data."
+                )
+            manifest = json.loads(archive.read(_MANIFEST))
+            if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
+                raise foreign
+            if manifest["version"] > VERSION:
+                raise InputError(
+                    f"This file has format version {manifest['version']}, from a newer rdmm; this "
+                    f"one reads up to version {VERSION}. Upgrade rdmm to open it."
+                )
+            return dict(_unpack(manifest["sections"], archive))
+    except InputError:
+        raise
+    except (*_DAMAGE, OSError) as error:
+        raise damaged() from error
+
+
+def damaged() -> InputError:
+    return InputError("This saved fit is truncated or damaged. Copy or save it again.")
+
+
+def _pack(value: Any, archive: zipfile.ZipFile) -> Any:
+    if isinstance(value, np.ndarray):
+        name = f"arrays/{len(archive.filelist)}.npy"
+        with archive.open(name, "w", force_zip64=True) as member:
+            np.lib.format.write_array(member, value, allow_pickle=False)
+        return {"$array": name}
+    if isinstance(value, bytes):
+        name = f"bytes/{len(archive.filelist)}.bin"
+        archive.writestr(name, value)
+        return {"$bytes": name}
+    if isinstance(value, Mapping):
+        # Keys can be users' column names, so a leading $ is doubled to keep it from the markers.
+        return {
+            f"${key}" if key.startswith("$") else key: _pack(item, archive)
+            for key, item in value.items()
+        }
+    if isinstance(value, list | tuple):
+        return [_pack(item, archive) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return {"$float": str(value)}
+    return _pack(value.item(), archive) if isinstance(value, np.generic) else value
+
+
+def _unpack(value: Any, archive: zipfile.ZipFile) -> Any:
+    if isinstance(value, list):
+        return [_unpack(item, archive) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if "$array" in value:
+        return _read_array(archive.read(value["$array"]))
+    if "$bytes" in value:
+        return archive.read(value["$bytes"])
+    if "$float" in value:
+        return float(value["$float"])
+    return {key.removeprefix("$"): _unpack(item, archive) for key, item in value.items()}
+
+
+def _read_array(content: bytes) -> np.ndarray:
+    try:
+        return np.lib.format.read_array(io.BytesIO(content), allow_pickle=False)
+    except MemoryError as error:  # a header that claims more cells than the member holds
+        raise damaged() from error

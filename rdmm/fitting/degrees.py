@@ -1,0 +1,59 @@
+"""The degrees of freedom: which pathways share them, and their update."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.special import digamma, zeta
+
+from rdmm.model.parameters import Array
+
+# With fewer rows than this, a ν of one's own says nothing and drifts to a bound.
+MIN_ROWS_FOR_OWN_NU = 10.0
+
+
+def sharing_groups(sharing: str, n_clusters: int, n_pathways: int) -> Array:
+    """For each pathway, the number of a pathway that stands for all those sharing its ν."""
+    size = {"common": n_pathways, "first_layer": n_pathways // n_clusters, "pathway": 1}[sharing]
+    return np.arange(n_pathways) // size * size
+
+
+def pool_small_groups(groups: Array, counts: Array) -> Array:
+    """Let each nearly empty group join the heaviest of its cluster, or else the heaviest of all.
+
+    ``counts`` (K, T) holds the effective rows of each pathway.
+    """
+    sizes = np.bincount(groups, counts.ravel(), len(groups))[groups].reshape(counts.shape)
+    table = groups.reshape(counts.shape)
+    hosts = np.where(
+        sizes.max(axis=1) >= MIN_ROWS_FOR_OWN_NU,
+        table[np.arange(len(table)), sizes.argmax(axis=1)],
+        groups[sizes.argmax()],
+    )
+    return np.where(sizes < MIN_ROWS_FOR_OWN_NU, hosts[:, None], table).ravel()
+
+
+def pooled_mean(groups: Array, totals: Array, counts: Array) -> Array:
+    """For each pathway, its group's total divided by its group's count."""
+    pooled = np.bincount(groups, totals.ravel())[groups]
+    return np.asarray(pooled / np.bincount(groups, counts.ravel())[groups])
+
+
+def update_nu(gaps: Array, bounds: tuple[float, float]) -> Array:
+    """Solve log(ν/2) − ψ(ν/2) = gap within the bounds, where gap = mean(E[W] − E[log W]) − 1."""
+    values = gaps.tolist()
+    roots = {gap: _solve(gap) for gap in set(values)}
+    return np.array([min(max(roots[gap], bounds[0]), bounds[1]) for gap in values])
+
+
+def _solve(gap: float) -> float:
+    if not gap > 1e-9:
+        return math.inf
+    # This is the equation of a gamma shape: a closed form is within 2%, and Newton's method in
+    # 1 / shape, where it is nearly linear, finishes in two steps.
+    shape = (3 - gap + math.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
+    for _ in range(2):
+        excess = math.log(shape) - float(digamma(shape)) - gap
+        shape = 1 / (1 / shape + excess / (shape - shape**2 * float(zeta(2, shape))))
+    return 2 * shape

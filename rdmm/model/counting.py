@@ -1,0 +1,67 @@
+"""The number of free parameters: the dimension of the family of densities."""
+
+from __future__ import annotations
+
+from rdmm.model.parameters import Architecture
+
+
+def count_parameters(
+    architecture: Architecture,
+    n_features: int,
+    noise: str = "diagonal",
+    nu_sharing: str | None = "common",
+) -> int:
+    """Free parameters of a model. ``nu_sharing=None`` means that no ν is estimated."""
+    n_nu = {
+        None: 0,
+        "common": 1,
+        "first_layer": architecture.n_components[0],
+        "pathway": architecture.n_pathways,
+    }[nu_sharing]
+    n_weights = sum(architecture.n_components) - architecture.depth
+    return n_nu + n_weights + _moment_dimension(architecture, n_features, noise == "full")
+
+
+def _moment_dimension(architecture: Architecture, n_features: int, full_noise: bool) -> int:
+    """Dimension of the set of pathway means and scales, built up from the deepest layer.
+
+    A layer's loadings absorb any affine map of its latent vector, so the layers below count
+    only by their *shape*: their dimension modulo such maps. Each component then loses the maps
+    that leave the shape in place, its *symmetry*. Full noise also absorbs whatever all tails'
+    scales have in common, which leaves only their *contrasts*.
+    """
+    inputs = architecture.latent_dims
+    outputs = (n_features, *inputs[:-1])
+    n_tails, shape, symmetry = 1, 0, _rotations(inputs[-1])
+    contrast_shape = contrast_symmetry = dimension = 0
+    for k, d, r in reversed(list(zip(architecture.n_components, outputs, inputs, strict=True))):
+        one_gaussian = d + d * (d + 1) // 2
+        seen_loadings = d * r - contrast_symmetry if n_tails > 1 else 0
+        ceiling = k * (one_gaussian + seen_loadings) + contrast_shape
+        diagonal = k * (2 * d + d * r - symmetry) + shape
+        dimension = ceiling if full_noise else min(diagonal, ceiling)
+
+        # Shifts and rescalings keep noise diagonal; the other d² − d maps lead out of the family.
+        closure = min(dimension + d * d - d, ceiling)
+        if k > 1:
+            symmetry = 0
+        else:
+            symmetry = _rotations(d) if n_tails == 1 else _rotations(d - r) + symmetry
+        shape = closure - d * (d + 1) + symmetry
+        n_tails *= k
+        if k > 1:
+            contrast_symmetry = _rotations(d - 1) if n_tails == 2 else 0
+            contrasts = min(closure - d, ceiling - one_gaussian)
+            contrast_shape = contrasts - d * d + contrast_symmetry
+        elif n_tails > 1:
+            # The contrasts span only r of the d directions; loadings on the others are unseen.
+            contrast_symmetry += (d - r) * _next_output(outputs, d)
+    return dimension
+
+
+def _next_output(outputs: tuple[int, ...], size: int) -> int:
+    return outputs[max(outputs.index(size) - 1, 0)]
+
+
+def _rotations(size: int) -> int:
+    return size * (size - 1) // 2

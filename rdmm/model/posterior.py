@@ -1,0 +1,201 @@
+"""Densities, responsibilities and first-layer posteriors for one block of rows.
+
+Everything follows from Woodbury's identity in r₁ dimensions, so diagonal noise needs no p × p
+matrix. A gap drops out of every sum over variables, which marginalises it exactly.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaln
+
+from rdmm.errors import InputError
+from rdmm.model.blocks import Block
+from rdmm.model.conditionals import layer_conditionals
+from rdmm.model.parameters import Array, Parameters
+
+# Responsibilities stop at exp(-200): subnormal numbers would slow every later product.
+_MIN_LOG_RATIO = -200.0
+
+
+@dataclass(frozen=True, eq=False)
+class BlockPosterior:
+    """Posterior quantities for K first-layer components, T tails and B rows.
+
+    Attributes
+    ----------
+    log_density : (B,)
+    responsibilities, distances : (K, T, B) τ and d²
+    log_excess : (K, T, B) log(1 + d² / ν); None for a Gaussian model
+    latent : (K, T, 1 + r, B) a row of ones, then E[z⁽¹⁾ | y, pathway]
+    row_roots : (K, T, r, r, B) U with Cov[z⁽¹⁾ | y, W = 1] = UᵀU, for rows with gaps; else None
+    n_observed : p, or (B,) for rows with gaps
+    """
+
+    log_density: Array
+    responsibilities: Array
+    distances: Array
+    log_excess: Array | None
+    latent: Array
+    row_roots: Array | None
+    n_observed: Array | int
+
+
+class Evaluator:
+    """One set of parameters, arranged to evaluate block after block."""
+
+    def __init__(self, parameters: Parameters) -> None:
+        self.parameters = parameters
+        self.conditionals = layer_conditionals(parameters.layers)
+        first, conditional = parameters.layers[0], self.conditionals[0]
+        shape = (*conditional.covariance.shape[:2], 1)
+        self.nu = parameters.nu.reshape(shape)
+
+        if first.has_full_noise:
+            roots = np.linalg.cholesky(first.noise)
+            self._whitening = np.linalg.inv(roots)
+            noise_log_det = 2 * np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)
+            self._projection = conditional.projection
+        else:
+            self._inverse_noise = 1 / first.noise
+            noise_log_det = np.log(first.noise).sum(axis=1)
+            # One more row of the projection gives the terms of (y − η)ᵀΨ⁻¹(y − η) that are
+            # not quadratic in y.
+            pull = first.means * self._inverse_noise
+            extra = np.empty((len(pull), 1, 1 + pull.shape[1]))
+            extra[:, 0, 0] = np.vecdot(pull, first.means)
+            extra[:, 0, 1:] = -2 * pull
+            self._projection = np.concatenate([conditional.projection, extra], axis=1)
+
+        self._prior_distance = np.vecdot(conditional.prior_means, conditional.prior_shift)
+        self._prior_log_det = -np.linalg.slogdet(conditional.prior_precision)[1]
+        self._log_weights = np.log(parameters.pathway_weights).reshape(shape)
+        # The terms of d² that are affine in u.
+        self._distance_map = -np.vecdot(
+            conditional.mean_map[:, :, 1:], conditional.prior_shift[:, :, None], axis=-2
+        )
+        self._distance_map[:, :, 0] += self._prior_distance
+        log_det = noise_log_det[:, None] - np.linalg.slogdet(conditional.covariance)[1]
+        self._log_constant = self._normaliser(
+            (log_det + self._prior_log_det)[:, :, None], parameters.n_features
+        )
+
+    def __call__(self, block: Block) -> BlockPosterior:
+        n_observed: Array | int
+        if block.observed is None:
+            n_observed, row_roots, log_constant = len(block.squares), None, self._log_constant
+            latent, distances = self._condition_complete(block)
+        else:
+            observed = block.observed.astype(float)
+            n_observed = observed.sum(axis=0)
+            latent, distances, row_roots, log_det = self._condition_partial(block, observed)
+            log_constant = self._normaliser(log_det, n_observed)
+        np.maximum(distances, 0.0, out=distances)
+
+        if self.parameters.is_gaussian:
+            log_excess = None
+            joint = distances * -0.5
+        else:
+            log_excess = distances / self.nu
+            log_excess += 1.0
+            np.log(log_excess, out=log_excess)
+            joint = log_excess * (-0.5 * (self.nu + n_observed))
+        joint += log_constant
+
+        flat = joint.reshape(-1, joint.shape[2])
+        peak = flat.max(axis=0)
+        flat -= peak
+        np.maximum(flat, _MIN_LOG_RATIO, out=flat)
+        np.exp(flat, out=flat)
+        total = flat.sum(axis=0)
+        flat /= total
+        return BlockPosterior(
+            np.log(total) + peak, joint, distances, log_excess, latent, row_roots, n_observed
+        )
+
+    def precision_means(self, posterior: BlockPosterior) -> Array:
+        """E[W | y, pathway], shape (K, T, B)."""
+        if self.parameters.is_gaussian:
+            return np.ones_like(posterior.distances)
+        return (self.nu + posterior.n_observed) / (self.nu + posterior.distances)
+
+    def _normaliser(self, log_det: Array, n_observed: Array | int) -> Array:
+        """Log of the pathway's weight times its density at the centre."""
+        constant = self._log_weights - 0.5 * log_det
+        if self.parameters.is_gaussian:
+            return constant - 0.5 * math.log(2 * math.pi) * n_observed
+        half_nu, half_p = 0.5 * self.nu, 0.5 * n_observed
+        shape_terms = gammaln(half_nu + half_p) - gammaln(half_nu)
+        return constant + shape_terms - half_p * np.log(math.pi * self.nu)
+
+    def _condition_complete(self, block: Block) -> tuple[Array, Array]:
+        first = self.parameters.layers[0]
+        n_components, n_outputs, width = self._projection.shape
+        projected = self._projection.reshape(-1, width) @ block.values
+        projected = projected.reshape(n_components, n_outputs, -1)
+        if first.has_full_noise:
+            whitened = self._whitening @ (block.values[1:] - first.means[:, :, None])
+            noise_distance = np.einsum("kpb,kpb->kb", whitened, whitened)
+        else:
+            noise_distance = self._inverse_noise @ block.squares
+            noise_distance += projected[:, -1]
+            projected = projected[:, :-1]
+        latent = self.conditionals[0].mean_map @ projected[:, None]
+        distances = self._distance_map @ projected
+        distances += noise_distance[:, None]
+        distances -= np.einsum("ktrb,krb->ktb", latent[:, :, 1:], projected[:, 1:])
+        return latent, distances
+
+    def _condition_partial(
+        self, block: Block, observed: Array
+    ) -> tuple[Array, Array, Array, Array]:
+        first, conditional = self.parameters.layers[0], self.conditionals[0]
+        if first.has_full_noise:
+            raise InputError(
+                "The data have missing values (NaN), and gaps can be marginalised only with "
+                "diagonal noise. Choose diagonal noise, or fill the gaps."
+            )
+        n_components, _, n_factors = first.loadings.shape
+        projector = conditional.projection[:, 1:, 1:]
+        pull = first.means * self._inverse_noise
+        values = block.values[1:]
+
+        projected = projector @ values - (projector * first.means[:, None]) @ observed
+        noise_distance = self._inverse_noise @ block.squares - 2 * pull @ values
+        noise_distance += (pull * first.means) @ observed
+        per_variable = projector[:, :, None] * first.loadings.mT[:, None]
+        information = per_variable.reshape(-1, len(observed)) @ observed
+        information = information.reshape(n_components, 1, n_factors, n_factors, -1)
+        roots, log_det = _inverse_roots(information + conditional.prior_precision[..., None])
+
+        shifted = projected[:, None] + conditional.prior_shift[:, :, None]
+        whitened = np.einsum("ktijb,ktjb->ktib", roots, shifted)
+        latent = np.ones((*whitened.shape[:2], 1 + n_factors, whitened.shape[3]))
+        latent[:, :, 1:] = np.einsum("ktijb,ktib->ktjb", roots, whitened)
+        distances = noise_distance[:, None] + self._prior_distance[:, None]
+        distances -= np.einsum("ktib,ktib->ktb", whitened, whitened)
+        log_det += (np.log(first.noise) @ observed)[:, None] + self._prior_log_det[:, None]
+        return latent, distances, roots, log_det
+
+
+def _inverse_roots(precision: Array) -> tuple[Array, Array]:
+    """Inverse Cholesky factors and log determinants of (K, T, r, r, B) matrices, destroying them.
+
+    Eliminating across all rows at once is several times faster than LAPACK on each in turn.
+    """
+    size = precision.shape[2]
+    roots = np.zeros_like(precision)
+    log_det = np.zeros_like(precision[:, :, 0, 0])
+    for k in range(size):
+        pivot = precision[:, :, k, k]
+        log_det += np.log(pivot)
+        scale = (1 / np.sqrt(pivot))[:, :, None]
+        column = precision[:, :, k, k + 1 :] * scale
+        roots[:, :, k, k] = 1.0
+        roots[:, :, k, : k + 1] *= scale
+        precision[:, :, k + 1 :, k + 1 :] -= column[:, :, :, None] * column[:, :, None]
+        roots[:, :, k + 1 :, : k + 1] -= column[:, :, :, None] * roots[:, :, None, k, : k + 1]
+    return roots, log_det
