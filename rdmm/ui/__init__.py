@@ -1,0 +1,35 @@
+"""What the dashboard's pages are built from: a frame, a workspace, jobs and shared widgets."""
+
+from rdmm.ui.frame import open_page, require_data, require_fit, run_app
+from rdmm.ui.guard import fragment, guarded, stop
+from rdmm.ui.jobs import Job
+from rdmm.ui.navigation import go_to, link_to
+from rdmm.ui.progress import watch
+from rdmm.ui.session import current_workspace, kept, set_setting
+from rdmm.ui.text import plain
+from rdmm.ui.widgets import chart, empty_state, figures, is_dark, notes
+from rdmm.ui.workspace import Workspace
+
+__all__ = [
+    "Job",
+    "Workspace",
+    "chart",
+    "current_workspace",
+    "empty_state",
+    "figures",
+    "fragment",
+    "go_to",
+    "guarded",
+    "is_dark",
+    "kept",
+    "link_to",
+    "notes",
+    "open_page",
+    "plain",
+    "require_data",
+    "require_fit",
+    "run_app",
+    "set_setting",
+    "stop",
+    "watch",
+]

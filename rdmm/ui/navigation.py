@@ -1,0 +1,67 @@
+"""The pages, the question that each answers, and links between them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NoReturn
+
+import streamlit as st
+
+from rdmm.ui.locations import DASHBOARD
+
+
+@dataclass(frozen=True)
+class PageInfo:
+    section: str
+    title: str
+    symbol: str
+    question: str
+
+    @property
+    def icon(self) -> str:
+        return f":material/{self.symbol}:"
+
+
+PAGES = {
+    "home": PageInfo("", "Home", "home", "What is this?"),
+    "data": PageInfo("", "Data", "table_chart", "Is my table read correctly?"),
+    "fit": PageInfo("", "Fit", "play_circle", "How is the fit going?"),
+    "pathways": PageInfo(
+        "Results", "Pathways", "account_tree", "Which groups are there, and how do they differ?"
+    ),
+    "latent": PageInfo(
+        "Results", "Latent space", "scatter_plot", "What does the data look like to the model?"
+    ),
+    "outliers": PageInfo(
+        "Results", "Outliers", "troubleshoot", "Which rows were down-weighted, and why?"
+    ),
+    "compare": PageInfo("Results", "Compare", "compare", "What does robustness change?"),
+    "search": PageInfo("Results", "Search", "grid_view", "Which architecture should I use?"),
+    "export": PageInfo("Results", "Export", "download", "How do I take this with me?"),
+    "learn": PageInfo("The method", "Learn", "school", "How does it work?"),
+    "studies": PageInfo("The method", "Studies", "science", "Does the paper hold?"),
+}
+
+
+def _script(name: str) -> str:
+    return f"pages/{name}.py"
+
+
+def draw_menu() -> st.Page:
+    """Draw the menu, and return the page that the visitor asked for."""
+    sections: dict[str, list[st.Page]] = {}
+    for name, info in PAGES.items():
+        if not (DASHBOARD / _script(name)).exists():
+            continue
+        page = st.Page(_script(name), title=info.title, icon=info.icon, default=name == "home")
+        sections.setdefault(info.section, []).append(page)
+    return st.navigation(sections, expanded=True)
+
+
+def link_to(name: str, label: str | None = None) -> None:
+    """Draw a link to a page, such as "data"."""
+    st.page_link(_script(name), label=label or PAGES[name].title, icon=PAGES[name].icon)
+
+
+def go_to(name: str) -> NoReturn:
+    st.switch_page(_script(name))

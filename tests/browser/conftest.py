@@ -1,0 +1,44 @@
+"""One server and one browser for all the tests that need them."""
+
+import os
+
+import pytest
+
+from tests.browser import harness
+
+
+@pytest.fixture(scope="package")
+def browser():
+    if harness.find_chromium() is None:
+        reason = "Browser tests need Chromium on PATH (Debian: apt-get install chromium)."
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    with harness.chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="package")
+def live_server(browser):
+    with harness.serve() as server:
+        yield server
+
+
+@pytest.fixture
+def new_visitor(browser, live_server):
+    """Make visitors. The test fails if the server crashed or a page reached for another host."""
+    visitors, logged = [], len(live_server.log())
+
+    def arrive(**options):
+        visitors.append(harness.Visitor(browser, live_server.url, **options))
+        return visitors[-1]
+
+    yield arrive
+    for visitor in visitors:
+        visitor.leave()
+    assert not [url for visitor in visitors for url in visitor.outside_requests]
+    log = live_server.log()[logged:]
+    assert "Unexpected error" not in log and "Uncaught app exec" not in log, log
+
+
+@pytest.fixture
+def visitor(new_visitor):
+    return new_visitor()

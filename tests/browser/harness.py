@@ -1,0 +1,176 @@
+"""The real server and a real browser, for tests, benchmarks and screenshots."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+PATIENCE_SECONDS = 90
+QUIET_FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+expect.set_options(timeout=PATIENCE_SECONDS * 1000)
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET_FLAGS)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+class RunningServer:
+    def __init__(self, port, log_path):
+        self.url = f"http://127.0.0.1:{port}"
+        self._log_path = log_path
+
+    def log(self):
+        return self._log_path.read_text(encoding="utf-8", errors="replace")
+
+
+@contextmanager
+def serve(**environment):
+    """Start the dashboard on a free loopback port, from a folder outside the checkout."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    code = f"from rdmm.ui.launcher import launch; launch(port={port}, open_browser=False)"
+    with tempfile.TemporaryDirectory() as folder:
+        log_path = Path(folder) / "server.log"
+        with log_path.open("w") as log:
+            process = subprocess.Popen(
+                [sys.executable, "-c", code],
+                cwd=folder,
+                env={**os.environ, "OMP_NUM_THREADS": "1", **environment},
+                stdout=log,
+                stderr=subprocess.STDOUT,
+            )
+        try:
+            server = RunningServer(port, log_path)
+            deadline = time.monotonic() + PATIENCE_SECONDS
+            # Streamlit prints its address once it is listening.
+            while server.url not in server.log():
+                assert process.poll() is None and time.monotonic() < deadline, server.log()
+                time.sleep(0.1)
+            yield server
+        finally:
+            process.terminate()
+            try:
+                process.wait(10)
+            except subprocess.TimeoutExpired:
+                process.kill()
+
+
+class Visitor:
+    """One person at the dashboard, with cookies of their own. `page` is Playwright's."""
+
+    def __init__(self, browser, url, theme="light", size=(1280, 720)):
+        self.url = url
+        self.size = {"width": size[0], "height": size[1]}
+        self.context = browser.new_context(viewport=self.size, color_scheme=theme)
+        self.context.set_default_timeout(PATIENCE_SECONDS * 1000)
+        self.page = self.context.new_page()
+        self.main = self.page.get_by_test_id("stMain")
+        self.sidebar = self.page.get_by_test_id("stSidebar")
+        self.outside_requests = []
+        self.context.route(re.compile(f"^(?!{re.escape(url)}/)http"), self._refuse)
+
+    def _refuse(self, route):
+        self.outside_requests.append(route.request.url)
+        route.abort()
+
+    def open(self, path=""):
+        """Type a page's address, such as "fit"."""
+        self.page.goto(f"{self.url}/{path}")
+        return self._wait_for_title()
+
+    def refresh(self):
+        self.page.reload()
+        return self._wait_for_title()
+
+    def _wait_for_title(self):
+        expect(self.main.locator("h1")).to_be_visible()
+        return self.settle()
+
+    def go(self, title):
+        """Click a page in the menu, such as "Latent space"."""
+        self.page.get_by_test_id("stSidebarNavLink").filter(has_text=title).click()
+        expect(self.page).to_have_title(f"{title} · rdmm")
+        return self.settle()
+
+    def settle(self):
+        """Wait until the script has ended and its elements are drawn."""
+        self.page.wait_for_timeout(150)
+        self.page.wait_for_function(
+            """() => document.querySelector('[data-test-script-state="notRunning"]')
+                && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')"""
+        )
+        return self
+
+    def press(self, label):
+        """Click the button, or the option of a segmented control, that ends in this label."""
+        button = self.main.locator("button:visible").filter(
+            has=self.page.get_by_text(label, exact=True)
+        )
+        button.first.click()
+        return self.settle()
+
+    def fill(self, label, value):
+        """Type into a number or text box."""
+        box = self.main.get_by_label(label, exact=True)
+        box.fill(str(value))
+        box.press("Enter")
+        return self.settle()
+
+    def choose(self, label, option):
+        """Pick from a select box."""
+        self.main.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option).first.click()
+        return self.settle()
+
+    def upload(self, path):
+        self.main.locator("input[type=file]").first.set_input_files(path)
+        return self.settle()
+
+    def sees(self, text):
+        """Wait until the page's body shows this text or regular expression."""
+        expect(self.main.get_by_text(text).locator("visible=true").first).to_be_visible()
+        return self
+
+    def chart(self, key):
+        """The Plotly element drawn under this key. Its ``data`` property holds the traces."""
+        name = "".join(c if c.isalnum() or c in "_-" else "-" for c in key)
+        return self.main.locator(f".st-key-{name} .js-plotly-plot")
+
+    def screenshot(self, path, whole_page=False):
+        if whole_page:
+            height = self.main.evaluate("main => main.scrollHeight")
+            self.page.set_viewport_size({**self.size, "height": max(height, self.size["height"])})
+        self.page.mouse.move(0, 0)
+        self.page.wait_for_timeout(800)
+        self.page.screenshot(path=path)
+        self.page.set_viewport_size(self.size)
+
+    def leave(self):
+        self.context.close()
