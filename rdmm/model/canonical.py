@@ -9,6 +9,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
 
 from rdmm.model.moments import tail_moments
 from rdmm.model.parameters import Array, Layer, Parameters
@@ -18,9 +20,29 @@ def canonical_form(parameters: Parameters) -> Parameters:
     """The same density, with heavier components first and the latent coordinates pinned down."""
     for index, layer in enumerate(parameters.layers):
         parameters = parameters.select(index, np.argsort(-layer.weights, kind="stable"))
-    for index in range(len(parameters.layers) - 1):
-        parameters = _standardise_latent(parameters, index)
-    return parameters.with_layer(len(parameters.layers) - 1, _rotate(parameters.layers[-1]))
+    deepest = len(parameters.layers) - 1
+    for index in range(deepest):
+        parameters = _orient_latent(_standardise_latent(parameters, index), index)
+    return parameters.with_layer(deepest, _rotate(parameters.layers[deepest]))
+
+
+def align(parameters: Parameters, reference: Parameters) -> Parameters:
+    """The same density, labelled and turned like a nearby model, so the two can be averaged."""
+    deepest = len(parameters.layers) - 1
+    for index, target in enumerate(reference.layers):
+        layer = parameters.layers[index]
+        mismatch = cdist(_signature(target), _signature(layer), "sqeuclidean")
+        parameters = parameters.select(index, linear_sum_assignment(mismatch)[1])
+        if index < deepest:
+            parameters = _standardise_latent(parameters, index)
+    layer = parameters.layers[deepest]
+    return parameters.with_layer(deepest, turn_towards(layer, reference.layers[deepest].loadings))
+
+
+def turn_towards(layer: Layer, loadings: Array) -> Layer:
+    """Rotate each component's factors to bring its loadings nearest to the given ones."""
+    left, _, right = np.linalg.svd(layer.loadings.mT @ loadings)
+    return replace(layer, loadings=layer.loadings @ left @ right)
 
 
 def information(layer: Layer) -> Array:
@@ -30,22 +52,34 @@ def information(layer: Layer) -> Array:
     return layer.loadings.mT @ (layer.loadings / layer.noise[:, :, None])
 
 
+def _signature(layer: Layer) -> Array:
+    """Each component's location and spread, which no rotation of its factors changes."""
+    spread = np.sqrt(layer.noise_variances + (layer.loadings**2).sum(axis=2))
+    return np.concatenate([layer.means, spread], axis=1)
+
+
 def _standardise_latent(parameters: Parameters, index: int) -> Parameters:
-    """Give a layer's latent vector mean 0 and unit scales, most informative coordinate first."""
+    """Give a layer's latent vector mean 0 and, at W = 1, unit variances."""
     upper, lower = parameters.layers[index : index + 2]
     means, scales = tail_moments(parameters.layers)[index]
     weights = parameters.pathway_weights.reshape(-1, len(means)).sum(axis=0)
     centre = weights @ means
     spread = np.sqrt(weights @ (np.diagonal(scales, axis1=1, axis2=2) + (means - centre) ** 2))
-    spread *= _signs(upper)[0]
-
     upper = replace(
         upper, means=upper.means + upper.loadings @ centre, loadings=upper.loadings * spread
     )
+    lower = lower.map_outputs(1 / spread, -centre / spread)
+    return parameters.with_layer(index, upper).with_layer(index + 1, lower)
+
+
+def _orient_latent(parameters: Parameters, index: int) -> Parameters:
+    """Put the most informative latent coordinate first, with signs set by the first component."""
+    upper, lower = parameters.layers[index : index + 2]
+    signs = _signs(upper)[0]
     strength = upper.weights @ np.diagonal(information(upper), axis1=1, axis2=2)
     order = np.argsort(-strength, kind="stable")
-    upper = replace(upper, loadings=upper.loadings[:, :, order])
-    lower = lower.map_outputs(1 / spread, -centre / spread).order_outputs(order)
+    upper = replace(upper, loadings=(upper.loadings * signs)[:, :, order])
+    lower = lower.map_outputs(signs).order_outputs(order)
     return parameters.with_layer(index, upper).with_layer(index + 1, lower)
 
 

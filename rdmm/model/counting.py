@@ -33,10 +33,10 @@ def _moment_dimension(architecture: Architecture, n_features: int, full_noise: b
     inputs = architecture.latent_dims
     outputs = (n_features, *inputs[:-1])
     n_tails, shape, symmetry = 1, 0, _rotations(inputs[-1])
-    contrast_shape = contrast_symmetry = dimension = 0
+    contrast_shape = contrast_symmetry = contrast_span = dimension = 0
     for k, d, r in reversed(list(zip(architecture.n_components, outputs, inputs, strict=True))):
         one_gaussian = d + d * (d + 1) // 2
-        seen_loadings = d * r - contrast_symmetry if n_tails > 1 else 0
+        seen_loadings = d * contrast_span - contrast_symmetry
         ceiling = k * (one_gaussian + seen_loadings) + contrast_shape
         diagonal = k * (2 * d + d * r - symmetry) + shape
         dimension = ceiling if full_noise else min(diagonal, ceiling)
@@ -53,14 +53,8 @@ def _moment_dimension(architecture: Architecture, n_features: int, full_noise: b
             contrast_symmetry = _rotations(d - 1) if n_tails == 2 else 0
             contrasts = min(closure - d, ceiling - one_gaussian)
             contrast_shape = contrasts - d * d + contrast_symmetry
-        elif n_tails > 1:
-            # The contrasts span only r of the d directions; loadings on the others are unseen.
-            contrast_symmetry += (d - r) * _next_output(outputs, d)
+            contrast_span = d
     return dimension
-
-
-def _next_output(outputs: tuple[int, ...], size: int) -> int:
-    return outputs[max(outputs.index(size) - 1, 0)]
 
 
 def _rotations(size: int) -> int:

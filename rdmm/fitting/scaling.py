@@ -1,0 +1,86 @@
+"""The internal units of a fit, which make it blind to the columns' units and order."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rdmm.model.parameters import Array, Parameters
+
+_WINSORISED_SHARE = 0.05
+_CELLS_AT_ONCE = 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class Scaling:
+    """Internal column i is ``((x - centre) / scale)[order[i]]``; ``scale`` carries a sign.
+
+    Attributes
+    ----------
+    reach : (p,) each column's largest distance from its centre, in spreads; 0 if it is constant
+    log_jacobian : what to add to a log-likelihood of the internal rows to get the original one
+    """
+
+    centre: Array
+    scale: Array
+    order: Array
+    reach: Array
+    log_jacobian: float
+
+    @classmethod
+    def of(cls, data: Array) -> Scaling:
+        n_rows, n_features = data.shape
+        # Each column is turned and placed by its product with one fixed, arbitrary vector, so a
+        # shuffled or negated table leads to the same arithmetic and the same random draws.
+        probe = np.random.default_rng(0).standard_normal(n_rows)
+        step = max(_CELLS_AT_ONCE // n_rows, 1)
+        summaries = [
+            _summarise(np.array(data[:, begin : begin + step].T, dtype=float, order="C"), probe)
+            for begin in range(0, n_features, step)
+        ]
+        centre, spread, reach, key, n_observed = np.concatenate(summaries, axis=1)
+        return cls(
+            centre,
+            np.where(key < 0, -spread, spread),
+            np.argsort(np.abs(key), kind="stable"),
+            reach,
+            -float(n_observed @ np.log(spread)),
+        )
+
+    def transform(self, rows: Array) -> Array:
+        return np.asarray(((rows - self.centre) / self.scale)[:, self.order])
+
+    def to_internal(self, parameters: Parameters) -> Parameters:
+        first = parameters.layers[0].map_outputs(1 / self.scale, -self.centre / self.scale)
+        return parameters.with_layer(0, first.order_outputs(self.order))
+
+    def to_original(self, parameters: Parameters) -> Parameters:
+        first = parameters.layers[0].order_outputs(np.argsort(self.order))
+        return parameters.with_layer(0, first.map_outputs(self.scale, self.centre))
+
+
+def _summarise(columns: Array, probe: Array) -> Array:
+    """Median, winsorised standard deviation, reach, sort key and count of each row of `columns`."""
+    ordered = np.sort(columns, axis=1)
+    counts = np.count_nonzero(~np.isnan(ordered), axis=1)
+    index = np.arange(len(columns))
+    centre = ordered[index, (counts - 1) // 2] / 2 + ordered[index, counts // 2] / 2
+    cut = np.minimum(np.ceil(_WINSORISED_SHARE * counts).astype(int), (counts - 1) // 2)
+    low, high = ordered[index, cut] - centre, ordered[index, counts - 1 - cut] - centre
+    extent = np.maximum(centre - ordered[:, 0], ordered[index, counts - 1] - centre)
+
+    columns -= centre[:, None]
+    np.nan_to_num(columns, copy=False)
+    for flat in np.flatnonzero((low == high) & (extent > 0)):
+        # Nearly every value is the same: cap the others at their typical distance instead.
+        high[flat] = np.quantile(np.abs(columns[flat][columns[flat] != 0]), 0.5, method="lower")
+        low[flat] = -high[flat]
+    np.clip(columns, low[:, None], high[:, None], out=columns)
+    # Dividing before squaring keeps columns in very large or very small units finite.
+    unit = np.where(extent > 0, np.maximum(high, -low), 1.0)
+    columns /= unit[:, None]
+    variance = np.vecdot(columns, columns) / counts - (columns.sum(axis=1) / counts) ** 2
+    relative = np.sqrt(np.where(extent > 0, variance, 1.0))
+    spread = unit * relative
+    return np.array([centre, spread, extent / spread, np.vecdot(columns, probe) / relative, counts])
