@@ -1,6 +1,21 @@
 """Files, examples and simulated designs, prepared for fitting."""
 
 from rdmm.data.dataset import Dataset
+from rdmm.data.examples import EXAMPLES, load_example
 from rdmm.data.options import Preparation, ReadOptions
+from rdmm.data.preparation import load_dataset, prepare, prepare_like
+from rdmm.data.reading import read_table
+from rdmm.data.table import Table
 
-__all__ = ["Dataset", "Preparation", "ReadOptions"]
+__all__ = [
+    "EXAMPLES",
+    "Dataset",
+    "Preparation",
+    "ReadOptions",
+    "Table",
+    "load_dataset",
+    "load_example",
+    "prepare",
+    "prepare_like",
+    "read_table",
+]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rdmm.data.options import Preparation
+from rdmm.data.options import Preparation, ReadOptions
 from rdmm.model.parameters import Array
 
 NO_LABEL = "(no label)"
@@ -41,12 +41,10 @@ class Dataset:
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, name: str = "data", **roles: Any) -> Dataset:
         """Prepare a DataFrame. ``roles`` are the keywords of `prepare`, such as ``labels``."""
-        table = frame.reset_index(drop=True).rename(columns=str)
-        named = {role: roles.get(role) for role in ("identifier", "labels", "pathway_labels")}
-        aside = {*named.values(), *roles.get("ignore", ())}
-        variables = [c for c in table.select_dtypes("number") if c not in aside]
-        values = table[variables].to_numpy(float, copy=True)
-        return cls(name, table, values, Preparation(tuple(map(str, variables)), **named))
+        from rdmm.data.frames import table_from_frame
+        from rdmm.data.preparation import prepare
+
+        return prepare(table_from_frame(frame, name, ReadOptions()), **roles)
 
     @property
     def variables(self) -> tuple[str, ...]:

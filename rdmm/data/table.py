@@ -1,0 +1,78 @@
+"""A file once read: named, typed columns that have no roles yet."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from rdmm.data.options import ReadOptions
+from rdmm.model.parameters import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Parsed:
+    """The numbers in a column that is kept as text.
+
+    Attributes
+    ----------
+    values : (n,) NaN for a gap or a word
+    strays : the rows that hold words
+    is_code : it has leading zeros or very long digits, as identifiers do
+    """
+
+    values: Array
+    strays: Array
+    is_code: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """What `read_table` returns and `prepare` takes.
+
+    Attributes
+    ----------
+    frame : a column is numeric where that loses nothing, and text otherwise
+    parsed : the numbers in those text columns that have any
+    unnamed : the columns whose names were made up
+    options, detected : the reading options as given, and with the detected choices filled in
+    sheets : the sheets or R objects to choose from
+    lines : each row's line in the file, where that means something
+    """
+
+    name: str
+    frame: pd.DataFrame
+    parsed: Mapping[str, Parsed] = field(default_factory=dict)
+    unnamed: frozenset[str] = frozenset()
+    notes: tuple[str, ...] = ()
+    format: str = "DataFrame"
+    options: ReadOptions = field(default_factory=ReadOptions)
+    detected: ReadOptions = field(default_factory=ReadOptions)
+    sheets: tuple[str, ...] = ()
+    lines: Array | None = None
+
+    def locate(self, row: int) -> str:
+        return f"row {row + 1:,}" if self.lines is None else f"line {self.lines[row]:,}"
+
+
+def distinct_names(names: Iterable[object]) -> tuple[list[str], frozenset[str], list[str]]:
+    """Tidy names, each used once; those made up for a blank; and those that were repeated."""
+    tidy = [unicodedata.normalize("NFC", " ".join(str(name).split())) for name in names]
+    taken = set(tidy)
+    copies: dict[str, int] = {}
+    result, unnamed = [], []
+    for position, name in enumerate(tidy):
+        stem = name or f"V{position + 1}"
+        chosen = stem
+        if stem in copies or (not name and stem in taken):
+            while chosen in taken:
+                copies[stem] = copies.get(stem, 1) + 1
+                chosen = f"{stem} ({copies[stem]})"
+        copies.setdefault(stem, 1)
+        taken.add(chosen)
+        result.append(chosen)
+        if not name:
+            unnamed.append(chosen)
+    return result, frozenset(unnamed), [name for name, count in copies.items() if count > 1]
