@@ -1,0 +1,115 @@
+"""Install rdmm outside the checkout, from its wheel and from a git URL, and use it as a user would.
+
+Each install gets a clean environment. There `rdmm fit` must cluster a sample table, the stored
+results must load, and `rdmm app` must serve every page, with its theme, to a real browser.
+"""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import tarfile
+import tempfile
+import time
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+CHECKOUT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(CHECKOUT))
+
+from plotly.colors import hex_to_rgb  # noqa: E402
+
+from rdmm.ui.navigation import PAGES  # noqa: E402
+from tests.browser.harness import PATIENCE_SECONDS, Visitor, chromium  # noqa: E402
+
+UV = [sys.executable, "-m", "uv", "--quiet"]
+ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+
+
+def run(*command: object, cwd: Path) -> str:
+    arguments = list(map(str, command))
+    return subprocess.check_output(arguments, cwd=cwd, env=ENVIRONMENT, text=True).strip()
+
+
+def build(scratch: Path) -> dict[str, str]:
+    """The wheel, and a git repository of the working tree, as things to install."""
+    run(*UV, "build", "--out-dir", scratch, cwd=CHECKOUT)
+    with tarfile.open(next(scratch.glob("*.tar.gz"))) as sources:
+        sources.extractall(scratch / "git", filter="data")
+    repository = next((scratch / "git").iterdir())
+    git = ["git", "-c", "user.name=check", "-c", "user.email=check@localhost"]
+    for command in (["init", "--quiet"], ["add", "."], ["commit", "--quiet", "-m", "Snapshot"]):
+        run(*git, *command, cwd=repository)
+    return {"wheel": str(next(scratch.glob("*.whl"))), "git URL": f"git+{repository.as_uri()}"}
+
+
+@contextmanager
+def dashboard(rdmm: Path, folder: Path) -> Iterator[str]:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    url, log = f"http://127.0.0.1:{port}", folder / "server.log"
+    command = [str(rdmm), "app", "--port", str(port), "--no-browser"]
+    with (
+        log.open("w") as file,
+        subprocess.Popen(command, cwd=folder, env=ENVIRONMENT, stdout=file, stderr=file) as server,
+    ):
+        try:
+            deadline = time.monotonic() + PATIENCE_SECONDS
+            while url not in log.read_text():
+                assert server.poll() is None and time.monotonic() < deadline, log.read_text()
+                time.sleep(0.1)
+            yield url
+        finally:
+            server.kill()
+    assert "Traceback" not in log.read_text(), log.read_text()
+
+
+def visit_every_page(url: str) -> None:
+    config = tomllib.loads((CHECKOUT / ".streamlit" / "config.toml").read_text())
+    with chromium() as browser:
+        visitor = Visitor(browser, url).open()
+        button = visitor.main.get_by_test_id("stBaseButton-primary").first
+        colour = button.evaluate("button => getComputedStyle(button).backgroundColor")
+        assert colour == f"rgb{hex_to_rgb(config['theme']['light']['primaryColor'])}", colour
+        # Home's button fits both models, which gives every result page something to draw.
+        button.click()
+        visitor.main.locator(".js-plotly-plot").first.wait_for()
+        visitor.sidebar.get_by_text("2 fits").wait_for()
+        for page in PAGES.values():
+            errors = visitor.go(page.title).main.get_by_test_id("stAlertContentError")
+            assert not errors.count(), f"{page.title}: {errors.all_inner_texts()}"
+        assert not visitor.outside_requests, visitor.outside_requests
+
+
+def check(source: str, folder: Path) -> None:
+    folder.mkdir()
+    python, rdmm = folder / "env" / "bin" / "python", folder / "env" / "bin" / "rdmm"
+    run(*UV, "venv", "--python", sys.executable, "env", cwd=folder)
+    run(*UV, "pip", "install", "--python", python, source, cwd=folder)
+
+    code = "from rdmm.ui.locations import SAMPLE_DATA; print(SAMPLE_DATA)"
+    samples = Path(run(python, "-c", code, cwd=folder))
+    assert samples.is_relative_to(folder), samples
+    assert sorted(os.listdir(samples)) == sorted(os.listdir(CHECKOUT / "sample_data"))
+    options = ["--components", "2", "--labels", "true_cluster", "--seed", "0", "--json"]
+    report = ["--report", "report.html"]
+    fit = json.loads(run(rdmm, "fit", samples / "heavy_tails.csv", *options, *report, cwd=folder))
+    assert fit["ari"] > 0.8, fit
+    assert "Simulation 1" in run(rdmm, "reproduce", "--stored", cwd=folder)
+    with dashboard(rdmm, folder) as url:
+        visit_every_page(url)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as temporary:
+        scratch = Path(temporary).resolve()
+        for index, (name, source) in enumerate(build(scratch).items()):
+            check(source, scratch / f"install-{index}")
+            print(f"Installed from the {name}: rdmm fit works, and rdmm app serves every page.")
+
+
+if __name__ == "__main__":
+    main()

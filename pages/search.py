@@ -1,0 +1,35 @@
+"""Which architecture should I use?"""
+
+import streamlit as st
+
+from rdmm import ui
+from rdmm.ui.search import SEARCH, ask_for_search, draw_live_grid, draw_search
+from rdmm.ui.stability import STABILITY, ask_for_bootstrap, draw_stability
+
+workspace = ui.open_page("search")
+dataset = ui.require_data()
+
+view = st.segmented_control(
+    "View",
+    ["Architectures", "Stability of a fit"],
+    default="Architectures",
+    required=True,
+    label_visibility="collapsed",
+    **ui.kept("search.view"),
+)
+
+if view == "Architectures":
+    request = ask_for_search(dataset)
+    if not ui.watch(workspace.job(SEARCH), draw_live_grid):
+        if search := workspace.get(SEARCH):
+            draw_search(search, dataset, request)
+        else:
+            st.caption(
+                "The search fits every combination above and ranks them by how well they describe "
+                "your rows for their size. It never looks at your labels."
+            )
+else:
+    result = ui.require_fit()
+    stability = ask_for_bootstrap(result)
+    if not ui.watch(workspace.job(STABILITY)) and stability is not None:
+        draw_stability(result, stability)

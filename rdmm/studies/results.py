@@ -1,0 +1,127 @@
+"""The raw results of a run of the studies, and the folder that keeps them."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+
+from rdmm.analysis.refitting import check_seed
+from rdmm.errors import InputError
+from rdmm.studies.experiments import SIMULATIONS, TITLES
+
+MAX_REPLICATIONS = 10_000
+STORED = Path(__file__).parent / "stored"
+_MANIFEST = "run.json"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Which studies to run, and how often. The defaults repeat the stored results.
+
+    Attributes
+    ----------
+    studies : any of "simulation-1", "simulation-2", "chowdary" and "wine"
+    replications : samples for each simulated condition, fitted with our defaults
+    plain_replications : how many are fitted with the plain published algorithm; 0 leaves that
+        algorithm out of the real data's grids too
+    """
+
+    studies: tuple[str, ...] = tuple(TITLES)
+    replications: int = 500
+    plain_replications: int = 100
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        check_seed(self.seed)
+        if not self.studies or not set(self.studies) <= set(TITLES):
+            raise InputError(
+                f"Choose studies from {', '.join(TITLES)}, not {', '.join(self.studies) or 'none'}."
+            )
+        for count, least in ((self.replications, 1), (self.plain_replications, 0)):
+            if not least <= count <= MAX_REPLICATIONS:
+                raise InputError(
+                    f"Give from {least} to {MAX_REPLICATIONS:,} replications, not {count}."
+                )
+        object.__setattr__(self, "studies", tuple(name for name in TITLES if name in self.studies))
+
+    @property
+    def command(self) -> str:
+        """The command line that runs this plan."""
+        names = () if self.studies == tuple(TITLES) else self.studies
+        counts = (
+            f"--replications {self.replications} --plain-replications {self.plain_replications}"
+        )
+        return " ".join(["rdmm reproduce", *names, counts, f"--seed {self.seed}"])
+
+
+@dataclass(frozen=True, eq=False)
+class StudyResults:
+    """One table for each study, with one row for each fit.
+
+    Attributes
+    ----------
+    tables : by study; a study that a stopped run never reached is absent
+    environment : the versions and the kind of processor that made them
+    is_complete : False if the run was stopped before the end of its plan
+    """
+
+    plan: Plan
+    tables: Mapping[str, pd.DataFrame]
+    environment: Mapping[str, str]
+    is_complete: bool = True
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write each table as CSV, gzipped for the simulations, and the plan as run.json."""
+        folder = Path(folder)
+        manifest = {
+            "command": self.plan.command,
+            "plan": asdict(self.plan),
+            "environment": dict(self.environment),
+            "is_complete": self.is_complete,
+            "tables": list(self.tables),
+        }
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            for study, table in self.tables.items():
+                # Without a time stamp, the same results are the same bytes.
+                packing = {"method": "gzip", "mtime": 0} if study in SIMULATIONS else None
+                table.round(4).to_csv(folder / _file_name(study), index=False, compression=packing)
+            (folder / _MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n")
+        except OSError as error:
+            raise InputError(
+                f"Cannot write the results to {folder}: {error.strerror}. Choose another folder."
+            ) from error
+
+    @classmethod
+    def load(cls, folder: str | os.PathLike[str]) -> StudyResults:
+        """Read what `save` wrote."""
+        folder = Path(folder)
+        try:
+            manifest = json.loads((folder / _MANIFEST).read_text())
+            tables = {
+                study: pd.read_csv(folder / _file_name(study), converters={"flag": str})
+                for study in manifest["tables"]
+            }
+            plan = Plan(**manifest["plan"])
+            return cls(plan, tables, manifest["environment"], manifest["is_complete"])
+        except (OSError, EOFError, ValueError, KeyError, TypeError) as error:
+            raise InputError(
+                f"{folder} holds no readable results ({error}). "
+                "Give a folder that `rdmm reproduce --out` wrote."
+            ) from error
+
+
+@cache
+def stored_results() -> StudyResults:
+    """The full run that ships with rdmm."""
+    return StudyResults.load(STORED)
+
+
+def _file_name(study: str) -> str:
+    return f"{study}.csv.gz" if study in SIMULATIONS else f"{study}.csv"

@@ -1,0 +1,179 @@
+"""The Studies page's views of one experiment, and its rerun."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from rdmm import ui
+from rdmm.plots.studies import case_scores, simulation_boxes
+from rdmm.studies import Plan, StudyResults, case_choices, case_grid, reproduce, simulation_table
+from rdmm.studies.experiments import CASES, METHODS, SIMULATIONS, TITLES
+from rdmm.studies.results import MAX_REPLICATIONS
+from rdmm.studies.tables import MEASURES, other_methods
+from rdmm.studies.targets import check_targets
+
+STUDY = "study"
+ABOUT = {
+    "simulation-1": "1,000 simulated rows with ever heavier tails as ν falls. "
+    "Do the models find the true groups, and does the RDMM find ν?",
+    "simulation-2": "1,000 simulated rows, of which a growing share ε is disturbed by "
+    "heavy-tailed noise. How long does each model keep the true groups?",
+    "chowdary": "104 tumours by 182 genes. Do the two clusters tell breast from colon? "
+    "Both models are fitted at the paper's 24 architectures.",
+    "wine": "178 wines by 27 measurements. Do the three clusters match the three grapes? "
+    f"Both models are fitted at {len(CASES['wine'].shapes)} architectures.",
+}
+_METHOD_HELP = (
+    "Our defaults race several starts that resist outliers, and finish with exact EM. The plain "
+    "algorithm is the published one: SEM from one k-means start. Either way, the DGMM begins "
+    "where the RDMM began."
+)
+_HOW_TO_READ = {
+    "ari": "1 is perfect agreement with the true groups, and 0 is chance.",
+    "error": "The share of rows in the wrong group: lower is better.",
+    "nu": "The smaller ν, the heavier the fitted tails.",
+}
+
+
+def own_results(study: str) -> StudyResults | None:
+    """The visitor's latest run of this study."""
+    return ui.current_workspace().get(f"{STUDY}.{study}")
+
+
+def draw_targets(results: StudyResults, study: str) -> None:
+    """How our default RDMM compares with the paper's, as headline figures."""
+    with st.container(horizontal=True):
+        for target in check_targets(results, study):
+            with st.container(border=True, gap=None):
+                mark = (
+                    ":green[:material/check_circle:]" if target.met else ":orange[:material/error:]"
+                )
+                st.caption(target.measure)
+                st.markdown(f"{mark} **{target.found}**", help=f"Wanted: {target.wanted}.")
+
+
+def draw_simulation(results: StudyResults, study: str) -> None:
+    bar = st.container(horizontal=True, vertical_alignment="center")
+    measure = bar.selectbox(
+        "Measure",
+        list(MEASURES),
+        format_func=MEASURES.__getitem__,
+        label_visibility="collapsed",
+        width=280,
+        **ui.kept("studies.measure"),
+    )
+    with bar:
+        method = _ask_for_method(results, study)
+    ui.chart(
+        simulation_boxes(results, study, measure, method),
+        f"{_HOW_TO_READ[measure.split('_')[-1]]} Boxes hold the middle half of our replications, "
+        "dashed at their mean; diamonds are the paper's mean ± one standard deviation.",
+        key="studies.boxes",
+    )
+    st.subheader(f"{MEASURES[measure]}: mean (standard deviation)", anchor=False)
+    st.table(simulation_table(results, study, measure), hide_index=True, border="horizontal")
+
+
+def draw_case(results: StudyResults, study: str) -> None:
+    method = _ask_for_method(results, study)
+    ui.chart(
+        case_scores(results, study, method),
+        f"A mark is one architecture. {_HOW_TO_READ['ari']}",
+        key="studies.scores",
+    )
+    st.subheader("Choosing an architecture, with and without the labels", anchor=False)
+    choices = case_choices(results, study)
+    st.dataframe(choices, hide_index=True, height="content", column_config=_COLUMNS)
+    st.caption(
+        "The paper reports the best ARI in its grid, which takes the true classes to find. "
+        "Without them, you would get the rows marked “no labels”."
+    )
+    with st.expander(f"Every architecture, {METHODS[method]}", icon=":material/table_rows:"):
+        grid = case_grid(results, study, method)
+        st.dataframe(grid, hide_index=True, column_config=_COLUMNS, placeholder="–")
+        st.caption("Our BIC is for standardised columns. In the paper's sign, higher is better.")
+    with st.expander("Other methods, as the paper quotes them", icon=":material/format_quote:"):
+        st.dataframe(other_methods(study), hide_index=True, column_config=_COLUMNS)
+
+
+def ask_for_rerun(study: str) -> None:
+    """A button that opens the settings for running this study again."""
+    job = ui.current_workspace().job(STUDY)
+    with st.popover("Run it yourself", icon=":material/replay:"):
+        if study in SIMULATIONS:
+            counts = [
+                st.number_input(label, least, MAX_REPLICATIONS, 5, **ui.kept(f"studies.{method}"))
+                for method, label, least in (
+                    ("default", "Replications with our defaults", 1),
+                    ("plain", "Replications with the plain algorithm", 0),
+                )
+            ]
+        else:
+            plain = st.toggle("Include the plain algorithm", **ui.kept("studies.with_plain"))
+            counts = [1, int(plain)]
+        seed = st.number_input("Seed", 0, 2**31, 0, **ui.kept("studies.seed"))
+        plan = Plan((study,), counts[0], counts[1], seed)
+        st.button(
+            "Run study",
+            type="primary",
+            icon=":material/play_arrow:",
+            disabled=job is not None and job.active,
+            on_click=_start_study,
+            args=(plan,),
+        )
+        st.caption(f"On every core, and resumable: `{plan.command}`")
+
+
+def _ask_for_method(results: StudyResults, study: str) -> str:
+    present = [method for method in METHODS if method in set(results.tables[study]["method"])]
+    row = st.container(horizontal=True, vertical_alignment="center")
+    method = row.segmented_control(
+        "Fitted with",
+        present,
+        default=present[0],
+        required=True,
+        format_func=lambda name: METHODS[name].capitalize(),
+        label_visibility="collapsed",
+        **ui.kept(f"studies.method.{len(present)}"),
+    )
+    row.caption("What differs?", help=_METHOD_HELP, width="content")
+    return str(method)
+
+
+def _score(label: str, form: str = "%.4f") -> object:
+    return st.column_config.NumberColumn(label, format=form)
+
+
+_COLUMNS = {
+    "model": "Model",
+    "source": "Fitted by",
+    "chosen": "Chosen",
+    "architecture": "Architecture",
+    "ari": _score("ARI"),
+    "error": _score("Misclassified"),
+    "nu": _score("ν", "%.2f"),
+    "flag": "Flag",
+    "bic": _score("BIC", "%,.0f"),
+    "bic_paper_sign": _score("BIC, paper's sign", "%,.0f"),
+    "paper_bic": _score("Paper: BIC", "%,.0f"),
+    "paper_ari": _score("Paper: ARI"),
+    "paper_error": _score("Paper: misclassified"),
+    **dict.fromkeys(["k2", "r1", "r2"]),
+}
+
+
+@ui.guarded()
+def _start_study(plan: Plan) -> None:
+    workspace, (study,) = ui.current_workspace(), plan.studies
+
+    def work(job: ui.Job) -> None:
+        results = reproduce(
+            plan,
+            n_jobs=1,  # The job has one place in a pool that all visitors share.
+            callback=lambda progress: job.report(progress.fraction, str(progress)),
+        )
+        if results.tables:
+            workspace.put(f"{STUDY}.{study}", results)
+
+    workspace.submit(STUDY, TITLES[study], work)
+    ui.set_setting("studies.source", "Your run")

@@ -1,0 +1,61 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from rdmm import DGMM, RDMM
+from rdmm.analysis import bootstrap_stability
+from rdmm.errors import InputError
+
+QUICK = {"algorithm": "em", "n_init": 2, "random_state": 0}
+
+
+@pytest.fixture(scope="module")
+def light_and_heavy():
+    """Two groups of equal size, so that their order changes between refits; ν is 30 and 3."""
+    rng = np.random.default_rng(0)
+    nu = np.repeat([30.0, 3.0], 200)[:, None]
+    rows = rng.normal(size=(400, 6)) / np.sqrt(rng.chisquare(nu) / nu)
+    return rows + np.repeat([0, 30], 200)[:, None]
+
+
+@pytest.mark.parametrize("sharing", ["pathway", "first_layer"])
+def test_separate_clusters_are_stable_and_keep_their_own_nu(light_and_heavy, sharing):
+    model = RDMM((2,), (1,), nu_sharing=sharing, **QUICK).fit(light_and_heavy)
+    stability = bootstrap_stability(model, light_and_heavy, 12, n_jobs=1)
+    assert stability.cluster_table()["verdict"].tolist() == ["stable", "stable"]
+    assert stability.jaccard.min() > 0.97 and stability.rows.mean() > 0.99
+    light, heavy = (stability.nu_interval().iloc[k] for k in stability.clusters[[0, -1]])
+    assert heavy["lower"] < heavy["estimate"] < heavy["upper"] < 6 < light["lower"]
+
+
+def test_clusters_forced_on_one_round_cloud_are_not_stable():
+    cloud = np.random.default_rng(1).normal(size=(200, 4))
+    stability = bootstrap_stability(DGMM((3,), (1,), **QUICK).fit(cloud), cloud, 8, n_jobs=1)
+    assert "stable" not in stability.cluster_table()["verdict"].tolist()
+    assert stability.ari.mean() < 0.5
+    assert stability.nu_interval().empty
+
+
+def test_the_least_stable_rows_are_those_between_clusters_and_an_empty_row_has_no_score():
+    rows = np.random.default_rng(2).normal(size=(300, 3)) + np.repeat([0, 2.5], 150)[:, None]
+    rows[0] = np.nan
+    model = RDMM((2,), (1,), **QUICK).fit(rows)
+    table = bootstrap_stability(model, rows, 10, n_jobs=1).row_table()
+    certainty = model.predict_proba(rows).max(axis=1)
+    assert np.median(certainty[table.index[:5]]) < np.quantile(certainty, 0.1)
+    assert sorted(table.index) == list(range(1, 300))
+
+
+def test_a_resumed_run_on_two_processes_equals_a_plain_one(light_and_heavy, tmp_path):
+    model = RDMM((2,), (1,), **QUICK).fit(light_and_heavy)
+    arguments, checkpoint = (model, light_and_heavy, 5), tmp_path / "bootstrap.jsonl"
+    stopped = bootstrap_stability(
+        *arguments, n_jobs=1, checkpoint=checkpoint, callback=lambda progress: progress.done == 2
+    )
+    assert stopped.n_resamples == 2
+    resumed = bootstrap_stability(*arguments, n_jobs=2, checkpoint=checkpoint)
+    plain = bootstrap_stability(*arguments, n_jobs=1)
+    pd.testing.assert_frame_equal(resumed.nu, plain.nu, check_exact=True)
+    np.testing.assert_array_equal(resumed.rows, plain.rows)
+    with pytest.raises(InputError, match="resamples"):
+        bootstrap_stability(model, light_and_heavy, 1)

@@ -1,0 +1,56 @@
+"""The examples in the README and the docs run, in order within a page, in a scratch folder.
+
+That is every ```python block, and every `rdmm` command in a ```bash or ```sh block. Commands that
+start a server or take minutes belong in a ```console block.
+"""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from plotly.basedatatypes import BaseFigure
+from rdmm.cli import main
+
+CHECKOUT = Path(__file__).parents[1]
+PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^( *)```(python|bash|sh)\n(.*?)^\1```", re.DOTALL | re.MULTILINE)
+LINK = re.compile(r"\]\((?!https?:)([^)#]*)(?:#[^)]*)?\)")
+
+
+def examples(page):
+    """Python code, padded so that a traceback gives the page's line, or a command's arguments."""
+    text = page.read_text(encoding="utf-8")
+    for match in BLOCK.finditer(text):
+        indent, language, body = match.groups()
+        lines = [line.removeprefix(indent) for line in body.splitlines()]
+        if language == "python":
+            yield "\n" * text.count("\n", 0, match.start(3)) + "\n".join(lines)
+            continue
+        for line in "\n".join(lines).replace("\\\n", " ").splitlines():
+            words = shlex.split(line, comments=True)
+            if words[:1] == ["rdmm"] and words[1:2] != ["app"]:
+                yield words[1:]
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda p: p.name)
+def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
+    shutil.copytree(CHECKOUT / "sample_data", tmp_path / "sample_data")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(BaseFigure, "show", BaseFigure.to_json)
+    namespace = {"__name__": "example"}
+    for example in examples(page):
+        if isinstance(example, str):
+            exec(compile(example, page, "exec"), namespace)
+            continue
+        monkeypatch.setattr("sys.argv", ["rdmm", *example])
+        with pytest.raises(SystemExit) as ended:
+            raise SystemExit(main())
+        assert not ended.value.code, f"rdmm {shlex.join(example)}\n{capsys.readouterr().err}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_that_exist(page):
+    text = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    assert [link for link in LINK.findall(text) if not (page.parent / link).exists()] == []
