@@ -64,7 +64,7 @@ class FitResult:
         name: str | None = None,
         seconds: float | None = None,
     ) -> FitResult:
-        """Score a data set with a fitted model. The rows need not be those that it was fitted to."""
+        """Score a data set with a fitted model. The rows may be new to it."""
         posterior = infer(model.parameters_, dataset.values)
         assigned = posterior.n_observed > 0
 

@@ -45,12 +45,15 @@ class OutlierRule:
             return np.asarray(special.chdtrc(p, d2))
         return np.asarray(special.fdtrc(p, nu, d2 / p))
 
-    def distance_at(self, chance: Array | float, n_observed: int, nu: float) -> Array:
+    def distance_at(
+        self, chance: Array | float, n_observed: Array | int, nu: Array | float
+    ) -> Array:
         """The d² that is exceeded with this chance: the inverse of `chance`."""
-        if self.reference == "core" or np.isinf(nu):
-            return np.asarray(special.chdtri(n_observed, chance))
+        chance, p, nu = np.broadcast_arrays(chance, np.maximum(n_observed, 1), nu)
+        if self.reference == "core" or np.isinf(nu).all():
+            return np.asarray(special.chdtri(p, chance))
         # Inverting the lower tail of 1/F keeps its precision for very small chances.
-        return np.asarray(n_observed / special.fdtri(nu, n_observed, chance))
+        return np.asarray(p / special.fdtri(nu, p, chance))
 
     def describe(self, gaussian: bool = False) -> str:
         """One sentence that says which rule is in use."""

@@ -15,6 +15,12 @@ _AXIS = {"gridcolor": GRID, "zerolinecolor": GRID, "linecolor": GRID, "automargi
 # Text has no colour of its own here: the page or the report supplies it.
 _TEMPLATE = {"layout": {"colorway": CLUSTER_COLOURS, "xaxis": _AXIS, "yaxis": _AXIS}}
 _LABEL_LENGTH = 26
+_NOTE_PLACES = {
+    "above": (1, "bottom"),
+    "top right": (1, "top"),
+    "bottom right": (0, "bottom"),
+    "below": (0, "top"),
+}
 
 
 def new_figure(traces: Sequence[Any] = (), height: int = 380, **layout: Any) -> go.Figure:
@@ -56,3 +62,12 @@ def named_axis(names: Sequence[object], **axis: Any) -> dict[str, Any]:
         "zeroline": False,
         **axis,
     }
+
+
+def add_note(figure: go.Figure, text: str, corner: str = "bottom right") -> None:
+    """Small print at the right of a chart, on what it leaves out."""
+    y, anchor = _NOTE_PLACES[corner]
+    place = {"xref": "paper", "yref": "paper", "x": 1, "y": y, "xanchor": "right"}
+    figure.add_annotation(text=text, yanchor=anchor, showarrow=False, font={"size": 12}, **place)
+    if corner == "below":
+        figure.update_layout(margin={"b": 24})

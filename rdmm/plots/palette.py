@@ -26,10 +26,12 @@ _SYMBOLS = ("circle", "square", "diamond", "cross", "x")
 NEUTRAL = "#808791"
 GRID = "rgba(128, 135, 145, 0.2)"
 ALERT = "#E5484D"
+SELECTED = "#8A5CF5"
 
 SEQUENTIAL = ("#7A4FC9", "#3B7FC4", "#1FA39A", "#6DBE5A", "#E3C01C")
-DIVERGING = ("#2F7ED8", "rgba(128, 135, 145, 0.08)", "#E0662B")
-INTENSITY = ("rgba(128, 135, 145, 0.08)", "#7A5BD0")
+# These two let the background through, so that the page's own text colour reads on them.
+DIVERGING = ("rgba(98, 104, 230, 0.75)", "rgba(160, 130, 170, 0.04)", "rgba(229, 72, 77, 0.75)")
+INTENSITY = ("rgba(113, 102, 232, 0.04)", "rgba(113, 102, 232, 0.75)")
 
 
 def cluster_colour(cluster: int) -> str:

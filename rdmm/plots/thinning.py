@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from rdmm.model.parameters import Array
+from rdmm.plots.layout import add_note
 
 MAX_POINTS = 5000
 
@@ -35,24 +36,24 @@ def thin(
     return np.flatnonzero(drawn)
 
 
-def note_thinning(figure: go.Figure, drawn: Array, n_rows: int, keep: Array | None = None) -> None:
-    """Say on the chart, when it is so, that only the rows ``drawn`` are shown."""
-    if len(drawn) >= n_rows:
-        return
-    text = f"Drawing {len(drawn):,} of {n_rows:,} rows"
-    if keep is not None and keep.any():
-        shown, total = int(keep[drawn].sum()), int(keep.sum())
-        share = "every outlier" if shown == total else f"{shown:,} of the {total:,} outliers"
-        text += f", with {share}"
-    figure.add_annotation(
-        text=text,
-        xref="paper",
-        yref="paper",
-        x=1,
-        y=0,
-        xanchor="right",
-        yanchor="bottom",
-        showarrow=False,
-        font={"size": 11},
-        opacity=0.8,
-    )
+def note_thinning(
+    figure: go.Figure,
+    drawn: Array,
+    n_rows: int,
+    keep: Array | None = None,
+    remark: str = "",
+    corner: str = "bottom right",
+) -> None:
+    """Say on the chart, when it is so, that only the rows ``drawn`` are shown.
+
+    A ``remark`` shares the line, and is written even if nothing was thinned.
+    """
+    text = ""
+    if len(drawn) < n_rows:
+        text = f"Drawing {len(drawn):,} of {n_rows:,} rows"
+        if keep is not None and keep.any():
+            shown, total = int(keep[drawn].sum()), int(keep.sum())
+            share = "every outlier" if shown == total else f"{shown:,} of the {total:,} outliers"
+            text += f", with {share}"
+    if text or remark:
+        add_note(figure, " · ".join(filter(None, [remark, text])), corner)

@@ -1,0 +1,182 @@
+"""How clusters or pathways differ, in the units of the user's table."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from rdmm.analysis.result import FitResult, once_per_result, pathway_names
+from rdmm.analysis.units import original_units
+from rdmm.analysis.wording import count_of, format_apart, format_share, join_words
+from rdmm.errors import InputError
+from rdmm.model.moments import pathway_means, pathway_variances
+from rdmm.model.parameters import Array
+
+Grouping: TypeAlias = Literal["cluster", "pathway"]
+
+QUANTILES = {"p05": 0.05, "q1": 0.25, "median": 0.5, "q3": 0.75, "p95": 0.95}
+# Medians closer than half a standard deviation are not worth a mention.
+_NOTABLE_GAP = 0.5
+_NOTABLE_SPREAD = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Profiles:
+    """Each of G groups on each of p variables. A group with no values has NaN.
+
+    Attributes
+    ----------
+    names : (G,) such as "Cluster 1"
+    sizes : (G,) rows in each group
+    quantiles : (5, G, p) the 5th, 25th, 50th, 75th and 95th percentiles, in the original units
+    contrasts : (G, p) a group's median less the mean of all groups' medians, in standard
+        deviations within groups
+    separation : (p,) root mean square of a variable's contrasts: how telling it is
+    order : (p,) columns from the most telling to the least
+    """
+
+    by: Grouping
+    names: tuple[str, ...]
+    variables: tuple[str, ...]
+    sizes: Array
+    quantiles: Array
+    contrasts: Array
+    separation: Array
+    order: Array
+
+    @property
+    def medians(self) -> Array:
+        return np.asarray(self.quantiles[2])
+
+    def table(self, quartiles: bool = False) -> pd.DataFrame:
+        """One line a variable, the most telling first, with each group's median."""
+        columns = {
+            "variable": np.array(self.variables, dtype=object),
+            "separation": self.separation,
+        }
+        for group, name in enumerate(self.names):
+            columns[name] = self.medians[group]
+            if quartiles:
+                columns[f"{name} lower quartile"] = self.quantiles[1, group]
+                columns[f"{name} upper quartile"] = self.quantiles[3, group]
+        return pd.DataFrame(columns).iloc[self.order].reset_index(drop=True)
+
+
+def cluster_profiles(result: FitResult, by: Grouping = "cluster") -> Profiles:
+    """Describe the rows of each cluster, or each pathway, variable by variable."""
+    return _profiles(result, by)
+
+
+def describe_clusters(result: FitResult, n_variables: int = 3) -> list[str]:
+    """For each cluster, a sentence on its size and on the variables that set it apart."""
+    profiles = cluster_profiles(result)
+    return [
+        f"{name} ({count_of(size, 'row')}, {format_share(size / profiles.sizes.sum())}) "
+        f"{describe_cluster(result, cluster, n_variables)}."
+        for cluster, (name, size) in enumerate(zip(profiles.names, profiles.sizes, strict=True))
+    ]
+
+
+def describe_cluster(result: FitResult, cluster: int, n_variables: int = 3) -> str:
+    """What follows the cluster's name in its sentence: "has the highest …"."""
+    profiles = cluster_profiles(result)
+    others = np.flatnonzero((profiles.sizes > 0) & (np.arange(result.n_clusters) != cluster))
+    if not profiles.sizes[cluster]:
+        return "is empty: no row belongs to it more than to another"
+    if not len(others):
+        return "holds every row, so there is no other cluster to set it against"
+    gaps = np.nan_to_num(np.abs(profiles.contrasts[cluster] - profiles.contrasts[others]))
+    # The root favours a variable that parts it from every other cluster over one huge gap.
+    scores = np.average(np.sqrt(gaps), axis=0, weights=profiles.sizes[others]) ** 2
+    best = np.argsort(-scores, kind="stable")[:n_variables]
+    traits = [_trait(profiles, cluster, others, j) for j in best if scores[j] >= _NOTABLE_GAP]
+    if traits:
+        return f"has {join_words(traits)}"
+    spreads = np.log(_variances(result, "cluster")) / 2
+    ratio = np.exp(np.median(spreads[cluster] - spreads[others].mean(axis=0)))
+    if max(ratio, 1 / ratio) < _NOTABLE_SPREAD:
+        return "stands out on no single variable: it differs in how the variables go together"
+    manner = f"{ratio:.1f} times as spread out" if ratio > 1 else f"{1 / ratio:.1f} times as tight"
+    return f"has much the same typical values as the other rows, but is about {manner}"
+
+
+def row_quantiles(result: FitResult, rows: Array, columns: Array) -> Array:
+    """The percentiles (5, columns) of any rows, such as a selection, in the original units."""
+    values = result.dataset.values[np.ix_(rows, columns)]
+    return _quantiles(original_units(result.dataset, values))
+
+
+def groups_of(result: FitResult, by: Grouping) -> tuple[Array, tuple[str, ...]]:
+    """Each row's cluster or pathway, and the names of those."""
+    if by == "cluster":
+        return result.clusters, tuple(f"Cluster {k + 1}" for k in range(result.n_clusters))
+    if by == "pathway":
+        return result.pathways, tuple(f"Pathway {n}" for n in pathway_names(result.architecture))
+    raise InputError(f"Rows cannot be grouped by {by!r}. Use 'cluster' or 'pathway'.")
+
+
+@once_per_result
+def _profiles(result: FitResult, by: Grouping) -> Profiles:
+    dataset = result.dataset
+    groups, names = groups_of(result, by)
+    sizes = np.bincount(groups[result.assigned], minlength=len(names))
+    fitted = np.stack([_quantiles(dataset.values[groups == g]) for g in range(len(names))], axis=1)
+    shown = fitted
+    if dataset.preparation.transform != "none":
+        columns = np.arange(dataset.n_features)
+        members = (np.flatnonzero(groups == g) for g in range(len(names)))
+        shown = np.stack([row_quantiles(result, rows, columns) for rows in members], axis=1)
+    medians = fitted[2]
+    weights = sizes[:, None] * ~np.isnan(medians)
+    weights = weights / np.maximum(weights.sum(axis=0), 1)
+    # The model's spread resists outliers and, unlike a quartile range, is never zero.
+    spread = np.sqrt(np.average(_variances(result, by), axis=0, weights=np.maximum(sizes, 1e-9)))
+    contrasts = (medians - np.nansum(weights * medians, axis=0)) / spread
+    separation = np.sqrt(np.nansum(weights * contrasts**2, axis=0))
+    order = np.argsort(-separation.round(12), kind="stable")
+    return Profiles(by, names, dataset.variables, sizes, shown, contrasts, separation, order)
+
+
+def _variances(result: FitResult, by: Grouping) -> Array:
+    """The fitted scale of each variable within each group, shape (G, p)."""
+    parameters = result.parameters
+    variances = pathway_variances(parameters)
+    if by == "pathway":
+        return variances
+    shape = (result.n_clusters, -1, parameters.n_features)
+    shares = parameters.pathway_weights.reshape(result.n_clusters, -1, 1)
+    shares = shares / shares.sum(axis=1, keepdims=True)
+    means = pathway_means(parameters).reshape(shape)
+    offsets = means - (shares * means).sum(axis=1, keepdims=True)
+    return np.asarray((shares * (variances.reshape(shape) + offsets**2)).sum(axis=1))
+
+
+def _quantiles(values: Array) -> Array:
+    """As `numpy.nanquantile` down each column, which loops over them in Python."""
+    if not len(values):
+        return np.full((len(QUANTILES), values.shape[1]), np.nan)
+    ordered = np.sort(values, axis=0)
+    last = np.maximum((~np.isnan(values)).sum(axis=0) - 1, 0)
+    places = np.outer(list(QUANTILES.values()), last)
+    below = np.take_along_axis(ordered, np.floor(places).astype(int), axis=0)
+    above = np.take_along_axis(ordered, np.ceil(places).astype(int), axis=0)
+    return np.asarray(below + (above - below) * (places % 1))
+
+
+def _trait(profiles: Profiles, cluster: int, others: Array, column: int) -> str:
+    own, theirs = profiles.medians[cluster, column], profiles.medians[others, column]
+    low, high = np.nanmin(theirs), np.nanmax(theirs)
+    if low <= own <= high:
+        level = "middling"
+        if own in (low, high):
+            level = "high" if own == high else "low"
+    elif len(others) == 1:
+        level = "higher" if own > high else "lower"
+    else:
+        level = "the highest" if own > high else "the lowest"
+    own_text, low_text, high_text = format_apart([own, low, high])
+    elsewhere = low_text if low_text == high_text else f"{low_text} to {high_text}"
+    return f"{level} {profiles.variables[column]} (median {own_text}, against {elsewhere})"

@@ -1,0 +1,44 @@
+"""Numbers and lists as they are written in a sentence."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+
+def format_number(value: float, digits: int = 3) -> str:
+    """A number to about ``digits`` significant figures, without an exponent where it can be."""
+    if math.isnan(value):
+        return "–"
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e9:
+        return f"{value:.{digits}g}"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def format_apart(values: Sequence[float]) -> list[str]:
+    """Numbers with enough figures to tell the first from the others: 1,000.2 from 1,000.4."""
+    gaps = [abs(other - values[0]) for other in values[1:]]
+    gap = max((gap for gap in gaps if math.isfinite(gap)), default=0)
+    ratio = abs(values[0]) / gap if gap else 0
+    digits = min(12, 2 + math.ceil(math.log10(ratio))) if ratio > 10 else 3
+    return [format_number(value, digits) for value in values]
+
+
+def format_share(share: float) -> str:
+    """A percentage that rounds neither to none nor to all."""
+    if 0 < share < 0.005:
+        return "under 1%"
+    return "over 99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
+def count_of(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def join_words(words: Sequence[str]) -> str:
+    """The words as "a", "a and b" or "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

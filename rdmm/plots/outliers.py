@@ -1,0 +1,253 @@
+"""How far out the rows lie, and why one of them does."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from rdmm.analysis.explanations import BAND_COVERAGE, Explanation
+from rdmm.analysis.outliers import expected_distances, flagged, weight_at
+from rdmm.analysis.result import FitResult
+from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
+from rdmm.analysis.wording import format_apart, format_number
+from rdmm.model.parameters import Array
+from rdmm.plots import palette
+from rdmm.plots.colouring import colour_by_result
+from rdmm.plots.layout import named_axis, new_figure
+from rdmm.plots.points import Points
+from rdmm.plots.text import escape
+from rdmm.plots.thinning import note_thinning
+
+# These charts are curves, which need fewer points than a cloud does.
+_MAX_POINTS = 1500
+_MAX_CURVES = 12
+# A row at its pathway's very centre would stretch a logarithmic axis without end.
+_LEAST_DISTANCE = 1e-3
+_LOG_AXIS = {"type": "log", "minorloglabels": "complete", "exponentformat": "SI"}
+_GUIDE = {"mode": "lines", "hoverinfo": "skip"}
+
+
+def weight_curve(
+    result: FitResult, rule: OutlierRule = DEFAULT_RULE, selected: Array | None = None
+) -> go.Figure:
+    """Each row's weight against its d², with the fitted curve and the rule's cut-off."""
+    outliers = flagged(result, rule)
+    points = Points(result, outliers, selected, _MAX_POINTS)
+    places = weight_places(result)[points.rows]
+    n_features = result.dataset.n_features
+    all_nu = np.unique(result.parameters.nu)
+    shown_nu = all_nu[:: math.ceil(len(all_nu) / _MAX_CURVES)]
+    cutoffs = np.unique(rule.distance_at(rule.level, n_features, shown_nu))
+    span = np.concatenate([places[:, 0], cutoffs])
+    distances = np.geomspace(span.min(), span.max(), 120)
+    name = "Fitted curve" if len(all_nu) == 1 else "Fitted curves, by ν"
+    curves = [
+        points.trace(
+            np.column_stack([distances, weight_at(distances, n_features, nu)]),
+            line={"color": palette.NEUTRAL, "width": 1.5},
+            name=name,
+            legendgroup="curves",
+            showlegend=bool(nu == shown_nu[0]),
+            **_GUIDE,
+        )
+        for nu in shown_nu
+    ]
+    figure = new_figure(
+        [*curves, *_row_traces(points, places, outliers)],
+        height=340,
+        xaxis={"title": {"text": "Squared distance d² (log scale)"}, **_LOG_AXIS},
+        yaxis={"title": {"text": "Weight"}, "rangemode": "tozero"},
+        shapes=[_cutoff_line(cutoff) for cutoff in cutoffs],
+        dragmode="lasso",
+    )
+    note_thinning(figure, points.rows, result.assigned.sum(), outliers, corner="top right")
+    return figure
+
+
+def weight_places(result: FitResult) -> Array:
+    """Where `weight_curve` puts every row, drawn or not, shape (n, 2)."""
+    return np.column_stack([np.maximum(result.distances, _LEAST_DISTANCE), result.weights])
+
+
+def distance_quantiles(
+    result: FitResult, rule: OutlierRule = DEFAULT_RULE, selected: Array | None = None
+) -> go.Figure:
+    """Each row's d² against the d² that the rule's reference expects at its rank."""
+    outliers = flagged(result, rule)
+    points = Points(result, outliers, selected, _MAX_POINTS)
+    expected = expected_distances(result, rule, points.rows)
+    places = np.column_stack([expected, result.distances[points.rows]]).clip(_LEAST_DISTANCE)
+    ends = np.repeat([[places[:, 0].min()], [places[:, 0].max()]], 2, axis=1)
+    line = {"color": palette.NEUTRAL, "width": 1.5}
+    is_t = rule.reference == "tails" and not result.parameters.is_gaussian
+    reference = "the fitted heavy tails" if is_t else "Gaussian tails"
+    figure = new_figure(
+        [
+            points.trace(ends, line=line, name="As expected", **_GUIDE),
+            *_row_traces(points, places, outliers),
+        ],
+        height=340,
+        xaxis={"title": {"text": f"d² expected under {reference}"}, **_LOG_AXIS},
+        yaxis={"title": {"text": "d² observed"}, **_LOG_AXIS},
+    )
+    note_thinning(figure, points.rows, result.assigned.sum(), outliers)
+    return figure
+
+
+def row_against_band(explanation: Explanation, limit: int = 8) -> go.Figure:
+    """A row's most surprising values against its pathway's band, and against expectation."""
+    table = explanation.variables.head(limit)
+    lanes = np.arange(len(table))
+    # The band stays readable beside a value that is thousands of band-widths away.
+    found, expected = (np.arcsinh(table[c].to_numpy()) for c in ("position", "expected_position"))
+    edge, colour = float(np.arcsinh(1)), palette.cluster_colour(explanation.cluster)
+    texts = [
+        format_apart([line.value, line.expected, line.low, line.high])
+        for line in table.itertuples()
+    ]
+    hover = [
+        f"<b>{escape(name, 60)}</b><br>Value {value}<br>Expected {guess}<br>Band {low} to {high}"
+        f"<br>Residual {residual:+,.1f} standard deviations"
+        for name, residual, (value, guess, low, high) in zip(
+            table["variable"], table["residual"], texts, strict=True
+        )
+    ]
+    band = go.Bar(
+        y=lanes,
+        x=np.full(len(table), 2 * edge),
+        base=-edge,
+        orientation="h",
+        width=0.62,
+        marker={"color": palette.translucent(colour, 0.25), "line": {"width": 0}},
+        name=f"{BAND_COVERAGE:.0%} band",
+        hoverinfo="skip",
+    )
+    links = go.Scatter(
+        x=np.column_stack([expected, found, np.full(len(table), np.nan)]).ravel(),
+        y=lanes.repeat(3),
+        line={"color": palette.NEUTRAL, "width": 1.2},
+        showlegend=False,
+        **_GUIDE,
+    )
+    guesses = go.Scatter(
+        x=expected,
+        y=lanes,
+        mode="markers",
+        marker={
+            "symbol": "diamond-open",
+            "size": 9,
+            "color": palette.NEUTRAL,
+            "line": {"width": 1.5},
+        },
+        name="Expected",
+        hovertext=hover,
+        hoverinfo="text",
+    )
+    values = [
+        go.Scatter(
+            x=found[members],
+            y=lanes[members],
+            mode="markers+text",
+            marker={"size": 10, "color": tint},
+            text=[texts[i][0] for i in lanes[members]],
+            textposition=np.where(found >= expected, "middle right", "middle left")[members],
+            name=name,
+            hovertext=[hover[i] for i in lanes[members]],
+            hoverinfo="text",
+            cliponaxis=False,
+        )
+        for name, tint, members in [
+            ("This row", colour, ~table["culprit"].to_numpy()),
+            ("To blame", palette.ALERT, table["culprit"].to_numpy()),
+        ]
+        if members.any()
+    ]
+    low, high = min(-edge, *found, *expected), max(edge, *found, *expected)
+    room = 0.16 * (high - low)
+    return new_figure(
+        [band, links, guesses, *values],
+        height=70 + 29 * len(table),
+        xaxis={
+            "range": [low - room, high + room],
+            "tickvals": [-edge, edge],
+            "ticktext": ["low", "high"],
+            "zeroline": False,
+            "fixedrange": True,
+        },
+        yaxis=named_axis(
+            table["variable"], range=[len(table) - 0.5, -0.5], showgrid=False, fixedrange=True
+        ),
+    )
+
+
+def layer_shares(explanation: Explanation) -> go.Figure:
+    """The share of a row's d² that each layer holds, beside that of a typical row."""
+    layers = explanation.layers
+    meanings = ["off the cluster's pattern", *["off the deeper pattern"] * (len(layers) - 2)]
+    names = [
+        f"{part}<br>({meaning})"
+        for part, meaning in zip(layers["part"], [*meanings, "far along the pattern"], strict=True)
+    ]
+    bars = [
+        go.Bar(
+            y=names,
+            x=layers[column],
+            orientation="h",
+            name=name,
+            marker={"color": colour},
+            texttemplate="%{x:.0%}",
+            textposition="outside",
+            cliponaxis=False,
+            hoverinfo="skip",
+        )
+        for name, column, colour in [
+            ("This row", "share", palette.cluster_colour(explanation.cluster)),
+            ("A typical row", "typical_share", palette.translucent(palette.NEUTRAL, 0.5)),
+        ]
+    ]
+    total = format_number(layers["distance2"].sum())
+    return new_figure(
+        bars,
+        height=90 + 48 * len(layers),
+        xaxis={
+            "range": [0, 1.12],
+            "tickformat": ".0%",
+            "title": {"text": f"Share of d² = {total}"},
+        },
+        yaxis={"autorange": "reversed"},
+        dragmode=False,
+    )
+
+
+def _row_traces(points: Points, places: Array, outliers: Array) -> list[Any]:
+    """Ordinary rows in their clusters' colours, and flagged ones as crosses."""
+    is_outlier = outliers[points.rows]
+    traces = [
+        points.markers(
+            places,
+            one.members & ~is_outlier,
+            name=one.name,
+            marker={**one.marker, "size": points.size, "opacity": 0.7},
+        )
+        for one in colour_by_result(points.result, points.rows, "cluster")
+    ]
+    if is_outlier.any():
+        marker = {"color": palette.ALERT, "symbol": "x", "size": points.size + 2}
+        traces.append(points.markers(places, is_outlier, name="Flagged", marker=marker))
+    return [*traces, *points.rings(places)]
+
+
+def _cutoff_line(distance: float) -> dict[str, Any]:
+    line = {"color": palette.ALERT, "width": 1, "dash": "dash"}
+    return {
+        "type": "line",
+        "x0": distance,
+        "x1": distance,
+        "y0": 0,
+        "y1": 1,
+        "yref": "paper",
+        "line": line,
+    }

@@ -1,0 +1,165 @@
+"""Variables against clusters. Each chart shows the most telling few, however many there are."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from rdmm.analysis.profiles import Grouping, Profiles, cluster_profiles, row_quantiles
+from rdmm.analysis.result import FitResult
+from rdmm.analysis.summaries import standardised_loadings
+from rdmm.analysis.wording import format_apart
+from rdmm.errors import InputError
+from rdmm.model.parameters import Array
+from rdmm.plots import palette
+from rdmm.plots.grids import cell_grid, colour_bar, largest
+from rdmm.plots.layout import add_note, new_figure
+from rdmm.plots.text import escape
+
+_MAX_GROUPS = 16
+_PANEL_COLUMNS = 2
+
+
+def profile_heatmap(result: FitResult, by: Grouping = "cluster", limit: int = 10) -> go.Figure:
+    """Each group's median on the ``limit`` most telling variables, in the original units."""
+    profiles = cluster_profiles(result, by)
+    columns, groups = profiles.order[:limit], largest(profiles.sizes, _MAX_GROUPS)
+    contrasts = profiles.contrasts[np.ix_(groups, columns)].T
+    reach = float(np.clip(np.abs(np.nan_to_num(contrasts)).max(), 1, 3))
+    figure = cell_grid(
+        contrasts,
+        [format_apart(profiles.medians[groups, column]) for column in columns],
+        [profiles.variables[column] for column in columns],
+        [profiles.names[group].split(" (")[0] for group in groups],
+        colorscale=palette.DIVERGING,
+        zmin=-reach,
+        zmax=reach,
+        colorbar=colour_bar({-reach: "lower", 0: "average", reach: "higher"}),
+    )
+    _note_omissions(figure, profiles, groups)
+    return figure
+
+
+def variable_spreads(
+    result: FitResult,
+    by: Grouping = "cluster",
+    variables: Sequence[str] | None = None,
+    selected: Array | None = None,
+) -> go.Figure:
+    """A box for each group on each variable; by default the four most telling.
+
+    Boxes span the quartiles and whiskers the 5th to the 95th percentile. The rows at the
+    positions ``selected`` get a box of their own.
+    """
+    profiles = cluster_profiles(result, by)
+    columns = _columns(profiles, variables)
+    groups = largest(profiles.sizes, _MAX_GROUPS)
+    shades = palette.pathway_colours(result.architecture)
+    boxes = [
+        (
+            profiles.names[group].split(" (")[0],
+            shades[group] if by == "pathway" else palette.cluster_colour(group),
+            profiles.quantiles[:, group, columns],
+        )
+        for group in groups
+    ]
+    if selected is not None and len(selected):
+        boxes.append(("Selected", palette.SELECTED, row_quantiles(result, selected, columns)))
+    traces = [
+        _box(lane, name, colour, quantiles[:, panel], panel)
+        for panel in range(len(columns))
+        for lane, (name, colour, quantiles) in enumerate(boxes)
+    ]
+    n_lines = math.ceil(len(columns) / _PANEL_COLUMNS)
+    line_height = max(150, 70 + 16 * len(boxes))
+    axes: dict[str, Any] = {}
+    for panel, column in enumerate(columns):
+        line, place = divmod(panel, _PANEL_COLUMNS)
+        top, left = 1 - line / n_lines, place / _PANEL_COLUMNS
+        axes[f"xaxis{panel + 1}"] = {
+            "domain": [left + 0.02, left + 1 / _PANEL_COLUMNS - 0.02],
+            "anchor": f"y{panel + 1}",
+            "title": {"text": escape(profiles.variables[column], 28), "standoff": 4},
+            "showgrid": True,
+            "zeroline": False,
+            "nticks": 5,
+            "tickangle": 0,
+        }
+        axes[f"yaxis{panel + 1}"] = {
+            "domain": [top - (1 - 55 / line_height) / n_lines, top],
+            "anchor": f"x{panel + 1}",
+            "range": [len(boxes) - 0.4, -0.6],
+            "visible": False,
+        }
+    figure = new_figure(traces, 30 + line_height * n_lines, dragmode=False, **axes)
+    _note_omissions(figure, profiles, groups)
+    return figure
+
+
+def loadings_heatmap(
+    result: FitResult, layer: int = 1, component: int = 0, limit: int = 12
+) -> go.Figure:
+    """One component's standardised loadings, for the ``limit`` outputs that load most."""
+    all_loadings = standardised_loadings(result, layer)
+    if not 0 <= component < len(all_loadings):
+        raise InputError(
+            f"Layer {layer} has no component {component}. "
+            f"Choose one from 0 to {len(all_loadings) - 1}."
+        )
+    loadings = all_loadings[component]
+    strongest = np.argsort(-(loadings**2).sum(axis=1), kind="stable")[:limit]
+    # Outputs that follow the same factor sit together.
+    shown = strongest[np.argsort(np.abs(loadings[strongest]).argmax(axis=1), kind="stable")]
+    return cell_grid(
+        loadings[shown],
+        [[f"{value + 0.0:.2f}" for value in line] for line in loadings[shown].round(2)],
+        [
+            result.dataset.variables[i] if layer == 1 else f"Layer {layer - 1}, factor {i + 1}"
+            for i in shown
+        ],
+        [f"Factor {j + 1}" for j in range(loadings.shape[1])],
+        colorscale=palette.DIVERGING,
+        zmin=-1,
+        zmax=1,
+        colorbar=colour_bar({-1: "−1", 0: "0", 1: "+1"}),
+    )
+
+
+def _columns(profiles: Profiles, variables: Sequence[str] | None) -> Array:
+    if not variables:
+        return profiles.order[:4]
+    if unknown := [name for name in variables if name not in profiles.variables]:
+        raise InputError(f"{unknown[0]!r} is not a fitted variable. Choose among those that are.")
+    return np.array([profiles.variables.index(name) for name in variables])
+
+
+def _box(lane: int, name: str, colour: str, quantiles: Array, panel: int) -> go.Box:
+    low, first, median, third, high = ([float(value)] for value in quantiles)
+    return go.Box(
+        y=[lane],
+        lowerfence=low,
+        q1=first,
+        median=median,
+        q3=third,
+        upperfence=high,
+        orientation="h",
+        width=0.65,
+        name=name,
+        legendgroup=name,
+        showlegend=panel == 0,
+        line={"color": colour, "width": 1.5},
+        fillcolor=palette.translucent(colour, 0.35),
+        hoverinfo="x",
+        xhoverformat=",.4~r",
+        xaxis=f"x{panel + 1}",
+        yaxis=f"y{panel + 1}",
+    )
+
+
+def _note_omissions(figure: go.Figure, profiles: Profiles, groups: Array) -> None:
+    if len(groups) < (filled := np.count_nonzero(profiles.sizes)):
+        add_note(figure, f"The {len(groups)} largest of {filled} {profiles.by}s", "below")

@@ -1,0 +1,183 @@
+"""The rows in one, two or three dimensions, with an outline for each pathway."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from rdmm.analysis.projections import Projection
+from rdmm.analysis.result import FitResult, pathway_names
+from rdmm.analysis.wording import count_of
+from rdmm.errors import InputError
+from rdmm.model.parameters import Array
+from rdmm.plots import palette
+from rdmm.plots.colouring import colour_by_column, colour_by_result
+from rdmm.plots.layout import named_axis, new_figure
+from rdmm.plots.points import Points
+from rdmm.plots.thinning import note_thinning
+
+_MAX_OUTLINES = 24
+# The frame reaches this many times as far as the pathways' ellipses.
+_FRAME_REACH = 2.5
+_LANE_WIDTH = 0.5
+
+
+def projection_scatter(
+    result: FitResult,
+    projection: Projection,
+    axes: tuple[int, ...] | None = None,
+    *,
+    colour: str = "cluster",
+    column: str | None = None,
+    ellipses: bool = True,
+    fade: bool = True,
+    zoom: bool = True,
+    selected: Array | None = None,
+    outliers: Array | None = None,
+    height: int = 480,
+) -> go.Figure:
+    """The rows on one to three of a projection's axes; by default the first two.
+
+    Parameters
+    ----------
+    colour : "cluster", "pathway", "weight" or "uncertainty"
+    column : a column of the table to colour by instead
+    ellipses : outline the region that holds 80% of each pathway
+    fade : draw rows of low weight faint
+    zoom : frame the clusters, and pin rows beyond the frame to its edge as diamonds
+    selected : positions of rows to ring
+    outliers : (n,) bool, rows that thinning keeps; by default ``result.outliers``
+    """
+    axes = _checked(projection, axes)
+    outliers = result.outliers if outliers is None else outliers
+    points = Points(result, outliers, selected)
+    rows = points.rows
+    places = drawn_places(result, projection, axes, zoom)[rows]
+    pinned = (places[:, : len(axes)] != projection.coordinates[np.ix_(rows, axes)]).any(axis=1)
+    opacity = 0.2 + 0.65 * np.minimum(result.weights[rows], 1) if fade else np.full(len(rows), 0.85)
+    if column is None:
+        series, notes = colour_by_result(result, rows, colour), None
+    else:
+        series, notes = colour_by_column(result, rows, column)
+
+    traces = []
+    for one in series:
+        marker = {"size": points.size, "line": {"width": 0}, **one.marker}
+        if pinned[one.members].any():
+            marker["symbol"] = np.where(
+                pinned[one.members], "diamond", marker.get("symbol", "circle")
+            )
+            marker["size"] = points.size + 3.0 * pinned[one.members]
+        if len(axes) == 3:
+            # A 3D marker has no opacity of its own, so a low weight makes it small instead.
+            marker.update(size=marker["size"] * 1.3 * opacity[one.members], opacity=0.85)
+        else:
+            marker["opacity"] = np.where(pinned, 0.7, opacity)[one.members].astype(np.float32)
+        style = {"marker": marker, "name": one.name, "showlegend": one.name is not None}
+        traces.append(points.markers(places, one.members, notes, **style))
+    traces += points.rings(places)
+    if ellipses:
+        tinted = column is None and colour in ("cluster", "pathway")
+        traces += _outlines(result, projection, axes, points, tinted)
+
+    figure = new_figure(traces, height, showlegend=True, **_frame(result, projection, axes))
+    remark = (
+        f"◆ {count_of(int(pinned.sum()), 'far row')} pinned to the edge" if pinned.any() else ""
+    )
+    note_thinning(figure, rows, result.assigned.sum(), outliers, remark)
+    return figure
+
+
+def drawn_places(
+    result: FitResult, projection: Projection, axes: tuple[int, ...], zoom: bool = True
+) -> Array:
+    """Where `projection_scatter` puts every row, drawn or not, shape (n, 2 or 3)."""
+    places = projection.coordinates[:, axes]
+    shaped = _outlined(result, projection)
+    if zoom and len(shaped):
+        reach = np.array([np.linalg.norm(projection.outline(s, axes), axis=0) for s in shaped])
+        centres = projection.centres[np.ix_(shaped, axes)]
+        low, high = centres - _FRAME_REACH * reach, centres + _FRAME_REACH * reach
+        # Clusters too small to have an outline stay in the frame too.
+        unshaped = places[result.assigned & ~np.isin(result.pathways, shaped) & ~result.outliers]
+        places = places.clip(np.vstack([low, unshaped]).min(0), np.vstack([high, unshaped]).max(0))
+    if len(axes) > 1:
+        return places
+    jitter = np.random.default_rng(0).uniform(-0.5, 0.5, result.n_rows)
+    return np.column_stack([places, result.clusters + _LANE_WIDTH * jitter])
+
+
+def _checked(projection: Projection, axes: tuple[int, ...] | None) -> tuple[int, ...]:
+    available = len(projection.axes)
+    axes = tuple(range(min(2, available)) if axes is None else axes)
+    if not 1 <= len(axes) <= 3 or not all(0 <= axis < available for axis in axes):
+        raise InputError(
+            f"The axes {axes} cannot be drawn. Choose one to three, from 0 to {available - 1}."
+        )
+    return axes
+
+
+def _outlined(result: FitResult, projection: Projection) -> Array:
+    """The largest pathways among those with a shape."""
+    shaped = np.flatnonzero(~np.isnan(projection.centres[:, 0]))
+    largest = np.argsort(-result.parameters.pathway_weights[shaped], kind="stable")
+    return np.sort(shaped[largest[:_MAX_OUTLINES]])
+
+
+def _outlines(
+    result: FitResult, projection: Projection, axes: tuple[int, ...], points: Points, tinted: bool
+) -> list[Any]:
+    names, colours = (
+        pathway_names(result.architecture),
+        palette.pathway_colours(result.architecture),
+    )
+    per_cluster = len(names) // result.n_clusters
+    traces = []
+    for pathway in _outlined(result, projection):
+        curve = _unit_outline(len(axes)) @ projection.outline(pathway, axes)
+        curve += projection.centres[pathway, axes]
+        if len(axes) == 1:
+            cluster, tail = divmod(pathway, per_cluster)
+            lane = cluster + _LANE_WIDTH / 2 + 0.05 + 0.2 * tail / per_cluster
+            curve = np.column_stack([curve, np.full(len(curve), lane)])
+        line = {"color": colours[pathway] if tinted else palette.NEUTRAL}
+        traces.append(
+            points.trace(
+                curve,
+                mode="lines",
+                line={**line, "width": 2 if len(axes) == 2 else 3},
+                name=f"Pathway {names[pathway]}",
+                showlegend=False,
+                hoverinfo="skip",
+            )
+        )
+    return traces
+
+
+def _unit_outline(n_dims: int) -> Array:
+    """An interval, a circle, or a sphere's three great circles with breaks between them."""
+    if n_dims == 1:
+        return np.array([[-1.0], [1.0]])
+    angles = np.linspace(0, 2 * np.pi, 65)
+    if n_dims == 2:
+        return np.column_stack([np.cos(angles), np.sin(angles)])
+    circle = np.vstack([np.column_stack([_unit_outline(2), 0 * angles]), np.full(3, np.nan)])
+    return np.vstack([np.roll(circle, shift, axis=1) for shift in range(3)])
+
+
+def _frame(result: FitResult, projection: Projection, axes: tuple[int, ...]) -> dict[str, Any]:
+    titled = {
+        f"{letter}axis": {"title": {"text": projection.axes[axis]}, "zeroline": False}
+        for letter, axis in zip("xyz", axes, strict=False)
+    }
+    if len(axes) == 3:
+        clear = {"showbackground": False, "gridcolor": palette.NEUTRAL, "showspikes": False}
+        scene = {name: {**axis, **clear} for name, axis in titled.items()}
+        camera = {"eye": {"x": 0.9, "y": -1.7, "z": 0.7}, "center": {"z": -0.15}}
+        return {"scene": {**scene, "aspectratio": {"x": 1.5, "y": 1, "z": 0.9}, "camera": camera}}
+    if len(axes) == 1:
+        lanes = [f"Cluster {k + 1}" for k in range(result.n_clusters)]
+        titled["yaxis"] = named_axis(lanes, range=[len(lanes) - 0.4, -0.5], showgrid=False)
+    return {**titled, "dragmode": "lasso"}
