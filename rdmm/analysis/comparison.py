@@ -1,0 +1,138 @@
+"""Set two fits of the same rows side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rdmm.analysis.result import UNASSIGNED, FitResult, fit_dataset
+from rdmm.analysis.scores import adjusted_rand_index, match_labels
+from rdmm.errors import InputError
+from rdmm.estimator import DGMM, RDMM
+from rdmm.model.parameters import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Two fits of the same rows, with the other's clusters renumbered to match the reference's.
+
+    Attributes
+    ----------
+    reference, other : the two fits
+    renumbering : (K₁ of other,) the matched number, from 0, of each of the other's clusters
+    other_clusters : (n,) the other's clusters after renumbering; -1 where unassigned
+    changed : (n,) whether the fits put the row in different clusters
+    agreement : adjusted Rand index between the two clusterings
+    """
+
+    reference: FitResult
+    other: FitResult
+    renumbering: Array
+    other_clusters: Array
+    changed: Array
+    agreement: float
+
+    @property
+    def assigned(self) -> Array:
+        """Whether both fits give each row a cluster."""
+        return np.asarray(self.reference.assigned & self.other.assigned)
+
+    def cross_table(self) -> pd.DataFrame:
+        """Row counts by the other's matched cluster (down) and the reference's (across), from 1."""
+        size = max(self.reference.n_clusters, self.other.n_clusters)
+        counts = np.zeros((size, size), dtype=int)
+        rows = self.assigned
+        np.add.at(counts, (self.other_clusters[rows], self.reference.clusters[rows]), 1)
+        down, across = np.sort(self.renumbering), np.arange(self.reference.n_clusters)
+        return pd.DataFrame(counts[np.ix_(down, across)], index=down + 1, columns=across + 1)
+
+    def changed_rows(self) -> pd.DataFrame:
+        """The rows that changed cluster, indexed by position, the most down-weighted first.
+
+        ``weight`` is the lower of the row's two precision weights. Clusters count from 1.
+        """
+        rows, dataset = np.flatnonzero(self.changed), self.reference.dataset
+        columns = {
+            "row": dataset.row_ids[rows],
+            "other": self.other_clusters[rows] + 1,
+            "reference": self.reference.clusters[rows] + 1,
+            "weight": _robust_weights(self.reference, self.other)[rows],
+        }
+        if dataset.labels is not None:
+            columns["label"] = dataset.labels[rows]
+        return pd.DataFrame(columns, index=rows).sort_values("weight", kind="stable")
+
+
+def _robust_weights(first: FitResult, second: FitResult) -> Array:
+    robust = [fit.weights for fit in (first, second) if not fit.parameters.is_gaussian]
+    return np.asarray(np.min(robust or [first.weights], axis=0))
+
+
+def have_same_rows(first: FitResult, second: FitResult) -> bool:
+    """Whether two fits come from one table, however its columns were chosen or transformed."""
+    one, two = first.dataset, second.dataset
+    return one.digest == two.digest or bool(one.table.equals(two.table))
+
+
+def compare_fits(reference: FitResult, other: FitResult) -> Comparison:
+    """Match the clusters of two fits, and find the rows on which they differ.
+
+    The fits may differ in model, architecture and number of clusters. The matching is the
+    one-to-one pairing that leaves the most rows in place; labels play no part in it.
+    """
+    if not have_same_rows(reference, other):
+        raise InputError(
+            "These fits were made on different tables, so their rows cannot be paired. "
+            "Choose two fits of the same table."
+        )
+    size = max(reference.n_clusters, other.n_clusters)
+    renumbering = match_labels(reference.clusters, other.clusters, size)[: other.n_clusters]
+    matched = np.where(other.assigned, renumbering[other.clusters], UNASSIGNED)
+    both = reference.assigned & other.assigned
+    return Comparison(
+        reference,
+        other,
+        renumbering,
+        other_clusters=matched,
+        changed=both & (matched != reference.clusters),
+        agreement=adjusted_rand_index(reference.clusters[both], matched[both]),
+    )
+
+
+def fit_counterpart(
+    result: FitResult, name: str | None = None, callback: Callable[[Any], bool | None] | None = None
+) -> FitResult:
+    """Fit the other model: a DGMM for an RDMM, and an RDMM for a DGMM.
+
+    It gets the same data, architecture, starting parameters and settings, so that the tails are
+    the only difference.
+    """
+    model = result.model
+    counterpart = RDMM if result.parameters.is_gaussian else DGMM
+    shared = DGMM().get_params(deep=False).keys()
+    start = model.start_
+    options = {key: value for key, value in model.get_params(deep=False).items() if key in shared}
+    options |= {
+        "n_components": start.architecture.n_components,
+        "latent_dims": start.architecture.latent_dims,
+        "init": start,
+        "n_init": 1,
+    }
+    return fit_dataset(result.dataset, counterpart(**options), name, callback)
+
+
+def share_a_start(first: FitResult, second: FitResult) -> bool:
+    """Whether two fits began from the same parameters on the same data."""
+    one, two = first.model.start_, second.model.start_
+    return (
+        first.dataset.digest == second.dataset.digest
+        and one.architecture == two.architecture
+        and all(
+            np.allclose(a.means, b.means) and np.allclose(a.loadings, b.loadings)
+            for a, b in zip(one.layers, two.layers, strict=True)
+        )
+    )

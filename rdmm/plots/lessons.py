@@ -1,0 +1,225 @@
+"""Figures for the lessons, and the picture of the model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from scipy import stats
+
+from rdmm.analysis.lessons import Step, Tails, arches
+from rdmm.analysis.result import FitResult
+from rdmm.model.parameters import Array, Parameters
+from rdmm.model.sampling import sample
+from rdmm.plots.layout import new_figure
+from rdmm.plots.palette import ALERT, NEUTRAL, cluster_colour, pathway_colours, translucent
+
+_CIRCLE = np.column_stack([f(np.linspace(0, 2 * np.pi, 61)) for f in (np.cos, np.sin)])
+_LOW_WEIGHT = 0.25
+PULL_WINDOW = ((-7, 17), (-5, 14))
+
+
+def _points(values: Array, **marker: Any) -> go.Scatter:
+    marker = {"size": 7, **marker}
+    return go.Scatter(
+        x=values[:, 0], y=values[:, 1], mode="markers", marker=marker, hoverinfo="skip"
+    )
+
+
+def _ellipses(fit: FitResult, colours: Sequence[str], ghost: bool = False) -> list[go.Scatter]:
+    """Each pathway's contour at a Mahalanobis distance of 2, on the first two variables."""
+    pathways = fit.model.pathway_distributions()
+    traces = []
+    for mean, scale, colour in zip(pathways.means, pathways.scales, colours, strict=True):
+        x, y = (mean[:2] + 2 * _CIRCLE @ np.linalg.cholesky(scale[:2, :2]).T).T
+        line = {"color": colour, "width": 1.5 if ghost else 3, "dash": "dot" if ghost else "solid"}
+        fill = {} if ghost else {"fill": "toself", "fillcolor": translucent(colour, 0.1)}
+        traces.append(go.Scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip", **fill))
+    return traces
+
+
+def _plane(
+    traces: Sequence[go.Scatter], x: Sequence[float], y: Sequence[float], height: int
+) -> go.Figure:
+    """A fixed window with equal units, so that movement between redraws is the model's own."""
+    axis = {"fixedrange": True, "zeroline": False, "showgrid": True}
+    return new_figure(
+        traces,
+        height,
+        showlegend=False,
+        margin={"t": 5},
+        xaxis={**axis, "title": "Variable 1", "range": list(x)},
+        yaxis={**axis, "title": "Variable 2", "range": list(y), "scaleanchor": "x"},
+    )
+
+
+def _fading(fit: FitResult) -> Array:
+    return np.clip(fit.weights, 0.25, 0.85)
+
+
+def stretched_sample(tails: Tails, height: int = 380) -> go.Figure:
+    """The t sample, with a line from where each row of low precision began."""
+    rows, low = tails.fit.dataset.values, tails.precisions < _LOW_WEIGHT
+    gaps = np.full((low.sum(), 2), np.nan)
+    x, y = np.stack([tails.gaussian[low], rows[low], gaps], axis=1).reshape(-1, 2).T
+    moves = go.Scatter(
+        x=x,
+        y=y,
+        mode="lines",
+        line={"color": translucent(ALERT, 0.3), "width": 1},
+        hoverinfo="skip",
+    )
+    core = _points(rows[~low], color=cluster_colour(0), opacity=0.5, size=5)
+    return _plane([moves, core, _points(rows[low], color=ALERT)], (-12, 12), (-8, 8), height)
+
+
+def tail_chances(nu: float, height: int = 380) -> go.Figure:
+    """The chance of lying beyond each distance, under the Gaussian and under the t."""
+    distances = np.linspace(0, 8, 81)
+    curves = {
+        "Gaussian": (stats.norm.sf(distances), NEUTRAL),
+        f"t with ν = {nu:g}": (stats.t.sf(distances, nu), ALERT),
+    }
+    lines = [
+        go.Scatter(
+            x=distances,
+            y=2 * chance,
+            name=name,
+            line={"color": colour, "width": 3},
+            hovertemplate="Beyond %{x:.1f}: %{y:.2g}",
+        )
+        for name, (chance, colour) in curves.items()
+    ]
+    powers = range(1, 7)
+    return new_figure(
+        lines,
+        height,
+        xaxis={"title": "Distance from the centre", "fixedrange": True},
+        yaxis={
+            "title": "Rows that lie further out",
+            "type": "log",
+            "range": [-6.2, 0.1],
+            "tickvals": [1, *(10.0**-power for power in powers)],
+            "ticktext": ["all", *(f"1 in {10**power:,}" for power in powers)],
+            "fixedrange": True,
+        },
+    )
+
+
+def pathway_ellipses(fit: FitResult, height: int = 380) -> go.Figure:
+    """The first two variables, with the colour and ellipse of each pathway."""
+    colours = pathway_colours(fit.architecture)
+    points = _points(fit.dataset.values, color=np.array(colours)[fit.pathways], size=5, opacity=0.7)
+    return _plane([points, *_ellipses(fit, colours)], (-9, 9), (-4, 4), height)
+
+
+def pulled_fit(fit: FitResult, numbers: Array, clean: FitResult, height: int = 380) -> go.Figure:
+    """A fit to two clusters plus outliers, over the dotted fit without them.
+
+    An unseen grid lies beneath, so that a click anywhere reports its place.
+    """
+    colours = [cluster_colour(number) for number in numbers]
+    values, n_clean = fit.dataset.values, clean.n_rows
+    row_colours = np.array(colours)[fit.clusters]
+    (left, right), (bottom, top) = PULL_WINDOW
+    x, y = np.mgrid[left : right + 1, bottom : top + 1].reshape(2, -1)
+    traces = [
+        go.Scatter(x=x, y=y, mode="markers", marker={"opacity": 0, "size": 18}, hoverinfo="none"),
+        _points(values[:n_clean], color=row_colours[:n_clean], size=5, opacity=0.7),
+        _points(values[n_clean:], color=row_colours[n_clean:], size=10, symbol="x"),
+        *_ellipses(clean, [NEUTRAL] * 2, ghost=True),
+        *_ellipses(fit, colours),
+    ]
+    figure = _plane(traces, *PULL_WINDOW, height)
+    return figure.update_traces(selector=0, unselected={"marker": {"opacity": 0}})
+
+
+def sem_state(step: Step, before: Step | None, height: int = 380) -> go.Figure:
+    """The rows and ellipses after an iteration, with the previous ellipses dotted."""
+    colours = [cluster_colour(number) for number in step.numbers]
+    fit = step.fit
+    traces = [
+        _points(fit.dataset.values, color=np.array(colours)[fit.clusters], opacity=_fading(fit))
+    ]
+    if before is not None:
+        traces += _ellipses(before.fit, [cluster_colour(k) for k in before.numbers], ghost=True)
+    return _plane([*traces, *_ellipses(fit, colours)], (-9, 9), (-6, 6), height)
+
+
+def sem_climb(steps: Sequence[Step], reached: int, height: int = 220) -> go.Figure:
+    """The log-likelihood of the steps up to `reached`, on axes that fit them all."""
+    values = np.array([step.log_likelihood for step in steps])
+    margin = 0.08 * np.ptp(values)
+    line = go.Scatter(
+        y=values[: reached + 1],
+        mode="lines+markers",
+        line={"color": NEUTRAL, "width": 2.5},
+        hovertemplate="Iteration %{x}: %{y:,.1f}<extra></extra>",
+    )
+    return new_figure(
+        [line],
+        height,
+        margin={"t": 5},
+        xaxis={"title": "Iteration", "range": [-0.5, len(steps) - 0.5], "zeroline": False},
+        yaxis={"title": "Log-likelihood", "range": [values.min() - margin, values.max() + margin]},
+    )
+
+
+def model_picture(height: int = 290) -> go.Figure:
+    """How the model makes data, from left to right: noise, shape, clusters, heavy tails."""
+    rng = np.random.default_rng(3)
+    model = arches(nu=np.inf)
+    colours = np.array(pathway_colours(model.architecture))
+    noise = rng.standard_normal((300, 2))
+    shape, strokes = sample(Parameters(model.layers[1:], model.nu[:3]), 360, rng)
+    rows, pathways = sample(model, 700, rng)
+    rows = rows[:, :2]
+    precisions = rng.chisquare(3, len(rows)) / 3
+    centres = np.array([rows[pathways == s].mean(axis=0) for s in range(len(colours))])[pathways]
+    tailed = centres + (rows - centres) / np.sqrt(precisions)[:, None]
+    # The two clusters are drawn one above the other, to suit a narrow panel.
+    stacked = np.where(pathways[:, None] < 3, [4.2, 2.6], [-4.2, -2.6])
+    low = precisions < 0.12
+    greys = np.array(["#6B7280", "#8F96A3", "#B0B6C2"])
+    panels = {
+        "<b>Noise</b><br>Every row starts<br>as a random draw": [
+            _points(noise, color=NEUTRAL, size=4, opacity=0.7)
+        ],
+        "<b>Deeper layers</b><br>bend it into a shape,<br>piece by piece": [
+            _points(shape, color=greys[strokes], size=4)
+        ],
+        "<b>The first layer</b><br>places that shape<br>once for each cluster": [
+            _points(rows + stacked, color=colours[pathways], size=4)
+        ],
+        "<b>Heavy tails</b><br>let a few rows stray,<br>and the fit discounts them": [
+            _points((tailed + stacked)[~low], color=colours[pathways[~low]], size=4),
+            _points(
+                (tailed + stacked)[low], color=ALERT, size=8, symbol="circle-open", line_width=1.5
+            ),
+        ],
+    }
+    figure = new_figure(height=height, showlegend=False, margin={"t": 0, "b": 64, "l": 0, "r": 0})
+    on_paper = {"xref": "paper", "yref": "paper", "showarrow": False, "xanchor": "center"}
+    for index, (caption, traces) in enumerate(panels.items()):
+        x, y, left = f"x{index + 1}", f"y{index + 1}", index / 4
+        hidden = {"visible": False, "fixedrange": True, "range": [-6.2, 6.2]}
+        figure.add_traces([trace.update(xaxis=x, yaxis=y) for trace in traces])
+        figure.update_layout(
+            {
+                f"xaxis{index + 1}": {
+                    **hidden,
+                    "domain": [left + 0.015, left + 0.235],
+                    "anchor": y,
+                },
+                f"yaxis{index + 1}": {**hidden, "anchor": x, "scaleanchor": x},
+            }
+        )
+        figure.add_annotation(
+            text=caption, x=left + 0.125, y=0, yanchor="top", font_size=14, **on_paper
+        )
+        if index:
+            arrow = {"size": 26, "color": NEUTRAL}
+            figure.add_annotation(text="→", x=left, y=0.5, font=arrow, **on_paper)
+    return figure

@@ -1,0 +1,124 @@
+"""The log-likelihood and ν, iteration by iteration."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rdmm.model.parameters import Array
+from rdmm.plots.layout import new_figure
+from rdmm.plots.palette import NEUTRAL, SEQUENTIAL, translucent
+from rdmm.plots.text import escape
+
+_MAIN = "#7A66E8"
+_RACES = ("first layer", "deeper layers")
+# Each phase in the order in which they run, with its name and colour.
+PHASES = {
+    "first layer": ("Starts: first layer", translucent(NEUTRAL, 0.55)),
+    "deeper layers": ("Starts: all layers", translucent(_MAIN, 0.45)),
+    "sem": ("SEM", _MAIN),
+    "mcem": ("MCEM", _MAIN),
+    "em": ("Exact EM", _MAIN),
+    "polish": ("Polish", SEQUENTIAL[2]),
+}
+_MOST_POINTS = 1500
+
+
+def fit_traces(trace: pd.DataFrame, height: int = 300) -> go.Figure:
+    """A model's ``trace_``: a line for every start in every phase, the phases end to end.
+
+    A second panel shows ν, averaged over pathways, unless the model is Gaussian.
+    """
+    has_nu = bool(len(trace)) and bool(np.isfinite(trace["nu"]).all())
+    lines = []
+    for phase, rows, steps in _phases(trace):
+        name, colour = PHASES[phase]
+        style = {
+            "name": name,
+            "legendgroup": phase,
+            "mode": "lines" if len(rows) > 1 else "markers",
+            "line": {"color": colour, "width": 1.3 if phase in _RACES else 2.5},
+            "x": _broken(steps, rows),
+            "customdata": _broken(rows["start"] + 1, rows),
+            "hovertemplate": "Start %{customdata}: %{y:,.2f}",
+        }
+        lines.append(go.Scatter(y=_broken(rows["log_likelihood"], rows), **style))
+        if has_nu:
+            nu = _broken(rows["nu"], rows)
+            lines.append(go.Scatter(y=nu, xaxis="x2", yaxis="y2", showlegend=False, **style))
+    figure = new_figure(
+        lines,
+        height,
+        showlegend=True,
+        xaxis={"title": "Iteration", "domain": [0, 0.62 if has_nu else 1], "zeroline": False},
+        yaxis={"title": "Log-likelihood", "range": _upper_range(trace), "tickformat": ",~f"},
+    )
+    if has_nu:
+        figure.update_layout(
+            xaxis2={"title": "Iteration", "domain": [0.72, 1], "anchor": "y2", "zeroline": False},
+            yaxis2={"title": "ν", "anchor": "x2", "range": [0, 1.1 * trace["nu"].max()]},
+        )
+    return figure
+
+
+def compared_traces(traces: Mapping[str, pd.DataFrame], height: int = 320) -> go.Figure:
+    """The main runs of two fits on one scale, without the races between starts."""
+    lines, runs = [], []
+    for (name, trace), colour in zip(traces.items(), (NEUTRAL, _MAIN), strict=True):
+        run = trace[~trace["phase"].isin(_RACES)]
+        if len(run):
+            run = run[run["start"] == run["start"][run["log_likelihood"].idxmax()]]
+        runs.append(run)
+        lines.append(
+            go.Scatter(
+                y=run["log_likelihood"],
+                name=escape(name, 40),
+                mode="lines",
+                line={"color": colour, "width": 3},
+                hovertemplate="%{y:,.1f}<extra></extra>",
+            )
+        )
+    return new_figure(
+        lines,
+        height,
+        xaxis={"title": "Iteration", "zeroline": False},
+        yaxis={"title": "Log-likelihood", "tickformat": ",~f"},
+    )
+
+
+def _phases(trace: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, pd.Series]]:
+    """Each phase's rows, by start, and their places along the axis."""
+    offset = 0
+    for phase in PHASES:
+        rows = trace[trace["phase"] == phase].sort_values("start", kind="stable")
+        if len(rows):
+            starts = rows.groupby("start")
+            steps = starts.cumcount()
+            stride = len(rows) // _MOST_POINTS + 1
+            drawn = (steps % stride == 0) | (starts.cumcount(ascending=False) == 0)
+            yield phase, rows[drawn], steps[drawn] + offset
+            offset += int(steps.max())
+
+
+def _broken(values: pd.Series, rows: pd.DataFrame) -> Array:
+    """The values with a gap between starts, so that one trace draws them all."""
+    breaks = np.flatnonzero(np.diff(rows["start"])) + 1
+    return np.insert(values.to_numpy(dtype=float), breaks, np.nan)
+
+
+def _upper_range(trace: pd.DataFrame) -> list[float] | None:
+    """Leave out the first steps of poor starts, which would flatten everything else."""
+    values = trace["log_likelihood"]
+    values = values[np.isfinite(values)]
+    if values.nunique() < 2:
+        return None
+    top = values.max()
+    later = values[trace["iteration"] > 0]
+    bottom = (
+        max(values.min(), top - 2 * (top - later.quantile(0.1))) if len(later) else values.min()
+    )
+    margin = 0.06 * (top - bottom) or 1.0
+    return [bottom - margin, top + margin]

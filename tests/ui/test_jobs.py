@@ -1,0 +1,89 @@
+import threading
+
+import pytest
+
+from rdmm.errors import InputError
+from rdmm.ui.jobs import Job, JobPool
+
+PATIENCE = 60
+
+
+@pytest.fixture
+def gate():
+    """Holds jobs in their workers until the test opens it."""
+    event = threading.Event()
+    yield event
+    event.set()
+
+
+def submit(pool, work, owner="a", kind="fit"):
+    job = Job(owner, kind, "A job", work, lengthy=kind != "fit")
+    pool.submit(job)
+    return job
+
+
+def test_jobs_beyond_the_workers_wait_in_order_and_all_finish(gate):
+    pool = JobPool(2)
+    jobs = [submit(pool, lambda job: gate.wait() and job.owner, owner=str(i)) for i in range(10)]
+    assert [job.state for job in jobs] == ["running"] * 2 + ["queued"] * 8
+    assert [pool.place(job) for job in jobs] == [None, None, *range(1, 9)]
+    gate.set()
+    assert all(job.wait(PATIENCE) for job in jobs)
+    assert [(job.state, job.result) for job in jobs] == [("done", str(i)) for i in range(10)]
+
+
+def test_one_visitors_fits_do_not_hold_up_anothers(gate):
+    pool = JobPool(2)
+    jobs = [submit(pool, lambda job: gate.wait(), owner) for owner in "aab"]
+    assert [job.state for job in jobs] == ["running", "queued", "running"]
+
+
+def test_lengthy_jobs_leave_a_worker_for_fits(gate):
+    pool = JobPool(2)
+    asked = [("a", "study"), ("b", "search"), ("c", "fit")]
+    jobs = [submit(pool, lambda job: gate.wait(), owner, kind) for owner, kind in asked]
+    assert [job.state for job in jobs] == ["running", "queued", "running"]
+
+
+def test_a_single_worker_still_takes_lengthy_jobs():
+    assert submit(JobPool(1), lambda job: None, kind="study").wait(PATIENCE)
+
+
+def test_a_waiting_job_that_is_stopped_never_runs(gate):
+    pool = JobPool(1)
+    submit(pool, lambda job: gate.wait())
+    second, third = (submit(pool, lambda job: "ran", owner) for owner in "bc")
+    pool.stop(second)
+    assert pool.place(third) == 1
+    gate.set()
+    assert third.wait(PATIENCE)
+    assert (second.state, second.result, third.result) == ("stopped", None, "ran")
+
+
+def test_a_running_job_that_is_stopped_keeps_what_it_returns(gate):
+    pool = JobPool(1)
+    job = submit(pool, lambda job: gate.wait() and job.report(0.5) and "best so far")
+    pool.stop(job)
+    gate.set()
+    assert job.wait(PATIENCE)
+    assert (job.state, job.result) == ("stopped", "best so far")
+
+
+@pytest.mark.parametrize(
+    ("error", "shown"),
+    [
+        (InputError("Too few rows."), "Too few rows."),
+        (MemoryError(), "ran out of memory"),
+        (KeyError("private detail"), "did not expect"),
+    ],
+)
+def test_a_failure_is_worded_for_the_visitor_and_frees_its_worker(error, shown):
+    def fail(job):
+        raise error
+
+    pool = JobPool(1)
+    failed, after = submit(pool, fail), submit(pool, lambda job: "ran")
+    assert after.wait(PATIENCE)
+    assert failed.state == "failed"
+    assert shown in failed.error
+    assert "private detail" not in failed.error
