@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from rdmm.analysis.wording import count_of
 from rdmm.data import Dataset
 from rdmm.errors import InputError
 from rdmm.estimator import RDMM
@@ -16,7 +17,7 @@ from rdmm.ui import fit_settings
 from rdmm.ui.fit_settings import AUTO, FROM_FIT, MAX_LAYERS, Settings, field
 from rdmm.ui.fitting import start_fit
 from rdmm.ui.guard import guarded
-from rdmm.ui.text import counted, plain
+from rdmm.ui.text import plain
 from rdmm.ui.workspace import Workspace
 
 _SUBSCRIPTS = "₀₁₂₃₄₅"
@@ -177,8 +178,8 @@ def draw_diagram(workspace: Workspace, dataset: Dataset) -> bool:
         sharing = settings["nu_sharing"] if estimated else None
         size = count_parameters(architecture, dataset.n_features, settings["noise"], sharing)
         caption = (
-            f"{chosen}**{counted(architecture.n_pathways, 'pathway')}** (routes from left to "
-            f"right) and **{counted(size, 'parameter')}**."
+            f"{chosen}**{count_of(architecture.n_pathways, 'pathway')}** (routes from left to "
+            f"right) and **{count_of(size, 'parameter')}**."
         )
     st.plotly_chart(figure, key="diagram", config={"staticPlot": True})
     st.caption(caption, text_alignment="center")

@@ -108,14 +108,14 @@ def make_estimator(settings: Settings) -> RDMM | DGMM:
 def settings_of(model: RDMM | DGMM) -> Settings:
     """The settings that describe a fitted model. A start that was given to it is left out."""
     given, usual = model.get_params(deep=False), type(model)().get_params(deep=False)
-    values = {**DEFAULTS, "model": "DGMM" if model.parameters_.is_gaussian else "RDMM"}
+    values = {**DEFAULTS, "model": "RDMM" if "nu" in given else "DGMM"}
     for name, default in _PLAIN.items():
         if name != "init" or isinstance(given[name], str):
             values[name] = None if default is None and given[name] == usual[name] else given[name]
     if not isinstance(values["random_state"], int):
         values["random_state"] = None
     components, dims = given["n_components"], given["latent_dims"]
-    if isinstance(dims, str) and not isinstance(components, int):
+    if isinstance(dims, str) and not isinstance(components, int) and hasattr(model, "parameters_"):
         components, dims = model.architecture_.n_components, model.architecture_.latent_dims
     values |= _architecture_values(components, None if isinstance(dims, str) else dims)
     if given["n_draws"] != usual["n_draws"]:

@@ -28,7 +28,8 @@ def chart(figure: go.Figure, how_to_read: str, *, key: str, **options: Any) -> A
 
     `options` go to `st.plotly_chart`, whose selection is returned.
     """
-    event = st.plotly_chart(figure, key=key, config=_CHART_CONFIG, **options)
+    options["config"] = {**_CHART_CONFIG, **options.get("config", {})}
+    event = st.plotly_chart(figure, key=key, **options)
     if how_to_read:
         st.caption(how_to_read)
     return event

@@ -9,6 +9,7 @@ from rdmm.ui import session
 from rdmm.ui.limits import Limits
 from rdmm.ui.locations import DASHBOARD
 from rdmm.ui.workspace import Server
+from tests.pages import cases
 
 PATIENCE_SECONDS = 120
 
@@ -68,3 +69,21 @@ def finish_jobs(workspace):
             assert job.wait(PATIENCE_SECONDS), f"{job.title} did not finish"
 
     return wait
+
+
+@pytest.fixture
+def fitted(workspace):
+    """``fitted("gaps")`` puts that case's data and fit in the workspace, and gives the fit."""
+
+    def load(name="two layers"):
+        result = cases.fit(name)
+        workspace.set_dataset(result.dataset)
+        return workspace.add_fit(result)
+
+    return load
+
+
+@pytest.fixture(params=list(cases.CASES))
+def any_fit(request, fitted):
+    """Each kind of fit in turn, already in the workspace."""
+    return fitted(request.param)
