@@ -1,0 +1,195 @@
+"""Options that several commands share.
+
+A command's parameter that is annotated with a dataclass stands for one option a field.
+"""
+
+from __future__ import annotations
+
+import inspect
+import os
+import re
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, is_dataclass
+from enum import StrEnum
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from rdmm.cli.console import say, say_notes
+from rdmm.data import Dataset, ReadOptions, Table, prepare, read_table
+from rdmm.data.limits import MAX_FILE_BYTES
+from rdmm.data.wording import counted, named, quoted
+from rdmm.errors import InputError
+
+_LIST_OPTIONS = ("--ignore", "--include", "--missing")
+
+Json = Annotated[bool, Option("--json", help="Print the results as one JSON object.")]
+Seed = Annotated[int, Option(min=0, max=2**32 - 1, metavar="N", help="Repeats a run exactly.")]
+
+
+class Transform(StrEnum):
+    none = "none"
+    log = "log"
+    log1p = "log1p"
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """A file, and how to read it."""
+
+    file: Annotated[
+        str,
+        Argument(
+            metavar="FILE",
+            help="A table: CSV, TSV, xlsx, xls, ods, Parquet, .rda or .rds; - for standard input.",
+        ),
+    ]
+    transpose: Annotated[bool, Option("--transpose", help="Samples are in columns.")] = False
+    sheet: Annotated[
+        str | None, Option(metavar="NAME", help="A sheet's name or number, or an R object.")
+    ] = None
+    encoding: Annotated[str | None, Option(metavar="NAME", help="Such as cp1250.")] = None
+    separator: Annotated[
+        str | None, Option(metavar="CHAR", help="One character, tab or whitespace.")
+    ] = None
+    decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")] = None
+    header_row: Annotated[
+        int | None, Option(min=0, metavar="LINE", help="The line with the names; 0 for none.")
+    ] = None
+    footer_rows: Annotated[
+        int | None, Option(min=0, metavar="N", help="Rows at the end that are not data.")
+    ] = None
+    missing: Annotated[
+        list[str] | None, Option(metavar="TEXT ...", help="Further spellings of a gap, like -999.")
+    ] = None
+
+    @property
+    def reading(self) -> ReadOptions:
+        given = {name: getattr(self, name) for name in ReadOptions.__dataclass_fields__}
+        return ReadOptions(**{**given, "missing": tuple(self.missing or ())})
+
+    @property
+    def name(self) -> str:
+        return "standard input" if self.file == "-" else Path(self.file).name
+
+    def source(self) -> Path | bytes:
+        if self.file == "-":
+            return sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+        return Path(self.file).expanduser()
+
+
+@dataclass(frozen=True)
+class DataOptions(FileOptions):
+    """A file, how to read it, and the roles of its columns."""
+
+    labels: Annotated[
+        str | None, Option(metavar="COLUMN", help="Known groups: they score the fit, unfitted.")
+    ] = None
+    identifier: Annotated[str | None, Option(metavar="COLUMN", help="Names the rows.")] = None
+    ignore: Annotated[
+        list[str] | None, Option(metavar="COLUMN ...", help="Columns to leave out of the fit.")
+    ] = None
+    include: Annotated[
+        list[str] | None,
+        Option(
+            metavar="COLUMN ...", help="Columns to fit although they look like codes or groups."
+        ),
+    ] = None
+    transform: Annotated[
+        Transform, Option(case_sensitive=False, help="Applied to every variable.")
+    ] = Transform.none
+
+    def load(self) -> Dataset:
+        """Read and prepare the file, and say what was found and assumed."""
+        table = read_table(self.source(), self.reading, self.name)
+        dataset = prepare(
+            table,
+            labels=self.labels,
+            identifier=self.identifier,
+            ignore=_column_names(self.ignore, table),
+            include=_column_names(self.include, table),
+            transform=self.transform.value,
+        )
+        describe_data(dataset)
+        return dataset
+
+
+def describe_data(dataset: Dataset) -> None:
+    say(
+        f"Read {counted(dataset.n_rows, 'row')} from {quoted(dataset.name, 80)}, with "
+        f"{counted(dataset.n_features, 'variable')}: {named(dataset.variables)}."
+    )
+    say_notes(dataset.notes)
+
+
+def whole_numbers(text: str, option: str) -> tuple[int, ...]:
+    """ "3,4" as (3, 4). ``option`` names the option in the message."""
+    parts = re.split(r"\s*,\s*|\s+", text.strip("()[] ,"))
+    if not all(re.fullmatch(r"[0-9]{1,9}", part) for part in parts):
+        raise InputError(
+            f"{option} takes whole numbers with commas between them, such as 3 or 3,2, but got "
+            f"{quoted(text)}."
+        )
+    return tuple(map(int, parts))
+
+
+def check_outputs(inputs: Sequence[str | Path], *outputs: Path | None) -> None:
+    """Refuse, before any work is done, to write where it would fail or destroy an input."""
+    taken = {Path(path).expanduser().resolve(): "is being read" for path in inputs}
+    for path in filter(None, outputs):
+        place = path.resolve()
+        if place in taken:
+            raise InputError(f"Cannot write {path}: it {taken[place]}. Choose another name.")
+        taken[place] = "is named for two outputs"
+        if os.path.lexists(path) and not place.is_file():
+            raise InputError(f"Cannot write {path}: it is not a plain file. Give a file's name.")
+        if not place.parent.is_dir():
+            raise InputError(f"Cannot write {path}: its folder does not exist. Create it first.")
+        if not os.access(place.parent, os.W_OK):
+            raise InputError(f"Cannot write {path}: its folder is read-only. Choose another.")
+
+
+def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """The command as Typer should see it, with each dataclass parameter spread into its fields."""
+    own = inspect.signature(command, eval_str=True).parameters
+    groups = {
+        name: inspect.signature(parameter.annotation, eval_str=True).parameters
+        for name, parameter in own.items()
+        if is_dataclass(parameter.annotation)
+    }
+    spread = [parameter for name, parameter in own.items() if name not in groups]
+    spread += [field for fields in groups.values() for field in fields.values()]
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        for name, fields in groups.items():
+            given[name] = own[name].annotation(**{field: given.pop(field) for field in fields})
+        command(**given)
+
+    keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in spread]
+    run.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in spread}
+    return run
+
+
+def repeat_list_options(arguments: Sequence[str]) -> list[str]:
+    """Turn ``--ignore a b`` into ``--ignore a --ignore b``. An option or a file ends the list."""
+    words: list[str] = []
+    for word in arguments:
+        in_list = len(words) > 1 and words[-2] in _LIST_OPTIONS
+        if in_list and not re.match(r"-(?!\d)", word) and not os.path.isfile(word):  # noqa: PTH113
+            words.append(words[-2])
+        words.append(word)
+    return words
+
+
+def _column_names(given: list[str] | None, table: Table) -> list[str]:
+    """Commas separate names, unless a column has them in its own."""
+    return [
+        name.strip()
+        for text in given or ()
+        for name in ([text] if text in table.frame.columns else text.split(","))
+    ]
