@@ -12,7 +12,7 @@ from rdmm.analysis.geometry import FactorScale
 from rdmm.analysis.result import FitResult, once_per_result
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
 from rdmm.analysis.units import original_units
-from rdmm.analysis.wording import count_of, format_apart, format_number, format_share, join_words
+from rdmm.analysis.wording import format_apart, format_odds, format_share, join_words
 from rdmm.errors import InputError
 from rdmm.model.inference import infer
 from rdmm.model.moments import latent_moments, pathway_means, pathway_variances
@@ -22,6 +22,7 @@ BAND_COVERAGE = 0.95
 _MAX_CULPRITS = 5
 # The chance of blaming any cell of a row that the model itself generated.
 _CULPRIT_LEVEL = 0.01
+_FULL_WEIGHT = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,7 @@ def explain_row(result: FitResult, row: int, rule: OutlierRule = DEFAULT_RULE) -
     layers = _layer_table(whole)
     sentences = [_verdict(result, row, rule)]
     if culprits:
-        sentences += _blame(variables[variables["culprit"]], whole, rest, row, rule)
+        sentences += _blame(variables[variables["culprit"]], rest, row, rule)
     elif result.chances(rule)[row] < rule.level:
         sentences += _spread_blame(variables, layers)
     return Explanation(
@@ -78,7 +79,7 @@ def explain_row(result: FitResult, row: int, rule: OutlierRule = DEFAULT_RULE) -
         culprits=tuple(result.dataset.variables[column] for column in culprits),
         variables=variables,
         layers=layers,
-        summary=" ".join(sentences),
+        summary=" ".join([*sentences, _influence(result, row)]),
     )
 
 
@@ -225,37 +226,41 @@ def _layer_table(whole: _Standing) -> pd.DataFrame:
 
 
 def _verdict(result: FitResult, row: int, rule: OutlierRule) -> str:
-    cluster = f"cluster {result.clusters[row] + 1}"
-    if result.chances(rule)[row] < rule.level:
-        place = f"This row lies unusually far from {cluster}, its nearest"
-    else:
-        place = f"This row is within the reach of {cluster}"
+    cluster, chance = f"cluster {result.clusters[row] + 1}", result.chances(rule)[row]
+    if chance < rule.level:
+        odds = format_odds(chance)
+        return f"This row is far from {cluster}, its nearest: the chance of that is {odds}."
+    return f"This row is not flagged: {format_share(chance)} of {cluster} should lie further out."
+
+
+def _influence(result: FitResult, row: int) -> str:
+    weight = result.weights[row]
     if result.parameters.is_gaussian:
-        return f"{place}, and a DGMM gives it full weight."
-    return f"{place}, and has weight {format_number(result.weights[row], 2)} where 1 is typical."
+        return "A Gaussian fit gives every row full weight, however far out it lies."
+    if weight < _FULL_WEIGHT:
+        return f"The fit gave it {format_share(weight)} of a typical row's weight."
+    return "The fit did not down-weight it."
 
 
-def _blame(
-    culprits: pd.DataFrame, whole: _Standing, rest: _Standing, row: int, rule: OutlierRule
-) -> list[str]:
+def _blame(culprits: pd.DataFrame, rest: _Standing, row: int, rule: OutlierRule) -> list[str]:
     sentences = []
     for line in culprits.itertuples():
         value, expected = format_apart([line.value, line.expected])
         sentences.append(
             f"{line.variable} is {value}, where the rest of the row suggests about {expected}."
         )
-    these = "that value" if len(culprits) == 1 else f"those {count_of(len(culprits), 'value')}"
+    these = "that value" if len(culprits) == 1 else "those values"
     if rule.chance(rest.distance, len(rest.columns), rest.nu) < rule.level:
-        share = format_share(max(0.0, 1 - rest.distance / whole.distance))
-        return [*sentences, f"Without {these} its d² falls by {share}, but it is still far out."]
-    if rest.cluster != whole.result.clusters[row]:
+        return [*sentences, f"Even without {these} it would be flagged."]
+    if rest.cluster != rest.result.clusters[row]:
         return [*sentences, f"Without {these} it would belong to cluster {rest.cluster + 1}."]
     return [*sentences, f"Without {these} it would be an ordinary member of its cluster."]
 
 
 def _spread_blame(variables: pd.DataFrame, layers: pd.DataFrame) -> list[str]:
-    furthest = join_words(list(variables["variable"][:3]))
-    sentences = [f"No one value is to blame; the furthest from expectation: {furthest}."]
+    furthest = list(variables["variable"][:3])
+    verb = "is" if len(furthest) == 1 else "are"
+    sentences = [f"No single value is to blame, though {join_words(furthest)} {verb} furthest out."]
     off, usual = layers["share"].iloc[0], layers["typical_share"].iloc[0]
     if off < usual / 2:
         return [*sentences, "It follows its cluster's pattern, but to an extreme."]

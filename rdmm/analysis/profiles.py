@@ -65,6 +65,24 @@ class Profiles:
         return pd.DataFrame(columns).iloc[self.order].reset_index(drop=True)
 
 
+@dataclass(frozen=True)
+class Trait:
+    """A variable on which a group's median stands apart.
+
+    ``level`` is a word such as "higher" or "the lowest", and ``direction`` its sign. ``own`` and
+    ``elsewhere`` are the group's median and the other groups', as they are written.
+    """
+
+    variable: str
+    level: str
+    direction: int
+    own: str
+    elsewhere: str
+
+    def __str__(self) -> str:
+        return f"{self.level} {self.variable} (median {self.own}, against {self.elsewhere})"
+
+
 def cluster_profiles(result: FitResult, by: Grouping = "cluster") -> Profiles:
     """Describe the rows of each cluster, or each pathway, variable by variable."""
     return _profiles(result, by)
@@ -72,35 +90,52 @@ def cluster_profiles(result: FitResult, by: Grouping = "cluster") -> Profiles:
 
 def describe_clusters(result: FitResult, n_variables: int = 3) -> list[str]:
     """For each cluster, a sentence on its size and on the variables that set it apart."""
-    profiles = cluster_profiles(result)
-    return [
-        f"{name} ({count_of(size, 'row')}, {format_share(size / profiles.sizes.sum())}) "
-        f"{describe_cluster(result, cluster, n_variables)}."
-        for cluster, (name, size) in enumerate(zip(profiles.names, profiles.sizes, strict=True))
-    ]
+    profiles, sentences = cluster_profiles(result), []
+    for cluster, (name, size) in enumerate(zip(profiles.names, profiles.sizes, strict=True)):
+        traits = [str(trait) for trait in cluster_traits(result, cluster, n_variables)]
+        character = f"has {join_words(traits)}" if traits else without_traits(result, cluster)
+        share = format_share(size / max(profiles.sizes.sum(), 1))
+        sentences.append(f"{name} ({count_of(size, 'row')}, {share}) {character}.")
+    return sentences
 
 
-def describe_cluster(result: FitResult, cluster: int, n_variables: int = 3) -> str:
-    """What follows the cluster's name in its sentence: "has the highest …"."""
-    profiles = cluster_profiles(result)
-    others = np.flatnonzero((profiles.sizes > 0) & (np.arange(result.n_clusters) != cluster))
-    if not profiles.sizes[cluster]:
-        return "is empty: no row belongs to it more than to another"
+def cluster_traits(result: FitResult, cluster: int, limit: int = 3) -> list[Trait]:
+    """The variables that best part a cluster from the others, if any does."""
+    profiles, others = cluster_profiles(result), _other_clusters(result, cluster)
     if not len(others):
-        return "holds every row, so there is no other cluster to set it against"
+        return []
     gaps = np.nan_to_num(np.abs(profiles.contrasts[cluster] - profiles.contrasts[others]))
     # The root favours a variable that parts it from every other cluster over one huge gap.
     scores = np.average(np.sqrt(gaps), axis=0, weights=profiles.sizes[others]) ** 2
-    best = np.argsort(-scores, kind="stable")[:n_variables]
-    traits = [_trait(profiles, cluster, others, j) for j in best if scores[j] >= _NOTABLE_GAP]
-    if traits:
-        return f"has {join_words(traits)}"
+    return [
+        _trait(profiles.variables[j], profiles.medians[cluster, j], profiles.medians[others, j])
+        for j in _notable(scores, limit)
+    ]
+
+
+def without_traits(result: FitResult, cluster: int) -> str:
+    """What to say after the name of a cluster that no variable's median sets apart."""
+    others = _other_clusters(result, cluster)
+    if not result.cluster_sizes[cluster]:
+        return "is empty: no row belongs to it more than to another"
+    if not len(others):
+        return "holds every row, so there is no other cluster to set it against"
     spreads = np.log(_variances(result, "cluster")) / 2
     ratio = np.exp(np.median(spreads[cluster] - spreads[others].mean(axis=0)))
     if max(ratio, 1 / ratio) < _NOTABLE_SPREAD:
         return "stands out on no single variable: it differs in how the variables go together"
     manner = f"{ratio:.1f} times as spread out" if ratio > 1 else f"{1 / ratio:.1f} times as tight"
     return f"has much the same typical values as the other rows, but is about {manner}"
+
+
+def row_traits(result: FitResult, rows: Array, limit: int = 3) -> list[Trait]:
+    """The variables that best part any rows, such as a selection, from all the others."""
+    dataset = result.dataset
+    rest = np.delete(np.arange(result.n_rows), rows)
+    own, theirs = (_quantiles(dataset.values[part])[2] for part in (rows, rest))
+    columns = _notable(np.nan_to_num(np.abs(own - theirs)) / _spread(result, "cluster"), limit)
+    own, theirs = (row_quantiles(result, part, columns)[2] for part in (rows, rest))
+    return [_trait(dataset.variables[j], own[i], theirs[[i]]) for i, j in enumerate(columns)]
 
 
 def row_quantiles(result: FitResult, rows: Array, columns: Array) -> Array:
@@ -132,12 +167,20 @@ def _profiles(result: FitResult, by: Grouping) -> Profiles:
     medians = fitted[2]
     weights = sizes[:, None] * ~np.isnan(medians)
     weights = weights / np.maximum(weights.sum(axis=0), 1)
-    # The model's spread resists outliers and, unlike a quartile range, is never zero.
-    spread = np.sqrt(np.average(_variances(result, by), axis=0, weights=np.maximum(sizes, 1e-9)))
-    contrasts = (medians - np.nansum(weights * medians, axis=0)) / spread
+    contrasts = (medians - np.nansum(weights * medians, axis=0)) / _spread(result, by)
     separation = np.sqrt(np.nansum(weights * contrasts**2, axis=0))
     order = np.argsort(-separation.round(12), kind="stable")
     return Profiles(by, names, dataset.variables, sizes, shown, contrasts, separation, order)
+
+
+def _spread(result: FitResult, by: Grouping) -> Array:
+    """Each variable's standard deviation within groups, shape (p,).
+
+    The model's spread resists outliers and, unlike a quartile range, is never zero.
+    """
+    variances = _variances(result, by)
+    shares = result.parameters.pathway_weights.reshape(len(variances), -1).sum(axis=1)
+    return np.asarray(np.sqrt(shares @ variances))
 
 
 def _variances(result: FitResult, by: Grouping) -> Array:
@@ -158,7 +201,7 @@ def _quantiles(values: Array) -> Array:
     """As `numpy.nanquantile` down each column, which loops over them in Python."""
     if not len(values):
         return np.full((len(QUANTILES), values.shape[1]), np.nan)
-    ordered = np.sort(values, axis=0)
+    ordered = np.sort(np.asfortranarray(values), axis=0)
     last = np.maximum((~np.isnan(values)).sum(axis=0) - 1, 0)
     places = np.outer(list(QUANTILES.values()), last)
     below = np.take_along_axis(ordered, np.floor(places).astype(int), axis=0)
@@ -166,17 +209,24 @@ def _quantiles(values: Array) -> Array:
     return np.asarray(below + (above - below) * (places % 1))
 
 
-def _trait(profiles: Profiles, cluster: int, others: Array, column: int) -> str:
-    own, theirs = profiles.medians[cluster, column], profiles.medians[others, column]
+def _other_clusters(result: FitResult, cluster: int) -> Array:
+    return np.setdiff1d(np.flatnonzero(cluster_profiles(result).sizes), [cluster])
+
+
+def _notable(gaps: Array, limit: int) -> Array:
+    best = np.argsort(-gaps, kind="stable")[:limit]
+    return np.asarray(best[gaps[best] >= _NOTABLE_GAP])
+
+
+def _trait(variable: str, own: float, theirs: Array) -> Trait:
     low, high = np.nanmin(theirs), np.nanmax(theirs)
+    direction = int(own >= high) - int(own <= low)
     if low <= own <= high:
-        level = "middling"
-        if own in (low, high):
-            level = "high" if own == high else "low"
-    elif len(others) == 1:
+        level = ("middling", "high", "low")[direction]
+    elif len(theirs) == 1:
         level = "higher" if own > high else "lower"
     else:
         level = "the highest" if own > high else "the lowest"
     own_text, low_text, high_text = format_apart([own, low, high])
     elsewhere = low_text if low_text == high_text else f"{low_text} to {high_text}"
-    return f"{level} {profiles.variables[column]} (median {own_text}, against {elsewhere})"
+    return Trait(variable, level, direction, own_text, elsewhere)

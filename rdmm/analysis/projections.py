@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from rdmm.analysis.geometry import FactorScale, latent_scale
 from rdmm.analysis.result import FitResult, once_per_result
@@ -17,6 +18,7 @@ ELLIPSE_COVERAGE = 0.8
 _MIN_AXES, _MAX_AXES = 3, 10
 # In standard deviations: a direction shorter than this is rounding error.
 _NEGLIGIBLE = 1e-6
+_MAX_RANKED_ROWS = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,8 @@ class Projection:
     ----------
     coordinates : (n, d), NaN for an unassigned row
     axes : (d,) names
+    correlations : (d, p) rank correlation of each axis with each variable, over evenly spaced
+        rows if the table is large
     centres : (S, d), NaN for a pathway with too few rows to have a shape
     scales : (S, d, d) scale matrices of t distributions
     nu : (S,) their degrees of freedom
@@ -34,6 +38,7 @@ class Projection:
 
     coordinates: Array
     axes: tuple[str, ...]
+    correlations: Array
     centres: Array
     scales: Array
     nu: Array
@@ -133,4 +138,18 @@ def _with_shapes(result: FitResult, coordinates: Array, axes: tuple[str, ...]) -
             centres[pathway] = weights @ points / weights.sum()
             offsets = points - centres[pathway]
             scales[pathway] = offsets.T * weights @ offsets / shares.sum()
-    return Projection(coordinates, axes, centres, scales, result.parameters.nu)
+    correlations = _rank_correlations(result, coordinates)
+    return Projection(coordinates, axes, correlations, centres, scales, result.parameters.nu)
+
+
+def _rank_correlations(result: FitResult, coordinates: Array) -> Array:
+    """Ranks, so that one wild row cannot decide what an axis is said to follow."""
+    rows = np.flatnonzero(result.assigned)
+    rows = rows[:: len(rows) // _MAX_RANKED_ROWS + 1]
+
+    def standard_ranks(values: Array) -> Array:
+        ranks = pd.DataFrame(values[rows]).rank()
+        centred = np.nan_to_num((ranks - ranks.mean()).to_numpy())
+        return np.asarray(centred / np.maximum(np.linalg.norm(centred, axis=0), _NEGLIGIBLE))
+
+    return np.asarray(standard_ranks(coordinates).T @ standard_ranks(result.dataset.values))

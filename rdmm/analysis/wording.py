@@ -35,6 +35,14 @@ def format_share(share: float) -> str:
     return "over 99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
+def format_odds(chance: float) -> str:
+    """A chance as "1 in 250". No model is to be trusted beyond one in a billion."""
+    if chance < 1e-9:
+        return "under 1 in a billion"
+    odds = float(f"{1 / chance:.2g}")
+    return f"1 in {odds / 1e6:g} million" if odds >= 1e6 else f"1 in {odds:,g}"
+
+
 def count_of(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

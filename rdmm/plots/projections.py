@@ -16,12 +16,14 @@ from rdmm.plots import palette
 from rdmm.plots.colouring import colour_by_column, colour_by_result
 from rdmm.plots.layout import named_axis, new_figure
 from rdmm.plots.points import Points
+from rdmm.plots.text import escape
 from rdmm.plots.thinning import note_thinning
 
 _MAX_OUTLINES = 24
 # The frame reaches this many times as far as the pathways' ellipses.
 _FRAME_REACH = 2.5
 _LANE_WIDTH = 0.5
+_NOTABLE_CORRELATION = 0.5
 
 
 def projection_scatter(
@@ -168,8 +170,17 @@ def _unit_outline(n_dims: int) -> Array:
 
 
 def _frame(result: FitResult, projection: Projection, axes: tuple[int, ...]) -> dict[str, Any]:
+    def title(axis: int) -> str:
+        correlations = projection.correlations[axis]
+        closest = np.abs(correlations).argmax()
+        if len(axes) == 3 or abs(correlations[closest]) < _NOTABLE_CORRELATION:
+            return projection.axes[axis]
+        way = "higher" if correlations[closest] > 0 else "lower"
+        variable = escape(result.dataset.variables[closest], 24)
+        return f"{projection.axes[axis]} · {way} {variable} →"
+
     titled = {
-        f"{letter}axis": {"title": {"text": projection.axes[axis]}, "zeroline": False}
+        f"{letter}axis": {"title": {"text": title(axis)}, "zeroline": False}
         for letter, axis in zip("xyz", axes, strict=False)
     }
     if len(axes) == 3:
