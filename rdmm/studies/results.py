@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -13,7 +13,7 @@ import pandas as pd
 
 from rdmm.analysis.refitting import check_seed
 from rdmm.errors import InputError
-from rdmm.studies.experiments import SIMULATIONS, TITLES
+from rdmm.studies.experiments import METHODS, SIMULATIONS, TITLES
 
 MAX_REPLICATIONS = 10_000
 STORED = Path(__file__).parent / "stored"
@@ -75,6 +75,15 @@ class StudyResults:
     tables: Mapping[str, pd.DataFrame]
     environment: Mapping[str, str]
     is_complete: bool = True
+
+    def methods(self, study: str) -> list[str]:
+        """Which of "default" and "plain" this study was fitted with."""
+        return [method for method in METHODS if method in set(self.tables[study]["method"])]
+
+    def only(self, studies: tuple[str, ...]) -> StudyResults:
+        """These studies' results, as a run of them alone would give them."""
+        tables = {study: table for study, table in self.tables.items() if study in studies}
+        return replace(self, plan=replace(self.plan, studies=studies), tables=tables)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write each table as CSV, gzipped for the simulations, and the plan as run.json."""

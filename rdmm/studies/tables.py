@@ -17,6 +17,22 @@ MEASURES = {
     "pathway_error": "Pathway misclassification",
     "nu": "Estimated ν",
 }
+# Each column of the real data's tables, with its heading and its decimals.
+HEADINGS = {
+    "model": ("Model", None),
+    "source": ("Fitted by", None),
+    "chosen": ("Chosen", None),
+    "architecture": ("Architecture", None),
+    "ari": ("ARI", 4),
+    "error": ("Misclassified", 4),
+    "nu": ("ν", 2),
+    "flag": ("Flag", None),
+    "bic": ("BIC", 0),
+    "bic_paper_sign": ("BIC, paper's sign", 0),
+    "paper_bic": ("Paper: BIC", 0),
+    "paper_ari": ("Paper: ARI", 4),
+    "paper_error": ("Paper: misclassified", 4),
+}
 AUTOMATIC = "no labels: only the number of clusters given"
 BY_BIC = "no labels: best BIC in the grid"
 BY_ARI = "with labels: best ARI in the grid"

@@ -23,6 +23,10 @@ class Target:
     wanted: str
     met: bool
 
+    def __str__(self) -> str:
+        verdict = "Met" if self.met else "Missed"
+        return f"{verdict}. {self.measure}: {self.found} (wanted: {self.wanted})."
+
 
 def check_targets(results: StudyResults, study: str) -> list[Target]:
     """One study's targets, as far as the results reach."""

@@ -9,7 +9,7 @@ from rdmm.plots.studies import case_scores, simulation_boxes
 from rdmm.studies import Plan, StudyResults, case_choices, case_grid, reproduce, simulation_table
 from rdmm.studies.experiments import CASES, METHODS, SIMULATIONS, TITLES
 from rdmm.studies.results import MAX_REPLICATIONS
-from rdmm.studies.tables import MEASURES, other_methods
+from rdmm.studies.tables import HEADINGS, MEASURES, other_methods
 from rdmm.studies.targets import check_targets
 
 STUDY = "study"
@@ -125,7 +125,7 @@ def ask_for_rerun(study: str) -> None:
 
 
 def _ask_for_method(results: StudyResults, study: str) -> str:
-    present = [method for method in METHODS if method in set(results.tables[study]["method"])]
+    present = results.methods(study)
     row = st.container(horizontal=True, vertical_alignment="center")
     method = row.segmented_control(
         "Fitted with",
@@ -140,25 +140,9 @@ def _ask_for_method(results: StudyResults, study: str) -> str:
     return str(method)
 
 
-def _score(label: str, form: str = "%.4f") -> object:
-    return st.column_config.NumberColumn(label, format=form)
-
-
-_COLUMNS = {
-    "model": "Model",
-    "source": "Fitted by",
-    "chosen": "Chosen",
-    "architecture": "Architecture",
-    "ari": _score("ARI"),
-    "error": _score("Misclassified"),
-    "nu": _score("ν", "%.2f"),
-    "flag": "Flag",
-    "bic": _score("BIC", "%,.0f"),
-    "bic_paper_sign": _score("BIC, paper's sign", "%,.0f"),
-    "paper_bic": _score("Paper: BIC", "%,.0f"),
-    "paper_ari": _score("Paper: ARI"),
-    "paper_error": _score("Paper: misclassified"),
-    **dict.fromkeys(["k2", "r1", "r2"]),
+_COLUMNS = dict.fromkeys(["k2", "r1", "r2"]) | {
+    name: label if digits is None else st.column_config.NumberColumn(label, format=f"%,.{digits}f")
+    for name, (label, digits) in HEADINGS.items()
 }
 
 
