@@ -1,1 +1,26 @@
 """Robust deep mixture models."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from rdmm.errors import FitWarning, InputError
+
+if TYPE_CHECKING:
+    from rdmm.estimator import DGMM, RDMM, load
+
+__all__ = ["DGMM", "RDMM", "FitWarning", "InputError", "load"]
+
+
+def __getattr__(name: str) -> Any:
+    # scikit-learn takes a second to import, which `rdmm --help` should not wait for.
+    if name in ("DGMM", "RDMM", "load"):
+        return getattr(import_module("rdmm.estimator"), name)
+    if name == "__version__":
+        return import_module("importlib.metadata").version("rdmm")
+    raise AttributeError(f"module 'rdmm' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -22,7 +22,8 @@ from rdmm.model.posterior import Evaluator
 def expanded_step(evaluator: Evaluator, sums: Sums, constraints: Constraints) -> Parameters:
     current = evaluator.parameters
     if not current.is_gaussian:
-        sums = _rescale_precisions(sums, _precision_scales(evaluator, sums, constraints.min_noise))
+        scales = _precision_scales(evaluator, sums, constraints.column_floors)
+        sums = _rescale_precisions(sums, scales)
     regressions: Sequence[Regression] = exact_regressions(evaluator, sums)
     updated = maximise(current, sums, regressions, constraints)
     if len(regressions) == 1:
@@ -32,7 +33,7 @@ def expanded_step(evaluator: Evaluator, sums: Sums, constraints: Constraints) ->
     return updated.with_layer(len(regressions) - 1, _absorb(updated.layers[-1], counts, gram))
 
 
-def _precision_scales(evaluator: Evaluator, sums: Sums, min_noise: float) -> Array:
+def _precision_scales(evaluator: Evaluator, sums: Sums, floors: Array) -> Array:
     """For each first-layer component, the best factor by which to divide W. Shape (K,)."""
     conditional, gram = evaluator.conditionals[0], sums.latent_gram
     prior_distance = np.vecdot(conditional.prior_means, conditional.prior_shift)
@@ -46,13 +47,12 @@ def _precision_scales(evaluator: Evaluator, sums: Sums, min_noise: float) -> Arr
 
     # A variance on the floor cannot follow the rescaling, so its residuals count as well.
     first = evaluator.parameters.layers[0]
-    threshold = min_noise * (1 + 1e-6)
-    if not first.has_full_noise and first.noise.min() <= threshold:
-        pinned, regression = first.noise <= threshold, sums.observations
+    if not first.has_full_noise and (pinned := first.noise <= floors * (1 + 1e-6)).any():
+        regression = sums.observations
         coefficients = np.concatenate([first.means[:, :, None], first.loadings], axis=2)
         fitted = (regression.gram @ coefficients[..., None])[..., 0]
         residuals = regression.squares + np.vecdot(coefficients, fitted - 2 * regression.cross.mT)
-        observed += np.vecdot(np.maximum(residuals, 0.0), pinned) / min_noise
+        observed += np.vecdot(np.maximum(residuals, 0.0) / floors, pinned)
         expected += (regression.counts * pinned).sum(axis=1)
     return np.asarray(observed / expected)
 

@@ -141,7 +141,7 @@ def run_stochastic(
     first_draws, last_draws = sampling.n_draws
     for iteration in range(max_iter + 1):
         # Draws grow through the burn-in and one window more.
-        growth = min(iteration / min(sampling.burn_in + _STOCHASTIC_WINDOW, max_iter), 1.0)
+        growth = min(iteration / min(sampling.burn_in + _STOCHASTIC_WINDOW, max_iter or 1), 1.0)
         n_draws = round(first_draws * (last_draws / first_draws) ** growth)
         evaluator = Evaluator(parameters)
         sums = stochastic_sums(evaluator, blocks, n_draws, rng)

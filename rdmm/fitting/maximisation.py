@@ -19,11 +19,22 @@ _RESOLUTION = 1e-11
 
 @dataclass(frozen=True, eq=False)
 class Constraints:
-    """What the M-step must respect. ``nu_groups`` is None when ν is not estimated."""
+    """What the M-step must respect.
 
+    Attributes
+    ----------
+    column_floors : (p,) the least noise variance of each variable
+    min_noise : the same for every latent coordinate
+    nu_groups : (S,) which pathways share ν; None when it is not estimated
+    """
+
+    column_floors: Array
     min_noise: float
     nu_groups: Array | None
     nu_bounds: tuple[float, float]
+
+    def floor(self, layer: int) -> Array | float:
+        return self.min_noise if layer else self.column_floors
 
 
 def maximise(
@@ -31,8 +42,8 @@ def maximise(
 ) -> Parameters:
     weights = [sums.counts.sum(axis=1), *(item.counts[:, 0] for item in regressions[1:])]
     layers = tuple(
-        _regress(regression, counts / counts.sum(), constraints.min_noise)
-        for regression, counts in zip(regressions, weights, strict=True)
+        _regress(regression, counts / counts.sum(), constraints.floor(index))
+        for index, (regression, counts) in enumerate(zip(regressions, weights, strict=True))
     )
     if constraints.nu_groups is None:
         return Parameters(layers, current.nu)
@@ -41,17 +52,18 @@ def maximise(
     return Parameters(layers, update_nu(gaps, constraints.nu_bounds))
 
 
-def floor_noise(noise: Array, floor: float) -> Array:
+def floor_noise(noise: Array, floor: Array | float) -> Array:
     """Raise variances, or the eigenvalues of full matrices, to the floor."""
     if noise.ndim == 2:
         return np.maximum(noise, floor)
-    values, vectors = np.linalg.eigh(noise)
-    values = np.maximum(values, np.maximum(floor, _RESOLUTION * values[:, -1:]))
-    floored = (vectors * values[:, None]) @ vectors.mT
+    unit = np.sqrt(np.outer(floor, floor))
+    values, vectors = np.linalg.eigh(noise / unit)
+    values = np.maximum(values, np.maximum(1.0, _RESOLUTION * values[:, -1:]))
+    floored = (vectors * values[:, None]) @ vectors.mT * unit
     return np.asarray(0.5 * (floored + floored.mT))
 
 
-def _regress(regression: Regression, weights: Array, min_noise: float) -> Layer:
+def _regress(regression: Regression, weights: Array, floor: Array | float) -> Layer:
     cross, counts = regression.cross, regression.counts + _RIDGE
     gram = regression.gram + _RIDGE * np.eye(cross.shape[1])
     if gram.shape[1] == 1:
@@ -64,4 +76,4 @@ def _regress(regression: Regression, weights: Array, min_noise: float) -> Layer:
     else:
         residual = squares - (coefficients * cross).sum(axis=1)
         noise = (np.maximum(residual, _RESOLUTION * squares) + _RIDGE) / counts
-    return Layer(weights, coefficients[:, 0], coefficients[:, 1:].mT, floor_noise(noise, min_noise))
+    return Layer(weights, coefficients[:, 0], coefficients[:, 1:].mT, floor_noise(noise, floor))

@@ -10,6 +10,9 @@ from rdmm.model.parameters import Array, Parameters
 
 _WINSORISED_SHARE = 0.05
 _CELLS_AT_ONCE = 2**20
+MAX_COARSE_LEVELS = 10
+# What rounding adds to a balanced 0/1 column, as a share of its variance.
+_MAX_ROUNDING = 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +22,8 @@ class Scaling:
     Attributes
     ----------
     reach : (p,) each column's largest distance from its centre, in spreads; 0 if it is constant
+    rounding : (p,) for a column of few distinct values, the variance that rounding to its
+        smallest step causes, in squared spreads; otherwise 0
     log_jacobian : what to add to a log-likelihood of the internal rows to get the original one
     """
 
@@ -26,6 +31,7 @@ class Scaling:
     scale: Array
     order: Array
     reach: Array
+    rounding: Array
     log_jacobian: float
 
     @classmethod
@@ -39,12 +45,13 @@ class Scaling:
             _summarise(np.array(data[:, begin : begin + step].T, dtype=float, order="C"), probe)
             for begin in range(0, n_features, step)
         ]
-        centre, spread, reach, key, n_observed = np.concatenate(summaries, axis=1)
+        centre, spread, reach, rounding, key, n_observed = np.concatenate(summaries, axis=1)
         return cls(
             centre,
             np.where(key < 0, -spread, spread),
             np.argsort(np.abs(key), kind="stable"),
             reach,
+            rounding,
             -float(n_observed @ np.log(spread)),
         )
 
@@ -61,7 +68,7 @@ class Scaling:
 
 
 def _summarise(columns: Array, probe: Array) -> Array:
-    """Median, winsorised standard deviation, reach, sort key and count of each row of `columns`."""
+    """Median, winsorised deviation, reach, rounding, sort key and count of each row given."""
     ordered = np.sort(columns, axis=1)
     counts = np.count_nonzero(~np.isnan(ordered), axis=1)
     index = np.arange(len(columns))
@@ -83,4 +90,14 @@ def _summarise(columns: Array, probe: Array) -> Array:
     variance = np.vecdot(columns, columns) / counts - (columns.sum(axis=1) / counts) ** 2
     relative = np.sqrt(np.where(extent > 0, variance, 1.0))
     spread = unit * relative
-    return np.array([centre, spread, extent / spread, np.vecdot(columns, probe) / relative, counts])
+    key = np.vecdot(columns, probe) / relative
+    return np.array([centre, spread, extent / spread, _rounding(ordered, spread), key, counts])
+
+
+def _rounding(ordered: Array, spread: Array) -> Array:
+    steps = np.diff(ordered, axis=1)
+    rises = steps > 0
+    n_levels = 1 + rises.sum(axis=1)
+    coarse = (n_levels > 1) & (n_levels <= MAX_COARSE_LEVELS) & (2 * n_levels <= ordered.shape[1])
+    smallest = np.minimum(steps.min(axis=1, where=rises, initial=np.inf) / spread, 2.0)
+    return np.where(coarse, np.minimum(smallest**2 / 12, _MAX_ROUNDING), 0.0)

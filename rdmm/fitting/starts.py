@@ -11,6 +11,7 @@ from rdmm.model.canonical import turn_towards
 from rdmm.model.inference import infer, latent_means
 from rdmm.model.parameters import Array, Layer, Parameters
 
+NU_START = 10.0
 # A start keeps at least this share of each variable's variance as noise, and of its variance
 # within all clusters: EM is slow to leave a start that is too sure of itself.
 _MIN_NOISE_SHARE = 0.1
@@ -18,7 +19,7 @@ _VARIMAX_STEPS = 15
 
 
 def layer_from_labels(
-    rows: Array, labels: Array, n_components: int, n_factors: int, min_noise: float
+    rows: Array, labels: Array, n_components: int, n_factors: int, floor: Array | float
 ) -> Layer:
     """A factor analyser for each group, from its median and its shrunken principal components."""
     groups = [rows[labels == label] for label in range(n_components)]
@@ -28,7 +29,7 @@ def layer_from_labels(
     residuals = [shrink_rows(group - mean) for group, mean in zip(groups, means, strict=True)]
     variances = np.array([np.mean(residual**2, axis=0) for residual in residuals])
     weights = sizes / sizes.sum()
-    variances = np.maximum(variances, _MIN_NOISE_SHARE * weights @ variances) + min_noise
+    variances = np.maximum(variances, _MIN_NOISE_SHARE * weights @ variances) + floor
 
     loadings = np.empty((n_components, rows.shape[1], n_factors))
     for component, residual in enumerate(residuals):
@@ -38,7 +39,7 @@ def layer_from_labels(
         lengths = np.sqrt(np.maximum(strengths - rest, _MIN_NOISE_SHARE))
         loadings[component] = spread[:, None] * directions * lengths
     noise = np.maximum(variances - (loadings**2).sum(axis=2), _MIN_NOISE_SHARE * variances)
-    return Layer(weights, means, loadings, np.maximum(noise, min_noise))
+    return Layer(weights, means, loadings, np.maximum(noise, floor))
 
 
 def share_factors(parameters: Parameters) -> Parameters:

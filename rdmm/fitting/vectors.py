@@ -43,7 +43,7 @@ def unflatten(vector: Array, like: Parameters, constraints: Constraints) -> Para
     layers = []
     for layer, weights, (means, loadings, matrices) in zip(like.layers, shares, free, strict=True):
         noise = take(layer.noise, positive=True) if matrices is None else matrices
-        noise = floor_noise(noise, constraints.min_noise)
+        noise = floor_noise(noise, constraints.floor(len(layers)))
         layers.append(Layer(weights / weights.sum(), means, loadings, noise))
     if constraints.nu_groups is None:
         return Parameters(tuple(layers), like.nu)

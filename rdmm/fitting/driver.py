@@ -1,0 +1,145 @@
+"""A whole fit: screen the table, find starts, run and repair them, and keep the best."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from rdmm.fitting.degrees import sharing_groups
+from rdmm.fitting.initial import make_starts
+from rdmm.fitting.loops import Run, run_exact, run_stochastic
+from rdmm.fitting.maximisation import Constraints, floor_noise
+from rdmm.fitting.problem import Problem
+from rdmm.fitting.progress import Callback
+from rdmm.fitting.repair import Attempt, degeneracy, next_attempt
+from rdmm.fitting.scaling import Scaling
+from rdmm.fitting.screening import check_columns, check_table
+from rdmm.fitting.settings import Settings
+from rdmm.fitting.starts import NU_START
+from rdmm.model.blocks import Block
+from rdmm.model.canonical import canonical_form
+from rdmm.model.counting import count_parameters
+from rdmm.model.parameters import Array, Layer, Parameters
+
+_MAX_REPAIRS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The winning run, in the units of X. The estimator's attributes carry the same names."""
+
+    parameters: Parameters
+    start: Parameters
+    log_likelihood: float
+    n_parameters: int
+    n_iter: int
+    converged: bool
+    stopped: bool
+    degenerate: bool
+    notes: list[str]
+    trace: pd.DataFrame
+
+
+def fit(
+    data: Array,
+    settings: Settings,
+    rng: np.random.Generator,
+    callback: Callback | None = None,
+    names: Sequence[str] | None = None,
+) -> Outcome:
+    check_table(data, settings, names)
+    scaling = Scaling.of(data)
+    notes = check_columns(scaling, settings, names)
+    problem = Problem(data, scaling, settings, rng, callback)
+    starts = make_starts(problem)
+    shape = starts[0].parameters.architecture
+    blocks = problem.blocks(shape)
+    groups = sharing_groups(settings.nu_sharing, shape.n_components[0], shape.n_pathways)
+
+    attempts = [Attempt(start.parameters, groups, settings.nu_bounds) for start in starts]
+    tasks = [
+        (problem, blocks, attempt, start.number, stream)
+        for attempt, start, stream in zip(attempts, starts, rng.spawn(len(starts)), strict=True)
+    ]
+    ends = [
+        _repair(problem, blocks, attempt, run)
+        for attempt, run in zip(attempts, problem.run_each(_run, tasks), strict=True)
+    ]
+    attempt, run, flaw = max(ends, key=lambda end: (end[2] is None, end[1].log_likelihood))
+
+    n_parameters = count_parameters(
+        run.parameters.architecture, data.shape[1], settings.noise, nu_sharing=None
+    )
+    stopped = problem.monitor.stopped
+    return Outcome(
+        parameters=_contiguous(canonical_form(scaling.to_original(run.parameters))),
+        start=scaling.to_original(_conform(problem, attempt)[0]),
+        log_likelihood=run.log_likelihood + scaling.log_jacobian,
+        n_parameters=n_parameters + (len(set(attempt.nu_groups)) if settings.nu is None else 0),
+        n_iter=run.n_iter,
+        converged=run.converged and not stopped,
+        stopped=stopped,
+        degenerate=flaw is not None,
+        notes=[*notes, *attempt.notes, *([flaw] if flaw else [])],
+        trace=problem.monitor.trace(),
+    )
+
+
+def _repair(
+    problem: Problem, blocks: Sequence[Block], attempt: Attempt, run: Run
+) -> tuple[Attempt, Run, str | None]:
+    """Each repair is a new start in the trace, since it may lower the likelihood."""
+    for _ in range(_MAX_REPAIRS if problem.settings.max_iter else 0):
+        following = None if problem.monitor.stopped else next_attempt(problem, attempt, run)
+        if following is None:
+            break
+        repaired = _run(problem, blocks, following, problem.monitor.new_starts(1)[0], problem.rng)
+        if problem.monitor.stopped and repaired.log_likelihood < run.log_likelihood:
+            break
+        attempt, run = following, repaired
+    return attempt, run, degeneracy(problem, run)
+
+
+def _run(
+    problem: Problem,
+    blocks: Sequence[Block],
+    attempt: Attempt,
+    number: int,
+    rng: np.random.Generator,
+) -> Run:
+    settings, monitor = problem.settings, problem.monitor
+    start, constraints = _conform(problem, attempt)
+    limits = (blocks, constraints, settings.max_iter, settings.tol)
+    report = monitor.reporter(number, settings.algorithm, goal=0.9)
+    if settings.sampling is None:
+        return run_exact(start, *limits, report)
+    run = run_stochastic(start, *limits, report, settings.sampling, rng)
+    if not settings.polish or monitor.stopped:
+        return run
+    polished = run_exact(run.parameters, *limits, monitor.reporter(number, "polish", goal=1.0))
+    return replace(polished, n_iter=run.n_iter + polished.n_iter)
+
+
+def _conform(problem: Problem, attempt: Attempt) -> tuple[Parameters, Constraints]:
+    """The start with the noise and the ν that the settings call for, and its constraints."""
+    settings, start, groups = problem.settings, attempt.start, attempt.nu_groups
+    constraints = problem.constraints(groups if settings.nu is None else None, attempt.nu_bounds)
+    layers = []
+    for index, layer in enumerate(start.layers):
+        noise = layer.noise_matrices if settings.noise == "full" else layer.noise_variances
+        layers.append(replace(layer, noise=floor_noise(noise, constraints.floor(index))))
+    if settings.nu is not None:
+        return Parameters(tuple(layers), np.full(len(groups), settings.nu)), constraints
+    nu = start.nu[groups]
+    if settings.nu_init is not None or start.is_gaussian:
+        nu = np.full(len(groups), settings.nu_init or NU_START)
+    return Parameters(tuple(layers), np.clip(nu, *attempt.nu_bounds)), constraints
+
+
+def _contiguous(parameters: Parameters) -> Parameters:
+    """BLAS rounds by memory layout, so a model gets the layout that it will have once reloaded."""
+    layers = (Layer(*map(np.ascontiguousarray, vars(item).values())) for item in parameters.layers)
+    return Parameters(tuple(layers), parameters.nu)

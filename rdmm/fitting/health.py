@@ -1,0 +1,45 @@
+"""Telling a real optimum from one that only exploits the unbounded likelihood.
+
+A cluster with r factors fits any r + 1 rows exactly. It can do so by holding no other rows, or,
+with heavy tails and many variables, by giving all its other rows a weight near zero.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rdmm.fitting.loops import Run
+from rdmm.model.inference import infer
+from rdmm.model.parameters import Array, Parameters
+
+# A true t distribution with ν = 1 has a median weight of 0.45.
+_COLLAPSED_WEIGHT = 0.1
+_SAFETY = 1.1
+
+
+def starved_clusters(run: Run) -> Array:
+    """First-layer components that hold no more rows than they can fit exactly."""
+    n_factors = run.parameters.architecture.latent_dims[0]
+    return np.flatnonzero(run.counts.sum(axis=1) < n_factors + 1.5)
+
+
+def collapsed_clusters(parameters: Parameters, rows: Array) -> Array:
+    """First-layer components that treat most of their own rows as outliers."""
+    if parameters.is_gaussian:
+        return np.array([], dtype=int)
+    posterior = infer(parameters, rows)
+    clusters, weights = posterior.clusters, posterior.precision_weights
+    return np.array(
+        [k for k in np.unique(clusters) if np.median(weights[clusters == k]) < _COLLAPSED_WEIGHT],
+        dtype=int,
+    )
+
+
+def safe_nu(cluster_size: float, n_factors: int, n_features: int) -> float:
+    """A ν above which a cluster of this size gains nothing by collapsing onto a few rows.
+
+    The likelihood is unbounded once a share f > (ν + r) / (ν + p) of the rows lies in an
+    r-dimensional plane (Kent and Tyler, 1991), and r + 1 rows always do.
+    """
+    share = _SAFETY * (n_factors + 1) / max(cluster_size, 1.0)
+    return (share * n_features - n_factors) / (1 - share) if share < 1 else np.inf

@@ -1,0 +1,60 @@
+"""Varied partitions of the rows, from which starts are built."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import cycle, islice
+
+import numpy as np
+from scipy.stats import rankdata
+
+from rdmm.fitting.geometry import kmeans, shrink_rows
+from rdmm.model.parameters import Array
+
+_TRIES = 5
+# Partitions that agree on this share of the rows lead to the same optimum.
+_SAME = 0.97
+
+
+def row_views(rows: Array) -> list[Array]:
+    """The rows as k-means should see them. No view lets a few far rows claim a cluster."""
+    ranks = rankdata(rows, axis=0)
+    views = [shrink_rows(rows), ranks / len(rows) - 0.5, shrink_rows(rows, 0.95)]
+    return [_narrow(view) for view in views]
+
+
+def score_views(scores: Array, strengths: Array) -> list[Array]:
+    """Factor scores, weighted by how much each direction shows in the data, and unweighted."""
+    return [shrink_rows(scores @ strengths), shrink_rows(scores)]
+
+
+def partitions(
+    views: Sequence[Array], n_groups: int, count: int, rng: np.random.Generator
+) -> list[Array]:
+    """Up to ``count`` distinct partitions: the tightest of each view, then single tries."""
+    found: list[Array] = []
+    for number, view in enumerate(islice(cycle(views), count if n_groups > 1 else 1)):
+        labels = kmeans(view, n_groups, rng, _TRIES if number < len(views) else 1)
+        if all(agreement(labels, other) < _SAME for other in found):
+            found.append(labels)
+    return found
+
+
+def random_partition(rows: Array, n_groups: int, rng: np.random.Generator) -> Array:
+    """Groups of equal size, drawn without a look at the values."""
+    return rng.permutation(len(rows)) % n_groups
+
+
+def agreement(labels: Array, other: Array) -> float:
+    """The share of rows that two partitions group alike, whatever their numbering."""
+    size = max(labels.max(), other.max()) + 1
+    table = np.bincount(labels * size + other, minlength=size * size).reshape(size, size)
+    return float(min(table.max(axis=0).sum(), table.max(axis=1).sum()) / len(labels))
+
+
+def _narrow(rows: Array) -> Array:
+    """The same distances in no more columns than there are rows."""
+    if rows.shape[1] <= len(rows):
+        return rows
+    values, vectors = np.linalg.eigh(rows @ rows.T)
+    return np.asarray(vectors * np.sqrt(np.maximum(values, 0.0)))

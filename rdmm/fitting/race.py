@@ -1,0 +1,91 @@
+"""The default start: short robust runs from several partitions compete, one layer at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rdmm.fitting.health import safe_nu, starved_clusters
+from rdmm.fitting.loops import Run, run_exact
+from rdmm.fitting.partitions import partitions, score_views
+from rdmm.fitting.problem import Problem
+from rdmm.fitting.settings import DEFAULT_NU_BOUNDS
+from rdmm.fitting.starts import (
+    NU_START,
+    append_layer,
+    deepest_scores,
+    layer_from_labels,
+    share_factors,
+)
+from rdmm.model.canonical import information
+from rdmm.model.parameters import Array, Parameters
+
+FIRST_LAYER_STARTS = 8
+_DEEPER_STARTS = 5
+_MAX_ITER = 30
+_TOL = 5e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Entrant:
+    """A short run, and the number of its start in the trace."""
+
+    number: int
+    run: Run
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        return not len(starved_clusters(self.run)), self.run.log_likelihood
+
+
+def race_first_layer(problem: Problem, candidates: Sequence[Array], n_factors: int) -> Entrant:
+    rows, settings = problem.filled_sample, problem.settings
+    n_clusters = settings.n_components[0]
+    # A group too small for its factors could only make a degenerate run.
+    viable = [c for c in candidates if np.bincount(c, minlength=n_clusters).min() > n_factors + 1]
+    starts = [
+        Parameters(
+            (layer_from_labels(rows, labels, n_clusters, n_factors, problem.column_floors),),
+            np.full(n_clusters, NU_START),
+        )
+        for labels in viable or candidates
+    ]
+    return _race(problem, starts, "first layer", goal=0.35)
+
+
+def race_next_layer(
+    problem: Problem, above: Parameters, n_components: int, n_factors: int
+) -> Entrant:
+    above = share_factors(above)
+    scores, last = deepest_scores(above, problem.sample), above.layers[-1]
+    values, vectors = np.linalg.eigh(np.tensordot(last.weights, information(last), axes=1))
+    views = score_views(scores, vectors * np.sqrt(np.abs(values)))
+    floor = problem.settings.min_noise
+    starts = [
+        append_layer(above, layer_from_labels(scores, labels, n_components, n_factors, floor))
+        for labels in partitions(views, n_components, _DEEPER_STARTS, problem.rng)
+    ]
+    return _race(problem, starts, "deeper layers", goal=0.6)
+
+
+def _race(problem: Problem, starts: Sequence[Parameters], phase: str, goal: float) -> Entrant:
+    """Every race has heavy tails and one ν, so that RDMM and DGMM find the same start."""
+    architecture = starts[0].architecture
+    blocks = problem.sample_blocks(architecture)
+    n_rows, n_features = problem.sample.shape
+    low, high = DEFAULT_NU_BOUNDS
+    # Collapse would decide the race, so ν stays where a cluster of half the mean size is safe.
+    half_size = n_rows / architecture.n_components[0] / 2
+    low = min(max(low, safe_nu(half_size, architecture.latent_dims[0], n_features)), high)
+    constraints = problem.constraints(np.zeros(architecture.n_pathways, dtype=int), (low, high))
+
+    def run(number: int, start: Parameters) -> Entrant:
+        report = problem.monitor.reporter(number, phase, goal, problem.sample_weight)
+        start = replace(start, nu=np.maximum(start.nu, low))
+        return Entrant(number, run_exact(start, blocks, constraints, _MAX_ITER, _TOL, report))
+
+    numbers = problem.monitor.new_starts(len(starts))
+    entrants = problem.run_each(run, zip(numbers, starts, strict=True))
+    return max(entrants, key=lambda entrant: entrant.rank)

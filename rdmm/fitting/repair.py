@@ -1,0 +1,150 @@
+"""Finding what went wrong in a run, and the start that might set it right."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rdmm.fitting.degrees import MIN_ROWS_FOR_OWN_NU, pool_small_groups, sharing_groups
+from rdmm.fitting.health import collapsed_clusters, safe_nu, starved_clusters
+from rdmm.fitting.loops import Run
+from rdmm.fitting.problem import Problem
+from rdmm.model.moments import tail_moments
+from rdmm.model.parameters import Array, Parameters
+
+_MAX_RESTARTS = 2
+_DEAD_ROWS = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """The start of a run, its constraints on ν, and what was repaired on the way to it."""
+
+    start: Parameters
+    nu_groups: Array
+    nu_bounds: tuple[float, float]
+    n_restarts: int = 0
+    notes: tuple[str, ...] = ()
+
+    def noting(self, note: str) -> Attempt:
+        return self if note in self.notes else replace(self, notes=(*self.notes, note))
+
+
+def next_attempt(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
+    """What to run next, or None when the run is sound or nothing more can be tried."""
+    return (
+        _revive(problem, attempt, run)
+        or _stiffen_tails(problem, attempt, run)
+        or _pool_nu(problem, attempt, run)
+    )
+
+
+def degeneracy(problem: Problem, run: Run) -> str | None:
+    """Why this run's likelihood cannot be trusted, if it cannot."""
+    first = run.parameters.layers[0]
+    if len(starved_clusters(run)):
+        return (
+            f"A cluster holds only about {run.counts.sum(axis=1).min():.0f} row(s), which it fits "
+            "exactly, so the likelihood and BIC are too good. Use fewer clusters or a smaller "
+            "first latent dimension."
+        )
+    if len(collapsed_clusters(run.parameters, problem.sample)):
+        return (
+            "A cluster has closed in on a few of its rows and treats the others as outliers, so "
+            "the weights, the likelihood and BIC mean little. Use a larger ν or a smaller first "
+            "latent dimension, or remove repeated rows."
+        )
+    varying = problem.scaling.reach[problem.scaling.order] > 0
+    pinned = first.noise_variances[:, varying] <= problem.settings.min_noise * (1 + 1e-6)
+    # Up to r variables can lose their noise to the factors in a sound fit.
+    if pinned.sum(axis=1).max() > max(first.loadings.shape[2], varying.sum() // 2):
+        return (
+            "In one cluster most variables have no noise left, so the likelihood and BIC depend "
+            "on min_noise. Look for repeated rows or columns, use fewer clusters or latent "
+            "dimensions, or lower min_noise if the clusters really are this tight."
+        )
+    return None
+
+
+def _revive(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
+    """Restart components without rows by splitting the heaviest; in the end, prune them."""
+    parameters = run.parameters
+    counts = run.counts.reshape(parameters.architecture.n_components)
+    for index in range(counts.ndim):
+        sizes = np.moveaxis(counts, index, 0).reshape(counts.shape[index], -1).sum(axis=1)
+        dead = np.flatnonzero(sizes < _DEAD_ROWS)
+        ailing = starved_clusters(run) if index == 0 else dead
+        if 0 < len(ailing) < len(sizes) and attempt.n_restarts < _MAX_RESTARTS:
+            for component in ailing:
+                parameters = _split_heaviest(parameters, index, component, attempt.n_restarts)
+            return replace(attempt, start=parameters, n_restarts=attempt.n_restarts + 1).noting(
+                f"A component of layer {index + 1} was left with almost no rows, so it was "
+                "restarted by splitting the largest one."
+            )
+        if len(dead):
+            parameters = parameters.select(index, np.flatnonzero(sizes >= _DEAD_ROWS))
+            shape = parameters.architecture
+            groups = sharing_groups(
+                problem.settings.nu_sharing, shape.n_components[0], shape.n_pathways
+            )
+            return replace(attempt, start=parameters, nu_groups=groups).noting(
+                f"{len(dead)} component(s) of layer {index + 1} stayed empty and were removed, "
+                f"which leaves {shape}. The data do not support more."
+            )
+    return None
+
+
+def _split_heaviest(parameters: Parameters, index: int, component: int, axis: int) -> Parameters:
+    """Put the heaviest component's two halves, along one of its main axes, in two places."""
+    layer = parameters.layers[index]
+    heaviest = int(layer.weights.argmax())
+    order = np.arange(len(layer.weights))
+    order[component] = heaviest
+    latent_scale = tail_moments(parameters.layers)[index][1].mean(axis=0)
+    spread = layer.loadings[heaviest] @ np.linalg.cholesky(latent_scale)
+    directions, lengths, _ = np.linalg.svd(spread, full_matrices=False)
+    axis %= len(lengths)
+    shift = 0.8 * lengths[axis] * directions[:, axis]
+
+    parameters = parameters.select(index, order)
+    layer = parameters.layers[index]
+    weights, means = layer.weights.copy(), layer.means.copy()
+    weights[[heaviest, component]] /= 2
+    means[[heaviest, component]] += [shift, -shift]
+    return parameters.with_layer(
+        index, replace(layer, weights=weights / weights.sum(), means=means)
+    )
+
+
+def _stiffen_tails(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
+    """Run again with ν held high enough that no cluster gains by collapsing."""
+    if problem.settings.nu is not None:
+        return None
+    collapsed = collapsed_clusters(run.parameters, problem.sample)
+    if not len(collapsed):
+        return None
+    size = run.counts.sum(axis=1).min()
+    shape, (low, high) = run.parameters.architecture, attempt.nu_bounds
+    needed = min(float(np.ceil(safe_nu(size, shape.latent_dims[0], problem.data.shape[1]))), high)
+    if needed <= low:
+        return None
+    prefix = "ν was kept at"
+    notes = tuple(note for note in attempt.notes if not note.startswith(prefix))
+    return replace(attempt, nu_bounds=(needed, high), notes=notes).noting(
+        f"{prefix} {needed:g} or above. With this many variables for so few rows, heavier tails "
+        "let a cluster fit a few rows exactly and call the rest outliers. A smaller first latent "
+        "dimension allows a smaller ν."
+    )
+
+
+def _pool_nu(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
+    if problem.settings.nu is not None:
+        return None
+    groups = pool_small_groups(attempt.nu_groups, run.counts)
+    if np.array_equal(groups, attempt.nu_groups):
+        return None
+    return replace(attempt, start=run.parameters, nu_groups=groups).noting(
+        f"Pathways with fewer than {MIN_ROWS_FOR_OWN_NU:.0f} rows cannot have a ν of their own, "
+        "so they share that of a larger pathway."
+    )

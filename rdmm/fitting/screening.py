@@ -1,0 +1,90 @@
+"""Refusing tables that cannot be fitted, and pointing out columns that need care."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from rdmm.errors import InputError
+from rdmm.fitting.dimensions import tapering_dims
+from rdmm.fitting.scaling import Scaling
+from rdmm.fitting.settings import Settings
+from rdmm.model.parameters import MAX_FEATURES_FULL_NOISE, Architecture, Array
+
+# In spreads from the median. Further out, sums of squares lose the other rows to rounding
+# (Gaussian weights) or overflow (any weights).
+_GAUSSIAN_REACH = 1e6
+_ROBUST_REACH = 1e100
+_NAMES_SHOWN = 5
+
+
+def check_finite(data: Array, names: Sequence[str] | None) -> None:
+    infinite = np.isinf(data)
+    if infinite.any():
+        row, column = np.argwhere(infinite)[0]
+        raise InputError(
+            f"The data hold {infinite.sum()} infinite value(s), the first in row {row} (counting "
+            f"from 0) of {name_columns([column], names)}. Correct them, or mark them as missing "
+            "(NaN)."
+        )
+
+
+def check_table(data: Array, settings: Settings, names: Sequence[str] | None) -> None:
+    components, n_features = settings.n_components, data.shape[1]
+    smallest = Architecture(components, settings.latent_dims or tapering_dims(1, len(components)))
+    gaps = np.isnan(data)
+    smallest.validate(n_features, int((~gaps.all(axis=1)).sum()))
+    if settings.noise == "full" and n_features > MAX_FEATURES_FULL_NOISE:
+        raise InputError(
+            f"Full noise matrices are limited to {MAX_FEATURES_FULL_NOISE} variables, but the "
+            f"data have {n_features:,}. Use diagonal noise."
+        )
+    if settings.noise == "full" and gaps.any():
+        raise InputError(
+            "The data have missing values (NaN), and gaps can be marginalised only with diagonal "
+            "noise. Choose diagonal noise, or fill the gaps."
+        )
+    if len(empty := np.flatnonzero(gaps.all(axis=0))):
+        raise InputError(f"There are no values in {name_columns(empty, names)}. Leave that out.")
+    needed = max(components[0], 2)
+    distinct: set[bytes] = set()
+    for row in data:
+        distinct.add((row + 0.0).tobytes())
+        if len(distinct) >= needed:
+            return
+    raise InputError(
+        f"The data have only {len(distinct)} distinct row(s), too few for {components[0]} "
+        "cluster(s). Use fewer components, or add rows that differ."
+    )
+
+
+def check_columns(scaling: Scaling, settings: Settings, names: Sequence[str] | None) -> list[str]:
+    """Refuse values too extreme to compute with, and return notes on awkward columns."""
+    gaussian = settings.nu == math.inf
+    furthest = int(scaling.reach.argmax())
+    if not scaling.reach[furthest] <= (_GAUSSIAN_REACH if gaussian else _ROBUST_REACH):
+        raise InputError(
+            f"A value in {name_columns([furthest], names)} lies {scaling.reach[furthest]:.1e} "
+            "spreads from the median, too far to compute with. Correct it, or mark it as missing"
+            + (", or use RDMM, which down-weights such rows." if gaussian else ".")
+        )
+    notes = []
+    if len(constant := np.flatnonzero(scaling.reach == 0)):
+        notes.append(
+            f"Every value is the same in {name_columns(constant, names)}. A constant says nothing "
+            "about clusters and distorts ν and the likelihood, so leave it out."
+        )
+    if len(coarse := np.flatnonzero(scaling.rounding > settings.min_noise)):
+        notes.append(
+            f"There are only a few distinct values in {name_columns(coarse, names)}. Noise there "
+            "is kept above the error of rounding, so that no cluster forms around one value."
+        )
+    return notes
+
+
+def name_columns(columns: Sequence[int] | Array, names: Sequence[str] | None) -> str:
+    shown = [str(c) if names is None else repr(str(names[c])) for c in columns[:_NAMES_SHOWN]]
+    rest = f" and {len(columns) - len(shown):,} more" if len(columns) > len(shown) else ""
+    return f"column{'s' if len(columns) > 1 else ''} {', '.join(shown)}{rest}"

@@ -1,0 +1,190 @@
+"""The options of a fit, checked once so that the engine can trust them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from rdmm.errors import InputError
+from rdmm.fitting.loops import Sampling
+from rdmm.model.parameters import Array, Parameters
+
+DEFAULT_NU_BOUNDS = (2.05, 200.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """Checked options. None stands for "choose it".
+
+    Attributes
+    ----------
+    n_components : every layer's, or only the first layer's when ``choose_depth`` is set
+    nu : the fixed ν, infinite for the Gaussian model
+    sampling : None for exact EM
+    init : a method's name, first-layer labels from 0, or parameters in the units of X
+    """
+
+    n_components: tuple[int, ...]
+    latent_dims: tuple[int, ...] | None
+    choose_depth: bool
+    nu_sharing: str
+    nu: float | None
+    nu_init: float | None
+    nu_bounds: tuple[float, float]
+    algorithm: str
+    sampling: Sampling | None
+    polish: bool
+    noise: str
+    min_noise: float
+    init: str | Array | Parameters
+    n_init: int | None
+    max_iter: int
+    tol: float
+    n_jobs: int | None
+    verbose: int
+
+    @classmethod
+    def check(cls, options: Mapping[str, Any]) -> Settings:
+        """Raise `InputError` at the first option that cannot be used."""
+        components = _sizes("n_components", options["n_components"])
+        dims = options["latent_dims"]
+        dims = None if _is_auto(dims) else _sizes("latent_dims", dims, ', or "auto"')
+        only_first = isinstance(options["n_components"], Integral)
+        if only_first and dims is not None:
+            components += (2,) * (len(dims) - 1)
+        algorithm = _choice("algorithm", options["algorithm"], ("sem", "mcem", "em"))
+        max_iter = _whole("max_iter", options["max_iter"], 0)
+        nu, nu_init, nu_bounds = _nu_options(options)
+        n_init, n_jobs = options["n_init"], options["n_jobs"]
+        if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+            raise _refusal("n_jobs", n_jobs, "None, a number of threads, or -1 for all cores")
+        if not isinstance(options["polish"], bool | np.bool_):
+            raise _refusal("polish", options["polish"], "True or False")
+        return cls(
+            n_components=components,
+            latent_dims=dims,
+            choose_depth=only_first and dims is None,
+            nu_sharing=_choice(
+                "nu_sharing", options["nu_sharing"], ("common", "pathway", "first_layer")
+            ),
+            nu=nu,
+            nu_init=nu_init,
+            nu_bounds=nu_bounds,
+            algorithm=algorithm,
+            sampling=_sampling(options, algorithm, max_iter),
+            polish=bool(options["polish"]),
+            noise=_choice("noise", options["noise"], ("diagonal", "full")),
+            min_noise=_number("min_noise", options["min_noise"], 1e-15, 1.0),
+            init=_init(options["init"], components[0]),
+            n_init=None if _is_auto(n_init) else _whole("n_init", n_init, 1, ', or "auto"'),
+            max_iter=max_iter,
+            tol=_number("tol", options["tol"], 0.0),
+            n_jobs=options["n_jobs"],
+            verbose=_whole("verbose", options["verbose"] or 0, 0),
+        )
+
+
+def _nu_options(
+    options: Mapping[str, Any],
+) -> tuple[float | None, float | None, tuple[float, float]]:
+    nu, nu_init, bounds = options["nu"], options["nu_init"], options["nu_bounds"]
+    if not (
+        _is_sequence(bounds)
+        and len(bounds) == 2
+        and all(isinstance(bound, Real) for bound in bounds)
+        and 0 < bounds[0] <= bounds[1] <= 1e8
+    ):
+        raise _refusal("nu_bounds", bounds, "a pair (low, high) with 0 < low ≤ high ≤ 1e8")
+    low, high = map(float, bounds)
+    if nu is not None and not (isinstance(nu, Real) and (0 < float(nu) <= 1e8 or nu == math.inf)):
+        raise _refusal("nu", nu, "a positive number up to 1e8, or None to estimate it")
+    return (
+        None if nu is None else float(nu),
+        None if nu_init is None else _number("nu_init", nu_init, low, high, " (nu_bounds)"),
+        (low, high),
+    )
+
+
+def _sampling(options: Mapping[str, Any], algorithm: str, max_iter: int) -> Sampling | None:
+    draws = _sizes("n_draws", options["n_draws"])
+    if len(draws) > 2 or draws[0] > draws[-1]:
+        raise _refusal("n_draws", options["n_draws"], "a number, or a rising pair (first, last)")
+    burn_in = options["burn_in"]
+    if _is_auto(burn_in):
+        burn_in = min(20, max_iter // 2)
+    elif _whole("burn_in", burn_in, 0, ', or "auto"') >= max(max_iter, 1) and algorithm != "em":
+        raise InputError(
+            f"A burn_in of {burn_in} would discard all {max_iter} iterations that max_iter "
+            "allows. Lower burn_in, or raise max_iter."
+        )
+    average = _choice("estimate", options["estimate"], ("best", "average")) == "average"
+    if algorithm == "em":
+        return None
+    return Sampling((1, 1) if algorithm == "sem" else (draws[0], draws[-1]), burn_in, average)
+
+
+def _init(init: Any, n_clusters: int) -> str | Array | Parameters:
+    if isinstance(init, Parameters):
+        return init
+    if isinstance(init, str) and init in ("auto", "kmeans", "random"):
+        return init
+    labels = np.asarray(init, dtype=object)
+    if labels.ndim != 1:
+        remedy = '"auto", "kmeans", "random", one label for each row, or a fitted model'
+        raise _refusal("init", init, remedy)
+    if any(label is None or (isinstance(label, float) and math.isnan(label)) for label in labels):
+        raise InputError("Some labels in init are missing. Give one label for each row.")
+    names, codes = np.unique(labels.tolist(), return_inverse=True)
+    if len(names) != n_clusters:
+        raise InputError(
+            f"The labels in init name {len(names)} groups, but n_components asks for "
+            f"{n_clusters} clusters. Make the two agree."
+        )
+    return codes
+
+
+def _sizes(name: str, value: Any, alternative: str = "") -> tuple[int, ...]:
+    items = list(value) if _is_sequence(value) else [value]
+    if not items or not all(_is_whole(item, 1) for item in items):
+        raise _refusal(name, value, f"a whole number from 1 up, or a tuple of them{alternative}")
+    return tuple(map(int, items))
+
+
+def _whole(name: str, value: Any, least: int, alternative: str = "") -> int:
+    if not _is_whole(value, least):
+        raise _refusal(name, value, f"a whole number from {least} up{alternative}")
+    return int(value)
+
+
+def _number(name: str, value: Any, low: float, high: float = math.inf, why: str = "") -> float:
+    if not isinstance(value, Real) or not low <= float(value) <= high:
+        span = "up" if math.isinf(high) else f"to {high:g}"
+        raise _refusal(name, value, f"a number from {low:g} {span}{why}")
+    return float(value)
+
+
+def _choice(name: str, value: Any, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise _refusal(name, value, "one of " + ", ".join(f'"{choice}"' for choice in choices))
+    return value
+
+
+def _is_whole(value: Any, least: int) -> bool:
+    return isinstance(value, Integral) and int(value) >= least
+
+
+def _is_sequence(value: Any) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim == 1)
+
+
+def _is_auto(value: Any) -> bool:
+    return isinstance(value, str) and value == "auto"
+
+
+def _refusal(name: str, value: Any, remedy: str) -> InputError:
+    return InputError(f"{name} cannot be {value!r:.60}. Give {remedy}.")
