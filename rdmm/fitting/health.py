@@ -10,11 +10,15 @@ import numpy as np
 
 from rdmm.fitting.loops import Run
 from rdmm.model.inference import infer
+from rdmm.model.moments import pathway_means
 from rdmm.model.parameters import Array, Parameters
 
 # A true t distribution with ν = 1 has a median weight of 0.45.
 _COLLAPSED_WEIGHT = 0.1
 _SAFETY = 1.1
+# A halo has this much more noise than its core, and its centre within this d² of the core's.
+_HALO_NOISE_RATIO = 1.5
+_HALO_DISTANCE = 2.0
 
 
 def starved_clusters(run: Run) -> Array:
@@ -32,6 +36,24 @@ def collapsed_clusters(parameters: Parameters, rows: Array) -> Array:
     return np.array(
         [k for k in np.unique(clusters) if np.median(weights[clusters == k]) < _COLLAPSED_WEIGHT],
         dtype=int,
+    )
+
+
+def has_halo(parameters: Parameters) -> bool:
+    """Whether one cluster is merely another's tail: the same centre, and more noise.
+
+    Contamination can give such a split the highest likelihood, but down-weighting outliers is
+    the job of W, and not of a cluster.
+    """
+    first = parameters.layers[0]
+    weights = parameters.pathway_weights.reshape(len(first.weights), -1)
+    means = pathway_means(parameters).reshape(*weights.shape, -1)
+    centres = np.einsum("kt,ktp->kp", weights, means) / first.weights[:, None]
+    distances = infer(parameters, centres).distances.reshape(-1, *weights.shape).min(axis=2)
+    log_noise = np.log(first.noise_variances)
+    return any(
+        np.median(log_noise[halo] - log_noise[core]) > np.log(_HALO_NOISE_RATIO)
+        for core, halo in np.argwhere(distances < _HALO_DISTANCE)
     )
 
 

@@ -80,7 +80,7 @@ def _deepen(problem: Problem, winner: Entrant) -> Entrant:
         if n_factors < 1 or winner.run.counts.min() < 4 * (shape.latent_dims[0] + 2):
             break
         deeper = race_next_layer(problem, winner.run.parameters, 2, n_factors)
-        if not deeper.rank[0] or bic(deeper) >= bic(winner):
+        if deeper.soundness < winner.soundness or bic(deeper) >= bic(winner):
             break
         winner = deeper
     return winner

@@ -8,19 +8,21 @@ from itertools import cycle, islice
 import numpy as np
 from scipy.stats import rankdata
 
-from rdmm.fitting.geometry import kmeans, shrink_rows
+from rdmm.fitting.geometry import kmeans, leading_directions, shrink_rows
 from rdmm.model.parameters import Array
 
-_TRIES = 5
+_TRIES = 12
+_WHITENED_DIRECTIONS = 8
+_ROWS_PER_DIRECTION = 20
 # Partitions that agree on this share of the rows lead to the same optimum.
 _SAME = 0.97
 
 
 def row_views(rows: Array) -> list[Array]:
     """The rows as k-means should see them. No view lets a few far rows claim a cluster."""
-    ranks = rankdata(rows, axis=0)
-    views = [shrink_rows(rows), ranks / len(rows) - 0.5, shrink_rows(rows, 0.95)]
-    return [_narrow(view) for view in views]
+    shrunk = _narrow(shrink_rows(rows))
+    ranks = _narrow(rankdata(rows, axis=0) / len(rows) - 0.5)
+    return [shrunk, _whiten(shrunk), ranks, _narrow(shrink_rows(rows, 0.95))]
 
 
 def score_views(scores: Array, strengths: Array) -> list[Array]:
@@ -50,6 +52,18 @@ def agreement(labels: Array, other: Array) -> float:
     size = max(labels.max(), other.max()) + 1
     table = np.bincount(labels * size + other, minlength=size * size).reshape(size, size)
     return float(min(table.max(axis=0).sum(), table.max(axis=1).sum()) / len(labels))
+
+
+def _whiten(rows: Array) -> Array:
+    """The leading components at equal variance, on a sphere.
+
+    Here k-means finds a gap between groups even when factors spread the rows more than it does.
+    """
+    count = max(min(_WHITENED_DIRECTIONS, len(rows) // _ROWS_PER_DIRECTION), 2)
+    rows = rows - rows.mean(axis=0)
+    variances, directions = leading_directions(rows, count)
+    real = variances >= 1e-9 * variances[0]
+    return shrink_rows(rows @ directions[:, real] / np.sqrt(variances[real] + 1e-300), 0.05)
 
 
 def _narrow(rows: Array) -> Array:

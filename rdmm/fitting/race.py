@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rdmm.fitting.health import safe_nu, starved_clusters
+from rdmm.fitting.health import has_halo, safe_nu, starved_clusters
 from rdmm.fitting.loops import Run, run_exact
 from rdmm.fitting.partitions import partitions, score_views
 from rdmm.fitting.problem import Problem
@@ -36,8 +36,9 @@ class Entrant:
     run: Run
 
     @property
-    def rank(self) -> tuple[bool, float]:
-        return not len(starved_clusters(self.run)), self.run.log_likelihood
+    def soundness(self) -> tuple[bool, bool]:
+        """It counts before the likelihood, which an unsound run can win."""
+        return not len(starved_clusters(self.run)), not has_halo(self.run.parameters)
 
 
 def race_first_layer(problem: Problem, candidates: Sequence[Array], n_factors: int) -> Entrant:
@@ -88,4 +89,4 @@ def _race(problem: Problem, starts: Sequence[Parameters], phase: str, goal: floa
 
     numbers = problem.monitor.new_starts(len(starts))
     entrants = problem.run_each(run, zip(numbers, starts, strict=True))
-    return max(entrants, key=lambda entrant: entrant.rank)
+    return max(entrants, key=lambda entrant: (entrant.soundness, entrant.run.log_likelihood))
