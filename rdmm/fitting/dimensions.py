@@ -10,7 +10,7 @@ from rdmm.fitting.geometry import leading_directions, shrink_rows
 from rdmm.model.parameters import Array
 
 MAX_AUTO_FACTORS = 8
-_ROWS_PER_FACTOR = 5
+_ROWS_PER_FACTOR = 10
 _SHUFFLES = 3
 
 
@@ -19,15 +19,12 @@ def count_factors(rows: Array, labels: Array, rng: np.random.Generator) -> int:
 
     A direction counts when it has more variance than its like in tables with shuffled columns.
     """
-    n_rows, n_features = rows.shape
+    n_features = rows.shape[1]
     groups = [rows[labels == label] for label in np.unique(labels)]
     # Beyond Ledermann's bound, factors have more parameters than a full covariance matrix.
     identifiable = math.floor((2 * n_features + 1 - math.sqrt(8 * n_features + 1)) / 2)
     smallest = min(map(len, groups))
     most = min(MAX_AUTO_FACTORS, identifiable, smallest // _ROWS_PER_FACTOR)
-    if n_features > n_rows:
-        # With more variables than rows, each factor also absorbs noise that hides the clusters.
-        most = min(most, math.floor(MAX_AUTO_FACTORS * math.sqrt(n_rows / n_features)))
     if most <= 1:
         return 1
 

@@ -21,7 +21,6 @@ from rdmm.fitting.starts import (
     share_factors,
 )
 from rdmm.model.counting import count_parameters
-from rdmm.model.inference import infer
 from rdmm.model.parameters import Architecture, Array, Parameters
 
 
@@ -53,13 +52,8 @@ def _race_all_layers(problem: Problem) -> Entrant:
     count = settings.n_init or FIRST_LAYER_STARTS
     views = row_views(problem.filled_sample)
     candidates = partitions(views, settings.n_components[0], count, problem.rng)
-    dims, pilot = settings.latent_dims, None
-    if dims is None:
-        pilot = race_first_layer(problem, candidates, 1)
-        labels = infer(pilot.run.parameters, problem.sample).clusters
-        dims = _choose_dims(problem, labels)
-        candidates.append(labels)
-    winner = pilot if pilot and dims[0] == 1 else race_first_layer(problem, candidates, dims[0])
+    dims = settings.latent_dims or _choose_dims(problem, candidates[0])
+    winner = race_first_layer(problem, candidates, dims[0])
     for n_components, n_factors in zip(settings.n_components[1:], dims[1:], strict=True):
         winner = race_next_layer(problem, winner.run.parameters, n_components, n_factors)
     return _deepen(problem, winner) if settings.choose_depth else winner

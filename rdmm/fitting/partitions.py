@@ -19,10 +19,10 @@ _SAME = 0.97
 
 
 def row_views(rows: Array) -> list[Array]:
-    """The rows as k-means should see them. No view lets a few far rows claim a cluster."""
+    """The rows as k-means should see them, from the view that outliers sway least."""
     shrunk = _narrow(shrink_rows(rows))
     ranks = _narrow(rankdata(rows, axis=0) / len(rows) - 0.5)
-    return [shrunk, _whiten(shrunk), ranks, _narrow(shrink_rows(rows, 0.95))]
+    return [ranks, shrunk, _whiten(shrunk), _narrow(shrink_rows(rows, 0.95))]
 
 
 def score_views(scores: Array, strengths: Array) -> list[Array]:

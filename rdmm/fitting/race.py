@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from rdmm.fitting.starts import (
     share_factors,
 )
 from rdmm.model.canonical import information
+from rdmm.model.inference import infer
 from rdmm.model.parameters import Array, Parameters
 
 FIRST_LAYER_STARTS = 8
@@ -35,7 +37,7 @@ class Entrant:
     number: int
     run: Run
 
-    @property
+    @cached_property
     def soundness(self) -> tuple[bool, bool]:
         """It counts before the likelihood, which an unsound run can win."""
         return not len(starved_clusters(self.run)), not has_halo(self.run.parameters)
@@ -53,7 +55,7 @@ def race_first_layer(problem: Problem, candidates: Sequence[Array], n_factors: i
         )
         for labels in viable or candidates
     ]
-    return _race(problem, starts, "first layer", goal=0.35)
+    return _first_near_best(_race(problem, starts, "first layer", goal=0.35), problem.sample)
 
 
 def race_next_layer(
@@ -68,18 +70,37 @@ def race_next_layer(
         append_layer(above, layer_from_labels(scores, labels, n_components, n_factors, floor))
         for labels in partitions(views, n_components, _DEEPER_STARTS, problem.rng)
     ]
-    return _race(problem, starts, "deeper layers", goal=0.6)
+    entrants = _race(problem, starts, "deeper layers", goal=0.6)
+    return max(entrants, key=lambda entrant: entrant.run.log_likelihood)
 
 
-def _race(problem: Problem, starts: Sequence[Parameters], phase: str, goal: float) -> Entrant:
-    """Every race has heavy tails and one ν, so that RDMM and DGMM find the same start."""
+def _first_near_best(entrants: Sequence[Entrant], rows: Array) -> Entrant:
+    """The earliest entrant within one standard error of the highest likelihood.
+
+    On few rows an odd partition can gain a little by chance. Entrants come in order of how
+    resistant their view is, so a later one has to be clearly better.
+    """
+    best = max(entrants, key=lambda entrant: entrant.run.log_likelihood)
+    reference = infer(best.run.parameters, rows).log_density
+    for entrant in entrants[: entrants.index(best)]:
+        losses = reference - infer(entrant.run.parameters, rows).log_density
+        if losses.mean() < losses.std() / np.sqrt(len(rows)):
+            return entrant
+    return best
+
+
+def _race(problem: Problem, starts: Sequence[Parameters], phase: str, goal: float) -> list[Entrant]:
+    """Run each start briefly, and keep the soundest.
+
+    Every race has heavy tails and one ν, so that RDMM and DGMM find the same start.
+    """
     architecture = starts[0].architecture
     blocks = problem.sample_blocks(architecture)
     n_rows, n_features = problem.sample.shape
     low, high = DEFAULT_NU_BOUNDS
-    # Collapse would decide the race, so ν stays where a cluster of half the mean size is safe.
-    half_size = n_rows / architecture.n_components[0] / 2
-    low = min(max(low, safe_nu(half_size, architecture.latent_dims[0], n_features)), high)
+    # Collapse would decide the race, so ν stays where a cluster of the mean size is safe.
+    size = n_rows / architecture.n_components[0]
+    low = min(max(low, safe_nu(size, architecture.latent_dims[0], n_features)), high)
     constraints = problem.constraints(np.zeros(architecture.n_pathways, dtype=int), (low, high))
 
     def run(number: int, start: Parameters) -> Entrant:
@@ -89,4 +110,5 @@ def _race(problem: Problem, starts: Sequence[Parameters], phase: str, goal: floa
 
     numbers = problem.monitor.new_starts(len(starts))
     entrants = problem.run_each(run, zip(numbers, starts, strict=True))
-    return max(entrants, key=lambda entrant: (entrant.soundness, entrant.run.log_likelihood))
+    soundest = max(entrant.soundness for entrant in entrants)
+    return [entrant for entrant in entrants if entrant.soundness == soundest]
