@@ -16,8 +16,8 @@ from rdmm.fitting.settings import Settings
 from rdmm.model.blocks import Block, iter_blocks
 from rdmm.model.parameters import Architecture, Array
 
-_SAMPLE_ROWS = 4000
-_SAMPLE_ROWS_PER_CLUSTER = 200
+_SAMPLE_ROWS = 2000
+_SAMPLE_ROWS_PER_CLUSTER = 300
 
 Outcome = TypeVar("Outcome")
 

@@ -1,0 +1,99 @@
+"""Accuracy of the default fit: python -m benchmarks.accuracy FOLDER_OF_PUBLIC_DATA"""
+
+from __future__ import annotations
+
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from benchmarks import real_data
+from benchmarks.timing import print_table
+from rdmm import RDMM
+from rdmm.analysis import adjusted_rand_index
+from rdmm.analysis.refitting import fit_quietly
+from rdmm.data.designs import EPSILON_VALUES, NU_VALUES, simulation_1, simulation_2
+from rdmm.model.parameters import Array
+
+SHAPE = ((2, 2), (5, 2))
+REPLICATIONS = 50
+
+
+def score(values: Array, labels: Array, seed: int, *shape: Any) -> tuple[float, str]:
+    model = fit_quietly(RDMM(*shape, random_state=seed), values)
+    return adjusted_rand_index(labels, model.predict(values)), str(model.architecture_)
+
+
+def real_rows(folder: Path, pool: Parallel) -> Iterator[list[str]]:
+    def row(name: str, *shape: Any) -> tuple[float, list[str]]:
+        data = real_data.load(name, folder)
+        assert data.labels is not None
+        shape = shape or (len(set(data.labels)),)
+        runs = pool(delayed(score)(data.values, data.labels, seed, *shape) for seed in range(10))
+        scores, shapes = zip(*runs, strict=True)
+        mean, usual = float(np.mean(scores[:5])), Counter(shapes).most_common(1)[0][0]
+        return mean, [name, f"{mean:.3f}", f"{min(scores):.3f}", usual]
+
+    means = []
+    for name in real_data.NAMES:
+        mean, cells = row(name)
+        means.append(mean)
+        yield cells
+    yield ["**Mean**", f"**{np.mean(means):.3f}**", "", ""]
+    yield row("Wine-27", (3, 4), (4, 1))[1]
+    yield row("Chowdary", (2, 2), (6, 2))[1]
+
+
+def replicate(symbol: str, level: float, seed: int) -> list[float]:
+    """Both ARIs of the default fit, then of exact EM started at the truth."""
+    sample = (simulation_1 if symbol == "ν" else simulation_2)(level, 1000, seed)
+    scores = []
+    for model in RDMM(*SHAPE, random_state=seed), RDMM(*SHAPE, algorithm="em", init=sample.parameters):
+        fit_quietly(model, sample.values)
+        scores.append(adjusted_rand_index(sample.clusters, model.predict(sample.values)))
+        scores.append(adjusted_rand_index(sample.pathways, model.predict_pathway(sample.values)))
+    return scores
+
+
+def simulated_rows(pool: Parallel) -> Iterator[list[object]]:
+    for symbol, levels in (("ν", NU_VALUES), ("ε", EPSILON_VALUES)):
+        for level in levels:
+            runs = np.array(pool(delayed(replicate)(symbol, level, s) for s in range(REPLICATIONS)))
+            means = [f"{value:.3f}" for value in runs.mean(axis=0)[[0, 2, 1, 3]]]
+            yield [f"{symbol} = {level:g}", *means, (runs[:, 0] < 0.6).sum()]
+
+
+def open_architecture_rows(pool: Parallel) -> Iterator[list[str]]:
+    """Only K is given; then the true architecture meets a table with 10% of its cells missing."""
+    samples = [simulation_1(4, 1000, seed) for seed in range(20)]
+    runs = pool(delayed(score)(s.values, s.clusters, 0, 2) for s in samples)
+    scores, shapes = zip(*runs, strict=True)
+    usual, count = Counter(shapes).most_common(1)[0]
+    yield ["`RDMM(2)`", f"{np.mean(scores):.3f}", f"{usual} in {count} of 20 samples"]
+
+    rng, results = np.random.default_rng(0), []
+    for sample in samples:
+        gaps = rng.random(sample.values.shape) < 0.1
+        values = np.where(gaps, np.nan, sample.values)
+        model = fit_quietly(RDMM(*SHAPE, random_state=0), values)
+        errors = [
+            np.sqrt(np.mean((guess - sample.values)[gaps] ** 2))
+            for guess in (model.impute(values), np.nanmean(values, axis=0))
+        ]
+        ari = adjusted_rand_index(sample.clusters, model.predict(values))
+        results.append((ari, errors[0] / errors[1]))
+    ari, error = np.mean(results, axis=0)
+    yield ["10% of cells missing", f"{ari:.3f}", f"imputation RMSE {error:.2f} of column means'"]
+
+
+if __name__ == "__main__":
+    with Parallel(-1) as workers:
+        header = ["Data", "Mean ARI, 5 seeds", "Lowest of 10", "Usual architecture"]
+        print_table(header, real_rows(Path(sys.argv[1]), workers))
+        print_table(["ν = 4 design", "First-layer ARI", ""], open_architecture_rows(workers))
+        header = ["Design", "First layer", "ceiling", "Pathway", "ceiling", "Runs under 0.6"]
+        print_table(header, simulated_rows(workers))

@@ -1,0 +1,98 @@
+"""Speed beside scikit-learn and studenttmixture, as ratios: python -m benchmarks.speed [THREADS]"""
+
+from __future__ import annotations
+
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+from sklearn.mixture import GaussianMixture
+from threadpoolctl import threadpool_limits
+
+from benchmarks.timing import print_table, seconds
+from rdmm import RDMM
+from rdmm.data.designs import simulation_1
+from rdmm.model.parameters import Array
+
+SHAPE = ((2, 2), (5, 2))
+
+
+def iteration(data: Array, algorithm: str, count: int) -> float:
+    """Mean time between two reports of a fit, extrapolation and rejected steps included."""
+    stamps: list[float] = []
+    model = RDMM(
+        *SHAPE, algorithm=algorithm, init="kmeans", max_iter=count, tol=0, polish=False,
+        random_state=0,
+    )  # fmt: skip
+    model.fit(data, callback=lambda progress: stamps.append(time.perf_counter()))
+    return (stamps[count] - stamps[0]) / count
+
+
+def peer_iteration(data: Array, count: int) -> float:
+    """A long fit less a one-step fit, which cancels the set-up."""
+    make = partial(GaussianMixture, 4, tol=0, init_params="k-means++", random_state=0)
+    long, short = (seconds(partial(make(max_iter=steps).fit, data)) for steps in (count + 1, 1))
+    return (long - short) / count
+
+
+def fits(make: Callable[[int], object], data: Array, n_seeds: int) -> float:
+    models = [make(seed) for seed in range(n_seeds)]
+    return sum(seconds(partial(model.fit, data)) for model in models) / n_seeds  # type: ignore[attr-defined]
+
+
+def ratio(ours: Callable[[], float], theirs: Callable[[], float], repeats: int) -> list[str]:
+    """The two take turns, and the quickest of each counts, since noise only adds time."""
+    mine, other = np.min([(ours(), theirs()) for _ in range(repeats)], axis=0)
+    return [f"{mine / other:.3g}", f"{mine * 1e3:,.3g} ms", f"{other * 1e3:,.5g} ms"]
+
+
+def wide(n_features: int) -> Array:
+    rng = np.random.default_rng(0)
+    factors = simulation_1(4, 200, 0).values
+    return factors @ rng.normal(size=(20, n_features)) + rng.normal(size=(200, n_features))
+
+
+def rows() -> Iterator[list[str]]:
+    small, large = (simulation_1(4, n, 0).values for n in (1000, 100_000))
+    for name, data, algorithm, count, repeats, target in (
+        ("Exact-EM iteration, n = 100,000", large, "em", 15, 4, "0.25"),
+        ("SEM iteration, n = 100,000", large, "sem", 15, 4, "0.75"),
+        ("Exact-EM iteration, n = 1,000", small, "em", 20, 30, "0.6"),
+    ):
+        ours, theirs = partial(iteration, data, algorithm, count), partial(peer_iteration, data, count)
+        yield [name, "`GaussianMixture(4)`", target, *ratio(ours, theirs, repeats)]
+
+    def default(seed: int) -> RDMM:
+        return RDMM(*SHAPE, random_state=seed)
+
+    def gaussian(seed: int) -> GaussianMixture:
+        return GaussianMixture(4, n_init=10, random_state=seed)
+
+    for data, n_seeds, target in ((small, 5, "1.5"), (large, 1, "0.25")):
+        timed = ratio(partial(fits, default, data, n_seeds), partial(fits, gaussian, data, n_seeds), 2)
+        yield [f"Default fit, n = {len(data):,}", "the same, `n_init=10`", target, *timed]
+
+    from studenttmixture import EMStudentMixture
+
+    def student(seed: int) -> EMStudentMixture:
+        return EMStudentMixture(4, fixed_df=False, random_state=seed)
+
+    for data in (small, large[:10_000]):
+        timed = ratio(partial(fits, default, data, 3), partial(fits, student, data, 3), 1)
+        yield [f"Default fit, n = {len(data):,}", "`EMStudentMixture(4)`, one start", "", *timed]
+
+    for name, bigger, smaller in (
+        ("n = 1,000,000", simulation_1(4, 1_000_000, 0).values, large),
+        ("p = 20,000, n = 200", wide(20_000), wide(2000)),
+    ):
+        timed = ratio(partial(iteration, bigger, "em", 8), partial(iteration, smaller, "em", 8), 3)
+        yield [f"Exact-EM iteration, {name}", "a tenth of the size", "12", *timed]
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    with threadpool_limits(int(sys.argv[1]) if len(sys.argv) > 1 else 1):
+        print_table(["Measure", "Against", "Target", "Ratio", "Ours", "Theirs"], rows())
