@@ -46,7 +46,7 @@ def fits(make: Callable[[int], object], data: Array, n_seeds: int) -> float:
 def ratio(ours: Callable[[], float], theirs: Callable[[], float], repeats: int) -> list[str]:
     """The two take turns, and the quickest of each counts, since noise only adds time."""
     mine, other = np.min([(ours(), theirs()) for _ in range(repeats)], axis=0)
-    return [f"{mine / other:.3g}", f"{mine * 1e3:,.3g} ms", f"{other * 1e3:,.5g} ms"]
+    return [f"{mine / other:.3g}", f"{mine * 1e3:,.1f} ms", f"{other * 1e3:,.1f} ms"]
 
 
 def wide(n_features: int) -> Array:

@@ -23,6 +23,9 @@ from rdmm.model.posterior import Evaluator
 _EXACT_WINDOW = 4
 _STOCHASTIC_WINDOW = 10
 _MEMORY = 5
+# A plain step costs half as much as a leap, and settles what the last leap disturbed.
+_STRIDE = 2
+_ROUNDING = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +61,7 @@ def run_exact(
     tol: float,
     report: Reporter,
 ) -> Run:
-    """Accelerated exact EM. A step that would lower the likelihood gives way to a plain one."""
+    """Exact EM, with leaps. One that would lower the likelihood gives way to a plain step."""
 
     def expect(parameters: Parameters) -> tuple[Evaluator, Sums]:
         evaluator = Evaluator(parameters)
@@ -66,9 +69,9 @@ def run_exact(
 
     evaluator, sums = expect(start)
     history = [sums.log_likelihood]
-    threshold = tol * float(sums.counts.sum()) * _EXACT_WINDOW
+    n_rows = float(sums.counts.sum())
     extrapolation = _Anderson(constraints)
-    iteration, converged = 0, False
+    iteration, converged, anchor = 0, False, start
     while not (
         report(iteration, history[-1], evaluator.parameters.nu)
         or converged
@@ -76,9 +79,11 @@ def run_exact(
     ):
         iteration += 1
         current = evaluator.parameters
-        step = expanded_step(evaluator, sums, constraints)
-        proposal = extrapolation.propose(current, step)
-        for candidate in (step, None) if proposal is None else (proposal, step, None):
+        leaps: list[Parameters] = []
+        if iteration % _STRIDE == 0 and history[-1] - history[-2] > _ROUNDING * n_rows:
+            step = expanded_step(evaluator, sums, constraints)
+            leaps = [*extrapolation.propose(anchor, step), step]
+        for candidate in (*leaps, None):
             if candidate is None:
                 candidate = maximise(current, sums, exact_regressions(evaluator, sums), constraints)
             try:
@@ -90,9 +95,11 @@ def run_exact(
                 evaluator, sums = trial
                 break
             extrapolation.forget()
+        if leaps:
+            anchor = evaluator.parameters
         history.append(sums.log_likelihood)
         converged = iteration >= _EXACT_WINDOW and (
-            history[-1] - history[-1 - _EXACT_WINDOW] < threshold
+            history[-1] - history[-1 - _EXACT_WINDOW] < tol * n_rows * _EXACT_WINDOW
         )
     return Run(evaluator.parameters, history[-1], sums.counts, iteration, converged)
 
@@ -108,19 +115,18 @@ class _Anderson:
     def forget(self) -> None:
         del self._images[:-1], self._residuals[:-1]
 
-    def propose(self, current: Parameters, step: Parameters) -> Parameters | None:
+    def propose(self, current: Parameters, step: Parameters) -> list[Parameters]:
         image = flatten(step, self._constraints)
         self._images = [*self._images[-_MEMORY:], image]
         self._residuals = [*self._residuals[-_MEMORY:], image - flatten(current, self._constraints)]
-        if len(self._images) < 3:
-            return None
+        if len(self._images) < 2:
+            return []
         changes = self._residuals[-1] - np.array(self._residuals[:-1])
         gram = changes @ changes.T
         gram.flat[:: len(gram) + 1] += 1e-6 * gram.trace() + 1e-300
         mix = np.linalg.solve(gram, changes @ self._residuals[-1])
-        return unflatten(
-            image - mix @ (image - np.array(self._images[:-1])), step, self._constraints
-        )
+        mixed = image - mix @ (image - np.array(self._images[:-1]))
+        return [unflatten(mixed, step, self._constraints)]
 
 
 def run_stochastic(

@@ -26,7 +26,7 @@ from rdmm.model.parameters import Array, Parameters
 
 FIRST_LAYER_STARTS = 8
 _DEEPER_STARTS = 5
-_MAX_ITER = 30
+_MAX_ITER = 36
 _TOL = 5e-4
 
 

@@ -11,7 +11,7 @@ from rdmm.fitting.health import collapsed_clusters, safe_nu, starved_clusters
 from rdmm.fitting.loops import Run
 from rdmm.fitting.problem import Problem
 from rdmm.model.moments import tail_moments
-from rdmm.model.parameters import Array, Parameters
+from rdmm.model.parameters import Array, Layer, Parameters
 
 _MAX_RESTARTS = 2
 _DEAD_ROWS = 0.5
@@ -109,12 +109,13 @@ def _split_heaviest(parameters: Parameters, index: int, component: int, axis: in
 
     parameters = parameters.select(index, order)
     layer = parameters.layers[index]
-    weights, means = layer.weights.copy(), layer.means.copy()
+    weights, means, loadings = layer.weights.copy(), layer.means.copy(), layer.loadings.copy()
     weights[[heaviest, component]] /= 2
     means[[heaviest, component]] += [shift, -shift]
-    return parameters.with_layer(
-        index, replace(layer, weights=weights / weights.sum(), means=means)
-    )
+    # Halves at ±0.8 deviations, with 0.6 of the spread along that axis, keep the variance.
+    along = directions[:, axis]
+    loadings[[heaviest, component]] -= 0.4 * np.outer(along, along @ loadings[heaviest])
+    return parameters.with_layer(index, Layer(weights / weights.sum(), means, loadings, layer.noise))
 
 
 def _stiffen_tails(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:

@@ -1,0 +1,145 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.special import entr
+from sklearn.base import clone
+from sklearn.decomposition import FactorAnalysis
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+from rdmm import DGMM, RDMM, InputError
+from rdmm.analysis import adjusted_rand_index
+from rdmm.model.sampling import sample
+from tests.models import SHAPES, blobs, random_model
+
+pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
+X, LABELS = blobs()
+
+
+@parametrize_with_checks([RDMM(), DGMM()])
+def test_scikit_learn_checks(estimator, check):
+    check(estimator)
+
+
+def test_pipeline_and_grid_search():
+    pipeline = make_pipeline(StandardScaler(), RDMM(latent_dims=(1,), random_state=0))
+    search = GridSearchCV(pipeline, {"rdmm__n_components": [1, 2, 3]}, cv=2).fit(X)
+    assert adjusted_rand_index(LABELS, search.predict(X)) > 0.95
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("kind", ["diagonal", "full", "gaps"])
+@pytest.mark.parametrize("model", [RDMM, DGMM])
+def test_exact_em_never_lowers_the_likelihood(shape, kind, model):
+    rng = np.random.default_rng(0)
+    rows = sample(random_model(*shape), 300, rng)[0]
+    if kind == "gaps":
+        rows[rng.random(rows.shape) < 0.1] = np.nan
+    noise = "full" if kind == "full" else "diagonal"
+    fit = model(*shape, algorithm="em", noise=noise, init="kmeans", max_iter=30, random_state=0)
+    for _, run in fit.fit(rows).trace_.groupby("start"):
+        gains = np.diff(run["log_likelihood"])
+        assert (gains >= 0).all()
+        assert (gains[:4] > 0).all()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"polish": False},
+        {"polish": False, "estimate": "average"},
+        {"algorithm": "mcem", "n_draws": (2, 6), "nu_sharing": "pathway"},
+        {"algorithm": "em", "nu_sharing": "first_layer", "noise": "full"},
+        {"init": "kmeans", "n_init": 3, "nu": 5},
+    ],
+)
+def test_results_belong_to_the_returned_model_whatever_the_threads(options):
+    model = RDMM((3, 2), (2, 1), random_state=3, **options)
+    clusters = model.fit_predict(X)
+    assert model.log_likelihood_ == pytest.approx(model.score_samples(X).sum())
+    assert np.array_equal(clusters, model.predict(X))
+    twin = clone(model).set_params(n_jobs=2).fit(X)
+    assert np.array_equal(twin.predict_pathway_proba(X), model.predict_pathway_proba(X))
+    assert twin.trace_.equals(model.trace_)
+
+
+@pytest.mark.parametrize("algorithm", ["sem", "mcem", "em"])
+def test_gaps_are_marginalised_by_every_algorithm(algorithm):
+    rows = np.where(np.random.default_rng(0).random(X.shape) < 0.15, np.nan, X)
+    rows[0] = np.nan
+    model = RDMM((3, 2), (2, 1), algorithm=algorithm, polish=False, random_state=0).fit(rows)
+    assert model.log_likelihood_ == pytest.approx(model.score_samples(rows).sum())
+    assert adjusted_rand_index(LABELS, model.predict(rows)) > 0.9
+    filled = model.impute(pd.DataFrame(rows))
+    assert np.array_equal(filled.to_numpy()[~np.isnan(rows)], rows[~np.isnan(rows)])
+    assert filled.notna().all(axis=None)
+
+
+@pytest.mark.parametrize(("sharing", "count"), [("common", 1), ("first_layer", 2), ("pathway", 4)])
+def test_nu_is_shared_and_counted_as_asked(sharing, count):
+    truth = random_model((2, 2), (3, 1))
+    rows = sample(truth, 1500, np.random.default_rng(0))[0]
+    model = RDMM((2, 2), (3, 1), nu_sharing=sharing, init=truth, algorithm="em").fit(rows)
+    fixed = RDMM((2, 2), (3, 1), nu=7, init=model, max_iter=3).fit(rows)
+    assert len(set(model.nu_)) == count == model.n_parameters_ - fixed.n_parameters_
+    assert set(fixed.nu_) == {7}
+
+
+def test_one_gaussian_component_is_factor_analysis():
+    rows = sample(random_model((1,), (1,), gaussian=True), 400, np.random.default_rng(0))[0]
+    model = DGMM((1,), (1,), tol=1e-9, random_state=0).fit(rows)
+    reference = FactorAnalysis(1, tol=1e-9, svd_method="lapack").fit(rows)
+    assert model.score(rows) == pytest.approx(reference.score(rows), abs=1e-5)
+
+
+def test_criteria_follow_their_definitions():
+    model = RDMM((3, 2), (2, 1), random_state=0).fit(X)
+    deviance, size = -2 * model.log_likelihood_, model.n_parameters_
+    assert model.aic(X) == pytest.approx(deviance + 2 * size)
+    assert model.bic(X) == pytest.approx(deviance + np.log(len(X)) * size)
+    entropy = entr(model.predict_pathway_proba(X)).sum()
+    assert model.icl(X) == pytest.approx(model.bic(X) + 2 * entropy)
+
+
+@pytest.mark.parametrize("after", [1, 15, 60, 130])
+def test_a_callback_stops_the_fit_and_keeps_a_whole_model(after):
+    seen = []
+    model = RDMM((3, 2), (2, 1), tol=0, random_state=0)
+    model.fit(X, callback=lambda progress: seen.append(progress) or len(seen) == after)
+    assert len(seen) == len(model.trace_) == after
+    assert model.stopped_ and not model.converged_
+    assert model.predict_pathway_proba(X).shape == (len(X), 6)
+    assert model.log_likelihood_ == pytest.approx(model.score_samples(X).sum())
+
+
+def test_the_iteration_cap_is_not_convergence():
+    assert not RDMM(3, algorithm="em", init="random", max_iter=5, random_state=0).fit(X).converged_
+    assert RDMM(3, algorithm="em", random_state=0).fit(X).converged_
+
+
+def test_a_fitted_dgmm_starts_an_rdmm_even_after_cloning():
+    gaussian = DGMM((3, 2), (2, 1), random_state=0).fit(X)
+    robust = clone(RDMM((3, 2), (2, 1), init=gaussian, random_state=0)).fit(X)
+    assert robust.start_.layers[0].means == pytest.approx(gaussian.layers_[0].means)
+    assert robust.log_likelihood_ > gaussian.log_likelihood_
+
+
+def test_both_models_find_the_same_start():
+    starts = [model(3, random_state=0).fit(X).start_ for model in (RDMM, DGMM)]
+    assert np.array_equal(starts[0].layers[0].loadings, starts[1].layers[0].loadings)
+
+
+def test_text_labels_start_a_fit():
+    model = RDMM(3, init=np.array(list("abc"))[LABELS], max_iter=0).fit(X)
+    assert adjusted_rand_index(LABELS, model.predict(X)) > 0.95
+
+
+def test_a_refused_fit_leaves_the_earlier_one_whole():
+    model = RDMM(3, random_state=0).fit(X)
+    before = model.predict(X)
+    with pytest.raises(InputError):
+        model.fit(X[:4, :3])
+    assert np.array_equal(model.predict(X), before)
