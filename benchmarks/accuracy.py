@@ -52,7 +52,10 @@ def replicate(symbol: str, level: float, seed: int) -> list[float]:
     """Both ARIs of the default fit, then of exact EM started at the truth."""
     sample = (simulation_1 if symbol == "ν" else simulation_2)(level, 1000, seed)
     scores = []
-    for model in RDMM(*SHAPE, random_state=seed), RDMM(*SHAPE, algorithm="em", init=sample.parameters):
+    for model in (
+        RDMM(*SHAPE, random_state=seed),
+        RDMM(*SHAPE, algorithm="em", init=sample.parameters),
+    ):
         fit_quietly(model, sample.values)
         scores.append(adjusted_rand_index(sample.clusters, model.predict(sample.values)))
         scores.append(adjusted_rand_index(sample.pathways, model.predict_pathway(sample.values)))

@@ -18,7 +18,11 @@ def rows() -> Iterator[list[str]]:
         RDMM(*SHAPE, random_state=0).fit(data)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        yield ["{:,} × {:,}".format(*data.shape), f"{peak / data.nbytes:.2f}", f"{peak / 1e6:.0f} MB"]
+        yield [
+            "{:,} × {:,}".format(*data.shape),
+            f"{peak / data.nbytes:.2f}",
+            f"{peak / 1e6:.0f} MB",
+        ]
 
 
 if __name__ == "__main__":

@@ -62,7 +62,10 @@ def rows() -> Iterator[list[str]]:
         ("SEM iteration, n = 100,000", large, "sem", 15, 4, "0.75"),
         ("Exact-EM iteration, n = 1,000", small, "em", 20, 30, "0.6"),
     ):
-        ours, theirs = partial(iteration, data, algorithm, count), partial(peer_iteration, data, count)
+        ours, theirs = (
+            partial(iteration, data, algorithm, count),
+            partial(peer_iteration, data, count),
+        )
         yield [name, "`GaussianMixture(4)`", target, *ratio(ours, theirs, repeats)]
 
     def default(seed: int) -> RDMM:
@@ -72,7 +75,9 @@ def rows() -> Iterator[list[str]]:
         return GaussianMixture(4, n_init=10, random_state=seed)
 
     for data, n_seeds, target in ((small, 5, "1.5"), (large, 1, "0.25")):
-        timed = ratio(partial(fits, default, data, n_seeds), partial(fits, gaussian, data, n_seeds), 2)
+        timed = ratio(
+            partial(fits, default, data, n_seeds), partial(fits, gaussian, data, n_seeds), 2
+        )
         yield [f"Default fit, n = {len(data):,}", "the same, `n_init=10`", target, *timed]
 
     from studenttmixture import EMStudentMixture

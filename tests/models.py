@@ -20,7 +20,9 @@ def random_model(components, dims, *, p=6, full=False, gaussian=False, seed=0):
             root = rng.normal(size=(k, d, d)) / 3
             noise = root @ root.mT + noise[:, :, None] * np.eye(d)
         weights = rng.dirichlet(np.full(k, 10.0))
-        layers.append(Layer(weights, 2 * rng.normal(size=(k, d)), rng.normal(size=(k, d, r)), noise))
+        layers.append(
+            Layer(weights, 2 * rng.normal(size=(k, d)), rng.normal(size=(k, d, r)), noise)
+        )
     nu = rng.uniform(3, 9, np.prod(components))
     return Parameters(tuple(layers), np.full_like(nu, np.inf) if gaussian else nu)
 
@@ -37,7 +39,11 @@ def joint_moments(model):
         solve = np.linalg.inv(np.eye(edges[-1]) - links)
         mean = np.concatenate([layer.means[k] for layer, k in steps] + [np.zeros(sizes[-1])])
         noise = block_diag(*(layer.noise_matrices[k] for layer, k in steps), np.eye(sizes[-1]))
-        yield np.prod([layer.weights[k] for layer, k in steps]), solve @ mean, solve @ noise @ solve.T
+        yield (
+            np.prod([layer.weights[k] for layer, k in steps]),
+            solve @ mean,
+            solve @ noise @ solve.T,
+        )
 
 
 def naive_posterior(model, row):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib import import_module, metadata, util
+from importlib import import_module, metadata
 from typing import Annotated
 
 import typer
@@ -43,8 +43,7 @@ def _build() -> typer.Typer:
     )
     program.callback()(_about)
     for name in _COMMANDS:
-        if util.find_spec(f"rdmm.cli.{name}"):
-            program.command(name)(expand_groups(getattr(import_module(f"rdmm.cli.{name}"), name)))
+        program.command(name)(expand_groups(getattr(import_module(f"rdmm.cli.{name}"), name)))
     return program
 
 

@@ -273,8 +273,10 @@ def _transpose(
     is_text[first] |= bool(heads) and bool(
         not cells.kinds[heads[0], first]
         or (len(rows) > 5 and (np.diff(first_values) > 0).all())
-        or (re.search(r"(?i)gene|probe|variable|feature|\bid\b", cells.row_text(heads[0])[first])
-        and not re.search(r"\d", cells.row_text(heads[0])[first]))
+        or (
+            re.search(r"(?i)gene|probe|variable|feature|\bid\b", cells.row_text(heads[0])[first])
+            and not re.search(r"\d", cells.row_text(heads[0])[first])
+        )
     )
     annotations = [j for j in used if is_text[j]]
     turned = cells.rows([*heads, *rows]).columns([j for j in used if not is_text[j]]).transposed()

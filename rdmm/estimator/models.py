@@ -46,7 +46,8 @@ class RDMM(DeepMixture):
     noise : {"diagonal", "full"}
         The form of Ψ.
     min_noise : float
-        The floor of Ψ, as a share of each column's squared spread.
+        The floor of Ψ, as a share of each column's squared spread. A column of rounded values
+        also keeps the variance of its rounding.
     init : {"auto", "kmeans", "random"}, labels of shape (n,), or a fitted model
         "auto" races outlier-resistant starts. Labels give the first layer's partition.
     n_init : int or "auto"

@@ -22,6 +22,7 @@ from rdmm.fitting.starts import NU_START
 from rdmm.model.blocks import Block
 from rdmm.model.canonical import canonical_form
 from rdmm.model.counting import count_parameters
+from rdmm.model.inference import infer
 from rdmm.model.parameters import Array, Layer, Parameters
 
 _MAX_REPAIRS = 8
@@ -54,6 +55,34 @@ def fit(
     scaling = Scaling.of(data)
     notes = check_columns(scaling, settings, names)
     problem = Problem(data, scaling, settings, rng, callback)
+    attempt, run, flaw = _best_run(problem)
+
+    parameters = _contiguous(canonical_form(scaling.to_original(run.parameters)))
+    n_parameters = count_parameters(parameters.architecture, data.shape[1], settings.noise, None)
+    stopped = problem.monitor.stopped
+    notes += [*attempt.notes, *([flaw] if flaw else [])]
+    if not (run.converged or stopped) and settings.tol > 0 and settings.max_iter > 1:
+        notes.append(
+            f"The fit had not converged after {settings.max_iter} iterations. Raise max_iter to "
+            "let it finish."
+        )
+    return Outcome(
+        parameters=parameters,
+        start=scaling.to_original(_conform(problem, attempt)[0]),
+        log_likelihood=float(infer(parameters, data).log_density.sum()),
+        n_parameters=n_parameters + (len(set(attempt.nu_groups)) if settings.nu is None else 0),
+        n_iter=run.n_iter,
+        converged=run.converged and not stopped,
+        stopped=stopped,
+        degenerate=flaw is not None,
+        notes=notes,
+        trace=problem.monitor.trace(),
+    )
+
+
+def _best_run(problem: Problem) -> tuple[Attempt, Run, str | None]:
+    """The winner and its flaw, if it has one. A degenerate run never beats a sound one."""
+    settings, rng = problem.settings, problem.rng
     starts = make_starts(problem)
     shape = starts[0].parameters.architecture
     blocks = problem.blocks(shape)
@@ -68,24 +97,7 @@ def fit(
         _repair(problem, blocks, attempt, run)
         for attempt, run in zip(attempts, problem.run_each(_run, tasks), strict=True)
     ]
-    attempt, run, flaw = max(ends, key=lambda end: (end[2] is None, end[1].log_likelihood))
-
-    n_parameters = count_parameters(
-        run.parameters.architecture, data.shape[1], settings.noise, nu_sharing=None
-    )
-    stopped = problem.monitor.stopped
-    return Outcome(
-        parameters=_contiguous(canonical_form(scaling.to_original(run.parameters))),
-        start=scaling.to_original(_conform(problem, attempt)[0]),
-        log_likelihood=run.log_likelihood + scaling.log_jacobian,
-        n_parameters=n_parameters + (len(set(attempt.nu_groups)) if settings.nu is None else 0),
-        n_iter=run.n_iter,
-        converged=run.converged and not stopped,
-        stopped=stopped,
-        degenerate=flaw is not None,
-        notes=[*notes, *attempt.notes, *([flaw] if flaw else [])],
-        trace=problem.monitor.trace(),
-    )
+    return max(ends, key=lambda end: (end[2] is None, end[1].log_likelihood))
 
 
 def _repair(

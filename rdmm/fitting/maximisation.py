@@ -13,6 +13,7 @@ from rdmm.model.parameters import Array, Layer, Parameters
 
 # Keeps the regression solvable for a component, or a variable in it, that has no rows.
 _RIDGE = 1e-10
+_RELATIVE_RIDGE = 1e-14
 # Residuals are differences of sums of squares; below this share of the sum they are rounding.
 _RESOLUTION = 1e-11
 
@@ -65,7 +66,7 @@ def floor_noise(noise: Array, floor: Array | float) -> Array:
 
 def _regress(regression: Regression, weights: Array, floor: Array | float) -> Layer:
     cross, counts = regression.cross, regression.counts + _RIDGE
-    gram = regression.gram + _RIDGE * np.eye(cross.shape[1])
+    gram = regression.gram + (_RIDGE + _RELATIVE_RIDGE * regression.gram) * np.eye(cross.shape[1])
     if gram.shape[1] == 1:
         coefficients = np.linalg.inv(gram[:, 0]) @ cross
     else:

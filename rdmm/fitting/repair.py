@@ -56,12 +56,13 @@ def degeneracy(problem: Problem, run: Run) -> str | None:
             "latent dimension, or remove repeated rows."
         )
     varying = problem.scaling.reach[problem.scaling.order] > 0
-    pinned = first.noise_variances[:, varying] <= problem.settings.min_noise * (1 + 1e-6)
+    floors = problem.column_floors[varying]
+    pinned = first.noise_variances[:, varying] <= floors * (1 + 1e-6)
     # Up to r variables can lose their noise to the factors in a sound fit.
     if pinned.sum(axis=1).max() > max(first.loadings.shape[2], varying.sum() // 2):
         return (
             "In one cluster most variables have no noise left, so the likelihood and BIC depend "
-            "on min_noise. Look for repeated rows or columns, use fewer clusters or latent "
+            "on the floor of Ψ. Look for repeated rows or columns, use fewer clusters or latent "
             "dimensions, or lower min_noise if the clusters really are this tight."
         )
     return None
@@ -115,7 +116,9 @@ def _split_heaviest(parameters: Parameters, index: int, component: int, axis: in
     # Halves at ±0.8 deviations, with 0.6 of the spread along that axis, keep the variance.
     along = directions[:, axis]
     loadings[[heaviest, component]] -= 0.4 * np.outer(along, along @ loadings[heaviest])
-    return parameters.with_layer(index, Layer(weights / weights.sum(), means, loadings, layer.noise))
+    return parameters.with_layer(
+        index, Layer(weights / weights.sum(), means, loadings, layer.noise)
+    )
 
 
 def _stiffen_tails(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:

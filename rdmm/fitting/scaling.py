@@ -10,7 +10,6 @@ from rdmm.model.parameters import Array, Parameters
 
 _WINSORISED_SHARE = 0.05
 _CELLS_AT_ONCE = 2**20
-MAX_COARSE_LEVELS = 10
 # What rounding adds to a balanced 0/1 column, as a share of its variance.
 _MAX_ROUNDING = 1 / 3
 
@@ -22,7 +21,7 @@ class Scaling:
     Attributes
     ----------
     reach : (p,) each column's largest distance from its centre, in spreads; 0 if it is constant
-    rounding : (p,) for a column of few distinct values, the variance that rounding to its
+    rounding : (p,) for a column with repeated values, the variance that rounding to its
         smallest step causes, in squared spreads; otherwise 0
     log_jacobian : what to add to a log-likelihood of the internal rows to get the original one
     """
@@ -97,7 +96,6 @@ def _summarise(columns: Array, probe: Array) -> Array:
 def _rounding(ordered: Array, spread: Array) -> Array:
     steps = np.diff(ordered, axis=1)
     rises = steps > 0
-    n_levels = 1 + rises.sum(axis=1)
-    coarse = (n_levels > 1) & (n_levels <= MAX_COARSE_LEVELS) & (2 * n_levels <= ordered.shape[1])
+    rounded = rises.any(axis=1) & (steps == 0).any(axis=1)
     smallest = np.minimum(steps.min(axis=1, where=rises, initial=np.inf) / spread, 2.0)
-    return np.where(coarse, np.minimum(smallest**2 / 12, _MAX_ROUNDING), 0.0)
+    return np.where(rounded, np.minimum(smallest**2 / 12, _MAX_ROUNDING), 0.0)

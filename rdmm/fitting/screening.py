@@ -17,6 +17,8 @@ from rdmm.model.parameters import MAX_FEATURES_FULL_NOISE, Architecture, Array
 # (Gaussian weights) or overflow (any weights).
 _GAUSSIAN_REACH = 1e6
 _ROBUST_REACH = 1e100
+# A floor below this share of a column's variance is not worth a warning.
+_COARSE = 0.03
 _NAMES_SHOWN = 5
 
 
@@ -76,7 +78,7 @@ def check_columns(scaling: Scaling, settings: Settings, names: Sequence[str] | N
             f"Every value is the same in {name_columns(constant, names)}. A constant says nothing "
             "about clusters and distorts ν and the likelihood, so leave it out."
         )
-    if len(coarse := np.flatnonzero(scaling.rounding > settings.min_noise)):
+    if len(coarse := np.flatnonzero(scaling.rounding > max(settings.min_noise, _COARSE))):
         notes.append(
             f"There are only a few distinct values in {name_columns(coarse, names)}. Noise there "
             "is kept above the error of rounding, so that no cluster forms around one value."

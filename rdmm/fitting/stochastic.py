@@ -69,7 +69,7 @@ class _Sampler:
     def __init__(self, evaluator: Evaluator, rng: np.random.Generator) -> None:
         self._evaluator, self._rng = evaluator, rng
         self.places = _places(evaluator)
-        self._roots = [np.linalg.cholesky(c.covariance) for c in evaluator.conditionals]
+        self._roots = [c.colouring[:, :, 1:, 1:] for c in evaluator.conditionals]
         self._regressions = [c.regression[:, :, 1:] for c in evaluator.conditionals[1:]]
 
     def draw(self, posterior: BlockPosterior) -> tuple[Array, Array]:

@@ -22,15 +22,17 @@ class Conditional:
     Attributes
     ----------
     projection : (K, 1 + r, 1 + d) takes (1, x) to (1, u)
-    mean_map : (K, T, 1 + r, 1 + r) takes (1, u) to (1, E[z | x])
-    covariance : (K, T, r, r) covariance of z given x, at W = 1
+    whitening : (K, T, 1 + r, 1 + r) takes (1, u) to (1, v), where v = U (u + prior_shift)
+    colouring : (K, T, 1 + r, 1 + r) takes (1, v) to (1, E[z | x]); it holds Uᵀ
+    covariance : (K, T, r, r) UᵀU, the covariance of z given x at W = 1; U is triangular
     prior_means : (T, r)
     prior_precision : (T, r, r)
     prior_shift : (T, r) the prior precision times the prior mean
     """
 
     projection: Array
-    mean_map: Array
+    whitening: Array
+    colouring: Array
     covariance: Array
     prior_means: Array
     prior_precision: Array
@@ -39,7 +41,7 @@ class Conditional:
     @property
     def regression(self) -> Array:
         """(K, T, 1 + r, 1 + d): takes (1, x) to (1, E[z | x])."""
-        return self.mean_map @ self.projection[:, None]
+        return self.colouring @ (self.whitening @ self.projection[:, None])
 
 
 def layer_conditionals(layers: Sequence[Layer]) -> list[Conditional]:
@@ -60,12 +62,14 @@ def _condition(layer: Layer, prior_means: Array, prior_precision: Array) -> Cond
     projection[:, 1:, :1] = -(projector @ layer.means[:, :, None])
     projection[:, 1:, 1:] = projector
 
-    covariance = np.linalg.inv((projector @ layer.loadings)[:, None] + prior_precision)
+    # Working with the root U, and not its square, keeps d² accurate when Ψ is near its floor.
+    precision = (projector @ layer.loadings)[:, None] + prior_precision
+    root = np.linalg.inv(np.linalg.cholesky(precision))
     prior_shift = prior_precision @ prior_means[:, :, None]
-    mean_map = np.zeros((n_components, len(prior_means), 1 + n_factors, 1 + n_factors))
-    mean_map[:, :, 0, 0] = 1.0
-    mean_map[:, :, 1:, :1] = covariance @ prior_shift
-    mean_map[:, :, 1:, 1:] = covariance
-    return Conditional(
-        projection, mean_map, covariance, prior_means, prior_precision, prior_shift[:, :, 0]
-    )
+    whitening = np.zeros((n_components, len(prior_means), 1 + n_factors, 1 + n_factors))
+    whitening[:, :, 0, 0] = 1.0
+    whitening[:, :, 1:, 1:] = root
+    colouring = whitening.mT.copy()
+    whitening[:, :, 1:, :1] = root @ prior_shift
+    prior = (prior_means, prior_precision, prior_shift[:, :, 0])
+    return Conditional(projection, whitening, colouring, root.mT @ root, *prior)

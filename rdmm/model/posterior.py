@@ -73,12 +73,8 @@ class Evaluator:
         self._prior_distance = np.vecdot(conditional.prior_means, conditional.prior_shift)
         self._prior_log_det = -np.linalg.slogdet(conditional.prior_precision)[1]
         self._log_weights = np.log(parameters.pathway_weights).reshape(shape)
-        # The terms of d² that are affine in u.
-        self._distance_map = -np.vecdot(
-            conditional.mean_map[:, :, 1:], conditional.prior_shift[:, :, None], axis=-2
-        )
-        self._distance_map[:, :, 0] += self._prior_distance
-        log_det = noise_log_det[:, None] - np.linalg.slogdet(conditional.covariance)[1]
+        pivots = conditional.colouring.diagonal(axis1=2, axis2=3)
+        log_det = noise_log_det[:, None] - 2 * np.log(pivots).sum(axis=2)
         self._log_constant = self._normaliser(
             (log_det + self._prior_log_det)[:, :, None], parameters.n_features
         )
@@ -143,11 +139,10 @@ class Evaluator:
             noise_distance = self._inverse_noise @ block.squares
             noise_distance += projected[:, -1]
             projected = projected[:, :-1]
-        latent = self.conditionals[0].mean_map @ projected[:, None]
-        distances = self._distance_map @ projected
-        distances += noise_distance[:, None]
-        distances -= np.einsum("ktrb,krb->ktb", latent[:, :, 1:], projected[:, 1:])
-        return latent, distances
+        explained = self.conditionals[0].whitening @ projected[:, None]
+        distances = noise_distance[:, None] + self._prior_distance[:, None]
+        distances -= np.einsum("ktrb,ktrb->ktb", explained[:, :, 1:], explained[:, :, 1:])
+        return self.conditionals[0].colouring @ explained, distances
 
     def _condition_partial(
         self, block: Block, observed: Array

@@ -20,7 +20,7 @@ def simulation_boxes(
     """Box plots of one measure over the replications, beside the paper's mean and sd."""
     design = SIMULATIONS[study]
     fits = results.tables[study].query("method == @method")
-    paper = simulation_summary(results, study).query("source == @PAPER and measure == @measure")
+    paper = simulation_summary(results, study).query(f"source == {PAPER!r} and measure == @measure")
     centres = {"RDMM": 0.0} if measure == "nu" else {"DGMM": -0.22, "RDMM": 0.22}
     traces = []
     for model, centre in centres.items():

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from sklearn.cluster import KMeans
 
 from rdmm.analysis.refitting import describe_failure, fit_quietly
 from rdmm.analysis.scores import adjusted_rand_index, misclassification_rate
@@ -19,10 +20,6 @@ Row = dict[str, Any]
 
 MODELS = ("DGMM", "RDMM")
 METHODS = {"default": "our defaults", "plain": "plain algorithm"}
-_METHOD_OPTIONS: dict[str, dict[str, Any]] = {
-    "default": {},
-    "plain": {"algorithm": "sem", "init": "kmeans", "n_init": 1, "polish": False},
-}
 
 
 @dataclass(frozen=True)
@@ -107,7 +104,7 @@ def run_replication(
     """Fit both models to one simulated sample, at the true architecture."""
     sample, fit_seed = draw_replication(study, condition, replication, seed)
     shape = designs.ARCHITECTURE
-    options = SIMULATIONS[study].options | _METHOD_OPTIONS[method]
+    options = SIMULATIONS[study].options | _method_options(method, sample.values, 2, fit_seed)
     robust = RDMM(shape.n_components, shape.latent_dims, random_state=fit_seed, **options)
     cell = {"method": method, "condition": condition, "replication": replication}
     return [
@@ -136,7 +133,8 @@ def run_architecture(
     The labels score the finished fits and do nothing else.
     """
     layers = (shape,) if isinstance(shape, int) else (shape.n_components, shape.latent_dims)
-    robust = RDMM(*layers, random_state=seed, **_METHOD_OPTIONS[method])
+    n_clusters = shape if isinstance(shape, int) else shape.n_components[0]
+    robust = RDMM(*layers, random_state=seed, **_method_options(method, values, n_clusters, seed))
     cell = {"method": method, "in_grid": not isinstance(shape, int), "architecture": str(shape)}
     scores: dict[str, Row] = {}
     try:
@@ -147,6 +145,14 @@ def run_architecture(
     except Exception as error:  # The table shows the failure, and the other cells go on.
         scores = dict.fromkeys(MODELS, {"flag": "failed", "note": describe_failure(error)}) | scores
     return [cell | {"model": model} | scores[model] for model in MODELS]
+
+
+def _method_options(method: str, values: Array, n_clusters: int, seed: int) -> dict[str, Any]:
+    """The plain algorithm's k-means sees the columns as they are, not in rdmm's own units."""
+    if method == "default":
+        return {}
+    labels = KMeans(n_clusters, n_init=1, random_state=seed).fit_predict(values)
+    return {"algorithm": "sem", "init": labels, "polish": False}
 
 
 def _gaussian_twin(robust: RDMM, values: Array) -> DGMM:

@@ -114,7 +114,9 @@ class StudyResults:
         try:
             manifest = json.loads((folder / _MANIFEST).read_text())
             tables = {
-                study: pd.read_csv(folder / _file_name(study), converters={"flag": str})
+                study: pd.read_csv(
+                    folder / _file_name(study), converters={"flag": str, "note": str}
+                )
                 for study in manifest["tables"]
             }
             plan = Plan(**manifest["plan"])

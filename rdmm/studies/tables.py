@@ -92,7 +92,7 @@ def case_choices(results: StudyResults, study: str) -> pd.DataFrame:
                 if len(ordered)
             ]
     paper = published("best").query("study == @study").iloc[::-1].fillna("")
-    rows += paper.assign(source=PAPER, chosen=BY_ARI).query("model in @MODELS").to_dict("records")
+    rows += paper.assign(source=PAPER, chosen=BY_ARI).query(f"model in {MODELS}").to_dict("records")
     return pd.DataFrame(rows, columns=["model", "source", "chosen", "architecture", "ari", "error"])
 
 
@@ -115,5 +115,5 @@ def case_grid(results: StudyResults, study: str, method: str = "default") -> pd.
 
 def other_methods(study: str) -> pd.DataFrame:
     """The scores that the paper quotes for methods other than the two deep mixtures."""
-    table = published("best").query("study == @study and model not in @MODELS")
+    table = published("best").query(f"study == @study and model not in {MODELS}")
     return table[["model", "ari", "error"]].reset_index(drop=True)

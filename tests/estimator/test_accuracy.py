@@ -14,13 +14,17 @@ def mean_scores(samples, **options):
     for seed, sample in enumerate(samples):
         model = RDMM((2, 2), (5, 2), random_state=seed, **options).fit(sample.values)
         clusters, pathways = model.predict(sample.values), model.predict_pathway(sample.values)
-        scores.append((ari(sample.clusters, clusters), ari(sample.pathways, pathways), model.nu_[0]))
+        scores.append(
+            (ari(sample.clusters, clusters), ari(sample.pathways, pathways), model.nu_[0])
+        )
     return np.mean(scores, axis=0)
 
 
 @pytest.mark.parametrize(("polish", "least"), [(True, (0.88, 0.70)), (False, (0.860, 0.671))])
 def test_simulation_1(polish, least):
-    clusters, pathways, nu = mean_scores([simulation_1(3, seed=s) for s in range(20)], polish=polish)
+    clusters, pathways, nu = mean_scores(
+        [simulation_1(3, seed=s) for s in range(20)], polish=polish
+    )
     assert clusters >= least[0] and pathways >= least[1]
     assert nu == pytest.approx(3, abs=0.15)
 

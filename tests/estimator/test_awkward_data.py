@@ -73,6 +73,12 @@ def test_an_extreme_row_gets_no_weight():
     assert weights[0] < 1e-15 and np.median(weights) > 0.5
 
 
+def test_no_cluster_forms_around_one_rounded_value():
+    rows = np.c_[X, np.round(np.random.default_rng(0).normal(size=len(X)) / 2)]
+    model = RDMM((3,), (1,), init=np.sign(rows[:, -1]), random_state=0).fit(rows)
+    assert model.layers_[0].noise[:, -1].min() > 0.05
+
+
 def test_one_cluster():
     assert not RDMM(1, random_state=0).fit_predict(X).any()
 

@@ -41,7 +41,9 @@ def test_exact_moments_equal_gaussian_conditioning(shape, kind):
             squares = total[np.ix_(outputs, outputs)]
             assert found.gram[k, 0] == pytest.approx(total[np.ix_(inputs, inputs)])
             assert found.cross[k] == pytest.approx(total[np.ix_(inputs, outputs)])
-            assert found.squares[k] == pytest.approx(squares if kind == "full" else np.diag(squares))
+            assert found.squares[k] == pytest.approx(
+                squares if kind == "full" else np.diag(squares)
+            )
 
 
 @pytest.mark.parametrize("shape", SHAPES)

@@ -45,7 +45,9 @@ def test_parameter_count_is_the_rank_of_the_jacobian(shape, noise):
             for cell in np.ndindex(getattr(layer, name).shape):
                 nudged = getattr(layer, name).astype(complex)
                 nudged[cell] += 1e-30j  # the complex step gives a derivative without rounding
-                flat = pathway_distributions(model.with_layer(index, replace(layer, **{name: nudged})))
+                flat = pathway_distributions(
+                    model.with_layer(index, replace(layer, **{name: nudged}))
+                )
                 moments = [flat.means.imag, (flat.scales + flat.scales.mT).imag]
                 derivatives.append(1e30 * np.concatenate(moments, axis=None))
     n_weights = sum(k - 1 for k in shape[0])
