@@ -93,7 +93,8 @@ def check(source: str, folder: Path) -> None:
     code = "from rdmm.ui.locations import SAMPLE_DATA; print(SAMPLE_DATA)"
     samples = Path(run(python, "-c", code, cwd=folder))
     assert samples.is_relative_to(folder), samples
-    assert sorted(os.listdir(samples)) == sorted(os.listdir(CHECKOUT / "sample_data"))
+    for sample in (CHECKOUT / "sample_data").glob("*.*"):
+        assert (samples / sample.name).read_bytes() == sample.read_bytes(), sample.name
     options = ["--components", "2", "--labels", "true_cluster", "--seed", "0", "--json"]
     report = ["--report", "report.html"]
     fit = json.loads(run(rdmm, "fit", samples / "heavy_tails.csv", *options, *report, cwd=folder))

@@ -1,6 +1,71 @@
-"""Fit."""
+"""How is the fit going?"""
+
+import streamlit as st
 
 from rdmm import ui
+from rdmm.analysis.wording import join_words
+from rdmm.data.wording import counted
+from rdmm.plots import fit_traces
+from rdmm.ui import fit_form, fit_settings
+from rdmm.ui.fit_list import draw_fit_list
+from rdmm.ui.fitting import HOW_TO_READ_TRACES, draw_live_traces
+from rdmm.ui.frame import notice_if_stale
+from rdmm.ui.summary import draw_figures
+from rdmm.ui.workspace import FIT
 
 workspace = ui.open_page("fit")
-ui.require_fit()
+dataset = ui.require_data()
+
+form, diagram = st.container(border=True).columns([3, 2], vertical_alignment="center")
+with form:
+    fit_form.draw_settings(dataset)
+    actions = st.container(horizontal=True, vertical_alignment="center")
+    button = actions.container(width="content")
+    with actions:
+        fit_form.draw_expert_settings()
+with diagram:
+    possible = fit_form.draw_diagram(workspace, dataset)
+button.button(
+    "Fit",
+    type="primary",
+    icon=":material/play_arrow:",
+    width=140,
+    disabled=not possible,
+    on_click=fit_form.submit,
+    args=(workspace, dataset),
+)
+
+with st.container():
+    running = ui.watch(workspace.job(FIT), draw_live_traces)
+result = workspace.fit
+if result is None:
+    if not running:
+        st.caption("Set the number of clusters and press **Fit**. The defaults suit most tables.")
+    ui.stop()
+
+if not running:
+    model = result.model
+    ending = (
+        "Stopped, with the best so far kept,"
+        if model.stopped_
+        else "Converged"
+        if model.converged_
+        else "Ended"
+    )
+    took = "" if result.seconds is None else f" in {result.seconds:.1f} s"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            f"**{ui.plain(result.name)}** :gray[· {ending} after {counted(model.n_iter_, 'iteration')}{took}]"
+        )
+        if st.button("See the clusters", icon=":material/account_tree:"):
+            ui.go_to("pathways")
+        if st.button("See the outliers", icon=":material/troubleshoot:"):
+            ui.go_to("outliers")
+    notice_if_stale(result, st.empty())
+    changed = fit_settings.differences(fit_settings.current(), model)
+    if changed and fit_settings.edited_since_last_fit():
+        actions.caption(f"Changed since the fit below: {join_words(changed)}.")
+    draw_figures(result)
+    ui.notes(model.notes_)
+    ui.chart(fit_traces(model.trace_, height=260), HOW_TO_READ_TRACES, key="fit.trace")
+draw_fit_list(workspace)

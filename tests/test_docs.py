@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 from plotly.basedatatypes import BaseFigure
+
 from rdmm.cli import main
 
 CHECKOUT = Path(__file__).parents[1]

@@ -1,34 +1,48 @@
 """What a fit says about its rows, clusters and variables, and how fits compare."""
 
+from rdmm.analysis.comparison import Comparison, compare_fits, fit_counterpart
 from rdmm.analysis.explanations import Explanation, explain_row
 from rdmm.analysis.grid import Candidate, architecture_grid
 from rdmm.analysis.outliers import outlier_table
+from rdmm.analysis.overview import fit_summary
 from rdmm.analysis.profiles import Profiles, cluster_profiles, describe_clusters
 from rdmm.analysis.projections import Projection, latent_view, separating_view
 from rdmm.analysis.result import FitResult, fit_dataset
 from rdmm.analysis.rules import OutlierRule
 from rdmm.analysis.scores import adjusted_rand_index, misclassification_rate
+from rdmm.analysis.search import SearchResult, search_architectures
+from rdmm.analysis.stability import Stability, bootstrap_stability
 from rdmm.analysis.summaries import Agreement, label_agreement, pathway_table, standardised_loadings
+from rdmm.analysis.tails import tail_table
 
 __all__ = [
     "Agreement",
     "Candidate",
+    "Comparison",
     "Explanation",
     "FitResult",
     "OutlierRule",
     "Profiles",
     "Projection",
+    "SearchResult",
+    "Stability",
     "adjusted_rand_index",
     "architecture_grid",
+    "bootstrap_stability",
     "cluster_profiles",
+    "compare_fits",
     "describe_clusters",
     "explain_row",
+    "fit_counterpart",
     "fit_dataset",
+    "fit_summary",
     "label_agreement",
     "latent_view",
     "misclassification_rate",
     "outlier_table",
     "pathway_table",
+    "search_architectures",
     "separating_view",
     "standardised_loadings",
+    "tail_table",
 ]

@@ -9,11 +9,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rdmm.analysis.overview import fit_summary
 from rdmm.analysis.result import UNASSIGNED, FitResult, fit_dataset
 from rdmm.analysis.scores import adjusted_rand_index, match_labels
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM
 from rdmm.model.parameters import Array
+
+SCORES = {
+    "ari": "Agreement with labels (ARI)",
+    "misclassification": "Misclassified",
+    "pathway_ari": "Agreement of pathways (ARI)",
+    "log_likelihood": "Log-likelihood",
+    "bic": "BIC (lower is better)",
+    "icl": "ICL (lower is better)",
+    "n_parameters": "Parameters",
+    "n_outliers": "Rows flagged",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +61,12 @@ class Comparison:
         np.add.at(counts, (self.other_clusters[rows], self.reference.clusters[rows]), 1)
         down, across = np.sort(self.renumbering), np.arange(self.reference.n_clusters)
         return pd.DataFrame(counts[np.ix_(down, across)], index=down + 1, columns=across + 1)
+
+    def scores(self) -> pd.DataFrame:
+        """The two fits' headline figures, in the columns ``other`` and ``reference``."""
+        fits = {"other": self.other, "reference": self.reference}
+        table = pd.DataFrame({side: pd.Series(fit_summary(fit)) for side, fit in fits.items()})
+        return table.loc[[name for name in SCORES if name in table.index]].astype(float)
 
     def changed_rows(self) -> pd.DataFrame:
         """The rows that changed cluster, indexed by position, the most down-weighted first.

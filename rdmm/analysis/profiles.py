@@ -10,7 +10,8 @@ import pandas as pd
 
 from rdmm.analysis.result import FitResult, once_per_result, pathway_names
 from rdmm.analysis.units import original_units
-from rdmm.analysis.wording import count_of, format_apart, format_share, join_words
+from rdmm.analysis.wording import format_apart, format_share, join_words
+from rdmm.data.wording import counted
 from rdmm.errors import InputError
 from rdmm.model.moments import pathway_means, pathway_variances
 from rdmm.model.parameters import Array
@@ -95,7 +96,7 @@ def describe_clusters(result: FitResult, n_variables: int = 3) -> list[str]:
         traits = [str(trait) for trait in cluster_traits(result, cluster, n_variables)]
         character = f"has {join_words(traits)}" if traits else without_traits(result, cluster)
         share = format_share(size / max(profiles.sizes.sum(), 1))
-        sentences.append(f"{name} ({count_of(size, 'row')}, {share}) {character}.")
+        sentences.append(f"{name} ({counted(size, 'row')}, {share}) {character}.")
     return sentences
 
 
@@ -132,7 +133,7 @@ def row_traits(result: FitResult, rows: Array, limit: int = 3) -> list[Trait]:
     """The variables that best part any rows, such as a selection, from all the others."""
     dataset = result.dataset
     rest = np.delete(np.arange(result.n_rows), rows)
-    own, theirs = (_quantiles(dataset.values[part])[2] for part in (rows, rest))
+    own, theirs = (column_quantiles(dataset.values[part])[2] for part in (rows, rest))
     columns = _notable(np.nan_to_num(np.abs(own - theirs)) / _spread(result, "cluster"), limit)
     own, theirs = (row_quantiles(result, part, columns)[2] for part in (rows, rest))
     return [_trait(dataset.variables[j], own[i], theirs[[i]]) for i, j in enumerate(columns)]
@@ -141,7 +142,7 @@ def row_traits(result: FitResult, rows: Array, limit: int = 3) -> list[Trait]:
 def row_quantiles(result: FitResult, rows: Array, columns: Array) -> Array:
     """The percentiles (5, columns) of any rows, such as a selection, in the original units."""
     values = result.dataset.values[np.ix_(rows, columns)]
-    return _quantiles(original_units(result.dataset, values))
+    return column_quantiles(original_units(result.dataset, values))
 
 
 def groups_of(result: FitResult, by: Grouping) -> tuple[Array, tuple[str, ...]]:
@@ -158,7 +159,9 @@ def _profiles(result: FitResult, by: Grouping) -> Profiles:
     dataset = result.dataset
     groups, names = groups_of(result, by)
     sizes = np.bincount(groups[result.assigned], minlength=len(names))
-    fitted = np.stack([_quantiles(dataset.values[groups == g]) for g in range(len(names))], axis=1)
+    fitted = np.stack(
+        [column_quantiles(dataset.values[groups == g]) for g in range(len(names))], axis=1
+    )
     shown = fitted
     if dataset.preparation.transform != "none":
         columns = np.arange(dataset.n_features)
@@ -197,7 +200,7 @@ def _variances(result: FitResult, by: Grouping) -> Array:
     return np.asarray((shares * (variances.reshape(shape) + offsets**2)).sum(axis=1))
 
 
-def _quantiles(values: Array) -> Array:
+def column_quantiles(values: Array) -> Array:
     """As `numpy.nanquantile` down each column, which loops over them in Python."""
     if not len(values):
         return np.full((len(QUANTILES), values.shape[1]), np.nan)

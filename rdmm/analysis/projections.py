@@ -78,6 +78,11 @@ def separating_view(result: FitResult) -> Projection:
     return _with_shapes(result, coordinates, names)
 
 
+def borrowed_view(result: FitResult, projection: Projection) -> Projection:
+    """Another fit's projection of the same rows, with this fit's pathways on it."""
+    return _with_shapes(result, np.nan_to_num(projection.coordinates), projection.axes)
+
+
 @once_per_result
 def _latent_view(result: FitResult, layer: int) -> Projection:
     coordinates = latent_means(result.parameters, result.dataset.values, layer)

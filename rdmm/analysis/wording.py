@@ -43,10 +43,6 @@ def format_odds(chance: float) -> str:
     return f"1 in {odds / 1e6:g} million" if odds >= 1e6 else f"1 in {odds:,g}"
 
 
-def count_of(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def join_words(words: Sequence[str]) -> str:
     """The words as "a", "a and b" or "a, b and c"."""
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -160,8 +160,7 @@ def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
         for name, parameter in own.items()
         if is_dataclass(parameter.annotation)
     }
-    spread = [parameter for name, parameter in own.items() if name not in groups]
-    spread += [field for fields in groups.values() for field in fields.values()]
+    spread = [field for name in own for field in groups.get(name, {name: own[name]}).values()]
 
     @wraps(command)
     def run(**given: Any) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import warnings
 from dataclasses import fields
 from numbers import Integral
@@ -11,7 +10,6 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import entr
 from sklearn.base import (
     BaseEstimator,
     ClassNamePrefixFeaturesOutMixin,
@@ -36,6 +34,8 @@ class DeepMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMixi
 
     _fixed_options: ClassVar[dict[str, Any]] = {}
 
+    init: Any
+    noise: str
     random_state: Any
     parameters_: Parameters
     start_: Parameters
@@ -134,17 +134,15 @@ class DeepMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMixi
 
     def aic(self, X: ArrayLike) -> float:
         """Akaike's information criterion. Lower is better."""
-        return -2 * float(self.score_samples(X).sum()) + 2 * self.n_parameters_
+        return self._infer(X).criterion("aic", self.n_parameters_)
 
     def bic(self, X: ArrayLike) -> float:
         """The Bayesian information criterion. Lower is better."""
-        return self._bic(self._infer(X))
+        return self._infer(X).criterion("bic", self.n_parameters_)
 
     def icl(self, X: ArrayLike) -> float:
         """BIC plus twice the entropy of the pathway probabilities. Lower is better."""
-        posterior = self._infer(X)
-        entropy = entr(posterior.responsibilities[posterior.n_observed > 0]).sum()
-        return self._bic(posterior) + 2 * float(entropy)
+        return self._infer(X).criterion("icl", self.n_parameters_)
 
     def sample(self, n: int = 1) -> tuple[Array, Array]:
         """Independent rows (n, p), and the pathway (n,) that each followed."""
@@ -187,10 +185,6 @@ class DeepMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMixi
 
     def _infer(self, X: ArrayLike) -> inference.RowPosterior:
         return inference.infer(self._fitted(), self._read(X))
-
-    def _bic(self, posterior: inference.RowPosterior) -> float:
-        penalty = self.n_parameters_ * math.log(max(np.count_nonzero(posterior.n_observed), 1))
-        return penalty - 2 * float(posterior.log_density.sum())
 
     def _read(self, X: ArrayLike, reset: bool = False) -> Array:
         if isinstance(X, pd.DataFrame):

@@ -43,10 +43,7 @@ def _moment_dimension(architecture: Architecture, n_features: int, full_noise: b
 
         # Shifts and rescalings keep noise diagonal; the other d² − d maps lead out of the family.
         closure = min(dimension + d * d - d, ceiling)
-        if k > 1:
-            symmetry = 0
-        else:
-            symmetry = _rotations(d) if n_tails == 1 else _rotations(d - r) + symmetry
+        symmetry = 0 if k > 1 else _rotations(d) if n_tails == 1 else _rotations(d - r) + symmetry
         shape = closure - d * (d + 1) + symmetry
         n_tails *= k
         if k > 1:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import entr
 
 from rdmm.errors import InputError
 from rdmm.model.blocks import iter_blocks
@@ -53,6 +54,13 @@ class RowPosterior:
     def mahalanobis(self) -> Array:
         """d² to each row's most probable pathway."""
         return self.distances[np.arange(len(self.distances)), self.pathways]
+
+    def criterion(self, name: str, n_parameters: int) -> float:
+        """ "aic", "bic" or "icl", where lower is better. Rows without values do not count."""
+        counted = self.n_observed > 0
+        price = 2.0 if name == "aic" else np.log(max(counted.sum(), 1))
+        entropy = entr(self.responsibilities[counted]).sum() if name == "icl" else 0.0
+        return float(price * n_parameters + 2 * (entropy - self.log_density.sum()))
 
 
 def infer(parameters: Parameters, data: Array) -> RowPosterior:

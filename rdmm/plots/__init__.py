@@ -1,18 +1,22 @@
 """Functions from results to Plotly figures."""
 
 from rdmm.plots.architecture import architecture_diagram
+from rdmm.plots.comparison import compared_scatters, cross_heatmap
 from rdmm.plots.outliers import distance_quantiles, layer_shares, row_against_band, weight_curve
 from rdmm.plots.pathways import confusion_heatmap, pathway_flow, responsibility_heatmap
 from rdmm.plots.profiles import loadings_heatmap, profile_heatmap, variable_spreads
 from rdmm.plots.projections import projection_scatter
 from rdmm.plots.search import cluster_stability, row_stability, search_grid
+from rdmm.plots.tails import tail_strips
 from rdmm.plots.traces import compared_traces, fit_traces
 
 __all__ = [
     "architecture_diagram",
     "cluster_stability",
+    "compared_scatters",
     "compared_traces",
     "confusion_heatmap",
+    "cross_heatmap",
     "distance_quantiles",
     "fit_traces",
     "layer_shares",
@@ -24,6 +28,7 @@ __all__ = [
     "row_against_band",
     "row_stability",
     "search_grid",
+    "tail_strips",
     "variable_spreads",
     "weight_curve",
 ]

@@ -33,7 +33,7 @@ def selected_rows(selection: Mapping[str, Any], places: Array | None = None) -> 
 
 
 def _inside(places: Array, outline: Array) -> Array:
-    """Positions of the places from which a ray to the left crosses the outline an odd number of times."""
+    """The places from which a ray to the left crosses the outline an odd number of times."""
     order = np.argsort(places[:, 1])
     x, y = places[order].T
     odd = np.zeros(len(order), dtype=bool)

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from rdmm.analysis.projections import Projection
 from rdmm.analysis.result import FitResult, pathway_names
-from rdmm.analysis.wording import count_of
+from rdmm.data.wording import counted
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 from rdmm.plots import palette
@@ -81,13 +81,13 @@ def projection_scatter(
         traces.append(points.markers(places, one.members, notes, **style))
     traces += points.rings(places)
     if ellipses:
-        tinted = column is None and colour in ("cluster", "pathway")
-        traces += _outlines(result, projection, axes, points, tinted)
+        colours = palette.pathway_colours(result.architecture)
+        if column is not None or colour not in ("cluster", "pathway"):
+            colours = [palette.NEUTRAL] * len(colours)
+        traces += outlines(projection, axes, points, colours)
 
-    figure = new_figure(traces, height, showlegend=True, **_frame(result, projection, axes))
-    remark = (
-        f"◆ {count_of(int(pinned.sum()), 'far row')} pinned to the edge" if pinned.any() else ""
-    )
+    figure = new_figure(traces, height, showlegend=True, **frame(result, projection, axes))
+    remark = f"◆ {counted(int(pinned.sum()), 'far row')} pinned to the edge" if pinned.any() else ""
     note_thinning(figure, rows, result.assigned.sum(), outliers, remark)
     return figure
 
@@ -128,13 +128,12 @@ def _outlined(result: FitResult, projection: Projection) -> Array:
     return np.sort(shaped[largest[:_MAX_OUTLINES]])
 
 
-def _outlines(
-    result: FitResult, projection: Projection, axes: tuple[int, ...], points: Points, tinted: bool
+def outlines(
+    projection: Projection, axes: tuple[int, ...], points: Points, colours: list[str]
 ) -> list[Any]:
-    names, colours = (
-        pathway_names(result.architecture),
-        palette.pathway_colours(result.architecture),
-    )
+    """An interval, ellipse or ellipsoid for each pathway, in that pathway's colour."""
+    result = points.result
+    names = pathway_names(result.architecture)
     per_cluster = len(names) // result.n_clusters
     traces = []
     for pathway in _outlined(result, projection):
@@ -144,12 +143,11 @@ def _outlines(
             cluster, tail = divmod(pathway, per_cluster)
             lane = cluster + _LANE_WIDTH / 2 + 0.05 + 0.2 * tail / per_cluster
             curve = np.column_stack([curve, np.full(len(curve), lane)])
-        line = {"color": colours[pathway] if tinted else palette.NEUTRAL}
         traces.append(
             points.trace(
                 curve,
                 mode="lines",
-                line={**line, "width": 2 if len(axes) == 2 else 3},
+                line={"color": colours[pathway], "width": 2 if len(axes) == 2 else 3},
                 name=f"Pathway {names[pathway]}",
                 showlegend=False,
                 hoverinfo="skip",
@@ -169,7 +167,7 @@ def _unit_outline(n_dims: int) -> Array:
     return np.vstack([np.roll(circle, shift, axis=1) for shift in range(3)])
 
 
-def _frame(result: FitResult, projection: Projection, axes: tuple[int, ...]) -> dict[str, Any]:
+def frame(result: FitResult, projection: Projection, axes: tuple[int, ...]) -> dict[str, Any]:
     def title(axis: int) -> str:
         correlations = projection.correlations[axis]
         closest = np.abs(correlations).argmax()

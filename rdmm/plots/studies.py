@@ -8,7 +8,7 @@ from rdmm.plots.layout import named_axis, new_figure
 from rdmm.plots.palette import CLUSTER_COLOURS, NEUTRAL
 from rdmm.studies.experiments import MODELS, SIMULATIONS
 from rdmm.studies.results import StudyResults
-from rdmm.studies.tables import MEASURES, case_grid, simulation_summary
+from rdmm.studies.tables import MEASURES, PAPER, case_grid, simulation_summary
 
 _COLOURS = {"DGMM": CLUSTER_COLOURS[5], "RDMM": CLUSTER_COLOURS[0]}
 _AXES = {"ν": "True degrees of freedom ν", "ε": "Share of contaminated rows ε"}

@@ -143,7 +143,9 @@ def run_architecture(
         if isinstance(shape, int):
             cell["architecture"] = str(robust.architecture_)
     except Exception as error:  # The table shows the failure, and the other cells go on.
-        scores = dict.fromkeys(MODELS, {"flag": "failed", "note": describe_failure(error)}) | scores
+        scores = {
+            key: {"flag": "failed", "note": describe_failure(error)} for key in MODELS
+        } | scores
     return [cell | {"model": model} | scores[model] for model in MODELS]
 
 

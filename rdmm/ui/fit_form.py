@@ -6,8 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from rdmm.analysis.wording import count_of
 from rdmm.data import Dataset
+from rdmm.data.wording import counted
 from rdmm.errors import InputError
 from rdmm.estimator import RDMM
 from rdmm.model.counting import count_parameters
@@ -178,8 +178,8 @@ def draw_diagram(workspace: Workspace, dataset: Dataset) -> bool:
         sharing = settings["nu_sharing"] if estimated else None
         size = count_parameters(architecture, dataset.n_features, settings["noise"], sharing)
         caption = (
-            f"{chosen}**{count_of(architecture.n_pathways, 'pathway')}** (routes from left to "
-            f"right) and **{count_of(size, 'parameter')}**."
+            f"{chosen}**{counted(architecture.n_pathways, 'pathway')}** (routes from left to "
+            f"right) and **{counted(size, 'parameter')}**."
         )
     st.plotly_chart(figure, key="diagram", config={"staticPlot": True})
     st.caption(caption, text_alignment="center")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from rdmm.analysis.wording import count_of
+from rdmm.data.wording import counted
 from rdmm.ui import session
 from rdmm.ui.guard import PageEnded, guarded, stop
 from rdmm.ui.locations import ASSETS
@@ -131,9 +131,9 @@ def _draw_summary(workspace: Workspace) -> None:
         rows, variables = dataset.values.shape
         lines += [
             f"**{plain(dataset.name)}**",
-            f"{count_of(rows, 'row')}, {count_of(variables, 'variable')}",
+            f"{counted(rows, 'row')}, {counted(variables, 'variable')}",
         ]
-    st.caption("  \n".join([*lines, count_of(len(workspace.fits), "fit")]))
+    st.caption("  \n".join([*lines, counted(len(workspace.fits), "fit")]))
     with st.popover("Start afresh", icon=":material/restart_alt:", type="tertiary"):
         st.markdown("This deletes your data, fits and settings from the server.")
         st.button("Delete everything", type="primary", on_click=session.start_afresh)

@@ -7,8 +7,6 @@ from typing import NoReturn
 
 import streamlit as st
 
-from rdmm.ui.locations import DASHBOARD
-
 
 @dataclass(frozen=True)
 class PageInfo:
@@ -51,8 +49,6 @@ def draw_menu() -> st.Page:
     """Draw the menu, and return the page that the visitor asked for."""
     sections: dict[str, list[st.Page]] = {}
     for name, info in PAGES.items():
-        if not (DASHBOARD / _script(name)).exists():
-            continue
         page = st.Page(_script(name), title=info.title, icon=info.icon, default=name == "home")
         sections.setdefault(info.section, []).append(page)
     return st.navigation(sections, expanded=True)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from rdmm.analysis.wording import count_of
+from rdmm.data.wording import counted
 from rdmm.ui.guard import fragment
 from rdmm.ui.jobs import Job
 from rdmm.ui.session import current_workspace
@@ -67,7 +67,7 @@ def _draw_live(job: Job, draw: Callable[[Job], None] | None, active: list[Job]) 
             args=(job,),
         )
     if others := [plain(other.title) for other in active if other is not job]:
-        st.caption(f"{count_of(len(others), 'more job')} of yours: {'; '.join(others)}")
+        st.caption(f"{counted(len(others), 'more job')} of yours: {'; '.join(others)}")
     if draw is not None:
         draw(job)
 

@@ -10,11 +10,11 @@ from rdmm import DGMM, RDMM, ui
 from rdmm.analysis.grid import NU_SHARINGS, Candidate, architecture_grid
 from rdmm.analysis.search import CRITERIA, SearchResult, search_architectures
 from rdmm.data import Dataset
+from rdmm.data.wording import counted
 from rdmm.parallel import RunProgress
 from rdmm.plots.search import search_grid
 from rdmm.ui import fit_settings
 from rdmm.ui.fitting import start_fit
-from rdmm.ui.text import counted
 
 SEARCH = "search"
 _MAX_CLUSTERS = 12

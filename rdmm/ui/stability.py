@@ -9,9 +9,9 @@ import streamlit as st
 from rdmm import ui
 from rdmm.analysis.result import FitResult
 from rdmm.analysis.stability import Stability, bootstrap_stability
+from rdmm.data.wording import counted
 from rdmm.model.parameters import Parameters
 from rdmm.plots.search import cluster_stability, row_stability
-from rdmm.ui.text import counted
 
 STABILITY = "stability"
 _SHAKY = 0.9

@@ -12,8 +12,3 @@ def plain(text: object) -> str:
     """Markdown that displays `text` literally, on one line."""
     split = _FOUND_AFTER_ESCAPES.sub(_WORD_JOINER, " ".join(str(text).split()))
     return _PUNCTUATION.sub(r"\\\g<0>", split)
-
-
-def counted(number: int, noun: str) -> str:
-    """A number with its noun: "1 row", "2,000 rows"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -96,23 +96,27 @@ def test_a_scheduler_that_dies_ends_the_run_with_advice_and_the_run_resumes(tmp_
         return index
 
     tasks = {str(index): partial(task, index) for index in range(200)}
-    with running_cluster(tmp_path, 1) as (address, scheduler, _):
-        with pytest.raises(InputError, match="went away"):
-            run_tasks(
-                tasks,
-                scheduler=address,
-                checkpoint=checkpoint,
-                callback=lambda progress: scheduler.kill() if progress.done == 2 else None,
-            )
+    with (
+        running_cluster(tmp_path, 1) as (address, scheduler, _),
+        pytest.raises(InputError, match="went away"),
+    ):
+        run_tasks(
+            tasks,
+            scheduler=address,
+            checkpoint=checkpoint,
+            callback=lambda progress: scheduler.kill() if progress.done == 2 else None,
+        )
     assert 2 <= len(checkpoint.resume()) < 200
     assert list(run_tasks(tasks, n_jobs=1, checkpoint=checkpoint).values()) == list(range(200))
 
 
 def test_a_scheduler_without_workers_is_explained(tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "WAIT_FOR_WORKER_SECONDS", 0.2)
-    with running_cluster(tmp_path, 0) as (address, _, _):
-        with pytest.raises(InputError, match="has no workers"):
-            run_tasks({"a": int}, scheduler=address)
+    with (
+        running_cluster(tmp_path, 0) as (address, _, _),
+        pytest.raises(InputError, match="has no workers"),
+    ):
+        run_tasks({"a": int}, scheduler=address)
 
 
 def test_an_address_where_nothing_listens_is_explained(monkeypatch):

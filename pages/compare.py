@@ -1,0 +1,67 @@
+"""What does robustness change?"""
+
+import streamlit as st
+
+from rdmm import analysis, plots, ui
+from rdmm.ui import comparing
+from rdmm.ui.fitting import draw_live_traces
+from rdmm.ui.selection import draw_selection_bar
+from rdmm.ui.workspace import FIT
+
+workspace = ui.open_page("compare")
+with st.container():
+    if ui.watch(workspace.job(FIT), draw_live_traces):
+        ui.stop()
+shown = ui.require_fit()
+pair = comparing.chosen_pair(workspace, shown)
+if pair is None:
+    with st.container(border=True):
+        st.subheader("One more fit is needed", anchor=False)
+        st.markdown(
+            "The Gaussian model (DGMM) counts every row in full, and the robust one (RDMM) does "
+            "not. Fit both from one start, and the difference is what outliers do to your clusters."
+        )
+        comparing.offer_counterpart(workspace, shown, is_main=True)
+    ui.stop()
+
+other, reference = pair
+comparison = analysis.compare_fits(reference, other)
+figures = plots.compared_scatters(comparison, draw_selection_bar(reference), height=370)
+for side, column in enumerate(st.columns(2)):
+    with column.container(border=True, gap=None):
+        comparing.ask_for_side(workspace, pair, side)
+        ui.chart(figures[side], "", key=f"compare.map.{side}")
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.markdown(
+        f"{comparing.describe_change(comparison)} :gray[The dots are the same rows in the same "
+        "places, coloured by each fit's clusters.]"
+    )
+    comparing.offer_counterpart(workspace, shown, is_main=False)
+
+left, right = st.columns(2, gap="medium")
+with left:
+    st.subheader("Scores", anchor=False)
+    comparing.draw_scores(comparison)
+with right:
+    st.subheader("The climb", anchor=False)
+    traces = {
+        f"Left: {other.name}": other.model.trace_,
+        f"Right: {reference.name}": reference.model.trace_,
+    }
+    ui.chart(
+        plots.compared_traces(traces, 280),
+        "The higher line describes the rows better.",
+        key="compare.traces",
+    )
+
+left, right = st.columns(2, gap="medium")
+with left:
+    st.subheader("Cluster against cluster", anchor=False)
+    ui.chart(
+        plots.cross_heatmap(comparison),
+        f"Rows off the diagonal changed cluster. The fits agree with an ARI of {comparison.agreement:.2f}.",
+        key="compare.cross",
+    )
+with right:
+    st.subheader("Rows that changed", anchor=False)
+    comparing.draw_changed_rows(workspace, comparison)

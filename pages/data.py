@@ -1,0 +1,68 @@
+"""Is my table read correctly?"""
+
+import streamlit as st
+
+from rdmm import ui
+from rdmm.data.reading import has_samples_in_columns
+from rdmm.data.wording import counted
+from rdmm.errors import InputError
+from rdmm.ui.preparing import Preparer
+from rdmm.ui.preview import draw_preview, draw_tails
+from rdmm.ui.sources import SOURCE, ask_for_source
+
+workspace = ui.open_page("data")
+ask_for_source()
+
+source = workspace.get(SOURCE)
+preparer = Preparer(source) if source else None
+dataset, status = workspace.dataset, st.container()
+if preparer:
+    try:
+        with st.spinner("Reading the table"):
+            workspace.set_dataset(preparer.dataset())
+        dataset = workspace.dataset
+    except InputError as error:
+        still = f" Fits still use **{ui.plain(dataset.name)}**, as it was." if dataset else ""
+        status.error(ui.plain(error) + still, title=f"{ui.plain(source.name)} cannot be used yet")
+        dataset = None
+    if (
+        preparer.table
+        and not preparer.table.options.transpose
+        and has_samples_in_columns(preparer.table)
+    ):
+        status.button(
+            "Samples are in columns: transpose",
+            icon=":material/swap_horiz:",
+            on_click=preparer.transpose,
+        )
+elif dataset is None:
+    st.caption(
+        "No table to hand? Choose **Example** above. Nothing leaves the server that shows this page."
+    )
+    ui.stop()
+
+if dataset:
+    with status:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            size = f"{counted(dataset.n_rows, 'row')}, {counted(dataset.n_features, 'variable')}"
+            st.markdown(f"#### {ui.plain(dataset.name)} :gray[· {size}]", anchors=False)
+            if st.button("Continue to Fit", type="primary", icon=":material/arrow_forward:"):
+                ui.go_to("fit")
+        ui.notes(dataset.notes)
+
+if dataset:
+    preview, tails, roles, reading = st.tabs(
+        ["Table", "Tails and gaps", "Columns", "Reading the file"]
+    )
+    with preview:
+        draw_preview(dataset)
+    with tails:
+        draw_tails(dataset)
+else:
+    reading, roles = st.tabs(["Reading the file", "Columns"])
+for tab, draw in (roles, Preparer.draw_roles), (reading, Preparer.draw_reading):
+    with tab:
+        if preparer:
+            draw(preparer)
+        else:
+            st.caption("These data came prepared. To change anything, upload their file.")

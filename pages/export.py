@@ -1,0 +1,28 @@
+"""How do I take this with me?"""
+
+import streamlit as st
+
+from rdmm import ui
+from rdmm.ui.downloads import draw_other_files, draw_rows
+from rdmm.ui.reuse import ask_for_new_file, ask_for_saved_fit
+from rdmm.ui.selection import draw_selection_bar
+
+workspace = ui.open_page("export")
+task = st.segmented_control(
+    "Task",
+    ["Download", "Score a new file", "Open a saved fit"],
+    default="Download",
+    required=True,
+    label_visibility="collapsed",
+    **ui.kept("export.task"),
+)
+
+if task == "Open a saved fit":
+    ask_for_saved_fit(workspace)
+elif task == "Score a new file":
+    ask_for_new_file(workspace)
+else:
+    result = ui.require_fit()
+    draw_selection_bar(result)
+    draw_rows(result, "export")
+    draw_other_files(result)

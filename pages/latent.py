@@ -1,0 +1,77 @@
+"""What does the data look like to the model?"""
+
+from functools import partial
+
+import streamlit as st
+
+from rdmm import analysis, ui
+from rdmm.analysis.outliers import flagged
+from rdmm.plots.projections import drawn_places, projection_scatter
+from rdmm.ui.rule import current_rule
+from rdmm.ui.selection import draw_selection_bar, selectable_chart
+
+workspace = ui.open_page("latent")
+result = ui.require_fit()
+dataset, depth = result.dataset, result.architecture.depth
+
+bar = st.container(horizontal=True, vertical_alignment="bottom")
+views = ["Clusters apart", *(f"Layer {layer}" for layer in range(1, depth + 1))]
+view = bar.segmented_control(
+    "View", views, default=views[0], required=True, **ui.kept(f"latent.view.{depth}")
+)
+layer = views.index(view)
+projection = analysis.latent_view(result, layer) if layer else analysis.separating_view(result)
+
+available = len(projection.axes)
+counts = [f"{count}D" for count in range(1, min(available, 3) + 1)]
+shape = bar.segmented_control(
+    "Dimensions",
+    counts,
+    default=counts[:2][-1],
+    required=True,
+    **ui.kept(f"latent.shape.{len(counts)}"),
+)
+colours = {
+    name.capitalize(): {"colour": name} for name in ("cluster", "pathway", "weight", "uncertainty")
+}
+colours |= {f"Column: {name}": {"column": name} for name in dataset.table.columns}
+colour = bar.selectbox(
+    "Colour by", list(colours), width=230, **ui.kept(f"latent.colour.{dataset.digest[:12]}")
+)
+with bar.popover("Axes and marks", icon=":material/tune:"):
+    names = projection.axes
+    axes = tuple(
+        names.index(st.selectbox(label, names, place, **ui.kept(f"latent.{label}.{hash(names)}")))
+        for place, label in enumerate(("Across", "Up", "Depth")[: counts.index(shape) + 1])
+    )
+    ellipses = st.toggle("Outline the pathways", True, **ui.kept("latent.ellipses"))
+    fade = st.toggle("Draw low weights faint", True, **ui.kept("latent.fade"))
+    zoom = st.toggle("Pin far rows to the edge", True, **ui.kept("latent.zoom"))
+
+figure = projection_scatter(
+    result,
+    projection,
+    axes,
+    colour=colours[colour].get("colour", "cluster"),
+    column=colours[colour].get("column"),
+    ellipses=ellipses,
+    fade=fade,
+    zoom=zoom,
+    selected=workspace.selection(dataset),
+    outliers=flagged(result, current_rule()),
+    height=440,
+)
+reading = (
+    "The hidden factors z of each row. Clusters share this space, so they overlap here."
+    if layer
+    else "Each dot is a row, on the axes that part the clusters best."
+)
+reading += " An outline holds 80% of a pathway." if ellipses else ""
+if len(axes) == 3:
+    ui.chart(figure, f"{reading} Drag to turn; switch to 2D to select rows.", key="latent.space")
+else:
+    places = partial(drawn_places, result, projection, axes, zoom)
+    selectable_chart(
+        result, figure, f"{reading} Drag around dots to select them.", "latent.map", places
+    )
+draw_selection_bar(result, explained=True)

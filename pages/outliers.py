@@ -1,0 +1,79 @@
+"""Which rows were down-weighted, and why?"""
+
+from functools import partial
+
+import streamlit as st
+
+from rdmm import analysis, plots, ui
+from rdmm.analysis.outliers import flagged
+from rdmm.data.wording import counted
+from rdmm.plots.outliers import weight_places
+from rdmm.ui.outliers import LISTED, draw_explanation, draw_table
+from rdmm.ui.rule import ask_for_rule
+from rdmm.ui.selection import draw_selection_bar, selectable_chart
+
+workspace = ui.open_page("outliers")
+result = ui.require_fit()
+selected, gaussian = draw_selection_bar(result), result.parameters.is_gaussian
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    verdict = st.container()
+    rule = ask_for_rule(gaussian)
+    outliers = flagged(result, rule)
+    st.button(
+        "Select flagged",
+        icon=":material/select_all:",
+        disabled=not outliers.any(),
+        on_click=workspace.select,
+        args=(result.dataset, outliers.nonzero()[0]),
+    )
+verdict.markdown(
+    f"**{outliers.sum():,} of {counted(result.n_rows, 'row')} flagged**, where chance alone would "
+    f"give about {rule.level * result.n_rows:,.0f}.  \n:gray[{rule.describe(gaussian)}]"
+)
+
+left, right = st.columns(2, gap="medium")
+with left:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        search = st.text_input(
+            "Find a row",
+            placeholder="Find a row by its name or label",
+            label_visibility="collapsed",
+            icon=":material/search:",
+            **ui.kept("outliers.search"),
+        )
+        only_selected = len(selected) and st.toggle(
+            "Selected only", True, **ui.kept("outliers.only")
+        )
+    table = analysis.outlier_table(
+        result, rule, LISTED, search, selected if only_selected else None
+    )
+    row = draw_table(result, table, selected) if len(table) else None
+    if row is None:
+        st.caption("No row matches. Clear the search, or the selection.")
+if row is not None:
+    with right:
+        draw_explanation(result, row, rule)
+
+left, right = st.columns(2, gap="medium")
+with left:
+    st.subheader("How much each row counted", anchor=False)
+    reading = (
+        "A Gaussian fit gives every row full weight, however far out."
+        if gaussian
+        else "The further a row lies from its pathway, the less it counts."
+    )
+    selectable_chart(
+        result,
+        plots.weight_curve(result, rule, selected),
+        f"{reading} The dashed line is the cut-off.",
+        "outliers.weights",
+        partial(weight_places, result),
+    )
+with right:
+    st.subheader("Do the tails fit?", anchor=False)
+    ui.chart(
+        plots.distance_quantiles(result, rule, selected),
+        "Dots on the line lie as far out as expected. Dots above it lie further.",
+        key="outliers.quantiles",
+    )

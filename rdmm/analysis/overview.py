@@ -1,0 +1,62 @@
+"""The headline figures of a fit, computed once for the pages, the report and the command line."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from rdmm.analysis.result import FitResult, once_per_result
+from rdmm.analysis.summaries import label_agreement
+from rdmm.analysis.wording import format_number
+from rdmm.model.inference import infer
+
+_TAIL_WORDS = ((5, "very heavy tails"), (12, "heavy tails"), (30, "slightly heavy tails"))
+
+
+def fit_summary(result: FitResult) -> dict[str, Any]:
+    """Sizes, architecture, criteria on the result's own rows, ν, and scores against any labels."""
+    return dict(_summary(result))
+
+
+def describe_nu(result: FitResult) -> tuple[str, str]:
+    """ν as a number or a range, and what that means in a few words."""
+    nu = result.parameters.nu
+    if result.parameters.is_gaussian:
+        return "∞", "Gaussian tails"
+    ends = dict.fromkeys(format_number(value, 2 + (value >= 100)) for value in (nu.min(), nu.max()))
+    words = next((w for limit, w in _TAIL_WORDS if nu.min() < limit), "nearly Gaussian tails")
+    return " to ".join(ends), words
+
+
+@once_per_result
+def _summary(result: FitResult) -> dict[str, Any]:
+    model, shape = result.model, result.architecture
+    posterior = infer(result.parameters, result.dataset.values)
+    summary = {
+        "model": type(model).__name__,
+        "n_rows": result.n_rows,
+        "n_features": result.dataset.n_features,
+        "variables": list(result.dataset.variables),
+        "n_components": list(shape.n_components),
+        "latent_dims": list(shape.latent_dims),
+        "n_parameters": model.n_parameters_,
+        "log_likelihood": float(posterior.log_density.sum()),
+        **{name: posterior.criterion(name, model.n_parameters_) for name in ("bic", "aic", "icl")},
+        "nu": None if result.parameters.is_gaussian else result.parameters.nu.tolist(),
+        "n_iter": model.n_iter_,
+        "converged": model.converged_,
+        "degenerate": model.degenerate_,
+        "cluster_sizes": result.cluster_sizes.tolist(),
+        "n_outliers": int(result.outliers.sum()),
+        "n_unassigned": int(np.count_nonzero(~result.assigned)),
+        "notes": [*result.dataset.notes, *model.notes_],
+    }
+    for prefix, found in (
+        ("", label_agreement(result)),
+        ("pathway_", label_agreement(result, "pathway")),
+    ):
+        if found is not None:
+            summary[f"{prefix}ari"] = found.ari
+            summary[f"{prefix}misclassification"] = found.misclassification
+    return summary

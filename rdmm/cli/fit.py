@@ -1,0 +1,82 @@
+"""``rdmm fit``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from rdmm.cli.console import progress_line, say, say_notes
+from rdmm.cli.modelling import ModelOptions, sharing_name
+from rdmm.cli.options import DataOptions, whole_numbers
+from rdmm.cli.results import Results
+from rdmm.errors import InputError
+
+
+def fit(
+    data: DataOptions,
+    components: Annotated[
+        str,
+        Option(
+            "--components",
+            "-k",
+            metavar="K[,K...]",
+            help="The number of clusters, or the components of every layer.",
+        ),
+    ] = "2",
+    latent_dims: Annotated[
+        str, Option(metavar="R[,R...]", help="One for each layer, decreasing.")
+    ] = "auto",
+    nu_sharing: Annotated[
+        str | None, Option(metavar="HOW", help="common (the default), pathway or first_layer.")
+    ] = None,
+    *,
+    results: Results,
+    save: Annotated[
+        Path | None, Option(metavar="FILE", help="A .rdmm file, to reopen or to predict with.")
+    ] = None,
+    save_data: Annotated[bool, Option(help="Put the table in the saved file too.")] = True,
+    parameters: Annotated[
+        Path | None, Option(metavar="FILE", help="Profiles and parameters, as .xlsx.")
+    ] = None,
+    script: Annotated[
+        Path | None, Option(metavar="FILE", help="A Python script that repeats the fit.")
+    ] = None,
+    modelling: ModelOptions,
+) -> None:
+    """Find clusters and outliers in a table."""
+    from rdmm import output
+    from rdmm.analysis import fit_dataset
+    from rdmm.archive import replacing
+
+    results.check([data.file], save, parameters, script)
+    if parameters is not None and parameters.suffix.lower() != ".xlsx":
+        raise InputError("The parameters fill several sheets. End their file's name in .xlsx.")
+    sizes = whole_numbers(components, "--components")
+    estimator = modelling.estimator(
+        n_components=sizes if len(sizes) > 1 else sizes[0],
+        latent_dims=None if latent_dims == "auto" else whole_numbers(latent_dims, "--latent-dims"),
+        nu_sharing=nu_sharing and sharing_name(nu_sharing),
+    )
+    dataset = data.load()
+    with progress_line() as update:
+        result = fit_dataset(
+            dataset,
+            estimator,
+            callback=lambda p: update(
+                f"{p.phase}, iteration {p.iteration}: {p.log_likelihood:,.1f}"
+            ),
+        )
+    say_notes(result.model.notes_)
+    if save is not None:
+        output.save_analysis(save, result, with_data=save_data)
+        say(f"Saved the fit to {save}, {'with' if save_data else 'without'} its data.")
+    if parameters is not None:
+        output.write_table(parameters, output.parameter_tables(result))
+        say(f"Wrote the parameters to {parameters}.")
+    if script is not None:
+        with replacing(script) as file:
+            file.write(output.repeat_script(result).encode())
+        say(f"Wrote the script to {script}.")
+    results.deliver(result)

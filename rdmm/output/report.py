@@ -1,0 +1,66 @@
+"""One self-contained HTML page on a fit. It needs no network."""
+
+from __future__ import annotations
+
+from importlib.metadata import version
+from pathlib import Path
+
+import plotly.graph_objects as go
+from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from rdmm import analysis, plots
+from rdmm.analysis import FitResult
+from rdmm.analysis.overview import describe_nu
+from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
+from rdmm.analysis.wording import format_number, format_odds
+from rdmm.plots.palette import cluster_colour
+
+_TEMPLATE = Path(__file__).with_name("report.html")
+_LISTED_OUTLIERS = 25
+_EXPLAINED_OUTLIERS = 5
+
+
+def html_report(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> str:
+    """The clusters, the outliers and how the fit went, with interactive charts."""
+    flagged = analysis.outliers.flagged(result, rule)
+    outliers = analysis.outlier_table(result, rule, _LISTED_OUTLIERS)
+    outliers = outliers[outliers["outlier"]]
+    summary = analysis.fit_summary(result)
+    view = analysis.separating_view(result)
+    figures = {
+        "map": plots.projection_scatter(result, view, outliers=flagged, height=420),
+        "profiles": plots.profile_heatmap(result),
+        "weights": plots.weight_curve(result, rule),
+        "trace": plots.fit_traces(result.model.trace_),
+    }
+    if "ari" in summary:
+        figures["confusion"] = plots.confusion_heatmap(result)
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment.filters.update(number=format_number, odds=format_odds, whole="{:,.0f}".format)
+    options = result.model.get_params(deep=False)
+    return environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
+        result=result,
+        summary=summary,
+        nu=describe_nu(result),
+        clusters=[(cluster_colour(k), s) for k, s in enumerate(analysis.describe_clusters(result))],
+        pathways=analysis.pathway_table(result, rule).itertuples(),
+        rule=rule.describe(result.parameters.is_gaussian),
+        n_flagged=int(flagged.sum()),
+        outliers=list(outliers.itertuples()),
+        explanations=[
+            analysis.explain_row(result, row, rule) for row in outliers.index[:_EXPLAINED_OUTLIERS]
+        ],
+        options=options
+        | {"init": options["init"] if isinstance(options["init"], str) else "given"},
+        charts={name: _embed(figure, name) for name, figure in figures.items()},
+        plotly=Markup(get_plotlyjs()),
+        version=version("rdmm"),
+    )
+
+
+def _embed(figure: go.Figure, name: str) -> Markup:
+    # Plotly's JSON spells < and > as escapes, so no text can close the script element.
+    config = {"displaylogo": False, "responsive": True}
+    return Markup(figure.to_html(config, include_plotlyjs=False, full_html=False, div_id=name))

@@ -1,0 +1,147 @@
+"""A whole analysis in a ``.rdmm`` file: the model, the preparation and, if wanted, the data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from rdmm.analysis import FitResult
+from rdmm.archive import Location, damaged, read_archive, write_archive
+from rdmm.data import Dataset, Preparation, ReadOptions, Table, prepare, prepare_like, read_table
+from rdmm.data.wording import counted, named
+from rdmm.errors import InputError
+from rdmm.estimator import DGMM, RDMM, model_from_section
+from rdmm.estimator.persistence import model_to_section
+
+
+@dataclass(frozen=True, eq=False)
+class SavedAnalysis:
+    """What a ``.rdmm`` file holds, or what is needed of a fit to score another table.
+
+    Attributes
+    ----------
+    preparation : None for a model that was fitted to an array without column names
+    dataset : None unless the data were saved too
+    """
+
+    name: str
+    model: RDMM | DGMM
+    preparation: Preparation | None
+    dataset: Dataset | None = None
+
+    def result(self) -> FitResult:
+        """The fit with its own rows, as it was when saved."""
+        if self.dataset is None:
+            raise InputError("This fit was saved without its data. Score a file with it instead.")
+        return FitResult.from_model(self.dataset, self.model, self.name)
+
+    def score_file(
+        self,
+        source: str | Path | bytes,
+        options: ReadOptions | None = None,
+        name: str | None = None,
+    ) -> FitResult:
+        """Read and score a file. The fit's gap codes carry over, and its orientation if needed."""
+        options = options or ReadOptions()
+        own = self.preparation.reading if self.preparation else ReadOptions()
+        options = replace(options, missing=tuple(dict.fromkeys([*own.missing, *options.missing])))
+        if own.transpose and not options.transpose:
+            with suppress(InputError):
+                return self.score(read_table(source, replace(options, transpose=True), name))
+        return self.score(read_table(source, options, name))
+
+    def score(self, table: Table) -> FitResult:
+        """Place a new table's rows. Its columns are matched to the fit's by name."""
+        name = f"{self.name}, on {table.name}"
+        if self.preparation is not None:
+            return FitResult.from_model(prepare_like(table, self.preparation), self.model, name)
+        dataset, needed = prepare(table), self.model.parameters_.n_features
+        if dataset.n_features != needed:
+            raise InputError(
+                f"The model has {counted(needed, 'unnamed variable')}, but the file has "
+                f"{dataset.n_features}: {named(dataset.variables)}. Give exactly the model's "
+                "columns, in its order."
+            )
+        note = "The model has no column names, so the file's variables are taken in their order."
+        return FitResult.from_model(
+            replace(dataset, notes=(*dataset.notes, note)), self.model, name
+        )
+
+
+def save_analysis(target: Location, result: FitResult, with_data: bool = True) -> None:
+    """Write a fit and its preparation. With the data, the whole analysis reopens."""
+    dataset = result.dataset
+    sections = {
+        "model": model_to_section(result.model),
+        "analysis": {"name": result.name, "preparation": asdict(dataset.preparation)},
+    }
+    if with_data:
+        sections["data"] = {
+            "name": dataset.name,
+            "notes": dataset.notes,
+            "values": dataset.values,
+            "table": _write_table(dataset.table),
+        }
+    write_archive(target, sections)
+
+
+def open_analysis(source: Location) -> SavedAnalysis:
+    """Read a file written by `save_analysis`, or by a model's ``save``."""
+    sections = read_archive(source)
+    model = model_from_section(sections.get("model", {}))
+    if "analysis" not in sections:
+        names = getattr(model, "feature_names_in_", None)
+        name = f"{type(model).__name__} {model.architecture_}"
+        return SavedAnalysis(name, model, None if names is None else Preparation(tuple(names)))
+    try:
+        return _read_analysis(model, sections["analysis"], sections.get("data"))
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise damaged() from error
+
+
+def _read_analysis(
+    model: RDMM | DGMM, analysis: Mapping[str, Any], data: Mapping[str, Any] | None
+) -> SavedAnalysis:
+    roles = analysis["preparation"]
+    reading = ReadOptions(**roles["reading"] | {"missing": tuple(roles["reading"]["missing"])})
+    preparation = Preparation(
+        **roles | {"variables": tuple(roles["variables"]), "reading": reading}
+    )
+    n_features = model.parameters_.n_features
+    if len(preparation.variables) != n_features:
+        raise ValueError("The preparation belongs to another model.")
+    dataset = None
+    if data is not None:
+        table = _read_table(data["table"])
+        if data["values"].shape != (len(table), n_features):
+            raise ValueError("The data belong to another model.")
+        dataset = Dataset(data["name"], table, data["values"], preparation, tuple(data["notes"]))
+    return SavedAnalysis(str(analysis["name"]), model, preparation, dataset)
+
+
+def _write_table(table: pd.DataFrame) -> dict[str, Any]:
+    """Columns of one type share an array, so that a gene table is not thousands of members."""
+    groups: dict[str, list[str]] = {}
+    for name, dtype in table.dtypes.items():
+        groups.setdefault(str(dtype) if dtype.kind in "iufb" else "text", []).append(name)
+    texts = table[groups.pop("text", [])]
+    return {
+        "columns": list(table.columns),
+        "numbers": [
+            {"columns": names, "cells": table[names].to_numpy()} for names in groups.values()
+        ],
+        "texts": {
+            name: column.astype("str").astype(object).where(column.notna(), None).tolist()
+            for name, column in texts.items()
+        },
+    }
+
+
+def _read_table(stored: Mapping[str, Any]) -> pd.DataFrame:
+    parts = [pd.DataFrame(group["cells"], columns=group["columns"]) for group in stored["numbers"]]
+    return pd.concat([*parts, pd.DataFrame(stored["texts"])], axis=1)[stored["columns"]]

@@ -1,0 +1,85 @@
+"""A fit's results as tables to export. Everything here counts from 1."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rdmm.analysis import FitResult, cluster_profiles, pathway_table
+from rdmm.analysis.result import pathway_names
+from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
+from rdmm.data.roles import RESULT_COLUMNS
+from rdmm.data.wording import counted, quoted
+from rdmm.model.moments import pathway_means, pathway_variances
+from rdmm.model.parameters import Array
+from rdmm.output.spreadsheets import count_formulas
+
+
+def row_table(
+    result: FitResult, rule: OutlierRule = DEFAULT_RULE, rows: Array | range | None = None
+) -> pd.DataFrame:
+    """The input's rows and columns, then each row's results. ``rows`` picks positions."""
+    own = result.dataset.table.rename(columns=_renamed(result)).reset_index(drop=True)
+    chosen = slice(None) if rows is None else rows
+    return pd.concat([own.iloc[chosen], result.rows(rule).iloc[chosen]], axis=1)
+
+
+def row_table_notes(result: FitResult, as_text: bool) -> list[str]:
+    """Where an export of the rows departs from the input."""
+    notes = [
+        f"The input's column {quoted(old)} is written as {quoted(new)}: a result has its name."
+        for old, new in _renamed(result).items()
+    ]
+    if as_text and (count := count_formulas(result.dataset.table)):
+        notes.append(
+            f"A spreadsheet would run {counted(count, 'cell')} as a formula, so a CSV file has an "
+            "apostrophe before each. An xlsx file keeps them as they are."
+        )
+    return notes
+
+
+def parameter_tables(result: FitResult) -> dict[str, pd.DataFrame]:
+    """Pathways, profiles, and each layer's parameters, in the units that were fitted."""
+    parameters, variables = result.parameters, list(result.dataset.variables)
+    pathways = pathway_table(result)
+    pathways.insert(2, "proportion", parameters.pathway_weights)
+    if parameters.is_gaussian:
+        pathways = pathways.drop(columns="nu")
+    centres: dict[str, Any] = {"variable": variables}
+    spreads = np.sqrt(pathway_variances(parameters))
+    names = pathway_names(result.architecture)
+    for name, centre, spread in zip(names, pathway_means(parameters), spreads, strict=True):
+        centres |= {f"Pathway {name} centre": centre, f"Pathway {name} scale": spread}
+    tables = {
+        "Profiles": cluster_profiles(result).table(quartiles=True),
+        "Pathways": pathways,
+        "Centres": pd.DataFrame(centres),
+    }
+    for number, layer in enumerate(parameters.layers, start=1):
+        n_components, n_outputs, n_factors = layer.loadings.shape
+        outputs = [f"factor {i + 1}" for i in range(n_outputs)] if number > 1 else variables
+        columns = {
+            "component": np.repeat(np.arange(n_components) + 1, n_outputs),
+            "proportion": np.repeat(layer.weights, n_outputs),
+            "output": outputs * n_components,
+            "mean": layer.means.ravel(),
+            "noise": layer.noise_variances.ravel(),
+            **{f"loading {j + 1}": layer.loadings[:, :, j].ravel() for j in range(n_factors)},
+        }
+        if layer.has_full_noise:
+            columns |= {
+                f"noise with {o}": layer.noise[..., j].ravel() for j, o in enumerate(outputs)
+            }
+        tables[f"Layer {number}"] = pd.DataFrame(columns)
+    return tables
+
+
+def _renamed(result: FitResult) -> dict[str, str]:
+    taken, renamed = set(result.dataset.table.columns), {}
+    for name in filter(taken.__contains__, RESULT_COLUMNS):
+        renamed[name] = f"{name} (input)"
+        while renamed[name] in taken:
+            renamed[name] += " (input)"
+    return renamed

@@ -1,0 +1,81 @@
+"""Two fits of the same rows, on the same axes and in matched colours."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import plotly.graph_objects as go
+
+from rdmm.analysis.comparison import Comparison
+from rdmm.analysis.projections import borrowed_view, separating_view
+from rdmm.model.parameters import Array
+from rdmm.plots import palette
+from rdmm.plots.grids import cell_grid
+from rdmm.plots.layout import new_figure
+from rdmm.plots.points import Points
+from rdmm.plots.projections import drawn_places, frame, outlines
+from rdmm.plots.thinning import note_thinning
+
+
+def compared_scatters(
+    comparison: Comparison, selected: Array | None = None, height: int = 380
+) -> tuple[go.Figure, go.Figure]:
+    """The other fit's rows and the reference's, both on the reference's separating view."""
+    reference = comparison.reference
+    view = separating_view(reference)
+    axes = tuple(range(min(2, len(view.axes))))
+    places = drawn_places(reference, view, axes)
+    low, high = np.nanmin(places, axis=0), np.nanmax(places, axis=0)
+    window = np.column_stack([low - 0.04 * (high - low), high + 0.04 * (high - low)])
+    other = replace(comparison.other, clusters=comparison.other_clusters)
+    sides = (
+        (other, borrowed_view(other, view), comparison.renumbering),
+        (reference, view, np.arange(reference.n_clusters)),
+    )
+    figures = []
+    for result, projection, numbers in sides:
+        points = Points(result, reference.outliers, selected, limit=2000)
+        drawn, clusters = places[points.rows], result.clusters[points.rows]
+        opacity = (0.3 + 0.55 * np.minimum(result.weights[points.rows], 1)).astype(np.float32)
+        traces = [
+            points.markers(
+                drawn,
+                clusters == cluster,
+                name=f"Cluster {cluster + 1}",
+                marker={
+                    "color": palette.cluster_colour(cluster),
+                    "symbol": palette.cluster_symbol(cluster),
+                    "size": points.size + 1,
+                    "opacity": opacity[clusters == cluster],
+                    "line": {"width": 0},
+                },
+            )
+            for cluster in np.unique(clusters)
+        ]
+        colours = [palette.cluster_colour(numbers[k]) for k in result.architecture.pathways[:, 0]]
+        traces += points.rings(drawn)
+        traces += outlines(projection, axes, points, colours) if len(axes) == 2 else []
+        figure = new_figure(traces, height, showlegend=True, **frame(reference, view, axes))
+        figure.update_layout(xaxis_range=window[0], dragmode="zoom")
+        if len(axes) == 2:
+            figure.update_layout(yaxis_range=window[1])
+        note_thinning(figure, points.rows, result.assigned.sum(), reference.outliers)
+        figures.append(figure)
+    return figures[0], figures[1]
+
+
+def cross_heatmap(comparison: Comparison) -> go.Figure:
+    """Rows counted by the other fit's cluster (down) and the reference's (across)."""
+    table = comparison.cross_table()
+    counts = table.to_numpy()
+    return cell_grid(
+        counts / counts.max(),
+        [[f"{count:,}" for count in line] for line in counts],
+        [f"Left: {number}" for number in table.index],
+        [f"Right: {number}" for number in table.columns],
+        colorscale=palette.INTENSITY,
+        zmin=0,
+        zmax=1,
+        showscale=False,
+    )
