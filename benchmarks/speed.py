@@ -7,6 +7,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 from sklearn.mixture import GaussianMixture
@@ -38,9 +39,9 @@ def peer_iteration(data: Array, count: int) -> float:
     return (long - short) / count
 
 
-def fits(make: Callable[[int], object], data: Array, n_seeds: int) -> float:
+def fits(make: Callable[[int], Any], data: Array, n_seeds: int) -> float:
     models = [make(seed) for seed in range(n_seeds)]
-    return sum(seconds(partial(model.fit, data)) for model in models) / n_seeds  # type: ignore[attr-defined]
+    return sum(seconds(partial(model.fit, data)) for model in models) / n_seeds
 
 
 def ratio(ours: Callable[[], float], theirs: Callable[[], float], repeats: int) -> list[str]:

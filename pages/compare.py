@@ -34,7 +34,8 @@ for side, column in enumerate(st.columns(2)):
 with st.container(horizontal=True, vertical_alignment="center"):
     st.markdown(
         f"{comparing.describe_change(comparison)} :gray[The dots are the same rows in the same "
-        "places, coloured by each fit's clusters.]"
+        "places, coloured by each fit's clusters.]",
+        width="stretch",
     )
     comparing.offer_counterpart(workspace, shown, is_main=False)
 
@@ -59,7 +60,7 @@ with left:
     st.subheader("Cluster against cluster", anchor=False)
     ui.chart(
         plots.cross_heatmap(comparison),
-        f"Rows off the diagonal changed cluster. The fits agree with an ARI of {comparison.agreement:.2f}.",
+        f"Rows off the diagonal changed cluster. Their ARI is {comparison.agreement:.2f}.",
         key="compare.cross",
     )
 with right:

@@ -36,26 +36,26 @@ if preparer:
             on_click=preparer.transpose,
         )
 elif dataset is None:
-    st.caption(
-        "No table to hand? Choose **Example** above. Nothing leaves the server that shows this page."
-    )
+    st.caption("No table to hand? Choose **Example** above. Your data stay on this server.")
     ui.stop()
 
 if dataset:
-    with status:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            size = f"{counted(dataset.n_rows, 'row')}, {counted(dataset.n_features, 'variable')}"
-            st.markdown(f"#### {ui.plain(dataset.name)} :gray[· {size}]", anchors=False)
-            if st.button("Continue to Fit", type="primary", icon=":material/arrow_forward:"):
-                ui.go_to("fit")
-        ui.notes(dataset.notes)
-
-if dataset:
+    with status.container(horizontal=True, vertical_alignment="center"):
+        size = f"{counted(dataset.n_rows, 'row')}, {counted(dataset.n_features, 'variable')}"
+        st.markdown(
+            f"#### {ui.plain(dataset.name)} :gray[· {size}]", anchors=False, width="stretch"
+        )
+        if st.button("Continue to Fit", type="primary", icon=":material/arrow_forward:"):
+            ui.go_to("fit")
     preview, tails, roles, reading = st.tabs(
         ["Table", "Tails and gaps", "Columns", "Reading the file"]
     )
     with preview:
-        draw_preview(dataset)
+        table, remarks = st.columns([2, 1]) if dataset.notes else (st.container(), st.container())
+        with table:
+            draw_preview(dataset)
+        with remarks:
+            ui.notes(dataset.notes)
     with tails:
         draw_tails(dataset)
 else:

@@ -16,7 +16,7 @@ from rdmm.ui.workspace import FIT
 workspace = ui.open_page("fit")
 dataset = ui.require_data()
 
-form, diagram = st.container(border=True).columns([3, 2], vertical_alignment="center")
+form, diagram = st.container(border=True).columns([2, 1], vertical_alignment="center")
 with form:
     fit_form.draw_settings(dataset)
     actions = st.container(horizontal=True, vertical_alignment="center")
@@ -52,10 +52,11 @@ if not running:
         if model.converged_
         else "Ended"
     )
+    steps = counted(model.n_iter_, "iteration")
     took = "" if result.seconds is None else f" in {result.seconds:.1f} s"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
-            f"**{ui.plain(result.name)}** :gray[· {ending} after {counted(model.n_iter_, 'iteration')}{took}]"
+            f"**{ui.plain(result.name)}** :gray[· {ending} after {steps}{took}]", width="stretch"
         )
         if st.button("See the clusters", icon=":material/account_tree:"):
             ui.go_to("pathways")

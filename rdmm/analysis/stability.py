@@ -155,7 +155,7 @@ def _refit(template: RDMM | DGMM, original: _Labelled, seed: list[int]) -> dict[
         return {"failure": describe_failure(error)}
     if refit.degenerate_:
         return {"failure": "A component collapsed onto a few repeated rows. Try a smaller model."}
-    n_clusters = template.n_components[0]
+    n_clusters = int(np.ravel(template.n_components)[0])
     found = refit.predict(original.values)
     renaming = match_labels(original.clusters, found, n_clusters)
     aligned = renaming[found]

@@ -158,7 +158,7 @@ def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
     groups = {
         name: inspect.signature(parameter.annotation, eval_str=True).parameters
         for name, parameter in own.items()
-        if is_dataclass(parameter.annotation)
+        if isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation)
     }
     spread = [field for name in own for field in groups.get(name, {name: own[name]}).values()]
 

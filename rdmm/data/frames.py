@@ -68,8 +68,8 @@ def table_from_frame(frame: pd.DataFrame, name: str, options: ReadOptions) -> Ta
     }
     parsed = {}
     if free:
-        rows = zip(*(spelled[column] for column in free), strict=True)
-        text = build_table(name, free, Cells.from_rows(enumerate(rows), options.missing), options)
+        lines = zip(*(spelled[column] for column in free), strict=True)
+        text = build_table(name, free, Cells.from_rows(enumerate(lines), options.missing), options)
         changed |= dict(text.frame.items())
         parsed, notes = dict(text.parsed), [*notes, *text.notes]
     if changed:
@@ -135,7 +135,7 @@ def read_r(data: bytes, asked: str | None) -> tuple[pd.DataFrame, str, tuple[str
 
 
 def _r_tables(objects: Mapping[Any, Any], prefix: str = "") -> dict[str, pd.DataFrame]:
-    tables = {}
+    tables: dict[str, pd.DataFrame] = {}
     for name, item in objects.items():
         if isinstance(item, Mapping):
             tables |= _r_tables(item, f"{prefix}{name}$")

@@ -279,7 +279,9 @@ def _transpose(
         )
     )
     annotations = [j for j in used if is_text[j]]
-    turned = cells.rows([*heads, *rows]).columns([j for j in used if not is_text[j]]).transposed()
+    turned = (
+        cells.rows([*heads, *rows]).columns([int(j) for j in used if not is_text[j]]).transposed()
+    )
     if not len(turned.index):
         raise InputError("The table holds no numbers to transpose. Check how the file is read.")
     if len(annotations) > 1:

@@ -98,7 +98,7 @@ def prepare(
         tuple(variables), identifier, labels, pathway_labels, transform, table.options
     )
     forced = sorted(included)
-    no_numbers = np.isnan(column_numbers(table, forced)).all(axis=0)
+    no_numbers = np.asarray(np.isnan(column_numbers(table, forced)).all(axis=0))
     if empty := [name for name, lacking in zip(forced, no_numbers, strict=True) if lacking]:
         raise InputError(f"There are no numbers in {named(empty)}. Leave it out of the variables.")
     return _build(table, preparation, notes, for_fitting=True)

@@ -66,8 +66,8 @@ class DeepMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMixi
         names = getattr(reader, "feature_names_in_", None)
         outcome = driver.fit(data, settings, self._generator(), callback, names)
 
-        vars(self).pop("feature_names_in_", None)
-        vars(self).update({key: value for key, value in vars(reader).items() if key[-1] == "_"})
+        self.__dict__.pop("feature_names_in_", None)
+        self.__dict__.update({key: value for key, value in vars(reader).items() if key[-1] == "_"})
         for field in fields(outcome):
             setattr(self, f"{field.name}_", getattr(outcome, field.name))
         for note in outcome.notes:
@@ -212,7 +212,7 @@ class DeepMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMixi
                 "generator, or None."
             )
         # SFC64 is NumPy's quickest generator, and drawing is most of an SEM iteration.
-        return np.random.Generator(np.random.SFC64(seed))
+        return np.random.Generator(np.random.SFC64(None if seed is None else int(seed)))
 
 
 def _check_numeric(frame: pd.DataFrame) -> None:

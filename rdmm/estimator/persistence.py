@@ -67,7 +67,7 @@ def _read_parameters(stored: Mapping[str, Any]) -> Parameters:
     parameters = Parameters(tuple(Layer(**layer) for layer in stored["layers"]), stored["nu"])
     shape = parameters.architecture
     outputs = (parameters.n_features, *shape.latent_dims[:-1])
-    sound = parameters.nu.shape == (shape.n_pathways,) and (parameters.nu > 0).all()
+    sound: Any = parameters.nu.shape == (shape.n_pathways,) and (parameters.nu > 0).all()
     for layer, k, d in zip(parameters.layers, shape.n_components, outputs, strict=True):
         sound &= layer.means.shape == layer.loadings.shape[:2] == layer.noise_variances.shape
         sound &= layer.means.shape == (k, d) and (layer.noise_variances > 0).all()

@@ -77,7 +77,7 @@ def _revive(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
         dead = np.flatnonzero(sizes < _DEAD_ROWS)
         ailing = starved_clusters(run) if index == 0 else dead
         if 0 < len(ailing) < len(sizes) and attempt.n_restarts < _MAX_RESTARTS:
-            for component in ailing:
+            for component in ailing.tolist():
                 parameters = _split_heaviest(parameters, index, component, attempt.n_restarts)
             return replace(attempt, start=parameters, n_restarts=attempt.n_restarts + 1).noting(
                 f"A component of layer {index + 1} was left with almost no rows, so it was "

@@ -38,7 +38,7 @@ class Scaling:
         n_rows, n_features = data.shape
         # Each column is turned and placed by its product with one fixed, arbitrary vector, so a
         # shuffled or negated table leads to the same arithmetic and the same random draws.
-        probe = np.random.default_rng(0).standard_normal(n_rows)
+        probe = np.random.default_rng(0).standard_normal(len(data))
         step = max(_CELLS_AT_ONCE // n_rows, 1)
         summaries = [
             _summarise(np.array(data[:, begin : begin + step].T, dtype=float, order="C"), probe)

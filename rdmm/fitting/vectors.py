@@ -40,7 +40,7 @@ def unflatten(vector: Array, like: Parameters, constraints: Constraints) -> Para
         for layer in like.layers
     ]
     shares = [take(layer.weights, positive=True) for layer in like.layers]
-    layers = []
+    layers: list[Layer] = []
     for layer, weights, (means, loadings, matrices) in zip(like.layers, shares, free, strict=True):
         noise = take(layer.noise, positive=True) if matrices is None else matrices
         noise = floor_noise(noise, constraints.floor(len(layers)))

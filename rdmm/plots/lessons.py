@@ -18,7 +18,7 @@ from rdmm.plots.palette import ALERT, NEUTRAL, cluster_colour, pathway_colours, 
 
 _CIRCLE = np.column_stack([f(np.linspace(0, 2 * np.pi, 61)) for f in (np.cos, np.sin)])
 _LOW_WEIGHT = 0.25
-PULL_WINDOW = ((-7, 17), (-5, 14))
+PULL_WINDOW = ((-6, 12), (-3, 9))
 
 
 def _points(values: Array, **marker: Any) -> go.Scatter:
@@ -124,7 +124,7 @@ def pulled_fit(fit: FitResult, numbers: Array, clean: FitResult, height: int = 3
     values, n_clean = fit.dataset.values, clean.n_rows
     row_colours = np.array(colours)[fit.clusters]
     (left, right), (bottom, top) = PULL_WINDOW
-    x, y = np.mgrid[left : right + 1, bottom : top + 1].reshape(2, -1)
+    x, y = np.mgrid[2 * left : 2 * right + 1, 2 * bottom : 2 * top + 1].reshape(2, -1) / 2
     traces = [
         go.Scatter(x=x, y=y, mode="markers", marker={"opacity": 0, "size": 18}, hoverinfo="none"),
         _points(values[:n_clean], color=row_colours[:n_clean], size=5, opacity=0.7),

@@ -57,7 +57,7 @@ def projection_scatter(
     points = Points(result, outliers, selected)
     rows = points.rows
     places = drawn_places(result, projection, axes, zoom)[rows]
-    pinned = (places[:, : len(axes)] != projection.coordinates[np.ix_(rows, axes)]).any(axis=1)
+    pinned = (places[:, : len(axes)] != projection.coordinates[rows][:, axes]).any(axis=1)
     opacity = 0.2 + 0.65 * np.minimum(result.weights[rows], 1) if fade else np.full(len(rows), 0.85)
     if column is None:
         series, notes = colour_by_result(result, rows, colour), None
@@ -100,7 +100,7 @@ def drawn_places(
     shaped = _outlined(result, projection)
     if zoom and len(shaped):
         reach = np.array([np.linalg.norm(projection.outline(s, axes), axis=0) for s in shaped])
-        centres = projection.centres[np.ix_(shaped, axes)]
+        centres = projection.centres[shaped][:, axes]
         low, high = centres - _FRAME_REACH * reach, centres + _FRAME_REACH * reach
         # Clusters too small to have an outline stay in the frame too.
         unshaped = places[result.assigned & ~np.isin(result.pathways, shaped) & ~result.outliers]

@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rdmm.plots.layout import named_axis, new_figure
-from rdmm.plots.palette import ALERT, GRID, INTENSITY, cluster_colour, translucent
+from rdmm.plots.palette import ALERT, GRID, INTENSITY, cluster_colour
 
 if TYPE_CHECKING:
     from rdmm.analysis.grid import Candidate
@@ -52,7 +52,7 @@ def search_grid(search: SearchResult, criterion: str = "bic") -> go.Figure:
         z=arranged("strength"),
         zmin=0,
         zmax=1,
-        colorscale=[translucent(INTENSITY[1], 0.06), translucent(INTENSITY[1], 0.6)],
+        colorscale=INTENSITY,
         showscale=False,
         xgap=4,
         ygap=4,

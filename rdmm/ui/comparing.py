@@ -41,9 +41,14 @@ def offer_counterpart(workspace: Workspace, shown: FitResult, is_main: bool) -> 
             f"Fit {'an RDMM' if gaussian else 'a DGMM'} from the same start",
             type="primary" if is_main else "secondary",
             icon=":material/play_arrow:",
-            on_click=ui.guarded()(start_counterpart),
+            on_click=_start,
             args=(workspace, shown),
         )
+
+
+@ui.guarded()
+def _start(workspace: Workspace, shown: FitResult) -> None:
+    start_counterpart(workspace, shown)
 
 
 def ask_for_side(workspace: Workspace, pair: tuple[FitResult, FitResult], side: int) -> None:
@@ -106,7 +111,9 @@ def draw_changed_rows(workspace: Workspace, comparison: Comparison) -> None:
         changed.head(_LISTED), hide_index=True, height=215, column_config=names | {"weight": weight}
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(f"The {min(len(changed), _LISTED):,} of lowest weight come first.")
+        st.caption(
+            f"The {min(len(changed), _LISTED):,} of lowest weight come first.", width="stretch"
+        )
         st.button(
             "Select them all",
             icon=":material/select_all:",

@@ -17,7 +17,7 @@ from rdmm.output.tables import row_table_notes
 from rdmm.ui.rule import current_rule
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 12
-_DIALECTS = {"1.5, with commas": (",", "."), "1,5; with semicolons": (";", ",")}
+_DIALECTS = {"Decimal point: 1.5": (",", "."), "Decimal comma: 1,5": (";", ",")}
 
 
 def draw_rows(result: FitResult, key: str) -> None:
@@ -27,7 +27,8 @@ def draw_rows(result: FitResult, key: str) -> None:
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(
-                "**Your rows, with their results**  \n:gray[In your order, with your own columns first.]"
+                "**Your rows, with their results**  \n:gray[In your order, with your columns.]",
+                width="stretch",
             )
             dialect = st.selectbox(
                 "Numbers in CSV",
@@ -63,7 +64,7 @@ def draw_rows(result: FitResult, key: str) -> None:
             },
         )
         st.caption(
-            f"A preview, with the results brought forward. {rule.describe(result.parameters.is_gaussian)}"
+            "A preview, with the results first. " + rule.describe(result.parameters.is_gaussian)
         )
         ui.notes(
             ui.current_workspace().cached(

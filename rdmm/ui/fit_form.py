@@ -34,7 +34,13 @@ _ALGORITHMS = {"sem": "SEM", "mcem": "MCEM", "em": "EM"}
 
 def _choice(label: str, name: str, options: dict[Any, str], meaning: str, **more: Any) -> Any:
     return st.segmented_control(
-        label, options, format_func=options.get, required=True, help=meaning, **more, **field(name)
+        label,
+        options,
+        format_func=options.__getitem__,
+        required=True,
+        help=meaning,
+        **more,
+        **field(name),
     )
 
 
@@ -146,8 +152,8 @@ def draw_expert_settings() -> None:
 def _architecture(settings: Settings) -> Architecture | None:
     if settings["depth"] == AUTO:
         return None
-    estimator = fit_settings.make_estimator(settings)
-    return Architecture(tuple(estimator.n_components), tuple(estimator.latent_dims))
+    options = fit_settings.make_estimator(settings).get_params(deep=False)
+    return Architecture(options["n_components"], options["latent_dims"])
 
 
 def draw_diagram(workspace: Workspace, dataset: Dataset) -> bool:

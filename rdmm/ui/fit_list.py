@@ -23,7 +23,7 @@ def draw_fit_list(workspace: Workspace) -> None:
         ]
         facts += [f"ARI {summary['ari']:.3f}"] if "ari" in summary else []
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
-            st.markdown(f"**{plain(name)}**  \n:gray[{' · '.join(facts)}]")
+            st.markdown(f"**{plain(name)}**  \n:gray[{' · '.join(facts)}]", width="stretch")
             st.button(
                 "On show" if on_show else "Show",
                 key=f"fit.show.{name}",

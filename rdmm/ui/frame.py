@@ -114,12 +114,14 @@ def require_fit() -> FitResult:
 def notice_if_stale(result: FitResult, slot: DeltaGenerator) -> None:
     """Say so if the data have changed since this fit was made."""
     dataset = session.current_workspace().dataset
-    if dataset is not None and dataset.digest != result.dataset.digest:
-        slot.warning(
-            f"The data have changed since this fit was made. It still shows "
-            f"**{plain(result.dataset.name)}** as it was then. Fit again to use the new data.",
-            icon=":material/history:",
-        )
+    if dataset is None or dataset.digest == result.dataset.digest:
+        return
+    own, current = plain(result.dataset.name), plain(dataset.name)
+    if own == current:
+        text = f"The data have changed since this fit was made. It shows **{own}** as it was then."
+    else:
+        text = f"This fit was made on **{own}**, and not on your current data, **{current}**."
+    slot.warning(f"{text} Fit again to use the current data.", icon=":material/history:")
 
 
 def _draw_summary(workspace: Workspace) -> None:

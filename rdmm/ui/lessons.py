@@ -29,7 +29,8 @@ def tails() -> None:
     with left:
         ui.chart(
             figures.stretched_sample(sample, 340),
-            f"Red rows drew a small W. Seeing only the dots, a fit estimates ν = {describe_nu(sample.fit)[0]}.",
+            "Red rows drew a small W. Seeing only the dots, a fit estimates "
+            f"ν = {describe_nu(sample.fit)[0]}.",
             key="learn.sample",
         )
     with right:
@@ -67,8 +68,8 @@ def outliers() -> None:
     settings = ui.current_workspace().settings
     added = settings.get(_ADDED, ())
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        distance = st.slider("Push the outliers outward", 0, 12, 2, **ui.kept("learn.distance"))
-        count = st.slider("Number of outliers", 0, 30, 12, **ui.kept("learn.count"))
+        distance = st.slider("Push the outliers outward", 1, 8, 1, **ui.kept("learn.distance"))
+        count = st.slider("Number of outliers", 0, 30, 8, **ui.kept("learn.count"))
         st.button("Remove mine", disabled=not added, on_click=settings.pop, args=(_ADDED, None))
     pull = lessons.pull_outliers(count, distance, added)
     sides = (("Gaussian (DGMM)", pull.gaussian), ("Robust (RDMM)", pull.robust))

@@ -38,7 +38,7 @@ def draw_table(result: FitResult, table: pd.DataFrame, selected: Array) -> int:
                 "rank": st.column_config.NumberColumn("#", width=40),
                 "row": "Row",
                 "cluster": st.column_config.NumberColumn("Cluster", width=60),
-                "weight": st.column_config.NumberColumn("Weight", format="%.3f", width=62),
+                "weight": st.column_config.NumberColumn("Weight", format="%.2g", width=70),
                 "outlier": st.column_config.CheckboxColumn("Flagged", width=64),
                 "variable": "Furthest out in",
                 "selected": st.column_config.CheckboxColumn("Selected", width=68),

@@ -46,7 +46,9 @@ class Preparer:
         table, suggestion = self.table, self._suggestion = cached(key, self._read)
         roles = self._roles()
         # A suggested role that the visitor has cleared must not be suggested again.
-        cleared = {name: None for name in ("identifier", "labels") if roles[name] is None}
+        cleared: dict[str, Any] = {
+            name: None for name in ("identifier", "labels") if roles[name] is None
+        }
         suggestion = replace(suggestion, **cleared)
         for name in ("identifier", "labels"):
             if roles[name] == getattr(suggestion, name) and roles[name] != self.source.labels:
@@ -101,7 +103,7 @@ class Preparer:
         for name, value in self._roles().items():
             current_workspace().settings.setdefault(self._key(name), value)
         first, second, third = st.columns(3)
-        none = {"index": None, "placeholder": "None"}
+        none: dict[str, Any] = {"index": None, "placeholder": "None"}
         first.selectbox(
             "Identifier", columns, help="Names the rows.", **none, **self._kept("identifier")
         )
@@ -115,7 +117,7 @@ class Preparer:
         third.segmented_control(
             "Transform",
             _TRANSFORMS,
-            format_func=_TRANSFORMS.get,
+            format_func=_TRANSFORMS.__getitem__,
             required=True,
             help="Logarithms suit positive values that span several orders of magnitude.",
             **self._kept("transform"),
@@ -139,7 +141,7 @@ class Preparer:
 
     def _roles(self) -> dict[str, Any]:
         assert self._suggestion is not None
-        usual = {
+        usual: dict[str, Any] = {
             "identifier": self._suggestion.identifier,
             "labels": self.source.labels or self._suggestion.labels,
             "transform": "none",

@@ -24,10 +24,8 @@ def draw_preview(dataset: Dataset) -> None:
     st.dataframe(shown, column_config=headings, height=285, placeholder="")
     n_rows, n_columns = dataset.table.shape
     if shown.shape != (n_rows, n_columns):
-        st.caption(
-            f"Showing {len(shown):,} of {n_rows:,} rows and {shown.shape[1]:,} of {n_columns:,} "
-            "columns. All are used."
-        )
+        columns = f" and {_COLUMNS} of {n_columns:,} columns" if n_columns > _COLUMNS else ""
+        st.caption(f"A preview of {len(shown):,} of {n_rows:,} rows{columns}.")
 
 
 def draw_tails(dataset: Dataset) -> None:
@@ -60,7 +58,7 @@ def draw_tails(dataset: Dataset) -> None:
             some = f"The {_STRIPS} variables that reach furthest. " if len(found) > _STRIPS else ""
             chart(
                 tail_strips(dataset, found.head(_STRIPS)),
-                f"{some}Red values are further out than a bell curve allows; grey ones are a sample "
+                f"{some}Red values are further out than a bell curve allows; grey is a sample "
                 "of the rest.",
                 key="data.tails",
             )

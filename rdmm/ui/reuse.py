@@ -69,7 +69,8 @@ def ask_for_new_file(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
             f"**{ui.plain(result.name)}:** {counted(int(result.assigned.sum()), 'row')} placed, "
-            f"with {counted(int(result.outliers.sum()), 'outlier')}."
+            f"with {counted(int(result.outliers.sum()), 'outlier')}.",
+            width="stretch",
         )
         if st.button("Explore these rows", icon=":material/troubleshoot:"):
             _explore(workspace, result)

@@ -25,7 +25,7 @@ def ask_for_rule(is_gaussian: bool) -> OutlierRule:
             "Flag a row that is far",
             _REFERENCES,
             default=DEFAULT_RULE.reference,
-            format_func=_REFERENCES.get,
+            format_func=_REFERENCES.__getitem__,
             required=True,
             disabled=is_gaussian,
             help="The first asks whether even the fitted heavy tails make the row unlikely. The "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import streamlit as st
 
@@ -59,7 +60,7 @@ def ask_for_search(dataset: Dataset) -> SearchRequest | None:
                 NU_SHARINGS,
                 selection_mode="multi",
                 default=["common"],
-                format_func=_SHARING_WORDS.get,
+                format_func=_SHARING_WORDS.__getitem__,
                 disabled=model == "DGMM",
                 **ui.kept("search.sharing"),
             )
@@ -181,7 +182,7 @@ def _number(label: str, form: str, meaning: str | None = None) -> object:
     return st.column_config.NumberColumn(label, format=form, help=meaning)
 
 
-_COLUMNS = {
+_COLUMNS: dict[str, Any] = {
     "components": "K",
     "latent_dims": "r",
     "nu_sharing": "ν sharing",
@@ -196,7 +197,7 @@ _COLUMNS = {
 }
 
 
-def _choose(place, label, options, default, name):
+def _choose(place: Any, label: str, options: list[Any], default: Any, name: str) -> Any:
     return place.segmented_control(
         label, options, default=default, required=True, **ui.kept(f"search.{name}")
     )

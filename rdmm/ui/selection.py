@@ -52,7 +52,7 @@ def draw_selection_bar(result: FitResult, explained: bool = False) -> Array:
         text = f":violet[◯] **{counted(len(rows), 'row')} selected** :gray[{names}]"
         if explained and (traits := row_traits(result, rows)):
             text += "  \n" + " &emsp; ".join(map(trait_line, traits))
-        st.markdown(text)
+        st.markdown(text, width="stretch")
         st.download_button(
             "Download selected",
             lambda: to_csv(row_table(result, rule, rows)),

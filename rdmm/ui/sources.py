@@ -110,11 +110,9 @@ def _ask_for_design() -> None:
             **kept("data.design"),
         )
         if design == "Simulation 1":
-            generate = designs.simulation_1
             about = "Two clusters with heavy tails: the smaller ν, the further rows stray."
             level = st.number_input("Tails ν", 0.5, 200.0, 4.0, 0.5, width=130, **kept("data.nu"))
         else:
-            generate = designs.simulation_2
             about = "Two clusters, with strong noise added to a share ε of the rows."
             level = st.number_input(
                 "Share ε", 0.0, 1.0, 0.2, 0.1, width=130, **kept("data.epsilon")
@@ -125,6 +123,7 @@ def _ask_for_design() -> None:
     st.caption(about)
     if pressed:
         with guarded():
+            generate = designs.simulation_1 if design == "Simulation 1" else designs.simulation_2
             sample = generate(level, n_rows, seed).to_dataset()
             table = table_from_frame(sample.table, sample.name, ReadOptions())
             _use(Source(sample.name, table, sample.preparation.labels))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import streamlit as st
 
@@ -83,7 +84,12 @@ def draw_stability(result: FitResult, stability: Stability) -> None:
             key="search.cluster_stability",
         )
         score = st.column_config.NumberColumn("Stability", format="%.2f")
-        names = {"cluster": "Cluster", "rows": "Rows", "stability": score, "verdict": "Verdict"}
+        names: dict[str, Any] = {
+            "cluster": "Cluster",
+            "rows": "Rows",
+            "stability": score,
+            "verdict": "Verdict",
+        }
         st.dataframe(clusters, hide_index=True, column_config=names)
     with right:
         ui.chart(

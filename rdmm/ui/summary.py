@@ -50,8 +50,9 @@ def draw_cluster_cards(result: FitResult) -> None:
 
 
 def trait_line(trait: Trait) -> str:
+    against = f"{plain(trait.own)} vs {plain(trait.elsewhere)}".replace(" ", "\N{NO-BREAK SPACE}")
     level = trait.level.removeprefix("the ").capitalize()
     return (
         f":material/{_ARROWS[trait.direction]}: {level} **{plain(trait.variable)}** "
-        f":gray[{plain(trait.own)} vs {plain(trait.elsewhere)}]"
+        f":small[:gray[{against}]]"
     )

@@ -1,0 +1,168 @@
+"""Four people's ways through the dashboard, and a class at once, in a real browser."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from rdmm.data.designs import simulation_1
+from rdmm.ui.locations import SAMPLE_DATA
+
+pytestmark = pytest.mark.browser
+
+CORRUPTED = {
+    "A-0017": "Mass (g)",
+    "A-0088": "Sugar (°Brix)",
+    "A-0142": "Diameter (mm)",
+    "A-0204": "Firmness (N)",
+    "A-0269": "Acidity (g/L)",
+}
+ROW_HEIGHT = 35
+
+
+def make_endless(visitor):
+    visitor.press("Expert settings")
+    visitor.page.get_by_role("tab", name="Iterations").click()
+    for label, value in ("Most iterations", "1000000"), ("Tolerance", "0"):
+        visitor.page.get_by_label(label, exact=True).fill(value)
+        visitor.page.get_by_label(label, exact=True).press("Enter")
+        visitor.settle()
+    visitor.page.keyboard.press("Escape")
+
+
+def start_fit(visitor):
+    visitor.main.get_by_test_id("stBaseButton-primary").filter(has_text="Fit").click()
+
+
+def test_the_trace_grows_while_sem_runs_and_stop_keeps_the_best(visitor):
+    visitor.open("data").upload(SAMPLE_DATA / "heavy_tails.csv").sees("1,000 rows, 20 variables")
+    make_endless(visitor.go("Fit"))
+    start_fit(visitor)
+    reach = """() => Math.max(0, ...(document.querySelector('.st-key-live_trace .js-plotly-plot')
+        ?._fullData ?? []).filter(t => t.name === 'SEM').flatMap(t => [...t.x]).filter(isFinite))"""
+    seen = 0
+    for _ in range(3):
+        seen = visitor.page.wait_for_function(f"({reach})() > {seen} && ({reach})()").json_value()
+    visitor.main.get_by_role("button", name="Stop").click()
+    visitor.sees("Stopped, with the best so far kept").go("Pathways").sees("Against your labels")
+    assert float(visitor.main.get_by_test_id("stMetricValue").first.inner_text()) > 0.85
+
+
+def test_the_analyst(visitor, tmp_path):
+    visitor.open("data").upload(SAMPLE_DATA / "orchard.xlsx").sees("300 rows, 8 variables")
+    visitor.press("Continue to Fit").fill("Clusters", 3).press("Fit").press("See the clusters")
+    visitor.sees("Cluster 3").sees(re.compile("Highest Acidity"))
+
+    visitor.go("Outliers")
+    table, named = visitor.main.locator(".st-key-outliers-table canvas").first, {}
+    explanation = visitor.main.locator(".st-key-outliers-explanation p").first
+    for line in range(5):
+        box = table.bounding_box()
+        visitor.page.mouse.click(box["x"] + 90, box["y"] + ROW_HEIGHT * (line + 1.5))
+        expect(explanation).not_to_contain_text(re.compile("|".join(named) or "^$"))
+        named[explanation.inner_text()[:6]] = explanation.inner_text()
+        visitor.settle()
+    assert set(named) == set(CORRUPTED)
+    assert all(f"{CORRUPTED[row]} is" in text for row, text in named.items())
+
+    visitor.go("Latent space")
+    box = visitor.chart("latent.map").locator(".nsewdrag").bounding_box()
+    corners = [(0.02, 0.02), (0.5, 0.02), (0.5, 0.98), (0.02, 0.98), (0.02, 0.04)]
+    for number, (x, y) in enumerate(corners):
+        visitor.page.mouse.move(box["x"] + x * box["width"], box["y"] + y * box["height"], steps=4)
+        if not number:
+            visitor.page.mouse.down()
+    visitor.page.mouse.up()
+    count = int(visitor.main.get_by_text(re.compile(r"^\d+ rows selected")).inner_text().split()[0])
+    for page in ("Pathways", "Outliers", "Export"):
+        visitor.go(page).sees(f"{count} rows selected")
+    with visitor.page.expect_download() as download:
+        visitor.press("Download selected")
+    rows = pd.read_csv(download.value.path())
+    assert 100 < len(rows) == count < 150
+    assert (rows["cluster"] == 1).mean() > 0.95
+
+    with visitor.page.expect_download() as download:
+        visitor.press("Report")
+    download.value.save_as(tmp_path / "report.html")
+    visitor.page.goto((tmp_path / "report.html").as_uri())
+    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(5)
+
+
+def test_the_statistician(visitor):
+    visitor.open("data").press("Simulate").press("Simulation 2").fill("Share ε", 0.3)
+    visitor.press("Generate").sees("Simulation 2 (ε = 0.3)").go("Fit")
+    for sharing in ("Common", "Per cluster", "Per pathway"):
+        start_fit(visitor.press(sharing))
+    visitor.go("Learn").refresh().go("Fit")
+    for name in ("(5, 2)", "(5, 2), ν per cluster", "(5, 2), ν per pathway"):
+        visitor.sees(re.compile(f"^RDMM \\(2, 2\\) {re.escape(name)}$"))
+    visitor.go("Compare").sees("change cluster")
+    visitor.go("Search").press("Run search").sees("Adopt").press("Adopt")
+    expect(visitor.sidebar).to_contain_text("4 fits")
+
+
+def test_the_teacher(visitor):
+    visitor.open().press("Show me what robustness changes").sees("architecture and start")
+    headlines = visitor.main.get_by_role("heading", name="match their labels").all_inner_texts()
+    gaussian, robust = (int(text.split("%")[0]) for text in headlines)
+    assert gaussian < 70 and robust > 90
+
+    visitor.go("Learn").press("3 · Outliers pull")
+    slider = visitor.main.get_by_role("slider").first
+    for _ in range(7):
+        slider.press("ArrowRight")
+
+    def area(side):
+        return visitor.main.locator(f".st-key-learn-pull-{side} strong").last
+
+    expect(area(0)).to_have_text(re.compile(r"^([4-9]|\d\d)\."))
+    assert float(area(1).inner_text().rstrip("×")) < 1.5
+    box = visitor.settle().chart("learn.pull.0").locator(".nsewdrag").bounding_box()
+    visitor.page.mouse.move(box["x"] + box["width"] / 3, box["y"] + box["height"] / 4)
+    visitor.page.wait_for_timeout(300)
+    visitor.page.mouse.click(box["x"] + box["width"] / 3, box["y"] + box["height"] / 4)
+    expect(visitor.main.get_by_role("button", name="Remove mine")).to_be_enabled()
+    visitor.press("4 · Step through SEM").press("Next iteration").sees("After 1 iteration")
+
+
+@pytest.mark.parametrize("source", ["Chowdary", "sample"])
+def test_the_biologist(source, visitor, request):
+    if source == "sample":
+        path = SAMPLE_DATA / "genes.tsv"
+    else:
+        path = request.getfixturevalue("data_dir") / "chowdary-2006_database.txt"
+    visitor.open("data").upload(path).press("Samples are in columns: transpose")
+    visitor.sees("60 rows, 120" if source == "sample" else "104 rows, 182")
+    visitor.go("Fit").press("Fit").sees("Match with labels")
+    for page in ("Pathways", "Latent space", "Outliers"):
+        expect(visitor.go(page).main.locator(".js-plotly-plot .ytick").first).to_be_attached()
+        for chart in visitor.main.locator(".js-plotly-plot").all():
+            assert chart.locator(".xtick, .ytick").count() <= 30
+
+
+def test_visitors_see_only_their_own_data_and_wait_in_turn(new_visitor, tmp_path):
+    visitors = [new_visitor() for _ in range(3)]
+    for number, visitor in enumerate(visitors):
+        path = tmp_path / f"own{number}.csv"
+        np.savetxt(path, simulation_1(n=300, seed=number).values, delimiter=",")
+        visitor.open("data").upload(path).sees("300 rows").go("Fit")
+        if number < 2:
+            make_endless(visitor)
+        start_fit(visitor)
+    visitors[2].sees("number 1 in the queue")
+    for visitor in visitors[:2]:
+        visitor.main.get_by_role("button", name="Stop").click()
+    for number, visitor in enumerate(visitors):
+        visitor.sees("Your fits")
+        assert set(re.findall(r"own\d", visitor.page.inner_text("body"))) == {f"own{number}"}
+
+
+def test_a_cold_server_serves_a_pages_own_address(browser):
+    from tests.browser import harness
+
+    with harness.serve() as server:
+        visitor = harness.Visitor(browser, server.url).open("outliers").sees("No data yet")
+        visitor.press("Go to Data").sees("Is my table read correctly?").leave()

@@ -1,0 +1,175 @@
+"""What pressing things does."""
+
+import io
+
+import pytest
+
+from rdmm.output import save_analysis
+from rdmm.ui.locations import SAMPLE_DATA
+from rdmm.ui.sources import SOURCE, Source
+from tests.pages import cases
+
+
+def widget(elements, label):
+    return next(element for element in elements if element.label == label)
+
+
+def press(app, label):
+    return widget(app.button, label).click().run()
+
+
+@pytest.fixture
+def uploaded(workspace, visit):
+    def upload(name, content=None):
+        workspace.put(SOURCE, Source(name, content or (SAMPLE_DATA / name).read_bytes()))
+        return visit("data")
+
+    return upload
+
+
+def test_roles_can_be_overridden_and_survive_a_refresh(uploaded, workspace, visit):
+    app = uploaded("orchard.xlsx")
+    assert workspace.dataset.preparation.labels == "Variety"
+    widget(app.selectbox, "Known labels").set_value(None).run()
+    widget(app.multiselect, "Leave out").set_value(["Mass (g)"]).run()
+    widget(app.button_group, "Transform").set_value("log1p").run()
+    visit("data")
+    roles = workspace.dataset.preparation
+    assert (roles.labels, roles.identifier, roles.transform) == (None, "Apple ID", "log1p")
+    assert len(roles.variables) == 7
+
+
+def test_a_gene_table_transposes_in_one_click(uploaded, workspace):
+    press(uploaded("genes.tsv"), "Samples are in columns: transpose")
+    assert workspace.dataset.values.shape == (60, 120)
+    assert len(set(workspace.dataset.labels)) == 2
+
+
+def test_an_ambiguous_decimal_mark_can_be_overridden(uploaded, workspace):
+    app = uploaded("a.tsv", b"a\tb\n1,250\t2,500\n3,125\t4,750\n5,375\t1,875\n")
+    for mark, value in (".", 1250), (",", 1.25):
+        widget(app.selectbox, "Decimal mark").set_value(mark).run()
+        assert workspace.dataset.values[0, 0] == value
+
+
+def test_a_bad_file_gets_a_message_and_loses_nothing(uploaded, workspace):
+    uploaded("orchard.xlsx")
+    app = uploaded("words.csv", b"a,b\nx,y\nz,w\n")
+    assert "no columns of numbers" in app.error[0].value
+    assert workspace.dataset.name == "orchard.xlsx"
+
+
+def test_pasted_text_examples_and_designs_load(workspace, visit):
+    app = visit("data")
+    app.button_group[0].set_value("Paste").run()
+    app.text_area[0].set_value("a\tb\n1.5\t2\n2.5\t7\n0.5\t3")
+    press(app, "Read this table")
+    assert workspace.dataset.values.shape == (3, 2)
+    app.button_group[0].set_value("Example").run()
+    widget(app.selectbox, "Example").set_value("iris").run()
+    press(app, "Load example")
+    assert workspace.dataset.preparation.labels == "species"
+    app.button_group[0].set_value("Simulate").run()
+    press(app, "Generate")
+    assert workspace.dataset.values.shape == (1000, 20)
+    assert workspace.dataset.pathway_labels is not None
+
+
+def test_fitting_adds_a_fit_and_changed_settings_are_pointed_out(workspace, visit, finish_jobs):
+    workspace.set_dataset(cases.dataset())
+    app = press(visit("fit"), "Fit")
+    finish_jobs()
+    assert workspace.fit.n_clusters == 2
+    widget(app.run().number_input, "Clusters").set_value(3).run()
+    assert any("Changed since" in caption.value for caption in app.caption)
+
+
+def test_an_impossible_architecture_cannot_be_fitted(workspace, visit):
+    workspace.set_dataset(cases.dataset())
+    app = visit("fit")
+    widget(app.button_group, "Layers").set_value(2).run()
+    widget(app.number_input, "Dimensions r₁").set_value(8).run()
+    assert "at most 7" in app.error[0].value
+    assert widget(app.button, "Fit").disabled
+
+
+def test_a_failed_fit_leaves_the_earlier_ones(fitted, workspace, visit, finish_jobs):
+    earlier = fitted("gaps")
+    app = visit("fit")
+    widget(app.button_group, "Noise Ψ").set_value("full").run()
+    press(app, "Fit")
+    finish_jobs()
+    assert "diagonal noise" in app.run().error[0].value
+    assert list(workspace.fits.values()) == [earlier]
+
+
+def test_fits_can_be_renamed_and_deleted(fitted, workspace, visit):
+    fitted()
+    app = visit("fit")
+    widget(app.text_input, "Name").set_value("Mine").run()
+    assert list(workspace.fits) == ["Mine"]
+    press(app, "Delete")
+    assert not workspace.fits
+
+
+def test_compare_fits_the_counterpart_from_the_same_start(fitted, visit, finish_jobs):
+    fitted()
+    app = press(visit("compare"), "Fit a DGMM from the same start")
+    finish_jobs()
+    assert any("same data, architecture and start" in m.value for m in app.run().markdown)
+
+
+def test_the_outlier_rule_and_the_search_box(fitted, workspace, visit):
+    result = fitted()
+    app = press(visit("outliers"), "Select flagged")
+    by_tails = len(workspace.selection(result.dataset))
+    widget(app.button_group, "Flag a row that is far").set_value("core").run()
+    press(app, "Select flagged")
+    assert len(workspace.selection(result.dataset)) > by_tails == result.outliers.sum()
+    widget(press(app, "Clear").text_input, "Find a row").set_value("s017").run()
+    assert app.dataframe[0].value["row"].tolist() == ["S017"]
+
+
+def test_a_saved_analysis_reopens(workspace, visit):
+    content = io.BytesIO()
+    save_analysis(content, cases.fit("gaps"))
+    app = visit("export")
+    app.button_group[0].set_value("Open a saved fit").run()
+    app.file_uploader[0].set_value(("a.rdmm", content.getvalue(), "application/zip")).run()
+    assert workspace.dataset.digest == cases.dataset(gaps=True).digest
+    assert not visit("pathways").error
+    app.file_uploader[0].set_value(("b.rdmm", content.getvalue()[:500], "application/zip")).run()
+    assert "truncated" in app.error[0].value
+    assert len(workspace.fits) == 1
+
+
+def test_a_new_file_is_scored(fitted, workspace, visit):
+    table = fitted().dataset.table.iloc[:20, ::-1]
+    app = visit("export")
+    app.button_group[0].set_value("Score a new file").run()
+    app.file_uploader[0].set_value(
+        ("new.csv", table.to_csv(index=False).encode(), "text/csv")
+    ).run()
+    assert app.dataframe[0].value["cluster"].tolist() == (workspace.fit.clusters[:20] + 1).tolist()
+
+
+def test_every_lesson_draws(visit):
+    app = visit("learn")
+    for lesson in app.button_group[0].options:
+        assert app.button_group[0].set_value(lesson).run().get("plotly_chart")
+
+
+def test_every_study_opens_with_stored_results(visit):
+    app = visit("studies")
+    for study in ("simulation-1", "simulation-2", "chowdary", "wine"):
+        assert app.button_group[0].set_value(study).run().get("plotly_chart")
+
+
+def test_a_bootstrap_runs_in_the_background(fitted, visit, finish_jobs):
+    fitted("one layer")
+    app = visit("search")
+    app.button_group[0].set_value("Stability of a fit").run()
+    widget(app.number_input, "Resamples").set_value(3).run()
+    press(app, "Check stability")
+    finish_jobs()
+    assert app.run().metric[0].label == "Stable clusters"

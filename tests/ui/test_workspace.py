@@ -1,0 +1,40 @@
+import pytest
+
+from rdmm import RDMM, InputError
+from rdmm.data.designs import simulation_1
+from rdmm.ui.fitting import start_fit
+from rdmm.ui.limits import Limits
+from rdmm.ui.workspace import Server
+from tests.pages import cases
+
+
+def test_ten_visitors_fitting_at_once_all_finish_with_their_own_data():
+    server = Server(Limits())
+    datasets = [simulation_1(seed=seed).to_dataset() for seed in range(10)]
+    workspaces = [server.open() for _ in datasets]
+    jobs = [
+        start_fit(workspace, dataset, RDMM((2, 2), (5, 2), random_state=0))
+        for workspace, dataset in zip(workspaces, datasets, strict=True)
+    ]
+    assert workspaces[-1].place(jobs[-1]) >= 1
+    for workspace, dataset, job in zip(workspaces, datasets, jobs, strict=True):
+        assert job.wait(120) and job.state == "done"
+        assert [fit.dataset for fit in workspace.fits.values()] == [dataset]
+
+
+def test_a_workspace_expires_and_a_key_cannot_be_chosen():
+    now = [0.0]
+    server = Server(Limits(expiry_seconds=60), clock=lambda: now[0])
+    first = server.open()
+    assert server.open(first.key) is first
+    assert server.open("guess").key != "guess"
+    now[0] = 61
+    assert server.open(first.key) is not first
+
+
+def test_the_memory_cap_refuses_and_changes_nothing():
+    workspace = Server(Limits(workspace_bytes=200_000)).open()
+    workspace.set_dataset(cases.dataset())
+    with pytest.raises(InputError, match="no room"):
+        workspace.set_dataset(simulation_1(n=5000, seed=0).to_dataset())
+    assert workspace.dataset is cases.dataset()
