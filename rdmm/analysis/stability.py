@@ -15,6 +15,7 @@ from rdmm.analysis.refitting import as_values, check_seed, describe_failure, fit
 from rdmm.analysis.scores import adjusted_rand_index, match_labels
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM
+from rdmm.model.inference import infer
 from rdmm.model.parameters import Array
 from rdmm.parallel import Callback, Checkpoint, run_tasks
 
@@ -101,8 +102,13 @@ def bootstrap_stability(
     check_seed(random_state)
     if not 2 <= n_resamples <= MAX_RESAMPLES:
         raise InputError(f"Give from 2 to {MAX_RESAMPLES:,} resamples, not {n_resamples}.")
-    clusters, pathways = model.predict(X), model.predict_pathway(X)
     values, shape = as_values(X), model.architecture_
+    if values.shape[1] != model.n_features_in_:
+        raise InputError(
+            "X has other columns than the model. Give the table that it was fitted to."
+        )
+    posterior = infer(model.parameters_, values)
+    clusters, pathways = posterior.clusters, posterior.pathways
     has_values = ~np.isnan(values).all(axis=1)
     template = fresh_copy(
         model, n_components=shape.n_components, latent_dims=shape.latent_dims, random_state=None

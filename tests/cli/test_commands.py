@@ -1,0 +1,81 @@
+import json
+
+import pandas as pd
+import pytest
+
+from rdmm.cli import main
+from rdmm.ui.locations import SAMPLE_DATA
+
+ORCHARD = SAMPLE_DATA / "orchard.xlsx"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def command(*words):
+        with pytest.raises(SystemExit) as ended:
+            main([str(word) for word in words])
+        return ended.value.code, *capsys.readouterr()
+
+    return command
+
+
+def test_simulate_fit_and_predict(run):
+    assert run("simulate", "--nu", 4, "--rows", 400, "--out", "t.csv")[0] == 0
+    shape = ["--components", "2,2", "--latent-dims", "5,2", "--nu-sharing", "first-layer"]
+    files = ["--out", "rows.csv", "--save", "f.rdmm", "--json"]
+    status, out, _ = run("fit", "t.csv", *shape, "--labels", "true_cluster", *files)
+    summary, rows = json.loads(out), pd.read_csv("rows.csv")
+    assert (status, summary["n_rows"], summary["n_features"]) == (0, 400, 20)
+    assert summary["ari"] > 0.85 and len(set(summary["nu"])) == 2
+    assert rows.iloc[:, :22].equals(pd.read_csv("t.csv"))
+
+    pd.read_csv("t.csv").iloc[:, ::-1].to_csv("turned.csv", index=False, sep=";")
+    assert run("predict", "f.rdmm", "turned.csv", "--out", "again.csv")[0] == 0
+    pd.testing.assert_frame_equal(pd.read_csv("again.csv").iloc[:, -6:], rows.iloc[:, -6:])
+    status, _, message = run("predict", "f.rdmm", ORCHARD)
+    assert status == 1 and "lacks: “y1”" in message
+
+
+def test_a_gene_table_is_fitted_and_scored_in_its_own_orientation(run):
+    genes = SAMPLE_DATA / "genes.tsv"
+    options = ["--transpose", "--transform", "log", "--model", "dgmm", "--save", "f.rdmm"]
+    fitted = json.loads(run("fit", genes, *options, "--json")[1])
+    assert fitted["nu"] is None and fitted["ari"] > 0.9
+    assert json.loads(run("predict", "f.rdmm", genes, "--json")[1])["bic"] == fitted["bic"]
+
+
+def test_select_ranks_the_grid(run):
+    out = run("select", ORCHARD, "-k", "2-4", "--folds", 0, "--jobs", 1, "--json")[1]
+    assert len(json.loads(out)["cells"]) == 3
+    assert json.loads(out)["best"]["components"].startswith("(3")
+
+
+def test_reproduce_writes_its_tables_and_report(run, tmp_path):
+    counts = ["--replications", 1, "--plain-replications", 0]
+    status, out, _ = run("reproduce", "simulation-1", *counts, "--jobs", 1, "--out", "study")
+    assert status == 0 and "RDMM, our defaults" in out
+    assert (tmp_path / "study" / "report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["fit", "absent.csv"], "no file"),
+        (["fit", ORCHARD, "-k", "two"], "whole numbers"),
+        (["fit", ORCHARD, "-k", "3,2", "--latent-dims", "9,2"], "at most 7"),
+        (["fit", ORCHARD, "-k", 200], "Too few rows"),
+        (["fit", ORCHARD, "--labels", "Varietty"], "Did you mean “Variety”"),
+        (["fit", ORCHARD, "--model", "dgmm", "--nu", 4], "no ν"),
+        (["fit", ORCHARD, "--out", ORCHARD], "being read"),
+        (["fit", ORCHARD, "--out", "nowhere/rows.csv"], "does not exist"),
+        (["predict", ORCHARD, ORCHARD], "not a fit saved by rdmm"),
+        (["select", ORCHARD, "-k", "5-2"], "at least one value"),
+        (["simulate", "--epsilon", 30], "give 0.3"),
+    ],
+)
+def test_bad_input_ends_in_one_message(words, message, run):
+    status, out, error = run(*words)
+    assert (status, out, error.count("Error:")) == (1, "", 1)
+    assert message in error

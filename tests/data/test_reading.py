@@ -1,0 +1,145 @@
+import gzip
+import io
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+import rdata
+
+from rdmm import InputError
+from rdmm.data import limits, load_dataset, prepare_like, read_table
+
+VALUES = np.random.default_rng(0).normal(size=(14, 3)).round(2)
+FRAME = pd.DataFrame(VALUES, columns=["a", "b", "c"])
+
+
+def csv(frame=FRAME, **options):
+    return frame.to_csv(**{"index": False, **options}).encode()
+
+
+def write_ods(path):
+    spaces = {
+        name: f"urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"
+        for name in ("office", "table", "text")
+    }
+    names = [
+        f'<table:table-cell office:value-type="string"><text:p>{n}</text:p></table:table-cell>'
+        for n in "abc"
+    ]
+    lines = [
+        [f'<table:table-cell office:value-type="float" office:value="{v}"/>' for v in row]
+        for row in VALUES
+    ]
+    body = "".join(
+        f"<table:table-row>{''.join(line)}</table:table-row>" for line in [names, *lines]
+    )
+    declared = " ".join(f'xmlns:{name}="{space}"' for name, space in spaces.items())
+    with zipfile.ZipFile(path, "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest/>")
+        book.writestr(
+            "content.xml",
+            f"<office:document-content {declared}><office:body><office:spreadsheet>"
+            f'<table:table table:name="S">{body}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+
+
+R_FRAME = FRAME.set_axis(pd.Index(list("abc"), dtype=object), axis=1)
+WRITERS = {
+    "t.xlsx": lambda path: FRAME.to_excel(path, index=False, startrow=2, startcol=1),
+    "t.ods": write_ods,
+    "t.parquet": FRAME.to_parquet,
+    "t.rds": lambda path: rdata.write_rds(path, R_FRAME),
+    "t.rda": lambda path: rdata.write_rda(path, {"t": R_FRAME}),
+    "aligned.txt": lambda path: path.write_text(FRAME.to_string(index=False)),
+    "row names.txt": lambda path: FRAME.to_csv(path, sep=" ", index_label=False),
+    "pandas.csv.gz": FRAME.to_csv,
+}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_every_format_gives_the_same_numbers(name, tmp_path):
+    WRITERS[name](tmp_path / name)
+    dataset = load_dataset(tmp_path / name)
+    assert dataset.variables == ("a", "b", "c")
+    assert np.array_equal(dataset.values, VALUES)
+
+
+def test_a_sheet_can_be_chosen_and_the_others_are_named(tmp_path):
+    with pd.ExcelWriter(tmp_path / "t.xlsx") as book:
+        FRAME.to_excel(book, sheet_name="First", index=False)
+        (2 * FRAME).to_excel(book, sheet_name="Doubled", index=False)
+    assert "Doubled" in load_dataset(tmp_path / "t.xlsx").notes[0]
+    assert np.array_equal(load_dataset(tmp_path / "t.xlsx", sheet="Doubled").values, 2 * VALUES)
+
+
+def test_no_header_and_repeated_names():
+    assert np.array_equal(load_dataset(csv(header=False)).values, VALUES)
+    assert load_dataset(csv(header=[" x ", "x", "y"])).variables == ("x", "x (2)", "y")
+
+
+def test_only_measurements_are_fitted_and_the_rest_is_kept():
+    frame = FRAME.assign(n=range(1, 15), day="2024-01-05", same=4.5, score=VALUES[:, 0] + 1)
+    dataset = load_dataset(csv(frame), labels="score")
+    assert dataset.variables == ("a", "b", "c")
+    assert list(dataset.table) == list(frame)
+    assert any("constant" in note and "same" in note for note in dataset.notes)
+
+
+def test_stray_words_are_named_and_empty_rows_are_kept():
+    frame = FRAME.astype(object).assign(id=list("ABCDEFGHIJKLMN"))
+    frame.loc[2, "b"], frame.loc[5, ["a", "b", "c"]] = "broken", np.nan
+    dataset = load_dataset(csv(frame))
+    assert any("“broken” on line 4" in note for note in dataset.notes)
+    assert np.isnan(dataset.values).sum(axis=1)[[2, 5]].tolist() == [1, 3]
+
+
+def test_a_new_file_is_matched_by_name():
+    preparation = load_dataset(csv()).preparation
+    assert np.array_equal(
+        prepare_like(read_table(csv(FRAME[["c", "a", "b"]])), preparation).values, VALUES
+    )
+    with pytest.raises(InputError, match="lacks: “a” and “c”"):
+        prepare_like(read_table(csv(FRAME.rename(columns={"a": "p", "c": "q"}))), preparation)
+
+
+@pytest.mark.parametrize(
+    ("content", "choices", "message"),
+    [
+        (b"", {}, "empty"),
+        (b"a,b\nx,y\nz,w\n", {}, "no columns of numbers"),
+        (csv(FRAME.replace(VALUES[3, 1], np.inf)), {}, "line 5 of “b” is infinite"),
+        (csv(), {"transform": "log"}, "too small for the logarithm"),
+        (csv(), {"labels": "z"}, "no column “z”"),
+        (gzip.compress(csv())[:40], {}, "damaged"),
+    ],
+)
+def test_refusals(content, choices, message):
+    with pytest.raises(InputError, match=message):
+        load_dataset(content, **choices)
+
+
+@pytest.mark.parametrize("limit", ["MAX_FILE_BYTES", "MAX_UNPACKED_BYTES", "MAX_CELLS"])
+@pytest.mark.parametrize("form", ["gzip", "xlsx"])
+def test_each_limit_refuses(limit, form, monkeypatch):
+    book = io.BytesIO()
+    FRAME.to_excel(book, index=False)
+    monkeypatch.setattr(limits, limit, 30)
+    with pytest.raises(InputError, match="limit"):
+        load_dataset(gzip.compress(csv()) if form == "gzip" else book.getvalue())
+
+
+@pytest.mark.parametrize(
+    ("name", "shape"),
+    [
+        ("chowdary-2006", (104, 182)),
+        ("armstrong-2002-v1", (72, 1081)),
+        ("gordon-2002", (181, 1626)),
+    ],
+)
+def test_the_gene_files_load_with_their_header_as_labels(name, shape, data_dir):
+    dataset = load_dataset(data_dir / f"{name}_database.txt", transpose=True)
+    assert dataset.values.shape == shape
+    assert len(set(dataset.labels)) == 2

@@ -1,0 +1,109 @@
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rdmm
+from rdmm import DGMM, RDMM, InputError
+from rdmm.archive import VERSION
+from rdmm.data import read_table
+from rdmm.output import open_analysis, row_table, save_analysis
+from tests.models import blobs
+from tests.pages import cases
+
+FORMATS = Path(__file__).parent / "formats"
+X, LABELS = blobs(n=90)
+
+
+def saved(result, **options):
+    content = io.BytesIO()
+    save_analysis(content, result, **options)
+    return content
+
+
+@pytest.mark.parametrize("name", cases.CASES)
+def test_a_whole_analysis_reopens(name):
+    before = cases.fit(name)
+    after = open_analysis(saved(before)).result()
+    pd.testing.assert_frame_equal(row_table(after), row_table(before), check_exact=True)
+    assert (after.name, after.dataset.digest) == (before.name, before.dataset.digest)
+    assert after.dataset.preparation == before.dataset.preparation
+    assert after.model.trace_.equals(before.model.trace_)
+    assert after.model.get_params() == before.model.get_params()
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        RDMM(3, noise="full", random_state=np.random.default_rng(0)),
+        RDMM(np.int64(3), nu=4, init=np.array(list("abc"))[LABELS], random_state=0),
+        DGMM((3,), (1,), init=RDMM((3,), (1,), random_state=0).fit(X), algorithm="em"),
+    ],
+)
+def test_predictions_after_loading_are_identical(model, tmp_path):
+    model.fit(X).save(tmp_path / "m.rdmm")
+    loaded = rdmm.load(tmp_path / "m.rdmm")
+    assert type(loaded) is type(model)
+    for method in ("predict_pathway_proba", "score_samples", "transform", "precision_weights"):
+        assert np.array_equal(getattr(loaded, method)(X), getattr(model, method)(X))
+
+
+def test_without_its_data_a_file_still_scores():
+    before = cases.fit("two layers")
+    content = saved(before, with_data=False)
+    assert b"S001" not in zipfile.ZipFile(content).read("manifest.json")
+    table = read_table(before.dataset.table.iloc[:, ::-1].to_csv(index=False).encode())
+    assert np.array_equal(open_analysis(content).score(table).pathways, before.pathways)
+
+
+@pytest.mark.parametrize("version", range(1, VERSION + 1))
+def test_a_file_of_each_format_version_opens_whole(version):
+    result = open_analysis(FORMATS / f"version-{version}.rdmm").result()
+    expected = pd.read_csv(FORMATS / f"version-{version}.csv")
+    found = row_table(result)
+    assert list(found) == list(expected)
+    assert found["cluster"].tolist() == expected["cluster"].tolist()
+    assert found["weight"].to_numpy() == pytest.approx(expected["weight"].to_numpy())
+    assert result.dataset.row_ids.tolist() == expected["Apple ID"].tolist()
+
+
+def edited(change):
+    source, content = zipfile.ZipFile(saved(cases.fit("one layer"))), io.BytesIO()
+    manifest = json.loads(source.read("manifest.json"))
+    change(manifest)
+    with zipfile.ZipFile(content, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, json.dumps(manifest) if "manifest" in name else source.read(name))
+    return content
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: io.BytesIO(saved(cases.fit("one layer")).getvalue()[:-300]), "truncated"),
+        (lambda: io.BytesIO(b"a,b\n1,2\n"), "not a fit saved by rdmm"),
+        (lambda: edited(lambda manifest: manifest.update(version=VERSION + 1)), "Upgrade"),
+        (lambda: edited(lambda manifest: manifest["sections"]["model"].pop("start")), "damaged"),
+        (lambda: edited(lambda manifest: manifest["sections"]["data"].pop("table")), "damaged"),
+    ],
+)
+def test_a_bad_file_gets_a_clear_message(make, message):
+    with pytest.raises(InputError, match=message):
+        open_analysis(make())
+
+
+def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
+    path = tmp_path / "m.rdmm"
+    path.write_bytes(b"old")
+
+    def disk_full(*_, **__):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(np.lib.format, "write_array", disk_full)
+    with pytest.raises(InputError, match="No space"):
+        save_analysis(path, cases.fit("one layer"))
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
