@@ -13,7 +13,7 @@ from rdmm.model.parameters import Array
 
 _TRIES = 12
 _WHITENED_DIRECTIONS = 8
-_ROWS_PER_DIRECTION = 20
+_ROWS_PER_DIRECTION = 10
 # Partitions that agree on this share of the rows lead to the same optimum.
 _SAME = 0.97
 

@@ -34,8 +34,8 @@ class Attempt:
 def next_attempt(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
     """What to run next, or None when the run is sound or nothing more can be tried."""
     return (
-        _revive(problem, attempt, run)
-        or _stiffen_tails(problem, attempt, run)
+        _stiffen_tails(problem, attempt, run)
+        or _revive(problem, attempt, run)
         or _pool_nu(problem, attempt, run)
     )
 
@@ -123,15 +123,16 @@ def _split_heaviest(parameters: Parameters, index: int, component: int, axis: in
 
 def _stiffen_tails(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
     """Run again with ν held high enough that no cluster gains by collapsing."""
-    if problem.settings.nu is not None:
-        return None
-    collapsed = collapsed_clusters(run.parameters, problem.sample)
-    if not len(collapsed):
-        return None
-    size = run.counts.sum(axis=1).min()
-    shape, (low, high) = run.parameters.architecture, attempt.nu_bounds
-    needed = min(float(np.ceil(safe_nu(size, shape.latent_dims[0], problem.data.shape[1]))), high)
-    if needed <= low:
+    n_factors, high = run.parameters.architecture.latent_dims[0], attempt.nu_bounds[1]
+    # A collapse can drive rows out of a cluster, so its size is taken from the start.
+    size = attempt.start.layers[0].weights.min() * run.counts.sum()
+    needed = min(float(np.ceil(safe_nu(size, n_factors, problem.data.shape[1]))), high)
+    if (
+        problem.settings.nu is not None
+        or run.parameters.nu.min() >= needed
+        or (size < 2 * (n_factors + 1) and len(starved_clusters(run)))
+        or degeneracy(problem, run) is None
+    ):
         return None
     prefix = "ν was kept at"
     notes = tuple(note for note in attempt.notes if not note.startswith(prefix))
