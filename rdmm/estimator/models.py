@@ -13,7 +13,7 @@ from rdmm.fitting.settings import DEFAULT_NU_BOUNDS
 
 _N_DRAWS = 10
 _MIN_NOISE = 1e-6
-_MAX_ITER = 200
+_MAX_ITER = 500
 _TOL = 1e-5
 
 
@@ -51,7 +51,7 @@ class RDMM(DeepMixture):
     init : {"auto", "kmeans", "random"}, labels of shape (n,), or a fitted model
         "auto" races outlier-resistant starts. Labels give the first layer's partition.
     n_init : int or "auto"
-        Partitions that enter the race (8), or full runs of any other kind of start (1).
+        Partitions that enter the race (10), or full runs of any other kind of start (1).
     max_iter : int
         Most iterations of the main run, and again of the polish.
     tol : float

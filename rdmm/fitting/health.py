@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from rdmm.fitting.loops import Run
+from rdmm.fitting.problem import Problem
 from rdmm.model.inference import infer
 from rdmm.model.moments import pathway_means
 from rdmm.model.parameters import Array, Parameters
@@ -21,22 +22,51 @@ _HALO_NOISE_RATIO = 1.5
 _HALO_DISTANCE = 2.0
 
 
+def degeneracy(problem: Problem, run: Run) -> str | None:
+    """Why this run's likelihood cannot be trusted, if it cannot."""
+    first = run.parameters.layers[0]
+    if len(starved_clusters(run)):
+        return (
+            f"A cluster holds only about {run.counts.sum(axis=1).min():.0f} row(s), which it fits "
+            "exactly, so the likelihood and BIC are too good. Use fewer clusters or a smaller "
+            "first latent dimension."
+        )
+    if _has_collapsed(run.parameters, problem.sample):
+        return (
+            "A cluster has closed in on a few of its rows and treats the others as outliers, so "
+            "the weights, the likelihood and BIC mean little. Use a larger ν or a smaller first "
+            "latent dimension, or remove repeated rows."
+        )
+    varying = problem.scaling.reach[problem.scaling.order] > 0
+    floors = problem.column_floors[varying]
+    pinned = first.noise_variances[:, varying] <= floors * (1 + 1e-6)
+    # Up to r variables can lose their noise to the factors in a sound fit.
+    if pinned.sum(axis=1).max() > max(first.loadings.shape[2], varying.sum() // 2):
+        return (
+            "In one cluster most variables have no noise left, so the likelihood and BIC depend "
+            "on the floor of Ψ. Look for repeated rows or columns, use fewer clusters or latent "
+            "dimensions, or lower min_noise if the clusters really are this tight."
+        )
+    return None
+
+
 def starved_clusters(run: Run) -> Array:
     """First-layer components that hold no more rows than they can fit exactly."""
     n_factors = run.parameters.architecture.latent_dims[0]
     return np.flatnonzero(run.counts.sum(axis=1) < n_factors + 1.5)
 
 
-def collapsed_clusters(parameters: Parameters, rows: Array) -> Array:
-    """First-layer components that treat most of their own rows as outliers."""
-    if parameters.is_gaussian:
-        return np.array([], dtype=int)
+def is_overfitted(run: Run) -> bool:
+    """Whether a cluster has so few rows, for its factors and variables, that it gains by chance."""
+    n_features, n_factors = run.parameters.layers[0].loadings.shape[1:]
+    return bool(run.counts.sum(axis=1).min() < min(3 * (n_factors + 1), n_features / 3))
+
+
+def _has_collapsed(parameters: Parameters, rows: Array) -> bool:
+    """Whether a cluster treats most of its own rows as outliers."""
     posterior = infer(parameters, rows)
     clusters, weights = posterior.clusters, posterior.precision_weights
-    return np.array(
-        [k for k in np.unique(clusters) if np.median(weights[clusters == k]) < _COLLAPSED_WEIGHT],
-        dtype=int,
-    )
+    return any(np.median(weights[clusters == k]) < _COLLAPSED_WEIGHT for k in np.unique(clusters))
 
 
 def has_halo(parameters: Parameters) -> bool:

@@ -50,7 +50,7 @@ def make_starts(problem: Problem) -> list[Start]:
 def _race_all_layers(problem: Problem) -> Entrant:
     settings = problem.settings
     count = settings.n_init or FIRST_LAYER_STARTS
-    views = row_views(problem.filled_sample)
+    views = row_views(problem.filled_sample, settings.n_components[0])
     candidates = partitions(views, settings.n_components[0], count, problem.rng)
     dims = settings.latent_dims or _choose_dims(problem, candidates[0])
     winner = race_first_layer(problem, candidates, dims[0])

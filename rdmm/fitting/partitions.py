@@ -11,18 +11,21 @@ from scipy.stats import rankdata
 from rdmm.fitting.geometry import kmeans, leading_directions, shrink_rows
 from rdmm.model.parameters import Array
 
-_TRIES = 12
-_WHITENED_DIRECTIONS = 8
+# Tries are cheap on few rows, which is also where k-means has the most false optima.
+_LEAST_TRIES, _MOST_TRIES, _ROWS_TRIED = 12, 100, 12_000
+_SPARE_DIRECTIONS = 6
 _ROWS_PER_DIRECTION = 10
 # Partitions that agree on this share of the rows lead to the same optimum.
 _SAME = 0.97
 
 
-def row_views(rows: Array) -> list[Array]:
+def row_views(rows: Array, n_groups: int) -> list[Array]:
     """The rows as k-means should see them, from the view that outliers sway least."""
     shrunk = _narrow(shrink_rows(rows))
     ranks = _narrow(rankdata(rows, axis=0) / len(rows) - 0.5)
-    return [ranks, shrunk, _whiten(shrunk), _narrow(shrink_rows(rows, 0.95))]
+    most = max(min(n_groups + _SPARE_DIRECTIONS, len(rows) // _ROWS_PER_DIRECTION), n_groups)
+    whitened = [_whiten(shrunk, count) for count in (most, (most + n_groups) // 2)]
+    return [ranks, shrunk, *whitened, _narrow(shrink_rows(rows, 0.95))]
 
 
 def score_views(scores: Array, strengths: Array) -> list[Array]:
@@ -34,9 +37,10 @@ def partitions(
     views: Sequence[Array], n_groups: int, count: int, rng: np.random.Generator
 ) -> list[Array]:
     """Up to ``count`` distinct partitions: the tightest of each view, then single tries."""
+    n_tries = min(max(_ROWS_TRIED // len(views[0]), _LEAST_TRIES), _MOST_TRIES)
     found: list[Array] = []
     for number, view in enumerate(islice(cycle(views), count if n_groups > 1 else 1)):
-        labels = kmeans(view, n_groups, rng, _TRIES if number < len(views) else 1)
+        labels = kmeans(view, n_groups, rng, n_tries if number < len(views) else 1)
         if all(agreement(labels, other) < _SAME for other in found):
             found.append(labels)
     return found
@@ -54,12 +58,11 @@ def agreement(labels: Array, other: Array) -> float:
     return float(min(table.max(axis=0).sum(), table.max(axis=1).sum()) / len(labels))
 
 
-def _whiten(rows: Array) -> Array:
+def _whiten(rows: Array, count: int) -> Array:
     """The leading components at equal variance, on a sphere.
 
     Here k-means finds a gap between groups even when factors spread the rows more than it does.
     """
-    count = max(min(_WHITENED_DIRECTIONS, len(rows) // _ROWS_PER_DIRECTION), 2)
     rows = rows - rows.mean(axis=0)
     variances, directions = leading_directions(rows, count)
     real = variances >= 1e-9 * variances[0]

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
-from rdmm.fitting.health import has_halo, safe_nu, starved_clusters
+from rdmm.fitting.health import degeneracy, has_halo, is_overfitted, safe_nu
 from rdmm.fitting.loops import Run, run_exact
 from rdmm.fitting.partitions import partitions, score_views
 from rdmm.fitting.problem import Problem
@@ -24,23 +23,24 @@ from rdmm.model.canonical import information
 from rdmm.model.inference import infer
 from rdmm.model.parameters import Array, Parameters
 
-FIRST_LAYER_STARTS = 8
+FIRST_LAYER_STARTS = 10
 _DEEPER_STARTS = 5
 _MAX_ITER = 36
 _TOL = 5e-4
+# With many variables the standard error is huge, and would excuse any loss of likelihood.
+_MOST_EXCUSED_PER_ROW = 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class Entrant:
-    """A short run, and the number of its start in the trace."""
+    """A short run, the number of its start in the trace, and the checks that it passes.
+
+    ``soundness`` counts before the likelihood, which an unsound run can win.
+    """
 
     number: int
     run: Run
-
-    @cached_property
-    def soundness(self) -> tuple[bool, bool]:
-        """It counts before the likelihood, which an unsound run can win."""
-        return not len(starved_clusters(self.run)), not has_halo(self.run.parameters)
+    soundness: tuple[bool, ...]
 
 
 def race_first_layer(problem: Problem, candidates: Sequence[Array], n_factors: int) -> Entrant:
@@ -84,7 +84,7 @@ def _first_near_best(entrants: Sequence[Entrant], rows: Array) -> Entrant:
     reference = infer(best.run.parameters, rows).log_density
     for entrant in entrants[: entrants.index(best)]:
         losses = reference - infer(entrant.run.parameters, rows).log_density
-        if losses.mean() < losses.std() / np.sqrt(len(rows)):
+        if losses.mean() < min(losses.std() / np.sqrt(len(rows)), _MOST_EXCUSED_PER_ROW):
             return entrant
     return best
 
@@ -97,16 +97,19 @@ def _race(problem: Problem, starts: Sequence[Parameters], phase: str, goal: floa
     architecture = starts[0].architecture
     blocks = problem.sample_blocks(architecture)
     n_rows, n_features = problem.sample.shape
-    low, high = DEFAULT_NU_BOUNDS
-    # Collapse would decide the race, so ν stays where a cluster of the mean size is safe.
-    size = n_rows / architecture.n_components[0]
-    low = min(max(low, safe_nu(size, architecture.latent_dims[0], n_features)), high)
-    constraints = problem.constraints(np.zeros(architecture.n_pathways, dtype=int), (low, high))
+    one_nu = np.zeros(architecture.n_pathways, dtype=int)
 
     def run(number: int, start: Parameters) -> Entrant:
+        # A collapse would decide the race, so ν stays where the smallest cluster is safe.
+        size = n_rows * start.layers[0].weights.min()
+        needed = safe_nu(size, architecture.latent_dims[0], n_features)
+        low = float(np.clip(needed, *DEFAULT_NU_BOUNDS))
+        constraints = problem.constraints(one_nu, (low, DEFAULT_NU_BOUNDS[1]))
         report = problem.monitor.reporter(number, phase, goal, problem.sample_weight)
         start = replace(start, nu=np.maximum(start.nu, low))
-        return Entrant(number, run_exact(start, blocks, constraints, _MAX_ITER, _TOL, report))
+        end = run_exact(start, blocks, constraints, _MAX_ITER, _TOL, report)
+        flaws = (degeneracy(problem, end), has_halo(end.parameters), is_overfitted(end))
+        return Entrant(number, end, tuple(not flaw for flaw in flaws))
 
     numbers = problem.monitor.new_starts(len(starts))
     entrants = problem.run_each(run, zip(numbers, starts, strict=True))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rdmm.fitting.degrees import MIN_ROWS_FOR_OWN_NU, pool_small_groups, sharing_groups
-from rdmm.fitting.health import collapsed_clusters, safe_nu, starved_clusters
+from rdmm.fitting.health import degeneracy, safe_nu, starved_clusters
 from rdmm.fitting.loops import Run
 from rdmm.fitting.problem import Problem
 from rdmm.model.moments import tail_moments
@@ -38,34 +38,6 @@ def next_attempt(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None
         or _revive(problem, attempt, run)
         or _pool_nu(problem, attempt, run)
     )
-
-
-def degeneracy(problem: Problem, run: Run) -> str | None:
-    """Why this run's likelihood cannot be trusted, if it cannot."""
-    first = run.parameters.layers[0]
-    if len(starved_clusters(run)):
-        return (
-            f"A cluster holds only about {run.counts.sum(axis=1).min():.0f} row(s), which it fits "
-            "exactly, so the likelihood and BIC are too good. Use fewer clusters or a smaller "
-            "first latent dimension."
-        )
-    if len(collapsed_clusters(run.parameters, problem.sample)):
-        return (
-            "A cluster has closed in on a few of its rows and treats the others as outliers, so "
-            "the weights, the likelihood and BIC mean little. Use a larger ν or a smaller first "
-            "latent dimension, or remove repeated rows."
-        )
-    varying = problem.scaling.reach[problem.scaling.order] > 0
-    floors = problem.column_floors[varying]
-    pinned = first.noise_variances[:, varying] <= floors * (1 + 1e-6)
-    # Up to r variables can lose their noise to the factors in a sound fit.
-    if pinned.sum(axis=1).max() > max(first.loadings.shape[2], varying.sum() // 2):
-        return (
-            "In one cluster most variables have no noise left, so the likelihood and BIC depend "
-            "on the floor of Ψ. Look for repeated rows or columns, use fewer clusters or latent "
-            "dimensions, or lower min_noise if the clusters really are this tight."
-        )
-    return None
 
 
 def _revive(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:

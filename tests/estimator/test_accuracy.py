@@ -4,7 +4,9 @@ import pytest
 from benchmarks import real_data
 from rdmm import RDMM
 from rdmm.analysis import adjusted_rand_index as ari
+from rdmm.data import load_dataset
 from rdmm.data.designs import simulation_1, simulation_2
+from rdmm.ui.locations import SAMPLE_DATA
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
 
@@ -39,6 +41,14 @@ def test_the_number_of_clusters_is_enough():
     model = RDMM(2, random_state=0).fit(sample.values)
     assert ari(sample.clusters, model.predict(sample.values)) >= 0.91
     assert model.architecture_.n_components == (2, 2)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_strong_factors_do_not_hide_the_clusters_of_a_wide_table(seed):
+    data = load_dataset(SAMPLE_DATA / "genes.tsv", transpose=True, transform="log")
+    model = RDMM(2, random_state=seed).fit(data.values)
+    assert ari(data.labels, model.predict(data.values)) > 0.9
+    assert not model.degenerate_
 
 
 def test_gaps_cost_little():
