@@ -1,4 +1,4 @@
-"""Does a search find the true architecture?
+"""Does a search find the true architecture? python -m benchmarks.search
 
 Ten samples of Simulation 1 at ν = 4 (n = 1,000, seeds 0 to 9). Each is searched over K₁ and K₂
 from 1 to 3 with default settings, once at the true r = (5, 2) and once with r left to the data.

@@ -91,7 +91,7 @@ def safe_nu(cluster_size: float, n_factors: int, n_features: int) -> float:
     """A ν above which a cluster of this size gains nothing by collapsing onto a few rows.
 
     The likelihood is unbounded once a share f > (ν + r) / (ν + p) of the rows lies in an
-    r-dimensional plane (Kent and Tyler, 1991), and r + 1 rows always do.
+    r-dimensional plane, and r + 1 rows always do.
     """
     share = _SAFETY * (n_factors + 1) / max(cluster_size, 1.0)
     return (share * n_features - n_factors) / (1 - share) if share < 1 else np.inf
