@@ -33,8 +33,8 @@ for side, column in enumerate(st.columns(2)):
         ui.chart(figures[side], "", key=f"compare.map.{side}")
 with st.container(horizontal=True, vertical_alignment="center"):
     st.markdown(
-        f"{comparing.describe_change(comparison)} :gray[The dots are the same rows in the same "
-        "places, coloured by each fit's clusters.]",
+        f"{comparing.describe_change(comparison)} :gray[The same rows, in the same places, "
+        "coloured by each fit.]",
         width="stretch",
     )
     comparing.offer_counterpart(workspace, shown, is_main=False)

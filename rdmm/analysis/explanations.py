@@ -19,7 +19,7 @@ from rdmm.model.moments import latent_moments, pathway_means, pathway_variances
 from rdmm.model.parameters import Array
 
 BAND_COVERAGE = 0.95
-_MAX_CULPRITS = 5
+_MAX_CULPRITS, _CULPRITS_IN_FULL = 5, 2
 # The chance of blaming any cell of a row that the model itself generated.
 _CULPRIT_LEVEL = 0.01
 _FULL_WEIGHT = 0.95
@@ -244,11 +244,13 @@ def _influence(result: FitResult, row: int) -> str:
 
 def _blame(culprits: pd.DataFrame, rest: _Standing, row: int, rule: OutlierRule) -> list[str]:
     sentences = []
-    for line in culprits.itertuples():
+    for line in culprits.head(_CULPRITS_IN_FULL).itertuples():
         value, expected = format_apart([line.value, line.expected])
         sentences.append(
             f"{line.variable} is {value}, where the rest of the row suggests about {expected}."
         )
+    if others := list(culprits["variable"][_CULPRITS_IN_FULL:]):
+        sentences.append(f"{join_words(others)} {'is' if len(others) == 1 else 'are'} also off.")
     these = "that value" if len(culprits) == 1 else "those values"
     if rule.chance(rest.distance, len(rest.columns), rest.nu) < rule.level:
         return [*sentences, f"Even without {these} it would be flagged."]

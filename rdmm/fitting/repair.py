@@ -110,8 +110,8 @@ def _stiffen_tails(problem: Problem, attempt: Attempt, run: Run) -> Attempt | No
     notes = tuple(note for note in attempt.notes if not note.startswith(prefix))
     return replace(attempt, nu_bounds=(needed, high), notes=notes).noting(
         f"{prefix} {needed:g} or above. With this many variables for so few rows, heavier tails "
-        "let a cluster fit a few rows exactly and call the rest outliers. A smaller first latent "
-        "dimension allows a smaller ν."
+        "would let a cluster fit a few rows exactly and call the rest outliers. Far rows still "
+        "lose weight, but ν may understate the tails."
     )
 
 

@@ -62,5 +62,5 @@ def html_report(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> str:
 
 def _embed(figure: go.Figure, name: str) -> Markup:
     # Plotly's JSON spells < and > as escapes, so no text can close the script element.
-    config = {"displaylogo": False, "responsive": True}
+    config = {"displayModeBar": False, "responsive": True}
     return Markup(figure.to_html(config, include_plotlyjs=False, full_html=False, div_id=name))

@@ -52,7 +52,7 @@ def write_studies_report(results: StudyResults, path: str | os.PathLike[str]) ->
             parts += [f"<h3>{escape(title)}</h3>", table.to_html(index=False, border=0)]
             for method, figure in charts:
                 figure.update_layout(title=f"Fitted with {METHODS[method]}", margin={"t": 80})
-                options = {"include_plotlyjs": False, "config": {"displaylogo": False}}
+                options = {"include_plotlyjs": False, "config": {"displayModeBar": False}}
                 parts.append(figure.to_html(full_html=False, **options))
     with replacing(path) as file:
         file.write("\n".join(parts).encode())

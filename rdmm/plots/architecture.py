@@ -67,7 +67,7 @@ def architecture_diagram(
             "ticktext": labels,
             "tickangle": 0,
         },
-        yaxis={**still, "range": [-1.2, 1.2], "visible": False},
+        yaxis={**still, "range": [-1.32, 1.32], "visible": False},
     )
 
 

@@ -44,7 +44,7 @@ def _plane(
     traces: Sequence[go.Scatter], x: Sequence[float], y: Sequence[float], height: int
 ) -> go.Figure:
     """A fixed window with equal units, so that movement between redraws is the model's own."""
-    axis = {"fixedrange": True, "zeroline": False, "showgrid": True}
+    axis = {"fixedrange": True, "zeroline": False, "showgrid": True, "constrain": "domain"}
     return new_figure(
         traces,
         height,

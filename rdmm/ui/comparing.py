@@ -11,6 +11,7 @@ from rdmm.analysis.comparison import SCORES, have_same_rows, share_a_start
 from rdmm.analysis.overview import describe_nu
 from rdmm.analysis.wording import format_share
 from rdmm.data.wording import counted
+from rdmm.fitting.health import has_halo
 from rdmm.ui.fitting import COMPARED_PAIR, start_counterpart
 from rdmm.ui.workspace import Workspace
 
@@ -87,6 +88,9 @@ def describe_change(comparison: Comparison) -> str:
     text = f"**{changed:,} of {counted(total, 'row')} change cluster.**"
     if share_a_start(comparison.reference, comparison.other):
         text += " Both fits had the same data, architecture and start."
+    for side, fit in ("left", comparison.other), ("right", comparison.reference):
+        if has_halo(fit.parameters):
+            text += f" The {side} fit spent a cluster on the far rows around another."
     if comparison.reference.dataset.digest != comparison.other.dataset.digest:
         text += " The fits used different variables, so their likelihoods cannot be compared."
     return text

@@ -83,7 +83,7 @@ def draw_live_traces(job: Job) -> None:
         job.items[:], columns=["start", "phase", "iteration", "log_likelihood", "nu"]
     )
     if len(trace):
-        chart(fit_traces(trace, height=260), HOW_TO_READ_TRACES, key="live_trace")
+        chart(fit_traces(trace, height=220), HOW_TO_READ_TRACES, key="live_trace")
 
 
 def _counterpart_name(result: FitResult) -> str:

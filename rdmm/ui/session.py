@@ -7,10 +7,12 @@ projected address bar gives a workspace away.
 from __future__ import annotations
 
 import threading
+import warnings
 from typing import Any, Literal, TypedDict
 
 import streamlit as st
 
+from rdmm.errors import FitWarning
 from rdmm.ui.limits import Limits
 from rdmm.ui.workspace import Server, Workspace
 
@@ -31,6 +33,8 @@ def server() -> Server:
     global _server
     with _server_lock:
         if _server is None:
+            # The pages show a fit's notes, so the server's log need not repeat them.
+            warnings.filterwarnings("ignore", category=FitWarning)
             _server = Server(Limits.from_environment())
         return _server
 

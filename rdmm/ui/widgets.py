@@ -13,6 +13,7 @@ from rdmm.ui.text import plain
 
 _CHART_CONFIG = {
     "displaylogo": False,
+    "showSendToCloud": False,
     "modeBarButtonsToRemove": ["zoomIn2d", "zoomOut2d", "autoScale2d"],
     "toImageButtonOptions": {"scale": 2},
 }
