@@ -32,6 +32,7 @@ def real_rows(folder: Path, pool: Parallel) -> Iterator[list[str]]:
     def row(name: str, *shape: Any) -> tuple[float, list[str]]:
         data = real_data.load(name, folder)
         assert data.labels is not None
+        name += ", architecture given" if shape else ""
         shape = shape or (len(set(data.labels)),)
         runs = pool(delayed(score)(data.values, data.labels, seed, *shape) for seed in range(10))
         scores, shapes = zip(*runs, strict=True)

@@ -96,8 +96,9 @@ def _split_heaviest(parameters: Parameters, index: int, component: int, axis: in
 def _stiffen_tails(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
     """Run again with ν held high enough that no cluster gains by collapsing."""
     n_factors, high = run.parameters.architecture.latent_dims[0], attempt.nu_bounds[1]
-    # A collapse can drive rows out of a cluster, so its size is taken from the start.
-    size = attempt.start.layers[0].weights.min() * run.counts.sum()
+    # A collapse can drive rows out of a cluster, so it may have been larger at the start.
+    size_at_start = attempt.start.layers[0].weights.min() * run.counts.sum()
+    size = max(size_at_start, run.counts.sum(axis=1).min())
     needed = min(float(np.ceil(safe_nu(size, n_factors, problem.data.shape[1]))), high)
     if (
         problem.settings.nu is not None

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from rdmm.model.parameters import Array
 from rdmm.plots.layout import add_note
 
-MAX_POINTS = 5000
+MAX_POINTS = 3000
 
 
 def thin(

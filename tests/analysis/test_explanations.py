@@ -72,7 +72,7 @@ def test_the_separating_view_parts_the_clusters():
 def test_thinning_keeps_outliers_and_a_lasso_reaches_undrawn_rows():
     outliers = np.arange(50_000) % 1000 == 0
     drawn = thin(50_000, outliers)
-    assert len(drawn) < 5100 and outliers[drawn].sum() == 50
+    assert len(drawn) < 3100 and outliers[drawn].sum() == 50
     places = np.random.default_rng(0).random((1000, 2))
     triangle = {"points": [], "box": [], "lasso": [{"x": [0, 1, 0], "y": [0, 0, 1]}]}
     assert np.array_equal(selected_rows(triangle, places), np.flatnonzero(places.sum(axis=1) < 1))

@@ -51,6 +51,12 @@ def test_strong_factors_do_not_hide_the_clusters_of_a_wide_table(seed):
     assert not model.degenerate_
 
 
+def test_a_one_row_cluster_in_the_start_does_not_force_gaussian_tails(data_dir):
+    values = real_data.load("Chowdary", data_dir).values
+    alone = np.arange(len(values)) == (values / values.std(axis=0)).sum(axis=1).argmax()
+    assert RDMM((2, 4), (4, 2), init=alone, polish=False, random_state=0).fit(values).nu_[0] < 200
+
+
 def test_gaps_cost_little():
     sample = simulation_1(4, seed=0)
     gaps = np.random.default_rng(0).random(sample.values.shape) < 0.1
