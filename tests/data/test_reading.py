@@ -113,7 +113,7 @@ def test_a_new_file_is_matched_by_name():
         (csv(FRAME.replace(VALUES[3, 1], np.inf)), {}, "line 5 of “b” is infinite"),
         (csv(), {"transform": "log"}, "too small for the logarithm"),
         (csv(), {"labels": "z"}, "no column “z”"),
-        (gzip.compress(csv())[:40], {}, "damaged"),
+        pytest.param(gzip.compress(csv())[:40], {}, "damaged", id="cut gzip"),
     ],
 )
 def test_refusals(content, choices, message):
