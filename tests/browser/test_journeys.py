@@ -22,10 +22,10 @@ CORRUPTED = {
 ROW_HEIGHT = 35
 
 
-def make_endless(visitor):
+def prolong(visitor, iterations=1_000_000):
     visitor.press("Expert settings")
     visitor.page.get_by_role("tab", name="Iterations").click()
-    for label, value in ("Most iterations", "1000000"), ("Tolerance", "0"):
+    for label, value in ("Most iterations", str(iterations)), ("Tolerance", "0"):
         visitor.page.get_by_label(label, exact=True).fill(value)
         visitor.page.get_by_label(label, exact=True).press("Enter")
         visitor.settle()
@@ -38,7 +38,7 @@ def start_fit(visitor):
 
 def test_the_trace_grows_while_sem_runs_and_stop_keeps_the_best(visitor):
     visitor.open("data").upload(SAMPLE_DATA / "heavy_tails.csv").sees("1,000 rows, 20 variables")
-    make_endless(visitor.go("Fit"))
+    prolong(visitor.go("Fit"))
     start_fit(visitor)
     reach = """() => Math.max(0, ...(document.querySelector('.st-key-live_trace .js-plotly-plot')
         ?._fullData ?? []).filter(t => t.name === 'SEM').flatMap(t => [...t.x]).filter(isFinite))"""
@@ -94,9 +94,12 @@ def test_the_analyst(visitor, tmp_path):
 def test_the_statistician(visitor):
     visitor.open("data").press("Simulate").press("Simulation 2").fill("Share ε", 0.3)
     visitor.press("Generate").sees("Simulation 2 (ε = 0.3)").go("Fit")
-    for sharing in ("Common", "Per cluster", "Per pathway"):
+    for count, sharing in enumerate(("Common", "Per cluster"), start=1):
         start_fit(visitor.press(sharing))
-    visitor.go("Learn").refresh().go("Fit")
+        expect(visitor.sidebar).to_contain_text(f"{count} fit")
+    prolong(visitor.settle().press("Per pathway"), 3000)
+    start_fit(visitor)
+    visitor.sees("ν per pathway").go("Data").refresh().go("Fit")
     for name in ("(5, 2)", "(5, 2), ν per cluster", "(5, 2), ν per pathway"):
         visitor.sees(re.compile(f"^RDMM \\(2, 2\\) {re.escape(name)}$"))
     visitor.go("Compare").sees("change cluster")
@@ -150,7 +153,7 @@ def test_visitors_see_only_their_own_data_and_wait_in_turn(new_visitor, tmp_path
         np.savetxt(path, simulation_1(n=300, seed=number).values, delimiter=",")
         visitor.open("data").upload(path).sees("300 rows").go("Fit")
         if number < 2:
-            make_endless(visitor)
+            prolong(visitor)
         start_fit(visitor)
     visitors[2].sees("number 1 in the queue")
     for visitor in visitors[:2]:
