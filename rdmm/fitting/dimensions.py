@@ -7,11 +7,14 @@ import math
 import numpy as np
 
 from rdmm.fitting.geometry import leading_directions, shrink_rows
+from rdmm.fitting.health import safe_nu
 from rdmm.model.parameters import Array
 
 MAX_AUTO_FACTORS = 8
 _ROWS_PER_FACTOR = 10
 _SHUFFLES = 3
+# Where only a ν this far beyond its usual bound would be safe, clusters do collapse.
+_MOST_SAFE_NU = 1000.0
 
 
 def count_factors(rows: Array, labels: Array, rng: np.random.Generator) -> int:
@@ -25,6 +28,8 @@ def count_factors(rows: Array, labels: Array, rng: np.random.Generator) -> int:
     identifiable = math.floor((2 * n_features + 1 - math.sqrt(8 * n_features + 1)) / 2)
     smallest = min(map(len, groups))
     most = min(MAX_AUTO_FACTORS, identifiable, smallest // _ROWS_PER_FACTOR)
+    while most > 1 and safe_nu(smallest, most, n_features) > _MOST_SAFE_NU:
+        most -= 1
     if most <= 1:
         return 1
 
