@@ -1,7 +1,6 @@
 import io
 import json
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,6 @@ from rdmm.output import open_analysis, row_table, save_analysis
 from tests.models import blobs
 from tests.pages import cases
 
-FORMATS = Path(__file__).parent / "formats"
 X, LABELS = blobs(n=90)
 
 
@@ -58,17 +56,6 @@ def test_without_its_data_a_file_still_scores():
     assert b"S001" not in zipfile.ZipFile(content).read("manifest.json")
     table = read_table(before.dataset.table.iloc[:, ::-1].to_csv(index=False).encode())
     assert np.array_equal(open_analysis(content).score(table).pathways, before.pathways)
-
-
-@pytest.mark.parametrize("version", range(1, VERSION + 1))
-def test_a_file_of_each_format_version_opens_whole(version):
-    result = open_analysis(FORMATS / f"version-{version}.rdmm").result()
-    expected = pd.read_csv(FORMATS / f"version-{version}.csv")
-    found = row_table(result)
-    assert list(found) == list(expected)
-    assert found["cluster"].tolist() == expected["cluster"].tolist()
-    assert found["weight"].to_numpy() == pytest.approx(expected["weight"].to_numpy())
-    assert result.dataset.row_ids.tolist() == expected["Apple ID"].tolist()
 
 
 def edited(change):

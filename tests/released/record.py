@@ -1,0 +1,101 @@
+"""Record a release: python -m tests.released.record FOLDER
+
+Run it with the released commit's rdmm, once. The tests then hold later code to what it wrote.
+"""
+
+import json
+import sys
+import tempfile
+from contextlib import chdir
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from rdmm import DGMM, RDMM, analysis, studies
+from rdmm.data import load_dataset
+from rdmm.output import open_analysis
+from tests.models import blobs
+from tests.released import surface
+from tests.released.contents import contents
+
+SEARCH = ["select", "table.csv", "-k", "1-3", "--folds", 2, "--jobs", 1, "--json"]
+STUDY = studies.Plan(("simulation-1",), replications=1, plain_replications=0)
+
+
+def write_tables():
+    values, labels = blobs(n=60, p=4, k=2)
+    frame = pd.DataFrame((values + 40).round(2), columns=["length", "width", "$ value", "größe"])
+    frame.insert(0, "id", [f"S{row + 1:02}" for row in range(len(frame))])
+    frame.assign(variety=np.array(["oak", "elm"])[labels]).to_csv("table.csv", index=False)
+    frame.iloc[[2, 5], 1] = -999
+    frame.set_index("id").T.to_csv("turned.csv", sep=";", decimal=",")
+    return labels
+
+
+def write_fits(labels):
+    dataset = load_dataset("table.csv")
+    shape = {"n_components": (2, 2), "latent_dims": (2, 1), "random_state": 0}
+    robust = RDMM(**shape, noise="full", nu_sharing="first_layer", init=labels, max_iter=20)
+    robust.fit(dataset.values).save("model-of-an-array.rdmm")
+    gaussian = DGMM(**shape, init=robust, algorithm="mcem", n_draws=(2, 4))
+    gaussian.fit(dataset.table[list(dataset.variables)]).save("model-of-a-frame.rdmm")
+    fit = ["fit", "table.csv", "--nu-sharing", "first_layer"]
+    surface.command(*fit, "--save", "analysis.rdmm", "--out", "rows.csv")
+    surface.command(*fit, "--script", "repeat_fit.txt", "--out", "rows.xlsx")
+    turned = ["fit", "turned.csv", "--transpose", "--missing", "-999", "--transform", "log"]
+    surface.command(*turned, "--save", "turned.rdmm")
+    surface.command(*turned, "--save", "turned-without-data.rdmm", "--no-save-data")
+
+
+def scored_by(path):
+    return path.with_name("turned.csv" if path.name.startswith("turned") else "table.csv")
+
+
+def run_search():
+    return json.loads(surface.command(*SEARCH, "--checkpoint", "search.jsonl"))["cells"]
+
+
+def run_bootstrap():
+    result = open_analysis("analysis.rdmm").result()
+    stability = analysis.bootstrap_stability(
+        result.model, result.dataset.values, 3, n_jobs=1, checkpoint="bootstrap.jsonl"
+    )
+    return {"jaccard": stability.jaccard.tolist(), "nu": stability.nu.to_dict("list")}
+
+
+def run_study():
+    results = studies.reproduce(STUDY, folder="study", n_jobs=1)
+    return results.tables["simulation-1"].to_dict("list")
+
+
+def write_json(name, content):
+    """One line for each entry of each part, which keeps the file short enough to read."""
+    parts = [
+        f"{json.dumps(part)}: {{\n"
+        + ",\n".join(f" {json.dumps(k)}: {json.dumps(v)}" for k, v in entries.items())
+        + "\n}"
+        for part, entries in content.items()
+    ]
+    Path(name).write_text("{\n" + ",\n".join(parts) + "\n}\n")
+
+
+def record():
+    with tempfile.TemporaryDirectory() as scratch:
+        found = {
+            "signatures": surface.signatures(),
+            "flags": surface.flags(),
+            "keys": surface.keys_and_columns(Path(scratch)),
+            "server": surface.routes_and_variables(),
+        }
+    write_json("surface.json", found)
+    write_fits(write_tables())
+    fits = {path.name: contents(path, scored_by(path)) for path in sorted(Path().glob("*.rdmm"))}
+    runs = {"search": run_search(), "bootstrap": run_bootstrap(), "study": run_study()}
+    write_json("contents.json", fits | {"runs": runs})
+
+
+if __name__ == "__main__":
+    Path(sys.argv[1]).mkdir(exist_ok=True)
+    with chdir(sys.argv[1]):
+        record()
