@@ -126,7 +126,10 @@ class _Standing:
         """The row less one cell. A wild cell can drag a row to the wrong pathway, so ask again."""
         values = self.values.copy()
         values[column] = np.nan
-        pathway = infer(self.result.parameters, values[None]).pathways[0]
+        # The cell leaves the model too, because full noise cannot take a gap.
+        parameters, kept = self.result.parameters, np.flatnonzero(~np.isnan(values))
+        marginal = parameters.with_layer(0, parameters.layers[0].order_outputs(kept))
+        pathway = infer(marginal, values[None, kept]).pathways[0]
         return _Standing(self.result, values, int(pathway))
 
     def expected(self) -> Array:
