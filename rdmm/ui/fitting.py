@@ -48,11 +48,14 @@ def name_of(model: RDMM | DGMM) -> str:
 def start_fit(
     workspace: Workspace, dataset: Dataset, estimator: RDMM | DGMM, name: str | None = None
 ) -> Job:
-    """Fit in the background. The result, even of a stopped fit, joins the workspace's fits."""
+    """Fit in the background. The result, even of a stopped fit, joins the workspace's fits.
+
+    The job's own result is only the fit's name, so that deleting the fit frees its memory.
+    """
     title = name or name_of(estimator)
 
-    def work(job: Job) -> None:
-        workspace.add_fit(fit_dataset(dataset, estimator, title, _reporter(job)))
+    def work(job: Job) -> str:
+        return workspace.add_fit(fit_dataset(dataset, estimator, title, _reporter(job))).name
 
     return workspace.submit(FIT, title, work)
 

@@ -258,5 +258,5 @@ def _draw_adoption(search: FinishedSearch) -> None:
     if source is not search or ui.watch(job) or job.result is None:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.success(f"Adopted as **{ui.plain(job.result.name)}**.", icon=":material/check_circle:")
+        st.success(f"Adopted as **{ui.plain(job.result)}**.", icon=":material/check_circle:")
         ui.link_to("pathways", "See its clusters")
