@@ -13,7 +13,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE_SECONDS = 90
+from tests.patience import PATIENCE_SECONDS
+
 QUIET_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",

@@ -22,10 +22,11 @@ CORRUPTED = {
 ROW_HEIGHT = 35
 
 
-def prolong(visitor, iterations=1_000_000):
+def prolong(visitor):
+    """Make the next fit run until it is stopped, however quick the machine."""
     visitor.press("Expert settings")
     visitor.page.get_by_role("tab", name="Iterations").click()
-    for label, value in ("Most iterations", str(iterations)), ("Tolerance", "0"):
+    for label, value in ("Most iterations", "1000000"), ("Tolerance", "0"):
         visitor.page.get_by_label(label, exact=True).fill(value)
         visitor.page.get_by_label(label, exact=True).press("Enter")
         visitor.settle()
@@ -97,13 +98,15 @@ def test_the_statistician(visitor):
     for count, sharing in enumerate(("Common", "Per cluster"), start=1):
         start_fit(visitor.press(sharing))
         expect(visitor.sidebar).to_contain_text(f"{count} fit")
-    prolong(visitor.settle().press("Per pathway"), 3000)
+    prolong(visitor.settle().press("Per pathway"))
     start_fit(visitor)
     visitor.sees("ν per pathway").go("Data").refresh().go("Fit")
+    visitor.main.get_by_role("button", name="Stop").click()
+    expect(visitor.sidebar).to_contain_text("3 fits")
     for name in ("(5, 2)", "(5, 2), ν per cluster", "(5, 2), ν per pathway"):
         visitor.sees(re.compile(f"^RDMM \\(2, 2\\) {re.escape(name)}$"))
     visitor.go("Compare").sees("change cluster")
-    visitor.go("Search").press("Run search").sees("Adopt").press("Adopt")
+    visitor.go("Search").press("Run search").sees("Adopt").press("Adopt").sees("Adopted as")
     expect(visitor.sidebar).to_contain_text("4 fits")
 
 

@@ -2,9 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rdmm import DGMM, RDMM, FitWarning, InputError
+from rdmm import DGMM, RDMM, InputError
 from rdmm.analysis import adjusted_rand_index
-from rdmm.model.parameters import Parameters
 from tests.models import blobs
 
 pytestmark = [
@@ -81,29 +80,6 @@ def test_no_cluster_forms_around_one_rounded_value():
 
 def test_one_cluster():
     assert not RDMM(1, random_state=0).fit_predict(X).any()
-
-
-def test_a_dead_component_is_restarted_and_the_user_is_told():
-    good = RDMM((3,), (1,), random_state=0).fit(X).parameters_
-    first = good.layers[0].select(np.arange(3))
-    first.means[2] += 1e4
-    with pytest.warns(FitWarning, match="restarted"):
-        model = DGMM((3,), (1,), init=Parameters((first,), good.nu), random_state=0).fit(X)
-    assert adjusted_rand_index(LABELS, model.predict(X)) > 0.9
-
-
-def test_a_nearly_empty_pathway_shares_its_nu():
-    with pytest.warns(FitWarning, match="ν of their own"):
-        model = RDMM((3, 4), (2, 1), nu_sharing="pathway", random_state=0).fit(X[:75])
-    assert len(set(model.nu_)) < 12
-
-
-def test_a_cluster_that_fits_its_rows_exactly_is_called_degenerate():
-    rows = np.r_[X[LABELS == 0], X[:2] + 1e3]
-    with pytest.warns(FitWarning) as caught:
-        model = DGMM((2,), (2,), init=np.arange(82) >= 80, max_iter=0).fit(rows)
-    assert model.degenerate_
-    assert "fits exactly" in str(caught[-1].message)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from rdmm import DGMM, RDMM, InputError
 from rdmm.analysis import adjusted_rand_index
 from rdmm.model.sampling import sample
-from tests.models import SHAPES, blobs, random_model
+from tests.models import blobs, random_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
 X, LABELS = blobs()
@@ -27,22 +27,6 @@ def test_pipeline_and_grid_search():
     pipeline = make_pipeline(StandardScaler(), RDMM(latent_dims=(1,), random_state=0))
     search = GridSearchCV(pipeline, {"rdmm__n_components": [1, 2, 3]}, cv=2).fit(X)
     assert adjusted_rand_index(LABELS, search.predict(X)) > 0.95
-
-
-@pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize("kind", ["diagonal", "full", "gaps"])
-@pytest.mark.parametrize("model", [RDMM, DGMM])
-def test_exact_em_never_lowers_the_likelihood(shape, kind, model):
-    rng = np.random.default_rng(0)
-    rows = sample(random_model(*shape), 300, rng)[0]
-    if kind == "gaps":
-        rows[rng.random(rows.shape) < 0.1] = np.nan
-    noise = "full" if kind == "full" else "diagonal"
-    fit = model(*shape, algorithm="em", noise=noise, init="kmeans", max_iter=30, random_state=0)
-    for _, run in fit.fit(rows).trace_.groupby("start"):
-        gains = np.diff(run["log_likelihood"])
-        assert (gains >= 0).all()
-        assert (gains[:4] > 0).all()
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+import html
 import io
 import re
 import runpy
@@ -6,14 +7,15 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from scipy import stats
 
 from rdmm import RDMM, output
-from rdmm.analysis import fit_counterpart, fit_dataset
+from rdmm.analysis import OutlierRule, describe_clusters, fit_counterpart, fit_dataset
 from rdmm.data import load_dataset
 from rdmm.output.spreadsheets import to_csv, to_xlsx
 from rdmm.output.tables import row_table_notes
+from tests import cases
 from tests.models import blobs
-from tests.pages import cases
 
 NAMES = ["=SUM(A1)", "<b>x</b></script>", 'it\'s "x" \\ {y}', "weight"]
 
@@ -54,12 +56,54 @@ def test_a_workbook_holds_no_formula(hostile):
     assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
 
 
-def test_parameters_are_in_the_original_units():
+def test_each_rows_results_are_the_estimators_under_the_chosen_rule():
     result = cases.fit("two layers")
-    tables = output.parameter_tables(result)
-    assert np.array_equal(tables["Layer 1"]["mean"], result.model.layers_[0].means.ravel())
+    model, X = result.model, result.dataset.table.iloc[:, 1:9]
+    rows = output.row_table(result, OutlierRule("core", 0.05))
+    expected = {
+        "cluster": model.predict(X) + 1,
+        "pathway": model.predict_pathway(X) + 1,
+        "probability": model.predict_proba(X).max(axis=1),
+        "weight": model.precision_weights(X),
+        "distance2": model.mahalanobis(X),
+        "outlier": model.mahalanobis(X) > stats.chi2.isf(0.05, 8),
+    }
+    for name, values in expected.items():
+        assert rows[name].to_numpy(float) == pytest.approx(values.astype(float)), name
+    assert output.row_table(result, rows=np.array([9, 4]))["id"].tolist() == ["S010", "S005"]
+
+
+def test_the_parameter_sheets_hold_the_models_numbers():
+    result = cases.fit("two layers")
+    tables, flat = output.parameter_tables(result), result.model.pathway_distributions()
+    for number, layer in enumerate(result.model.layers_, start=1):
+        second = tables[f"Layer {number}"].query("component == 2")
+        assert set(second["proportion"]) == {layer.weights[1]}
+        expected = np.c_[layer.means[1], layer.noise[1], layer.loadings[1]]
+        assert np.array_equal(second.loc[:, "mean":], expected)
+    assert tables["Pathways"]["proportion"].tolist() == flat.weights.tolist()
+    centre, scale = (tables["Centres"][f"Pathway 3 (2→1) {word}"] for word in ("centre", "scale"))
+    assert centre.to_numpy() == pytest.approx(flat.means[2])
+    assert scale.to_numpy() == pytest.approx(np.sqrt(np.diag(flat.scales[2])))
     medians = tables["Profiles"].set_index("variable")["Cluster 1"]
     assert medians["y2"] == pytest.approx(np.median(result.dataset.values[result.clusters == 0, 1]))
+    assert "nu" not in output.parameter_tables(cases.fit("gaussian"))["Pathways"]
+
+
+def test_each_format_spells_numbers_gaps_flags_and_dates_in_its_own_way(tmp_path):
+    frame = pd.DataFrame(
+        {"x": [0.1 + 0.2, None], "ok": [True, False], "code": ["007", "a;b"], "day": "2024-03-01"}
+    )
+    assert to_csv(frame, ";", ",").decode().splitlines() == [
+        "x;ok;code;day",
+        "0,30000000000000004;TRUE;007;2024-03-01",
+        ';FALSE;"a;b";2024-03-01',
+    ]
+    output.write_table(tmp_path / "t.tsv", {"Rows": frame})
+    assert (tmp_path / "t.tsv").read_text().startswith("x\tok\tcode\tday\n0.3")
+    cells = list(openpyxl.load_workbook(io.BytesIO(to_xlsx({"Rows": frame})))["Rows"].values)
+    assert cells[1] == (pytest.approx(0.3), True, "007", pd.Timestamp("2024-03-01"))
+    assert cells[2][:2] == (None, False)
 
 
 def test_the_report_keeps_text_as_text_and_links_to_nothing(hostile):
@@ -70,8 +114,19 @@ def test_the_report_keeps_text_as_text_and_links_to_nothing(hostile):
 
 
 @pytest.mark.parametrize("name", cases.CASES)
-def test_every_kind_of_fit_has_a_report(name):
-    assert f"Cluster {cases.fit(name).n_clusters} (" in output.html_report(cases.fit(name))
+def test_the_report_gives_the_fits_own_figures_under_the_chosen_rule(name):
+    result, rule = cases.fit(name), OutlierRule("core", 0.001)
+    page = html.unescape(output.html_report(result, rule).partition("<body>")[2])
+    table = result.dataset.table[list(result.dataset.variables)]
+    chances = stats.chi2.sf(result.distances, result.n_observed)
+    assert f"Outliers<b>{(chances < 0.001).sum()}</b>" in page
+    assert f"BIC<b>{result.model.bic(table):,.0f}</b>" in page
+    assert "1 row in 1,000" in page
+    assert all(sentence in page for sentence in describe_clusters(result))
+    first = re.search(r"<p><b>(.*?)\.</b> This row", page)
+    assert (first and first[1]) == (
+        result.dataset.row_ids[np.nanargmin(chances)] if (chances < 0.001).any() else None
+    )
 
 
 @pytest.mark.parametrize("origin", ["file", "no file", "another fit's start"])

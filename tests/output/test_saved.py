@@ -8,11 +8,12 @@ import pytest
 
 import rdmm
 from rdmm import DGMM, RDMM, InputError
+from rdmm.analysis import FitResult
 from rdmm.archive import VERSION
-from rdmm.data import read_table
+from rdmm.data import load_dataset, read_table
 from rdmm.output import open_analysis, row_table, save_analysis
+from tests import cases
 from tests.models import blobs
-from tests.pages import cases
 
 X, LABELS = blobs(n=90)
 
@@ -56,6 +57,16 @@ def test_without_its_data_a_file_still_scores():
     assert b"S001" not in zipfile.ZipFile(content).read("manifest.json")
     table = read_table(before.dataset.table.iloc[:, ::-1].to_csv(index=False).encode())
     assert np.array_equal(open_analysis(content).score(table).pathways, before.pathways)
+
+
+def test_a_saved_fits_gap_codes_apply_to_a_new_file():
+    frame = cases.fruit().dataset.table.copy()
+    frame.loc[3, "acid"] = -999
+    content = frame.to_csv(index=False).encode()
+    before = FitResult.from_model(load_dataset(content, missing=("-999",)), cases.fruit().model)
+    after = open_analysis(saved(before, with_data=False)).score_file(content)
+    assert after.n_observed[3] == 2
+    assert np.array_equal(after.weights, before.weights)
 
 
 def edited(change):

@@ -9,9 +9,8 @@ from rdmm.ui import session
 from rdmm.ui.limits import Limits
 from rdmm.ui.locations import DASHBOARD
 from rdmm.ui.workspace import Server
-from tests.pages import cases
-
-PATIENCE_SECONDS = 120
+from tests import cases
+from tests.patience import PATIENCE_SECONDS
 
 
 @pytest.fixture

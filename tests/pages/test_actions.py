@@ -7,7 +7,7 @@ import pytest
 from rdmm.output import save_analysis
 from rdmm.ui.locations import SAMPLE_DATA
 from rdmm.ui.sources import SOURCE, Source
-from tests.pages import cases
+from tests import cases
 
 
 def widget(elements, label):

@@ -4,7 +4,7 @@ import pytest
 
 from rdmm.analysis import fit_counterpart
 from rdmm.ui.navigation import PAGES
-from tests.pages import cases
+from tests import cases
 
 RESULT_PAGES = ["pathways", "latent", "outliers", "compare", "export"]
 

@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import ExitStack, contextmanager
 from functools import partial
@@ -14,6 +15,7 @@ import pytest
 
 from rdmm.errors import InputError
 from rdmm.parallel import Checkpoint, cluster, run_tasks
+from tests.patience import PATIENCE_SECONDS
 
 distributed = pytest.importorskip("distributed")
 
@@ -31,7 +33,7 @@ def dask_process(*arguments):
 
 
 def wait_until(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + PATIENCE_SECONDS
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.05)
@@ -50,7 +52,7 @@ def running_cluster(folder, n_workers):
         workers = [start(dask_process("worker", address, *options)) for _ in range(n_workers)]
         if workers:
             with distributed.Client(address, set_as_default=False) as client:
-                client.wait_for_workers(n_workers, timeout=120)
+                client.wait_for_workers(n_workers, timeout=PATIENCE_SECONDS)
         yield address, scheduler, workers
 
 
@@ -66,7 +68,7 @@ def test_a_worker_killed_in_mid_task_loses_nothing_and_repeats_nothing(tmp_path)
                 with busy.open("a") as file:
                     file.write("x")
                 if busy.read_text() == "xx":
-                    time.sleep(120)
+                    threading.Event().wait()
             else:
                 while not busy.exists() or busy.read_text() != "xx":
                     time.sleep(0.02)
@@ -89,10 +91,15 @@ def test_a_worker_killed_in_mid_task_loses_nothing_and_repeats_nothing(tmp_path)
 
 def test_a_scheduler_that_dies_ends_the_run_with_advice_and_the_run_resumes(tmp_path):
     checkpoint = Checkpoint(tmp_path / "run.jsonl", None)
-    caller = os.getpid()
+    caller, begun = os.getpid(), tmp_path / "begun"
 
     def task(index):
-        time.sleep(0.2 * (os.getpid() != caller))
+        # A worker never gets past its third task, so the run cannot end before the scheduler does.
+        if os.getpid() != caller:
+            with begun.open("a") as file:
+                file.write("x")
+            if begun.read_text() == "xxx":
+                threading.Event().wait()
         return index
 
     tasks = {str(index): partial(task, index) for index in range(200)}
@@ -106,7 +113,7 @@ def test_a_scheduler_that_dies_ends_the_run_with_advice_and_the_run_resumes(tmp_
             checkpoint=checkpoint,
             callback=lambda progress: scheduler.kill() if progress.done == 2 else None,
         )
-    assert 2 <= len(checkpoint.resume()) < 200
+    assert len(checkpoint.resume()) == 2
     assert list(run_tasks(tasks, n_jobs=1, checkpoint=checkpoint).values()) == list(range(200))
 
 

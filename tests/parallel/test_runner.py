@@ -29,7 +29,9 @@ def test_tasks_get_one_blas_thread_and_the_caller_keeps_its_own():
 
     with threadpool_limits(2, user_api="blas"):
         before = blas_threads()
-        assert run_tasks({"threads": blas_threads}, n_jobs=1)["threads"] <= {1}
+        if not before:
+            pytest.skip("this NumPy's BLAS does not report its threads")
+        assert run_tasks({"threads": blas_threads}, n_jobs=1)["threads"] == {1}
         assert blas_threads() == before
 
 

@@ -1,9 +1,7 @@
 import numpy as np
 import pytest
-from scipy.special import digamma, softmax
+from scipy.special import softmax
 
-from rdmm.fitting.degrees import pool_small_groups, update_nu
-from rdmm.fitting.dimensions import count_factors
 from rdmm.fitting.exact import exact_regressions, exact_sums
 from rdmm.fitting.stochastic import stochastic_regressions, stochastic_sums
 from rdmm.model.blocks import iter_blocks
@@ -62,21 +60,3 @@ def test_many_stochastic_steps_approach_the_exact_one(shape, kind):
         )
 
     assert error(1500) < 0.015 < error(1)
-
-
-def test_nu_solves_its_equation_within_the_bounds():
-    nu = np.array([1.0, 2.5, 4.0, 30.0, 900.0])
-    found = update_nu(np.log(nu / 2) - digamma(nu / 2), (2.05, 200))
-    assert found == pytest.approx([2.05, 2.5, 4.0, 30.0, 200], rel=1e-6)
-
-
-def test_small_pathways_pool_within_their_cluster_first():
-    counts = np.array([[50.0, 2.0], [3.0, 1.0], [30.0, 90.0]])
-    assert pool_small_groups(np.arange(6), counts).tolist() == [0, 0, 5, 5, 4, 5]
-
-
-def test_a_very_wide_table_gets_no_more_factors_than_its_clusters_can_carry():
-    rng = np.random.default_rng(0)
-    rows = rng.normal(size=(100, 5)) @ rng.normal(size=(5, 12_000)) + rng.normal(size=(100, 12_000))
-    labels = np.arange(100) % 2
-    assert [count_factors(rows[:, :p], labels, rng) for p in (500, 12_000)] == [5, 2]

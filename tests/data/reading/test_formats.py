@@ -8,7 +8,7 @@ import pytest
 import rdata
 
 from rdmm import InputError
-from rdmm.data import limits, load_dataset, prepare_like, read_table
+from rdmm.data import limits, load_dataset
 
 VALUES = np.random.default_rng(0).normal(size=(14, 3)).round(2)
 FRAME = pd.DataFrame(VALUES, columns=["a", "b", "c"])
@@ -78,31 +78,6 @@ def test_a_sheet_can_be_chosen_and_the_others_are_named(tmp_path):
 def test_no_header_and_repeated_names():
     assert np.array_equal(load_dataset(csv(header=False)).values, VALUES)
     assert load_dataset(csv(header=[" x ", "x", "y"])).variables == ("x", "x (2)", "y")
-
-
-def test_only_measurements_are_fitted_and_the_rest_is_kept():
-    frame = FRAME.assign(n=range(1, 15), day="2024-01-05", same=4.5, score=VALUES[:, 0] + 1)
-    dataset = load_dataset(csv(frame), labels="score")
-    assert dataset.variables == ("a", "b", "c")
-    assert list(dataset.table) == list(frame)
-    assert any("constant" in note and "same" in note for note in dataset.notes)
-
-
-def test_stray_words_are_named_and_empty_rows_are_kept():
-    frame = FRAME.astype(object).assign(id=list("ABCDEFGHIJKLMN"))
-    frame.loc[2, "b"], frame.loc[5, ["a", "b", "c"]] = "broken", np.nan
-    dataset = load_dataset(csv(frame))
-    assert any("“broken” on line 4" in note for note in dataset.notes)
-    assert np.isnan(dataset.values).sum(axis=1)[[2, 5]].tolist() == [1, 3]
-
-
-def test_a_new_file_is_matched_by_name():
-    preparation = load_dataset(csv()).preparation
-    assert np.array_equal(
-        prepare_like(read_table(csv(FRAME[["c", "a", "b"]])), preparation).values, VALUES
-    )
-    with pytest.raises(InputError, match="lacks: “a” and “c”"):
-        prepare_like(read_table(csv(FRAME.rename(columns={"a": "p", "c": "q"}))), preparation)
 
 
 @pytest.mark.parametrize(

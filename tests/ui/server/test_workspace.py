@@ -1,24 +1,31 @@
+import threading
+
 import pytest
 
 from rdmm import RDMM, InputError
 from rdmm.data.designs import simulation_1
 from rdmm.ui.fitting import start_fit
 from rdmm.ui.limits import Limits
-from rdmm.ui.workspace import Server
-from tests.pages import cases
+from rdmm.ui.workspace import FIT, Server
+from tests import cases
+from tests.patience import PATIENCE_SECONDS
 
 
 def test_ten_visitors_fitting_at_once_all_finish_with_their_own_data():
     server = Server(Limits())
     datasets = [simulation_1(seed=seed).to_dataset() for seed in range(10)]
     workspaces = [server.open() for _ in datasets]
+    gate = threading.Event()
+    for _ in range(server.limits.workers):
+        server.open().submit(FIT, "Holds a worker", lambda job: gate.wait())
     jobs = [
         start_fit(workspace, dataset, RDMM((2, 2), (5, 2), random_state=0))
         for workspace, dataset in zip(workspaces, datasets, strict=True)
     ]
-    assert workspaces[-1].place(jobs[-1]) >= 1
+    assert workspaces[-1].place(jobs[-1]) == 10
+    gate.set()
     for workspace, dataset, job in zip(workspaces, datasets, jobs, strict=True):
-        assert job.wait(120) and job.state == "done"
+        assert job.wait(PATIENCE_SECONDS) and job.state == "done"
         assert [fit.dataset for fit in workspace.fits.values()] == [dataset]
 
 

@@ -1,4 +1,4 @@
-"""The kinds of fit that every page must be able to show. Each is fitted once."""
+"""The kinds of fit that every view must be able to show. Each is fitted once."""
 
 from functools import cache
 
@@ -20,6 +20,7 @@ CASES = {
     "one cluster": (RDMM, (1,), (2,), {}),
     "gaussian": (DGMM, (2, 2), (3, 2), {}),
     "gaps": (RDMM, (2, 2), (3, 2), {"gaps": True}),
+    "full noise": (RDMM, (2,), (2,), {}),
     "no labels": (RDMM, (2, 2), (3, 2), {"labels": False}),
     "awkward names": (RDMM, (2,), (2,), {"awkward": True}),
 }
@@ -46,4 +47,21 @@ def dataset(labels=True, gaps=False, awkward=False):
 def fit(name):
     model, components, dims, data = CASES[name]
     estimator = model(components, dims, n_init=2, max_iter=30, random_state=0)
+    estimator.set_params(noise="full" if name == "full noise" else "diagonal")
     return fit_dataset(dataset(**data), estimator, AWKWARD if data.get("awkward") else name)
+
+
+@cache
+def fruit(transform="none"):
+    """Pears, plums and figs, 50, 30 and 20 of them: clusters 1, 2 and 3.
+
+    Mass falls from pears to figs, only plums are sour, and colour tells nothing.
+    """
+    rng = np.random.default_rng(0)
+    kinds = np.repeat([0, 1, 2], [50, 30, 20])
+    medians = np.array([[200.0, 2.0, 5.0], [60.0, 8.0, 5.0], [20.0, 2.0, 5.0]])
+    values = medians[kinds] * np.exp(0.05 * rng.standard_t(8, (100, 3)))
+    frame = pd.DataFrame(values, columns=["mass", "acid", "colour"])
+    frame["kind"] = np.array(["pear", "plum", "fig"])[kinds]
+    dataset = Dataset.from_frame(frame, labels="kind", transform=transform)
+    return fit_dataset(dataset, RDMM((3,), (1,), algorithm="em", random_state=0))

@@ -4,8 +4,7 @@ import pytest
 
 from rdmm.errors import InputError
 from rdmm.ui.jobs import Job, JobPool
-
-PATIENCE = 60
+from tests.patience import PATIENCE_SECONDS
 
 
 @pytest.fixture
@@ -28,7 +27,7 @@ def test_jobs_beyond_the_workers_wait_in_order_and_all_finish(gate):
     assert [job.state for job in jobs] == ["running"] * 2 + ["queued"] * 8
     assert [pool.place(job) for job in jobs] == [None, None, *range(1, 9)]
     gate.set()
-    assert all(job.wait(PATIENCE) for job in jobs)
+    assert all(job.wait(PATIENCE_SECONDS) for job in jobs)
     assert [(job.state, job.result) for job in jobs] == [("done", str(i)) for i in range(10)]
 
 
@@ -46,7 +45,7 @@ def test_lengthy_jobs_leave_a_worker_for_fits(gate):
 
 
 def test_a_single_worker_still_takes_lengthy_jobs():
-    assert submit(JobPool(1), lambda job: None, kind="study").wait(PATIENCE)
+    assert submit(JobPool(1), lambda job: None, kind="study").wait(PATIENCE_SECONDS)
 
 
 def test_a_waiting_job_that_is_stopped_never_runs(gate):
@@ -56,7 +55,7 @@ def test_a_waiting_job_that_is_stopped_never_runs(gate):
     pool.stop(second)
     assert pool.place(third) == 1
     gate.set()
-    assert third.wait(PATIENCE)
+    assert third.wait(PATIENCE_SECONDS)
     assert (second.state, second.result, third.result) == ("stopped", None, "ran")
 
 
@@ -65,7 +64,7 @@ def test_a_running_job_that_is_stopped_keeps_what_it_returns(gate):
     job = submit(pool, lambda job: gate.wait() and job.report(0.5) and "best so far")
     pool.stop(job)
     gate.set()
-    assert job.wait(PATIENCE)
+    assert job.wait(PATIENCE_SECONDS)
     assert (job.state, job.result) == ("stopped", "best so far")
 
 
@@ -83,7 +82,7 @@ def test_a_failure_is_worded_for_the_visitor_and_frees_its_worker(error, shown):
 
     pool = JobPool(1)
     failed, after = submit(pool, fail), submit(pool, lambda job: "ran")
-    assert after.wait(PATIENCE)
+    assert after.wait(PATIENCE_SECONDS)
     assert failed.state == "failed"
     assert shown in failed.error
     assert "private detail" not in failed.error

@@ -117,3 +117,9 @@ def test_duplicate_and_empty_components_are_flagged(three_groups):
 def test_bad_settings_are_refused_before_any_fit(three_groups, options, words):
     with pytest.raises(InputError, match=words):
         search_architectures(**{"X": three_groups, "candidates": GRID} | options)
+
+
+def test_a_higher_held_out_likelihood_and_a_lower_bic_rank_first():
+    result = with_cells(*({"bic": v, "icl": -v, "held_out": v} for v in (2.0, 3.0, 1.0)))
+    orders = [result.ranked(name).index.tolist() for name in ("bic", "icl", "held_out")]
+    assert orders == [[2, 0, 1], [1, 0, 2], [1, 0, 2]]

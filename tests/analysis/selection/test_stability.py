@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from rdmm import DGMM, RDMM
-from rdmm.analysis import bootstrap_stability
+from rdmm.analysis import Stability, bootstrap_stability
 from rdmm.errors import InputError
 
 QUICK = {"algorithm": "em", "n_init": 2, "random_state": 0}
@@ -59,3 +59,27 @@ def test_a_resumed_run_on_two_processes_equals_a_plain_one(light_and_heavy, tmp_
     np.testing.assert_array_equal(resumed.rows, plain.rows)
     with pytest.raises(InputError, match="resamples"):
         bootstrap_stability(model, light_and_heavy, 1)
+
+
+def test_the_interval_for_nu_holds_its_level_of_the_refits_and_verdicts_follow_the_means():
+    jaccard = np.array([[1, 0.9, 0.6], [0.72, 0.78, 0.58]])
+    nu = pd.DataFrame({"common": np.arange(1001.0)})
+    stability = Stability(np.arange(3), np.ones(3), jaccard, np.ones(2), nu, np.array([480]), ())
+    assert stability.nu_interval().loc["common"].tolist() == pytest.approx([480, 25, 975])
+    assert stability.nu_interval(0.5).loc["common"].tolist() == pytest.approx([480, 250, 750])
+    assert stability.cluster_table()["verdict"].tolist() == ["stable", "uncertain", "unstable"]
+
+
+def test_overlap_is_the_jaccard_index_of_each_refit(monkeypatch):
+    rows = np.random.default_rng(2).normal(size=(200, 3)) + np.repeat([0, 1.8], 100)[:, None]
+    model, refits, fit = RDMM((2,), (1,), **QUICK).fit(rows), [], RDMM.fit
+    monkeypatch.setattr(RDMM, "fit", lambda self, X: refits.append(self) or fit(self, X))
+    stability, original = bootstrap_stability(model, rows, 3, n_jobs=1), model.predict(rows)
+    found = [refit.predict(rows) for refit in refits]
+    found = np.array([f if (f == original).mean() > 0.5 else 1 - f for f in found])
+    for k in range(2):
+        own, theirs = original == k, found == k
+        overlap = (own & theirs).sum(axis=1) / (own | theirs).sum(axis=1)
+        assert stability.jaccard[:, k] == pytest.approx(overlap) and overlap.min() < 0.95
+    assert stability.rows == pytest.approx((found == original).mean(axis=0))
+    assert stability.nu["common"].tolist() == [refit.nu_[0] for refit in refits]

@@ -1,0 +1,3 @@
+"""The one limit on waiting. It only ends a test that hangs: a busy machine needs far less."""
+
+PATIENCE_SECONDS = 300

@@ -1,0 +1,59 @@
+import re
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from rdmm import plots
+from rdmm.analysis import separating_view
+from rdmm.plots.lasso import selected_rows
+from rdmm.plots.thinning import thin
+from tests import cases
+from tests.plots.figures import dots, named
+
+
+def test_every_dot_is_its_row_in_its_clusters_trace():
+    result = cases.fit("two layers")
+    view = separating_view(result)
+    figure = plots.projection_scatter(result, view, (2, 0), zoom=False, selected=np.array([5]))
+    assert dots(figure) == pytest.approx(view.coordinates[:, [2, 0]], rel=1e-5)
+    second = named(figure, "Cluster 2")
+    assert np.array_equal(second.customdata, np.flatnonzero(result.clusters == 1))
+    assert second.text[0].startswith(f"<b>{result.dataset.row_ids[second.customdata[0]]}</b>")
+    assert stats.spearmanr(second.marker.opacity, result.weights[second.customdata])[0] > 0.8
+    assert named(figure, "Selected").x.tolist() == [dots(figure)[5, 0]]
+
+
+def test_an_axis_names_the_variable_that_rises_or_falls_along_it():
+    result = cases.fruit("log")
+    figure = plots.projection_scatter(result, separating_view(result))
+    for axis, place in zip(("xaxis", "yaxis"), dots(figure).T, strict=True):
+        way, name = re.search(r"(\w+) (\w+) →", figure.layout[axis].title.text).groups()
+        correlation = stats.spearmanr(place, result.dataset.table[name])[0]
+        assert correlation * {"higher": 1, "lower": -1}[way] > 0.5
+
+
+def test_rows_are_coloured_by_a_result_or_by_a_column():
+    result = cases.fruit()
+    view = separating_view(result)
+
+    def coloured(**how):
+        return plots.projection_scatter(result, view, **how)
+
+    assert np.array_equal(coloured(colour="weight").data[0].marker.color, result.weights)
+    assert coloured(colour="uncertainty").data[0].marker.color == pytest.approx(0, abs=1e-3)
+    assert np.array_equal(coloured(column="acid").data[0].marker.color, result.dataset.values[:, 1])
+    plums = named(coloured(column="kind"), "plum")
+    assert plums.customdata.tolist() == list(range(50, 80))
+    assert plums.marker.color == named(coloured(), "Cluster 2").marker.color
+
+
+def test_thinning_keeps_outliers_and_a_lasso_reaches_undrawn_rows():
+    outliers = np.arange(50_000) % 1000 == 0
+    drawn = thin(50_000, outliers)
+    assert 3000 <= len(drawn) <= 3050 and outliers[drawn].sum() == 50
+    places = np.random.default_rng(0).random((1000, 2))
+    triangle = {"points": [], "box": [], "lasso": [{"x": [0, 1, 0], "y": [0, 0, 1]}]}
+    assert np.array_equal(selected_rows(triangle, places), np.flatnonzero(places.sum(axis=1) < 1))
+    box = {"points": [], "box": [{"x": [0, 0.5], "y": [0, 0.2]}], "lasso": []}
+    assert np.array_equal(selected_rows(box, places), np.flatnonzero((places < [0.5, 0.2]).all(1)))

@@ -1,0 +1,64 @@
+"""Charts of a fit's course, of searches and of bootstraps."""
+
+import numpy as np
+import pandas as pd
+
+from rdmm import RDMM, plots
+from rdmm.analysis import Candidate, SearchResult, Stability
+from tests import cases
+from tests.plots.figures import named
+
+TRACE = pd.DataFrame(
+    {
+        "start": [0, 0, 1, 1, 1, 1, 1, 1],
+        "phase": ["first layer"] * 4 + ["sem"] * 2 + ["polish"] * 2,
+        "iteration": [0, 1] * 4,
+        "log_likelihood": [-9.0, -7, -8, -5, -4, -3, -2, -1],
+        "nu": [10.0, 9, 10, 8, 7, 6, 5, 4],
+    }
+)
+
+
+def test_phases_follow_each_other_and_starts_run_side_by_side():
+    race, _, sem, sem_nu, polish, _ = plots.fit_traces(TRACE).data
+    np.testing.assert_array_equal(
+        [race.x, race.y], [[0, 1, np.nan, 0, 1], [-9, -7, np.nan, -8, -5]]
+    )
+    assert (sem.name, list(sem.x), list(sem.y), list(sem_nu.y)) == ("SEM", [1, 2], [-4, -3], [7, 6])
+    assert (polish.name, list(polish.x)) == ("Polish", [2, 3])
+    assert {trace.yaxis for trace in plots.fit_traces(cases.fit("gaussian").model.trace_).data} == {
+        None
+    }
+
+
+def test_compared_traces_leave_out_the_race():
+    figure = plots.compared_traces({"A": TRACE, "B": TRACE.assign(log_likelihood=range(8))})
+    assert [list(named(figure, name).y) for name in "AB"] == [[-4, -3, -2, -1], [4, 5, 6, 7]]
+
+
+def test_the_search_grid_writes_each_score_and_outlines_the_best():
+    grid, scores = tuple(map(Candidate, (1, 2, 3))), (1500.0, 1200.0, 1300.0)
+    cells = {str(c): {"bic": bic, "flag": ""} for c, bic in zip(grid, scores, strict=True)}
+    figure = plots.search_grid(SearchResult(grid, RDMM(), cells))
+    assert list(figure.data[1].text) == ["1,500", "1,200", "1,300"]
+    assert np.argsort(figure.data[0].z[0]).tolist() == [0, 2, 1]
+    assert (figure.layout.shapes[0].x0, figure.layout.shapes[0].x1) == (0.5, 1.5)
+
+
+def test_stability_charts_keep_each_clusters_figures_apart():
+    rows, jaccard = np.array([1, 1, 0.95, 0.6, 0.2]), np.array([[1, 0.5], [0.9, 0.4]])
+    clusters = np.array([0, 0, 0, 1, 1])
+    stability = Stability(clusters, rows, jaccard, np.ones(2), pd.DataFrame(), np.empty(0), ())
+    assert list(named(plots.cluster_stability(stability), "Cluster 2").y) == [0.5, 0.4]
+    bars = [list(bar.y) for bar in plots.row_stability(stability).data]
+    assert bars == [[0, 0, 0, 1, 2], [1, 1, 0, 0, 0]]
+
+
+def test_the_diagram_has_a_node_for_each_component():
+    figure = plots.architecture_diagram((3, 2), (5, 2), 20)
+    nodes = [trace.text for trace in figure.data if trace.mode == "markers+text"]
+    assert nodes == [("y",), ("1", "2", "3"), ("1", "2")]
+    assert figure.layout.xaxis.ticktext[1:] == (
+        "<b>Layer 1</b><br>K = 3, r = 5",
+        "<b>Layer 2</b><br>K = 2, r = 2",
+    )
