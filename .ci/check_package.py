@@ -22,7 +22,7 @@ sys.path.insert(0, str(CHECKOUT))
 
 from plotly.colors import hex_to_rgb  # noqa: E402
 
-from rdmm.ui.navigation import PAGES  # noqa: E402
+from rdmm.ui.shell.navigation import PAGES  # noqa: E402
 from tests.browser.harness import PATIENCE_SECONDS, Visitor, chromium  # noqa: E402
 
 UV = [sys.executable, "-m", "uv", "--quiet"]

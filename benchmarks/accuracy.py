@@ -15,7 +15,7 @@ from benchmarks import real_data
 from benchmarks.timing import print_table
 from rdmm import RDMM
 from rdmm.analysis import adjusted_rand_index
-from rdmm.analysis.refitting import fit_quietly
+from rdmm.analysis.selection.refitting import fit_quietly
 from rdmm.data.designs import EPSILON_VALUES, NU_VALUES, simulation_1, simulation_2
 from rdmm.model.parameters import Array
 

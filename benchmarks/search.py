@@ -8,7 +8,7 @@ The table counts the samples in which each criterion picks K = (2, 2). The targe
 from collections import Counter
 
 from rdmm.analysis import architecture_grid, search_architectures
-from rdmm.analysis.search import CRITERIA
+from rdmm.analysis.selection.search import CRITERIA
 from rdmm.data.designs import ARCHITECTURE, simulation_1
 
 N_SAMPLES = 10

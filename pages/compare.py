@@ -3,10 +3,10 @@
 import streamlit as st
 
 from rdmm import analysis, plots, ui
-from rdmm.ui import comparing
-from rdmm.ui.fitting import draw_live_traces
-from rdmm.ui.selection import draw_selection_bar
-from rdmm.ui.workspace import FIT
+from rdmm.ui.sections.fit.running import draw_live_traces
+from rdmm.ui.sections.results import comparing
+from rdmm.ui.sections.results.selection import draw_selection_bar
+from rdmm.ui.server.workspace import FIT
 
 workspace = ui.open_page("compare")
 with st.container():

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from rdmm import ui
-from rdmm.data.reading import has_samples_in_columns
+from rdmm.data.reading.source import has_samples_in_columns
 from rdmm.data.wording import counted
 from rdmm.errors import InputError
-from rdmm.ui.preparing import Preparer
-from rdmm.ui.preview import draw_preview, draw_tails
-from rdmm.ui.sources import SOURCE, ask_for_source
+from rdmm.ui.sections.data.preparing import Preparer
+from rdmm.ui.sections.data.preview import draw_preview, draw_tails
+from rdmm.ui.sections.data.sources import SOURCE, ask_for_source
 
 workspace = ui.open_page("data")
 ask_for_source()

@@ -6,32 +6,32 @@ from rdmm import ui
 from rdmm.analysis.wording import join_words
 from rdmm.data.wording import counted
 from rdmm.plots import fit_traces
-from rdmm.ui import fit_form, fit_settings
-from rdmm.ui.fit_list import draw_fit_list
-from rdmm.ui.fitting import HOW_TO_READ_TRACES, draw_live_traces
-from rdmm.ui.frame import notice_if_stale
-from rdmm.ui.summary import draw_figures
-from rdmm.ui.workspace import FIT
+from rdmm.ui.sections.fit import form, form_values
+from rdmm.ui.sections.fit.history import draw_fit_list
+from rdmm.ui.sections.fit.running import HOW_TO_READ_TRACES, draw_live_traces
+from rdmm.ui.sections.results.summary import draw_figures
+from rdmm.ui.server.workspace import FIT
+from rdmm.ui.shell.frame import notice_if_stale
 
 workspace = ui.open_page("fit")
 dataset = ui.require_data()
 
-form, diagram = st.container(border=True).columns([2, 1], vertical_alignment="center")
-with form:
-    fit_form.draw_settings(dataset)
+controls, diagram = st.container(border=True).columns([2, 1], vertical_alignment="center")
+with controls:
+    form.draw_settings(dataset)
     actions = st.container(horizontal=True, vertical_alignment="center")
     button = actions.container(width="content")
     with actions:
-        fit_form.draw_expert_settings()
+        form.draw_expert_settings()
 with diagram:
-    possible = fit_form.draw_diagram(workspace, dataset)
+    possible = form.draw_diagram(workspace, dataset)
 button.button(
     "Fit",
     type="primary",
     icon=":material/play_arrow:",
     width=140,
     disabled=not possible,
-    on_click=fit_form.submit,
+    on_click=form.submit,
     args=(workspace, dataset),
 )
 
@@ -63,8 +63,8 @@ if not running:
         if st.button("See the outliers", icon=":material/troubleshoot:"):
             ui.go_to("outliers")
     notice_if_stale(result, st.empty())
-    changed = fit_settings.differences(fit_settings.current(), model)
-    if changed and fit_settings.edited_since_last_fit():
+    changed = form_values.differences(form_values.current(), model)
+    if changed and form_values.edited_since_last_fit():
         actions.caption(f"Changed since the fit below: {join_words(changed)}.")
     draw_figures(result)
     ui.notes(model.notes_)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from rdmm import RDMM, ui
 from rdmm.plots.lessons import model_picture
-from rdmm.ui.fitting import start_demonstration
+from rdmm.ui.sections.fit.running import start_demonstration
 
 workspace = ui.open_page("home", titled=False)
 

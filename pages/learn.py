@@ -3,7 +3,7 @@
 import streamlit as st
 
 from rdmm import ui
-from rdmm.ui import lessons
+from rdmm.ui.sections import lessons
 
 LESSONS = {
     "1 · Heavy tails": lessons.tails,

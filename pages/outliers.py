@@ -5,12 +5,12 @@ from functools import partial
 import streamlit as st
 
 from rdmm import analysis, plots, ui
-from rdmm.analysis.outliers import flagged
+from rdmm.analysis.outliers.ranking import flagged
 from rdmm.data.wording import counted
 from rdmm.plots.outliers import weight_places
-from rdmm.ui.outliers import LISTED, draw_explanation, draw_table
-from rdmm.ui.rule import ask_for_rule
-from rdmm.ui.selection import draw_selection_bar, selectable_chart
+from rdmm.ui.sections.results.outliers import LISTED, draw_explanation, draw_table
+from rdmm.ui.sections.results.rule import ask_for_rule
+from rdmm.ui.sections.results.selection import draw_selection_bar, selectable_chart
 
 workspace = ui.open_page("outliers")
 result = ui.require_fit()

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from rdmm import ui
-from rdmm.ui import pathways
-from rdmm.ui.selection import draw_selection_bar
-from rdmm.ui.summary import draw_cluster_cards
+from rdmm.ui.sections.results import pathways
+from rdmm.ui.sections.results.selection import draw_selection_bar
+from rdmm.ui.sections.results.summary import draw_cluster_cards
 
 ui.open_page("pathways")
 result = ui.require_fit()

@@ -3,8 +3,13 @@
 import streamlit as st
 
 from rdmm import ui
-from rdmm.ui.search import SEARCH, ask_for_search, draw_live_grid, draw_search
-from rdmm.ui.stability import STABILITY, ask_for_bootstrap, draw_stability
+from rdmm.ui.sections.search.architectures import (
+    SEARCH,
+    ask_for_search,
+    draw_live_grid,
+    draw_search,
+)
+from rdmm.ui.sections.search.stability import STABILITY, ask_for_bootstrap, draw_stability
 
 workspace = ui.open_page("search")
 dataset = ui.require_data()

@@ -5,7 +5,7 @@ import streamlit as st
 from rdmm import ui
 from rdmm.studies import stored_results
 from rdmm.studies.experiments import SIMULATIONS, TITLES
-from rdmm.ui import studies
+from rdmm.ui.sections import studies
 
 workspace = ui.open_page("studies")
 

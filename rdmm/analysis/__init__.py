@@ -1,17 +1,17 @@
 """What a fit says about its rows, clusters and variables, and how fits compare."""
 
+from rdmm.analysis.agreement import adjusted_rand_index, misclassification_rate
 from rdmm.analysis.comparison import Comparison, compare_fits, fit_counterpart
-from rdmm.analysis.explanations import Explanation, explain_row
-from rdmm.analysis.grid import Candidate, architecture_grid
-from rdmm.analysis.outliers import outlier_table
+from rdmm.analysis.outliers.explanations import Explanation, explain_row
+from rdmm.analysis.outliers.ranking import outlier_table
 from rdmm.analysis.overview import fit_summary
 from rdmm.analysis.profiles import Profiles, cluster_profiles, describe_clusters
 from rdmm.analysis.projections import Projection, latent_view, separating_view
 from rdmm.analysis.result import FitResult, fit_dataset
 from rdmm.analysis.rules import OutlierRule
-from rdmm.analysis.scores import adjusted_rand_index, misclassification_rate
-from rdmm.analysis.search import SearchResult, search_architectures
-from rdmm.analysis.stability import Stability, bootstrap_stability
+from rdmm.analysis.selection.grid import Candidate, architecture_grid
+from rdmm.analysis.selection.search import SearchResult, search_architectures
+from rdmm.analysis.selection.stability import Stability, bootstrap_stability
 from rdmm.analysis.summaries import Agreement, label_agreement, pathway_table, standardised_loadings
 from rdmm.analysis.tails import tail_table
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rdmm.analysis.agreement import adjusted_rand_index, match_labels
 from rdmm.analysis.overview import fit_summary
 from rdmm.analysis.result import UNASSIGNED, FitResult, fit_dataset
-from rdmm.analysis.scores import adjusted_rand_index, match_labels
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM
 from rdmm.model.parameters import Array

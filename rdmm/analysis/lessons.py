@@ -9,8 +9,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from rdmm.analysis.agreement import match_labels
 from rdmm.analysis.result import FitResult, fit_dataset
-from rdmm.analysis.scores import match_labels
 from rdmm.data import Dataset
 from rdmm.estimator import DGMM, RDMM
 from rdmm.model.parameters import Array, Layer, Parameters

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rdmm.analysis.geometry import FactorScale, latent_scale
+from rdmm.analysis.factor_scale import FactorScale, latent_scale
 from rdmm.analysis.result import FitResult, once_per_result
 from rdmm.analysis.rules import DEFAULT_RULE
 from rdmm.model.inference import impute, latent_means

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
-from rdmm.analysis.geometry import latent_scale
+from rdmm.analysis.agreement import adjusted_rand_index, misclassification_rate
+from rdmm.analysis.factor_scale import latent_scale
 from rdmm.analysis.profiles import Grouping, groups_of
 from rdmm.analysis.result import FitResult, once_per_result, pathway_names
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
-from rdmm.analysis.scores import adjusted_rand_index, misclassification_rate
 from rdmm.data.dataset import NO_LABEL
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array

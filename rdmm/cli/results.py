@@ -47,6 +47,8 @@ class Results:
 
     def deliver(self, result: FitResult) -> None:
         from rdmm import analysis, output
+        from rdmm.analysis.outliers.ranking import flagged
+        from rdmm.analysis.overview import describe_nu
         from rdmm.archive import replacing
         from rdmm.output.tables import row_table_notes
 
@@ -59,13 +61,13 @@ class Results:
             with replacing(self.report) as file:
                 file.write(output.html_report(result, rule).encode())
             say(f"Wrote the report to {self.report}.")
-        n_flagged = int(analysis.outliers.flagged(result, rule).sum())
+        n_flagged = int(flagged(result, rule).sum())
         summary = analysis.fit_summary(result) | {"n_outliers": n_flagged}
         if self.json:
             show_json(summary)
             return
 
-        nu, tails = analysis.overview.describe_nu(result)
+        nu, tails = describe_nu(result)
         lines = [
             f"{summary['model']} with {result.architecture}; ν = {nu} ({tails}).",
             f"Log-likelihood {summary['log_likelihood']:,.1f}, BIC {summary['bic']:,.1f}.",

@@ -4,7 +4,7 @@ from rdmm.data.dataset import Dataset
 from rdmm.data.examples import EXAMPLES, load_example
 from rdmm.data.options import Preparation, ReadOptions
 from rdmm.data.preparation import load_dataset, prepare, prepare_like
-from rdmm.data.reading import read_table
+from rdmm.data.reading.source import read_table
 from rdmm.data.table import Table
 
 __all__ = [

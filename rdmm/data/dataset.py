@@ -41,8 +41,8 @@ class Dataset:
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, name: str = "data", **roles: Any) -> Dataset:
         """Prepare a DataFrame. ``roles`` are the keywords of `prepare`, such as ``labels``."""
-        from rdmm.data.frames import table_from_frame
         from rdmm.data.preparation import prepare
+        from rdmm.data.reading.frames import table_from_frame
 
         return prepare(table_from_frame(frame, name, ReadOptions()), **roles)
 

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from rdmm.data.dataset import Dataset
-from rdmm.data.numbers import GAP_WORDS
 from rdmm.data.options import TRANSFORMS, Preparation, ReadOptions
-from rdmm.data.reading import read_table
+from rdmm.data.reading.numbers import GAP_WORDS
+from rdmm.data.reading.source import read_table
 from rdmm.data.roles import Kind, Suggestion, column_numbers, suggest_roles
 from rdmm.data.table import Table
 from rdmm.data.wording import counted, listed, named, quoted

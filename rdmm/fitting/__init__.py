@@ -1,1 +1,1 @@
-"""Estimation: starts, E-steps, the M-step and the loops that drive them."""
+"""A whole fit: the driver, its settings, and how the health of a run is judged."""

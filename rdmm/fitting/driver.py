@@ -8,18 +8,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from rdmm.fitting.degrees import sharing_groups
 from rdmm.fitting.health import degeneracy
-from rdmm.fitting.initial import make_starts
-from rdmm.fitting.loops import Run, run_exact, run_stochastic
-from rdmm.fitting.maximisation import Constraints, floor_noise
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.progress import Callback
 from rdmm.fitting.repair import Attempt, next_attempt
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.screening import check_columns, check_table
 from rdmm.fitting.settings import Settings
-from rdmm.fitting.starts import NU_START
+from rdmm.fitting.starts.layers import NU_START
+from rdmm.fitting.starts.methods import make_starts
+from rdmm.fitting.steps.degrees import sharing_groups
+from rdmm.fitting.steps.loops import Run, run_exact, run_stochastic
+from rdmm.fitting.steps.maximisation import Constraints, floor_noise
 from rdmm.model.blocks import Block
 from rdmm.model.canonical import canonical_form
 from rdmm.model.counting import count_parameters

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from rdmm.fitting.loops import Run
 from rdmm.fitting.problem import Problem
+from rdmm.fitting.steps.loops import Run
 from rdmm.model.inference import infer
 from rdmm.model.moments import pathway_means
 from rdmm.model.parameters import Array, Parameters

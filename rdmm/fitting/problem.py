@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 import numpy as np
 from joblib import Parallel, delayed
 
-from rdmm.fitting.maximisation import Constraints
 from rdmm.fitting.progress import Callback, Monitor
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.settings import Settings
+from rdmm.fitting.steps.maximisation import Constraints
 from rdmm.model.blocks import Block, iter_blocks
 from rdmm.model.parameters import Architecture, Array
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rdmm.fitting.degrees import MIN_ROWS_FOR_OWN_NU, pool_small_groups, sharing_groups
 from rdmm.fitting.health import degeneracy, safe_nu, starved_clusters
-from rdmm.fitting.loops import Run
 from rdmm.fitting.problem import Problem
+from rdmm.fitting.steps.degrees import MIN_ROWS_FOR_OWN_NU, pool_small_groups, sharing_groups
+from rdmm.fitting.steps.loops import Run
 from rdmm.model.moments import tail_moments
 from rdmm.model.parameters import Array, Layer, Parameters
 

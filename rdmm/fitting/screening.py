@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from rdmm.errors import InputError
-from rdmm.fitting.dimensions import tapering_dims
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.settings import Settings
+from rdmm.fitting.starts.dimensions import tapering_dims
 from rdmm.model.parameters import MAX_FEATURES_FULL_NOISE, Architecture, Array
 
 # In spreads from the median. Further out, sums of squares lose the other rows to rounding

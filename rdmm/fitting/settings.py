@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rdmm.errors import InputError
-from rdmm.fitting.loops import Sampling
+from rdmm.fitting.steps.loops import Sampling
 from rdmm.model.parameters import Array, Parameters
 
 DEFAULT_NU_BOUNDS = (2.05, 200.0)

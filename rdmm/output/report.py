@@ -12,10 +12,11 @@ from plotly.offline import get_plotlyjs
 
 from rdmm import analysis, plots
 from rdmm.analysis import FitResult
+from rdmm.analysis.outliers.ranking import flagged
 from rdmm.analysis.overview import describe_nu
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
 from rdmm.analysis.wording import format_number, format_odds
-from rdmm.plots.palette import cluster_colour
+from rdmm.plots.parts.palette import cluster_colour
 
 _TEMPLATE = Path(__file__).with_name("report.html")
 _LISTED_OUTLIERS = 25
@@ -24,13 +25,13 @@ _EXPLAINED_OUTLIERS = 5
 
 def html_report(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> str:
     """The clusters, the outliers and how the fit went, with interactive charts."""
-    flagged = analysis.outliers.flagged(result, rule)
+    is_flagged = flagged(result, rule)
     outliers = analysis.outlier_table(result, rule, _LISTED_OUTLIERS)
     outliers = outliers[outliers["outlier"]]
     summary = analysis.fit_summary(result)
     view = analysis.separating_view(result)
     figures = {
-        "map": plots.projection_scatter(result, view, outliers=flagged, height=420),
+        "map": plots.projection_scatter(result, view, outliers=is_flagged, height=420),
         "profiles": plots.profile_heatmap(result),
         "weights": plots.weight_curve(result, rule),
         "trace": plots.fit_traces(result.model.trace_),
@@ -47,7 +48,7 @@ def html_report(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> str:
         clusters=[(cluster_colour(k), s) for k, s in enumerate(analysis.describe_clusters(result))],
         pathways=analysis.pathway_table(result, rule).itertuples(),
         rule=rule.describe(result.parameters.is_gaussian),
-        n_flagged=int(flagged.sum()),
+        n_flagged=int(is_flagged.sum()),
         outliers=list(outliers.itertuples()),
         explanations=[
             analysis.explain_row(result, row, rule) for row in outliers.index[:_EXPLAINED_OUTLIERS]

@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rdmm.archive import replacing
-from rdmm.data import numbers
+from rdmm.data.reading import numbers
 from rdmm.data.wording import quoted
 from rdmm.errors import InputError
 

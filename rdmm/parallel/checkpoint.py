@@ -5,13 +5,14 @@ from __future__ import annotations
 import base64
 import json
 import os
+import pickle
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import joblib
 import numpy as np
+from joblib.hashing import NumpyHasher
 
 from rdmm.errors import InputError
 
@@ -35,7 +36,7 @@ class Checkpoint:
     def resume(self) -> dict[str, Any]:
         """Return the results written so far, and leave the file ready to take more."""
         path = Path(self.path)
-        header = _to_line({_HEADER_KEY: joblib.hash((version("rdmm"), self.settings))})
+        header = _to_line({_HEADER_KEY: _Hasher().hash((version("rdmm"), self.settings))})
         try:
             content = path.read_bytes() if path.exists() else b""
             if header.startswith(content):
@@ -70,6 +71,22 @@ class Checkpoint:
             f"Cannot keep results in {self.path}: {error.strerror}. "
             "Choose a place that you can write to."
         )
+
+
+class _Hasher(NumpyHasher):
+    """`joblib.hash`, which hashes a class by its module and name.
+
+    A class that sets ``checkpoint_name`` is hashed by that instead, so that moving it does not
+    orphan the checkpoints that users have.
+    """
+
+    def save(self, obj: Any) -> None:
+        if isinstance(obj, type) and hasattr(obj, "checkpoint_name") and id(obj) not in self.memo:
+            module, _, name = obj.checkpoint_name.rpartition(".")
+            self.write(pickle.GLOBAL + f"{module}\n{name}\n".encode())
+            self.memoize(obj)
+        else:
+            super().save(obj)
 
 
 def _describe_mismatch(path: Path, content: bytes) -> str:

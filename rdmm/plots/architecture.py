@@ -9,8 +9,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from rdmm.model.parameters import Array
-from rdmm.plots.layout import new_figure
-from rdmm.plots.palette import NEUTRAL, cluster_colour, translucent
+from rdmm.plots.parts.layout import new_figure
+from rdmm.plots.parts.palette import NEUTRAL, cluster_colour, translucent
 
 _MOST_NODES = 8
 _EASE = (1 - np.cos(np.linspace(0, np.pi, 16))) / 2

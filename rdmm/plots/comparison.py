@@ -10,12 +10,12 @@ import plotly.graph_objects as go
 from rdmm.analysis.comparison import Comparison
 from rdmm.analysis.projections import borrowed_view, separating_view
 from rdmm.model.parameters import Array
-from rdmm.plots import palette
-from rdmm.plots.grids import cell_grid
-from rdmm.plots.layout import new_figure
-from rdmm.plots.points import Points
+from rdmm.plots.parts import palette
+from rdmm.plots.parts.grids import cell_grid
+from rdmm.plots.parts.layout import new_figure
+from rdmm.plots.parts.points import Points
+from rdmm.plots.parts.thinning import note_thinning
 from rdmm.plots.projections import drawn_places, frame, outlines
-from rdmm.plots.thinning import note_thinning
 
 
 def compared_scatters(

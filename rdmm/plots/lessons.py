@@ -13,8 +13,8 @@ from rdmm.analysis.lessons import Step, Tails, arches
 from rdmm.analysis.result import FitResult
 from rdmm.model.parameters import Array, Parameters
 from rdmm.model.sampling import sample
-from rdmm.plots.layout import new_figure
-from rdmm.plots.palette import ALERT, NEUTRAL, cluster_colour, pathway_colours, translucent
+from rdmm.plots.parts.layout import new_figure
+from rdmm.plots.parts.palette import ALERT, NEUTRAL, cluster_colour, pathway_colours, translucent
 
 _CIRCLE = np.column_stack([f(np.linspace(0, 2 * np.pi, 61)) for f in (np.cos, np.sin)])
 _LOW_WEIGHT = 0.25

@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from rdmm.analysis.explanations import BAND_COVERAGE, Explanation
-from rdmm.analysis.outliers import expected_distances, flagged, weight_at
+from rdmm.analysis.outliers.explanations import BAND_COVERAGE, Explanation
+from rdmm.analysis.outliers.ranking import expected_distances, flagged, weight_at
 from rdmm.analysis.result import FitResult
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
 from rdmm.analysis.wording import format_apart, format_number
 from rdmm.model.parameters import Array
-from rdmm.plots import palette
-from rdmm.plots.colouring import colour_by_result
-from rdmm.plots.layout import named_axis, new_figure
-from rdmm.plots.points import Points
+from rdmm.plots.parts import palette
+from rdmm.plots.parts.colouring import colour_by_result
+from rdmm.plots.parts.layout import named_axis, new_figure
+from rdmm.plots.parts.points import Points
+from rdmm.plots.parts.thinning import note_thinning
 from rdmm.plots.text import escape
-from rdmm.plots.thinning import note_thinning
 
 # These charts are curves, which need fewer points than a cloud does.
 _MAX_POINTS = 1500

@@ -12,12 +12,12 @@ from rdmm.analysis.result import FitResult
 from rdmm.analysis.summaries import label_agreement, rows_by_pathway
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
-from rdmm.plots import palette
-from rdmm.plots.grids import cell_grid, largest
-from rdmm.plots.layout import add_note, named_axis, new_figure
-from rdmm.plots.points import Points
+from rdmm.plots.parts import palette
+from rdmm.plots.parts.grids import cell_grid, largest
+from rdmm.plots.parts.layout import add_note, named_axis, new_figure
+from rdmm.plots.parts.points import Points
+from rdmm.plots.parts.thinning import note_thinning
 from rdmm.plots.text import escape_all
-from rdmm.plots.thinning import note_thinning
 
 _MAX_PATHWAYS = 32
 _MAX_LABELS = 24

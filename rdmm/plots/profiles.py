@@ -15,9 +15,9 @@ from rdmm.analysis.summaries import standardised_loadings
 from rdmm.analysis.wording import format_apart
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
-from rdmm.plots import palette
-from rdmm.plots.grids import cell_grid, colour_bar, largest
-from rdmm.plots.layout import add_note, new_figure
+from rdmm.plots.parts import palette
+from rdmm.plots.parts.grids import cell_grid, colour_bar, largest
+from rdmm.plots.parts.layout import add_note, new_figure
 from rdmm.plots.text import escape
 
 _MAX_GROUPS = 16

@@ -12,12 +12,12 @@ from rdmm.analysis.result import FitResult, pathway_names
 from rdmm.data.wording import counted
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
-from rdmm.plots import palette
-from rdmm.plots.colouring import colour_by_column, colour_by_result
-from rdmm.plots.layout import named_axis, new_figure
-from rdmm.plots.points import Points
+from rdmm.plots.parts import palette
+from rdmm.plots.parts.colouring import colour_by_column, colour_by_result
+from rdmm.plots.parts.layout import named_axis, new_figure
+from rdmm.plots.parts.points import Points
+from rdmm.plots.parts.thinning import note_thinning
 from rdmm.plots.text import escape
-from rdmm.plots.thinning import note_thinning
 
 _MAX_OUTLINES = 24
 # The frame reaches this many times as far as the pathways' ellipses.

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rdmm.plots.layout import named_axis, new_figure
-from rdmm.plots.palette import ALERT, GRID, INTENSITY, cluster_colour
+from rdmm.plots.parts.layout import named_axis, new_figure
+from rdmm.plots.parts.palette import ALERT, GRID, INTENSITY, cluster_colour
 
 if TYPE_CHECKING:
-    from rdmm.analysis.grid import Candidate
-    from rdmm.analysis.search import SearchResult
-    from rdmm.analysis.stability import Stability
+    from rdmm.analysis.selection.grid import Candidate
+    from rdmm.analysis.selection.search import SearchResult
+    from rdmm.analysis.selection.stability import Stability
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _MAX_LINES = 24

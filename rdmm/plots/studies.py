@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import plotly.graph_objects as go
 
-from rdmm.plots.layout import named_axis, new_figure
-from rdmm.plots.palette import CLUSTER_COLOURS, NEUTRAL
+from rdmm.plots.parts.layout import named_axis, new_figure
+from rdmm.plots.parts.palette import CLUSTER_COLOURS, NEUTRAL
 from rdmm.studies.experiments import MODELS, SIMULATIONS
 from rdmm.studies.results import StudyResults
 from rdmm.studies.tables import MEASURES, PAPER, case_grid, simulation_summary

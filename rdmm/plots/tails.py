@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 
 from rdmm.analysis.tails import FAR
 from rdmm.data import Dataset
-from rdmm.plots import palette
-from rdmm.plots.layout import named_axis, new_figure
+from rdmm.plots.parts import palette
+from rdmm.plots.parts.layout import named_axis, new_figure
 from rdmm.plots.text import escape_all
 
 _MAX_ORDINARY, _MAX_FAR = 200, 60

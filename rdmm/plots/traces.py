@@ -9,8 +9,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rdmm.model.parameters import Array
-from rdmm.plots.layout import new_figure
-from rdmm.plots.palette import NEUTRAL, SEQUENTIAL, translucent
+from rdmm.plots.parts.layout import new_figure
+from rdmm.plots.parts.palette import NEUTRAL, SEQUENTIAL, translucent
 from rdmm.plots.text import escape
 
 _MAIN = "#7A66E8"

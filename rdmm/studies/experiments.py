@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from sklearn.cluster import KMeans
 
-from rdmm.analysis.refitting import describe_failure, fit_quietly
-from rdmm.analysis.scores import adjusted_rand_index, misclassification_rate
-from rdmm.analysis.search import flag_fit
+from rdmm.analysis.agreement import adjusted_rand_index, misclassification_rate
+from rdmm.analysis.selection.refitting import describe_failure, fit_quietly
+from rdmm.analysis.selection.search import flag_fit
 from rdmm.data import designs
 from rdmm.estimator import DGMM, RDMM
 from rdmm.model.parameters import Architecture, Array

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rdmm.analysis.refitting import check_seed
+from rdmm.analysis.selection.refitting import check_seed
 from rdmm.errors import InputError
 from rdmm.studies.experiments import METHODS, SIMULATIONS, TITLES
 

@@ -1,14 +1,14 @@
 """What the dashboard's pages are built from: a frame, a workspace, jobs and shared widgets."""
 
-from rdmm.ui.frame import open_page, require_data, require_fit, run_app
-from rdmm.ui.guard import fragment, guarded, stop
-from rdmm.ui.jobs import Job
-from rdmm.ui.navigation import go_to, link_to
-from rdmm.ui.progress import watch
-from rdmm.ui.session import current_workspace, kept, set_setting
-from rdmm.ui.text import plain
-from rdmm.ui.widgets import chart, empty_state, figures, is_dark, notes
-from rdmm.ui.workspace import Workspace
+from rdmm.ui.server.jobs import Job
+from rdmm.ui.server.session import current_workspace, kept, set_setting
+from rdmm.ui.server.workspace import Workspace
+from rdmm.ui.shell.frame import open_page, require_data, require_fit, run_app
+from rdmm.ui.shell.guard import fragment, guarded, stop
+from rdmm.ui.shell.navigation import go_to, link_to
+from rdmm.ui.shell.progress import watch
+from rdmm.ui.shell.text import plain
+from rdmm.ui.shell.widgets import chart, empty_state, figures, is_dark, notes
 
 __all__ = [
     "Job",

@@ -7,8 +7,8 @@ import socket
 from streamlit.web import cli
 
 from rdmm.errors import InputError
-from rdmm.ui.limits import Limits
 from rdmm.ui.locations import DASHBOARD
+from rdmm.ui.server.limits import Limits
 
 LOOPBACK = "127.0.0.1"
 

@@ -5,10 +5,10 @@ import logging
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from rdmm.ui import session
-from rdmm.ui.limits import Limits
 from rdmm.ui.locations import DASHBOARD
-from rdmm.ui.workspace import Server
+from rdmm.ui.server import session
+from rdmm.ui.server.limits import Limits
+from rdmm.ui.server.workspace import Server
 from tests import cases
 from tests.patience import PATIENCE_SECONDS
 

@@ -6,7 +6,7 @@ import pytest
 
 from rdmm.output import save_analysis
 from rdmm.ui.locations import SAMPLE_DATA
-from rdmm.ui.sources import SOURCE, Source
+from rdmm.ui.sections.data.sources import SOURCE, Source
 from tests import cases
 
 

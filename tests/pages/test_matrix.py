@@ -3,7 +3,7 @@
 import pytest
 
 from rdmm.analysis import fit_counterpart
-from rdmm.ui.navigation import PAGES
+from rdmm.ui.shell.navigation import PAGES
 from tests import cases
 
 RESULT_PAGES = ["pathways", "latent", "outliers", "compare", "export"]

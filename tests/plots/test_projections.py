@@ -6,8 +6,8 @@ from scipy import stats
 
 from rdmm import plots
 from rdmm.analysis import separating_view
-from rdmm.plots.lasso import selected_rows
-from rdmm.plots.thinning import thin
+from rdmm.plots.parts.lasso import selected_rows
+from rdmm.plots.parts.thinning import thin
 from tests import cases
 from tests.plots.figures import dots, named
 

@@ -7,7 +7,7 @@ import pytest
 from rdmm.errors import InputError
 from rdmm.ui import launcher
 from rdmm.ui.locations import DASHBOARD
-from rdmm.ui.navigation import PAGES
+from rdmm.ui.shell.navigation import PAGES
 
 
 def test_launch_serves_the_app_on_loopback_without_statistics(monkeypatch):

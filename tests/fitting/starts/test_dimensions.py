@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rdmm.fitting.dimensions import count_factors, tapering_dims
+from rdmm.fitting.starts.dimensions import count_factors, tapering_dims
 
 
 def test_a_very_wide_table_gets_no_more_factors_than_its_clusters_can_carry():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import digamma
 
-from rdmm.fitting.degrees import pool_small_groups, update_nu
+from rdmm.fitting.steps.degrees import pool_small_groups, update_nu
 
 
 def test_nu_solves_its_equation_within_the_bounds():

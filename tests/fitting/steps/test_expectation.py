@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.special import softmax
 
-from rdmm.fitting.exact import exact_regressions, exact_sums
-from rdmm.fitting.stochastic import stochastic_regressions, stochastic_sums
+from rdmm.fitting.steps.exact import exact_regressions, exact_sums
+from rdmm.fitting.steps.stochastic import stochastic_regressions, stochastic_sums
 from rdmm.model.blocks import iter_blocks
 from rdmm.model.posterior import Evaluator
 from rdmm.model.sampling import sample

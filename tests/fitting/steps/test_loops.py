@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rdmm import RDMM
-from rdmm.fitting import loops
+from rdmm.fitting.steps import loops
 from tests.models import blobs
 
 X, _ = blobs()

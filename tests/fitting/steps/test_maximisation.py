@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from rdmm import DGMM, RDMM
-from rdmm.fitting.exact import exact_regressions, exact_sums
-from rdmm.fitting.expansion import expanded_step
-from rdmm.fitting.maximisation import Constraints, floor_noise, maximise
+from rdmm.fitting.steps.exact import exact_regressions, exact_sums
+from rdmm.fitting.steps.expansion import expanded_step
+from rdmm.fitting.steps.maximisation import Constraints, floor_noise, maximise
 from rdmm.model.blocks import iter_blocks
 from rdmm.model.inference import infer
 from rdmm.model.posterior import Evaluator

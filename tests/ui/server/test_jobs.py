@@ -3,7 +3,7 @@ import threading
 import pytest
 
 from rdmm.errors import InputError
-from rdmm.ui.jobs import Job, JobPool
+from rdmm.ui.server.jobs import Job, JobPool
 from tests.patience import PATIENCE_SECONDS
 
 

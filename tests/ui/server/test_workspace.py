@@ -4,9 +4,9 @@ import pytest
 
 from rdmm import RDMM, InputError
 from rdmm.data.designs import simulation_1
-from rdmm.ui.fitting import start_fit
-from rdmm.ui.limits import Limits
-from rdmm.ui.workspace import FIT, Server
+from rdmm.ui.sections.fit.running import start_fit
+from rdmm.ui.server.limits import Limits
+from rdmm.ui.server.workspace import FIT, Server
 from tests import cases
 from tests.patience import PATIENCE_SECONDS
 

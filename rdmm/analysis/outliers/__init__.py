@@ -1,0 +1,1 @@
+"""Which rows lie furthest out, and why."""

@@ -1,0 +1,274 @@
+"""Why a row lies far from its cluster: which cells, and which layer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from rdmm.analysis.factor_scale import FactorScale
+from rdmm.analysis.result import FitResult, once_per_result
+from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
+from rdmm.analysis.units import original_units
+from rdmm.analysis.wording import format_apart, format_odds, format_share, join_words
+from rdmm.errors import InputError
+from rdmm.model.inference import infer
+from rdmm.model.moments import latent_moments, pathway_means, pathway_variances
+from rdmm.model.parameters import Array
+
+BAND_COVERAGE = 0.95
+_MAX_CULPRITS, _CULPRITS_IN_FULL = 5, 2
+# The chance of blaming any cell of a row that the model itself generated.
+_CULPRIT_LEVEL = 0.01
+_FULL_WEIGHT = 0.95
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """One row set against its most probable pathway.
+
+    Attributes
+    ----------
+    row, cluster, pathway : counted from 0
+    culprits : names of the variables that stand out from the rest of the row, the worst first
+    variables : one line for each value that the row has: the culprits, then by size of residual.
+        ``value``, ``expected`` (given the row's other values, less any culprits), and the
+        pathway's ``centre``, ``low`` and ``high`` (its 95% band) are in the original units.
+        ``residual`` is in standard deviations given all the other values. ``position`` and
+        ``expected_position`` are on the scale where the band runs from -1 to 1.
+    layers : d² split into a term for each layer's noise and one for the deepest factors, with
+        the row's ``distance2`` and ``share``, and the ``typical_share`` for its pathway
+    summary : the explanation in plain sentences
+    """
+
+    row: int
+    row_id: str
+    cluster: int
+    pathway: int
+    culprits: tuple[str, ...]
+    variables: pd.DataFrame
+    layers: pd.DataFrame
+    summary: str
+
+
+def explain_row(result: FitResult, row: int, rule: OutlierRule = DEFAULT_RULE) -> Explanation:
+    """Explain the distance of the row at this position, counted from 0."""
+    if not 0 <= row < result.n_rows:
+        raise InputError(f"There is no row {row}. Give a position from 0 to {result.n_rows - 1}.")
+    row_id = str(result.dataset.row_ids[row])
+    if not result.assigned[row]:
+        raise InputError(
+            f"Row {row_id} has no values, so there is nothing to explain. Choose another row."
+        )
+    whole = _Standing(result, result.dataset.values[row], int(result.pathways[row]))
+    culprits, rest = _find_culprits(whole)
+    variables = _variable_table(whole, rest, culprits)
+    layers = _layer_table(whole)
+    sentences = [_verdict(result, row, rule)]
+    if culprits:
+        sentences += _blame(variables[variables["culprit"]], rest, row, rule)
+    elif result.chances(rule)[row] < rule.level:
+        sentences += _spread_blame(variables, layers)
+    return Explanation(
+        row=int(row),
+        row_id=row_id,
+        cluster=int(result.clusters[row]),
+        pathway=whole.pathway,
+        culprits=tuple(result.dataset.variables[column] for column in culprits),
+        variables=variables,
+        layers=layers,
+        summary=" ".join([*sentences, _influence(result, row)]),
+    )
+
+
+def furthest_variables(result: FitResult, rows: Array) -> tuple[Array, Array]:
+    """For each of these assigned rows, the column with the largest residual, and that residual."""
+    columns, residuals = np.zeros(len(rows), dtype=int), np.zeros(len(rows))
+    values = result.dataset.values[rows]
+    # Rows with the same pathway and the same gaps share one factorisation.
+    alike: dict[tuple[int, bytes], list[int]] = {}
+    for i, (pathway, gaps) in enumerate(zip(result.pathways[rows], np.isnan(values), strict=True)):
+        alike.setdefault((int(pathway), gaps.tobytes()), []).append(i)
+    for (pathway, _), members in alike.items():
+        standing = _Standing(result, values[members], pathway)
+        worst = np.abs(standing.residuals).argmax(axis=1)
+        columns[members] = standing.columns[worst]
+        residuals[members] = standing.residuals[np.arange(len(members)), worst]
+    return columns, residuals
+
+
+class _Standing:
+    """A row (p,), or rows (n, p) with the same gaps, against one pathway."""
+
+    def __init__(self, result: FitResult, values: Array, pathway: int) -> None:
+        self.result, self.values, self.pathway = result, values, pathway
+        self.columns = np.flatnonzero(~np.isnan(np.atleast_2d(values)[0]))
+        self.nu = float(result.parameters.nu[pathway])
+        self.cluster = pathway * result.n_clusters // len(result.parameters.nu)
+        centres, _, roots = _pathway_shapes(result)
+        first = result.parameters.layers[0]
+        self.centre = centres[pathway]
+        self.factors = first.loadings[self.cluster] @ roots[pathway]
+        self.loadings = first.loadings[self.cluster, self.columns]
+        self.noise = first.noise[self.cluster, self.columns]
+        if first.has_full_noise:
+            self.noise = self.noise[:, self.columns]
+        self.scale = FactorScale(self.noise, self.factors[self.columns])
+        whitened = self.scale.whiten((values - self.centre)[..., self.columns])
+        self.distance = (whitened**2).sum(axis=-1)
+        self.gradient = self.scale.functionals(whitened)
+        self.precisions = self.scale.precision_diagonal()
+        self.residuals = self.gradient / np.sqrt(self.precisions)
+
+    def without(self, column: int) -> _Standing:
+        """The row less one cell. A wild cell can drag a row to the wrong pathway, so ask again."""
+        values = self.values.copy()
+        values[column] = np.nan
+        # The cell leaves the model too, because full noise cannot take a gap.
+        parameters, kept = self.result.parameters, np.flatnonzero(~np.isnan(values))
+        marginal = parameters.with_layer(0, parameters.layers[0].order_outputs(kept))
+        pathway = infer(marginal, values[None, kept]).pathways[0]
+        return _Standing(self.result, values, int(pathway))
+
+    def expected(self) -> Array:
+        """Each cell's mean given the row's other values, shape (p,)."""
+        expected = self.centre + self.factors @ (self.gradient @ self.factors[self.columns])
+        first = self.result.parameters.layers[0]
+        if first.has_full_noise:
+            expected += first.noise[self.cluster][:, self.columns] @ self.gradient
+        expected[self.columns] = self.values[self.columns] - self.gradient / self.precisions
+        return np.asarray(expected)
+
+
+@once_per_result
+def _pathway_shapes(result: FitResult) -> tuple[Array, Array, Array]:
+    """By pathway: the centre, each variable's spread, and a root of the first latent scale."""
+    parameters = result.parameters
+    roots = np.linalg.cholesky(latent_moments(parameters, 1)[1])
+    return pathway_means(parameters), np.sqrt(pathway_variances(parameters)), roots
+
+
+def _find_culprits(whole: _Standing) -> tuple[list[int], _Standing]:
+    """The columns that stand out from the rest of the row, and the row without them.
+
+    One wild cell inflates the residuals of the cells correlated with it, so cells are set aside
+    one at a time. Several hide each other by making the whole row look noisy, so the last step
+    that is significant decides, as in Rosner's test for many outliers.
+    """
+    level = _CULPRIT_LEVEL / len(whole.columns)
+    removed: list[int] = []
+    found, current = (removed[:], whole), whole
+    for _ in range(min(_MAX_CULPRITS, len(whole.columns) // 2)):
+        worst = int(np.abs(current.residuals).argmax())
+        squared, column = current.residuals[worst] ** 2, int(current.columns[worst])
+        if special.chdtrc(1, squared) >= level:
+            break
+        following = current.without(column)
+        removed.append(column)
+        others = _Standing(current.result, following.values, current.pathway)
+        # Given the other cells, this one is t, and the wider the further out they are.
+        freedom = current.nu + len(others.columns)
+        widening = 1.0 if np.isinf(freedom) else (current.nu + others.distance) / freedom
+        if DEFAULT_RULE.chance(squared / widening, 1, freedom) < level:
+            found = (removed[:], following)
+        current = following
+    return found
+
+
+def _variable_table(whole: _Standing, rest: _Standing, culprits: list[int]) -> pd.DataFrame:
+    dataset, columns = whole.result.dataset, whole.columns
+    reach = np.sqrt(DEFAULT_RULE.distance_at(1 - BAND_COVERAGE, 1, whole.nu))
+    half_width = reach * _pathway_shapes(whole.result)[1][whole.pathway, columns]
+    centre, value, expected = (v[columns] for v in (whole.centre, whole.values, rest.expected()))
+    table = pd.DataFrame(
+        {
+            "variable": np.array(dataset.variables, dtype=object)[columns],
+            "value": original_units(dataset, value),
+            "expected": original_units(dataset, expected),
+            "centre": original_units(dataset, centre),
+            "low": original_units(dataset, centre - half_width),
+            "high": original_units(dataset, centre + half_width),
+            "residual": whole.residuals,
+            "position": (value - centre) / half_width,
+            "expected_position": (expected - centre) / half_width,
+            "culprit": np.isin(columns, culprits),
+        },
+        index=pd.Index(columns, name="column"),
+    )
+    others = rest.columns[np.argsort(-np.abs(rest.residuals), kind="stable")]
+    return table.loc[[*culprits, *others]]
+
+
+def _layer_table(whole: _Standing) -> pd.DataFrame:
+    """Split d². At the posterior mean, a layer's residual is Ψ g, and Λᵀ g passes downwards."""
+    parameters = whole.result.parameters
+    route = parameters.architecture.pathways[whole.pathway]
+    g = whole.gradient
+    terms = [g @ (whole.noise @ g if whole.noise.ndim == 2 else whole.noise * g)]
+    typical = [len(whole.columns) - whole.scale.explained.sum()]
+    whitened = whole.scale.whiten(whole.loadings.T)
+    g, spread = whole.loadings.T @ g, whitened @ whitened.T
+    for layer, component in zip(parameters.layers[1:], route[1:], strict=True):
+        noise, loadings = layer.noise_matrices[component], layer.loadings[component]
+        terms.append(g @ noise @ g)
+        typical.append(np.trace(noise @ spread))
+        g, spread = loadings.T @ g, loadings.T @ spread @ loadings
+    terms.append(g @ g)
+    typical.append(np.trace(spread))
+    parts = [f"Layer {number} noise" for number in range(1, len(route) + 1)]
+    return pd.DataFrame(
+        {
+            "part": [*parts, "Deepest factors"],
+            "distance2": terms,
+            "share": np.array(terms) / (sum(terms) or 1),
+            "typical_share": np.array(typical) / sum(typical),
+        }
+    )
+
+
+def _verdict(result: FitResult, row: int, rule: OutlierRule) -> str:
+    cluster, chance = f"cluster {result.clusters[row] + 1}", result.chances(rule)[row]
+    if chance < rule.level:
+        odds = format_odds(chance)
+        return f"This row is far from {cluster}, its nearest: the chance of that is {odds}."
+    return f"This row is not flagged: {format_share(chance)} of {cluster} should lie further out."
+
+
+def _influence(result: FitResult, row: int) -> str:
+    weight = result.weights[row]
+    if result.parameters.is_gaussian:
+        return "A Gaussian fit gives every row full weight, however far out it lies."
+    if weight < _FULL_WEIGHT:
+        return f"The fit gave it {format_share(weight)} of a typical row's weight."
+    return "The fit did not down-weight it."
+
+
+def _blame(culprits: pd.DataFrame, rest: _Standing, row: int, rule: OutlierRule) -> list[str]:
+    sentences = []
+    for line in culprits.head(_CULPRITS_IN_FULL).itertuples():
+        value, expected = format_apart([line.value, line.expected])
+        sentences.append(
+            f"{line.variable} is {value}, where the rest of the row suggests about {expected}."
+        )
+    if others := list(culprits["variable"][_CULPRITS_IN_FULL:]):
+        sentences.append(f"{join_words(others)} {'is' if len(others) == 1 else 'are'} also off.")
+    these = "that value" if len(culprits) == 1 else "those values"
+    if rule.chance(rest.distance, len(rest.columns), rest.nu) < rule.level:
+        return [*sentences, f"Even without {these} it would be flagged."]
+    if rest.cluster != rest.result.clusters[row]:
+        return [*sentences, f"Without {these} it would belong to cluster {rest.cluster + 1}."]
+    return [*sentences, f"Without {these} it would be an ordinary member of its cluster."]
+
+
+def _spread_blame(variables: pd.DataFrame, layers: pd.DataFrame) -> list[str]:
+    furthest = list(variables["variable"][:3])
+    verb = "is" if len(furthest) == 1 else "are"
+    sentences = [f"No single value is to blame, though {join_words(furthest)} {verb} furthest out."]
+    off, usual = layers["share"].iloc[0], layers["typical_share"].iloc[0]
+    if off < usual / 2:
+        return [*sentences, "It follows its cluster's pattern, but to an extreme."]
+    if 1 - off < (1 - usual) / 2:
+        return [*sentences, "Its values do not go together as they do in its cluster."]
+    return [*sentences, "It is more scattered than its cluster in every way."]

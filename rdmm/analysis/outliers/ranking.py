@@ -1,0 +1,103 @@
+"""Rows ranked by how far out they lie."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from rdmm.analysis.outliers.explanations import furthest_variables
+from rdmm.analysis.result import FitResult, once_per_result
+from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
+from rdmm.model.parameters import Array
+
+
+def ranked_rows(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> Array:
+    """Positions of the assigned rows, the least probable under the rule's reference first."""
+    return _ranked_rows(result, OutlierRule(rule.reference))
+
+
+def flagged(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> Array:
+    """Whether the rule flags each row. It never flags an unassigned one."""
+    return result.chances(rule) < rule.level
+
+
+def outlier_table(
+    result: FitResult,
+    rule: OutlierRule = DEFAULT_RULE,
+    limit: int | None = 100,
+    search: str = "",
+    among: Array | None = None,
+) -> pd.DataFrame:
+    """The most unusual rows first, indexed by their position in the data set.
+
+    Parameters
+    ----------
+    limit : most rows to list, or None for all
+    search : list only rows whose identifier or label contains this text, in any case
+    among : list only the rows at these positions
+
+    Returns
+    -------
+    A table with the columns ``rank`` (among all rows), ``row`` (the identifier), ``cluster``,
+    ``pathway``, ``weight``, ``distance2``, ``chance``, ``outlier``, ``variable`` (the one furthest
+    from what the others predict) and ``residual`` (by how many standard deviations).
+    """
+    order = ranked_rows(result, rule)
+    listed = np.ones(len(order), dtype=bool) if among is None else np.isin(order, among)
+    if search.strip():
+        found = _searchable(result).str.contains(search.strip().casefold(), regex=False)
+        listed &= found.to_numpy(dtype=bool)[order]
+    ranks = np.flatnonzero(listed)[:limit]
+    rows = order[ranks]
+    chances = result.chances(rule)[rows]
+    columns, residuals = furthest_variables(result, rows)
+    return pd.DataFrame(
+        {
+            "rank": ranks + 1,
+            "row": result.dataset.row_ids[rows],
+            "cluster": result.clusters[rows] + 1,
+            "pathway": result.pathways[rows] + 1,
+            "weight": result.weights[rows],
+            "distance2": result.distances[rows],
+            "chance": chances,
+            "outlier": chances < rule.level,
+            "variable": np.array(result.dataset.variables, dtype=object)[columns],
+            "residual": residuals,
+        },
+        index=pd.Index(rows, name="position"),
+    )
+
+
+def expected_distances(result: FitResult, rule: OutlierRule, rows: Array) -> Array:
+    """The d² that the rule's reference expects of these rows, given their ranks.
+
+    Each row is set against its own ν and its own number of values, so one quantile plot
+    serves rows with gaps and pathways with different tails.
+    """
+    order = ranked_rows(result, rule)
+    positions = np.full(result.n_rows, np.nan)
+    positions[order] = (np.arange(len(order)) + 0.5) / len(order)
+    nu = result.parameters.nu[result.pathways[rows]]
+    return rule.distance_at(positions[rows], result.n_observed[rows], nu)
+
+
+def weight_at(distances: Array, n_observed: int, nu: float) -> Array:
+    """E[W | y] of a row at squared distance d² from a pathway that it surely belongs to."""
+    return np.ones_like(distances) if np.isinf(nu) else (nu + n_observed) / (nu + distances)
+
+
+@once_per_result
+def _ranked_rows(result: FitResult, rule: OutlierRule) -> Array:
+    rows = np.flatnonzero(result.assigned)
+    # Far out, chances underflow to zero, and the distance a value breaks the tie.
+    per_value = result.distances[rows] / result.n_observed[rows]
+    order = rows[np.lexsort((-per_value, result.chances(rule)[rows]))]
+    order.flags.writeable = False
+    return order
+
+
+@once_per_result
+def _searchable(result: FitResult) -> pd.Series:
+    ids, labels = result.dataset.row_ids, result.dataset.labels
+    texts = ids if labels is None else ids + "\n" + labels
+    return pd.Series([text.casefold() for text in texts], dtype="string")

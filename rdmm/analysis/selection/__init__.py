@@ -1,0 +1,1 @@
+"""Choosing and checking a model by fitting it many times."""

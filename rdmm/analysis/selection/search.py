@@ -1,0 +1,243 @@
+"""Fit a grid of architectures and rank them without labels."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rdmm.analysis.selection.grid import Candidate, format_layers
+from rdmm.analysis.selection.refitting import (
+    as_values,
+    check_seed,
+    describe_failure,
+    fit_quietly,
+    fresh_copy,
+)
+from rdmm.errors import InputError
+from rdmm.estimator import DGMM, RDMM
+from rdmm.model.parameters import Array
+from rdmm.parallel import Checkpoint, RunProgress, run_tasks
+
+CRITERIA = {"bic": "BIC", "icl": "ICL", "held_out": "held-out likelihood"}
+# Two equal Gaussians overlap this much when their means are 0.9 standard deviations apart.
+DUPLICATE_OVERLAP = 0.9
+
+_NUMBERS = ["n_parameters", "log_likelihood", "bic", "icl", "held_out", "nu"]
+_COLUMNS = ["components", "latent_dims", "nu_sharing", *_NUMBERS, "flag", "note"]
+# A flagged fit ranks below every sound one, and those of the last rank cannot win at all.
+_RANKS = {"": 0, "empty": 1, "duplicate": 1, "degenerate": 2, "failed": 2}
+
+
+@dataclass(frozen=True, eq=False)
+class SearchResult:
+    """The cells of a search that have finished.
+
+    Attributes
+    ----------
+    candidates : the whole grid; the index of `table` points into it
+    template : the unfitted estimator whose other settings every cell shares
+    cells : what each finished cell measured, by candidate's name
+    """
+
+    candidates: tuple[Candidate, ...]
+    template: RDMM | DGMM
+    cells: Mapping[str, Mapping[str, Any]]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """One row a finished cell, in the grid's order.
+
+        `bic` and `icl` are better when lower. `held_out` is the mean log density of rows left out
+        of the fit, and better when higher. `flag` is blank, "empty", "duplicate", "degenerate" or
+        "failed", and `note` says why.
+        """
+        rows = {
+            index: self.cells[str(candidate)]
+            for index, candidate in enumerate(self.candidates)
+            if str(candidate) in self.cells
+        }
+        table = pd.DataFrame(list(rows.values()), index=list(rows), columns=_COLUMNS)
+        return table.astype(dict.fromkeys(_NUMBERS, float) | {"n_parameters": "Int64"})
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self.cells) == len(self.candidates)
+
+    def ranked(self, criterion: str = "bic") -> pd.DataFrame:
+        """The table from best to worst by "bic", "icl" or "held_out", with flagged fits last."""
+        if criterion not in CRITERIA:
+            raise InputError(f"Choose a criterion from {', '.join(CRITERIA)}, not {criterion!r}.")
+        loss = self.table[criterion] * (-1 if criterion == "held_out" else 1)
+        rank = self.table["flag"].map(_RANKS).where(loss.notna(), max(_RANKS.values()) + 1)
+        return self.table.iloc[np.lexsort((loss.to_numpy(float), rank.to_numpy(float)))]
+
+    def winner(self, criterion: str = "bic") -> int | None:
+        """The index of the best cell; None if all failed, degenerated or lack the criterion."""
+        ranked = self.ranked(criterion)
+        usable = ranked[~ranked["flag"].isin(["degenerate", "failed"]) & ranked[criterion].notna()]
+        return int(usable.index[0]) if len(usable) else None
+
+    def describe(self, index: int) -> str:
+        """A finished cell in words, with any "auto" as the fit resolved it."""
+        cell, sharing = self.table.loc[index], self.candidates[index].nu_sharing
+        shape = f"K = {cell['components']}, r = {cell['latent_dims']}"
+        return f"{shape}, ν {sharing.replace('_', ' ')}" if sharing else shape
+
+    def estimator(self, index: int) -> RDMM | DGMM:
+        """An unfitted estimator that repeats this cell's fit when given the same data."""
+        return fresh_copy(self.template, **self.candidates[index].options)
+
+    def best_estimator(self, criterion: str = "bic") -> RDMM | DGMM:
+        """The winner's `estimator`."""
+        index = self.winner(criterion)
+        if index is None:
+            reasons = [note for note in self.table["note"] if note]
+            advice = reasons[0] if reasons else "Run the search to its end, with two folds or more."
+            raise InputError(f"No cell has a usable {CRITERIA[criterion]}. {advice}")
+        return self.estimator(index)
+
+
+def search_architectures(
+    X: ArrayLike,
+    candidates: Iterable[Candidate],
+    estimator: RDMM | DGMM | None = None,
+    *,
+    n_folds: int = 3,
+    random_state: int = 0,
+    n_jobs: int | None = -1,
+    scheduler: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    callback: Callable[[RunProgress, SearchResult], bool | None] | None = None,
+) -> SearchResult:
+    """Fit every candidate to X. A cell that fails is recorded, and the search goes on.
+
+    Parameters
+    ----------
+    X : (n, p), with NaN for gaps
+    candidates : the grid, from `architecture_grid`
+    estimator : supplies the model and every setting that the grid does not; default ``RDMM()``
+    n_folds : folds for the held-out likelihood, each one more fit a cell; 0 skips it
+    random_state : seeds the folds and every fit
+    n_jobs, scheduler : local processes, or the address of a Dask scheduler
+    checkpoint : a file that takes each cell as it finishes, and from which a search resumes
+    callback : gets the progress and the result so far; returns True to stop
+    """
+    values = as_values(X)
+    check_seed(random_state)
+    grid = tuple(dict.fromkeys(candidates))
+    template = fresh_copy(RDMM() if estimator is None else estimator, random_state=random_state)
+    if not grid:
+        raise InputError("The grid is empty. Give at least one candidate.")
+    if not isinstance(template, RDMM) and any(candidate.nu_sharing for candidate in grid):
+        raise InputError("A DGMM has no ν to share. Leave the ν sharing out of the grid.")
+    if n_folds != 0 and not 2 <= n_folds <= len(values):
+        raise InputError(
+            f"The number of folds must lie from 2 to the number of rows, {len(values)}, but it "
+            f"is {n_folds}. Give 0 to skip the held-out likelihood."
+        )
+    tasks = {
+        str(candidate): partial(
+            _fit_cell, fresh_copy(template, **candidate.options), values, n_folds
+        )
+        for candidate in grid
+    }
+    settings = ("search", values, type(template).__name__, template.get_params(), n_folds)
+
+    def report(progress: RunProgress) -> bool | None:
+        so_far = SearchResult(grid, template, dict(progress.results))
+        return callback(progress, so_far) if callback else None
+
+    cells = run_tasks(
+        tasks,
+        n_jobs=n_jobs,
+        scheduler=scheduler,
+        checkpoint=None if checkpoint is None else Checkpoint(checkpoint, settings),
+        callback=report,
+    )
+    return SearchResult(grid, template, cells)
+
+
+def flag_fit(model: RDMM | DGMM, values: Array) -> tuple[str, str]:
+    """The worst flaw of a fit and a sentence on it, or two empty strings."""
+    if model.degenerate_:
+        return "degenerate", (
+            "A component fits a handful of rows almost exactly, which inflates the likelihood. "
+            "Try fewer components or latent dimensions."
+        )
+    shape = model.architecture_.n_components
+    asked = np.atleast_1d(model.n_components)
+    for layer, (wanted, kept) in enumerate(zip(asked, shape, strict=False), start=1):
+        if kept < wanted:
+            return "empty", f"Layer {layer} kept only {kept} of its {wanted} components."
+    by_pathway = model.predict_pathway_proba(values).reshape(len(values), *shape)
+    for layer in range(1, len(shape) + 1):
+        others = tuple(axis for axis in range(1, len(shape) + 1) if axis != layer)
+        shares = by_pathway.sum(axis=others)
+        overlap = np.triu(component_overlap(shares), k=1)
+        if overlap.max() > DUPLICATE_OVERLAP:
+            first, second = np.unravel_index(overlap.argmax(), overlap.shape)
+            pair = f"Components {first + 1} and {second + 1} of layer {layer}"
+            return "duplicate", f"{pair} are nearly the same (overlap {overlap.max():.2f})."
+        sizes = np.bincount(shares.argmax(axis=1), minlength=shares.shape[1])
+        if sizes.min() == 0:
+            return "empty", f"No row belongs to component {sizes.argmin() + 1} of layer {layer}."
+    return "", ""
+
+
+def component_overlap(shares: Array) -> Array:
+    """Bhattacharyya coefficients ∫√(f_a f_b) between components, from (n, K) responsibilities.
+
+    The rows are a sample from the mixture, so the integral is a mean over them.
+    """
+    roots = np.sqrt(shares / np.maximum(shares.sum(axis=0), np.finfo(float).tiny))
+    return np.asarray(roots.T @ roots)
+
+
+def _fit_cell(estimator: RDMM | DGMM, values: Array, n_folds: int) -> dict[str, Any]:
+    cell = {
+        "components": format_layers(estimator.n_components),
+        "latent_dims": format_layers(estimator.latent_dims),
+        "nu_sharing": getattr(estimator, "nu_sharing", ""),
+    }
+    try:
+        model = fit_quietly(fresh_copy(estimator), values)
+        flag, note = flag_fit(model, values)
+        cell |= {
+            "latent_dims": format_layers(model.architecture_.latent_dims),
+            "n_parameters": int(model.n_parameters_),
+            "log_likelihood": float(model.log_likelihood_),
+            "bic": float(model.bic(values)),
+            "icl": float(model.icl(values)),
+            "nu": float(model.nu_.mean()),
+        }
+    except Exception as error:  # Whatever went wrong, the other cells are still worth having.
+        return cell | {"flag": "failed", "note": describe_failure(error)}
+    shape = model.architecture_
+    if flag != "empty":
+        cell["components"] = format_layers(shape.n_components)
+    if n_folds:
+        same_shape = fresh_copy(
+            estimator, n_components=shape.n_components, latent_dims=shape.latent_dims
+        )
+        try:
+            cell["held_out"] = _held_out_likelihood(same_shape, values, n_folds)
+        except Exception as error:
+            note = f"{note} No held-out likelihood. {describe_failure(error)}".strip()
+    return cell | {"flag": flag, "note": note}
+
+
+def _held_out_likelihood(estimator: RDMM | DGMM, values: Array, n_folds: int) -> float:
+    """Each fold is fitted from scratch: a start from the full fit would have seen its rows."""
+    folds = np.random.default_rng(estimator.random_state).permutation(len(values)) % n_folds
+    total = 0.0
+    for fold in range(n_folds):
+        model = fit_quietly(fresh_copy(estimator), values[folds != fold])
+        total += float(model.score_samples(values[folds == fold]).sum())
+    return total / len(values)

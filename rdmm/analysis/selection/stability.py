@@ -1,0 +1,215 @@
+"""How much of a fit survives when its rows are resampled."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rdmm.analysis.agreement import adjusted_rand_index, match_labels
+from rdmm.analysis.selection.refitting import (
+    as_values,
+    check_seed,
+    describe_failure,
+    fit_quietly,
+    fresh_copy,
+)
+from rdmm.errors import InputError
+from rdmm.estimator import DGMM, RDMM
+from rdmm.model.inference import infer
+from rdmm.model.parameters import Array
+from rdmm.parallel import Callback, Checkpoint, run_tasks
+
+MAX_RESAMPLES = 10_000
+_VERDICTS = ((0.85, "stable"), (0.6, "uncertain"), (0.0, "unstable"))
+
+
+@dataclass(frozen=True, eq=False)
+class Stability:
+    """Refits to B bootstrap resamples, each labelling the original rows, aligned with the fit.
+
+    Attributes
+    ----------
+    clusters : (n,) the original fit's clusters, from 0
+    rows : (n,) share of refits that put each row in its original cluster; NaN for an empty row
+    jaccard : (B, K₁) rows that a cluster shares with its match, over the rows in either
+    ari : (B,) adjusted Rand index between each refit and the original
+    nu : each refit's ν, in one column for each ν that the model estimates
+    nu_estimate : the original fit's value for each of those columns
+    failures : why each resample that is not among the B gave no usable fit
+    """
+
+    clusters: Array
+    rows: Array
+    jaccard: Array
+    ari: Array
+    nu: pd.DataFrame
+    nu_estimate: Array
+    failures: tuple[str, ...]
+
+    @property
+    def n_resamples(self) -> int:
+        return len(self.ari)
+
+    def cluster_table(self) -> pd.DataFrame:
+        """Each cluster (from 1) with its size, its mean Jaccard index, and that in a word."""
+        means = self.jaccard.mean(axis=0)
+        return pd.DataFrame(
+            {
+                "cluster": np.arange(len(means)) + 1,
+                "rows": np.bincount(self.clusters[~np.isnan(self.rows)], minlength=len(means)),
+                "stability": means,
+                "verdict": [next(word for low, word in _VERDICTS if m >= low) for m in means],
+            }
+        )
+
+    def row_table(self) -> pd.DataFrame:
+        """Each row's cluster (from 1) and its stability, least stable first, by row position."""
+        table = pd.DataFrame({"cluster": self.clusters + 1, "stability": self.rows})
+        return table.dropna().sort_values("stability", kind="stable")
+
+    def nu_interval(self, level: float = 0.95) -> pd.DataFrame:
+        """A percentile interval for each estimated ν. It has no rows if none is estimated."""
+        if not 0 < level < 1:
+            raise InputError(f"The level must lie between 0 and 1, but it is {level}. Try 0.95.")
+        tail = (1 - level) / 2
+        bounds = {"lower": self.nu.quantile(tail), "upper": self.nu.quantile(1 - tail)}
+        return pd.DataFrame({"estimate": self.nu_estimate, **bounds}, index=self.nu.columns)
+
+
+def bootstrap_stability(
+    model: RDMM | DGMM,
+    X: ArrayLike,
+    n_resamples: int = 50,
+    *,
+    random_state: int = 0,
+    n_jobs: int | None = -1,
+    scheduler: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    callback: Callback | None = None,
+) -> Stability:
+    """Refit a model's architecture to resamples of X, and compare each refit with the model.
+
+    Every refit starts from scratch, because a start at the model would flatter it.
+
+    Parameters
+    ----------
+    model : fitted to X
+    X : (n, p), with NaN for gaps
+    n_jobs, scheduler : local processes, or the address of a Dask scheduler
+    checkpoint : a file that takes each refit as it finishes, and from which a run resumes
+    callback : gets the progress; returns True to stop and use the refits made so far
+    """
+    check_seed(random_state)
+    if not 2 <= n_resamples <= MAX_RESAMPLES:
+        raise InputError(f"Give from 2 to {MAX_RESAMPLES:,} resamples, not {n_resamples}.")
+    values, shape = as_values(X), model.architecture_
+    if values.shape[1] != model.n_features_in_:
+        raise InputError(
+            "X has other columns than the model. Give the table that it was fitted to."
+        )
+    posterior = infer(model.parameters_, values)
+    clusters, pathways = posterior.clusters, posterior.pathways
+    has_values = ~np.isnan(values).all(axis=1)
+    template = fresh_copy(
+        model, n_components=shape.n_components, latent_dims=shape.latent_dims, random_state=None
+    )
+    original = _Labelled(values[has_values], clusters[has_values], pathways[has_values])
+    settings = ("bootstrap", original, type(model).__name__, template.get_params(), random_state)
+    results = run_tasks(
+        {
+            str(b): partial(_refit, template, original, [random_state, b])
+            for b in range(n_resamples)
+        },
+        n_jobs=n_jobs,
+        scheduler=scheduler,
+        checkpoint=None if checkpoint is None else Checkpoint(checkpoint, settings),
+        callback=callback,
+    ).values()
+    refits = [result for result in results if "failure" not in result]
+    failures = tuple(result["failure"] for result in results if "failure" in result)
+    if not refits:
+        reason = failures[0] if failures else "The run was stopped before the first."
+        raise InputError(f"No resample gave a usable fit. {reason}")
+
+    rows = np.full(len(values), np.nan)
+    rows[has_values] = sum(refit["agrees"].astype(int) for refit in refits) / len(refits)
+    columns = _nu_columns(model)
+    return Stability(
+        clusters=clusters,
+        rows=rows,
+        jaccard=np.array([refit["jaccard"] for refit in refits]),
+        ari=np.array([refit["ari"] for refit in refits]),
+        nu=pd.DataFrame({name: [r["nu"][s] for r in refits] for name, s in columns.items()}),
+        nu_estimate=model.nu_[list(columns.values())],
+        failures=failures,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Labelled:
+    checkpoint_name: ClassVar[str] = "rdmm.analysis.stability._Labelled"
+
+    values: Array
+    clusters: Array
+    pathways: Array
+
+
+def _refit(template: RDMM | DGMM, original: _Labelled, seed: list[int]) -> dict[str, Any]:
+    rng = np.random.default_rng(seed)
+    resample = rng.choice(original.values, size=len(original.values))
+    try:
+        refit = fit_quietly(fresh_copy(template, random_state=int(rng.integers(2**31))), resample)
+    except Exception as error:  # One bad resample says little about the others.
+        return {"failure": describe_failure(error)}
+    if refit.degenerate_:
+        return {"failure": "A component collapsed onto a few repeated rows. Try a smaller model."}
+    n_clusters = int(np.ravel(template.n_components)[0])
+    found = refit.predict(original.values)
+    renaming = match_labels(original.clusters, found, n_clusters)
+    aligned = renaming[found]
+    agrees = aligned == original.clusters
+    shared = np.bincount(aligned[agrees], minlength=n_clusters)
+    sizes = sum(
+        np.bincount(labels, minlength=n_clusters) for labels in (aligned, original.clusters)
+    )
+    return {
+        "agrees": agrees,
+        "jaccard": shared / np.maximum(sizes - shared, 1),
+        "ari": float(adjusted_rand_index(original.clusters, found)),
+        "nu": _aligned_nu(refit, original, renaming, int(np.prod(template.n_components))),
+    }
+
+
+def _aligned_nu(refit: RDMM | DGMM, original: _Labelled, renaming: Array, n_pathways: int) -> Array:
+    """The refit's ν for each original pathway; NaN where the refit has pruned its match."""
+    sharing = getattr(refit, "nu_sharing", "common")
+    if sharing == "common":
+        return np.full(n_pathways, refit.nu_[0])
+    nu = refit.nu_
+    if sharing == "first_layer":
+        nu = nu.reshape(refit.architecture_.n_components[0], -1)[:, 0]
+    else:
+        found = refit.predict_pathway(original.values)
+        renaming = match_labels(original.pathways, found, n_pathways)
+    aligned = np.full(len(renaming), np.nan)
+    aligned[renaming[: len(nu)]] = nu
+    return np.repeat(aligned, n_pathways // len(aligned))
+
+
+def _nu_columns(model: RDMM | DGMM) -> dict[str, int]:
+    """The name of each estimated ν, and a pathway that has it."""
+    if not isinstance(model, RDMM) or model.nu is not None:
+        return {}
+    shape = model.architecture_
+    if model.nu_sharing == "pathway":
+        return {f"pathway {s + 1}": s for s in range(shape.n_pathways)}
+    if model.nu_sharing == "first_layer":
+        step = shape.n_pathways // shape.n_components[0]
+        return {f"cluster {k + 1}": k * step for k in range(shape.n_components[0])}
+    return {"common": 0}

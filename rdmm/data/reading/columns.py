@@ -1,0 +1,129 @@
+"""From cells to typed columns: settles the decimal mark, and keeps as text whatever needs it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from rdmm.data.options import ReadOptions
+from rdmm.data.reading import numbers as kind
+from rdmm.data.reading.cells import Cells
+from rdmm.data.table import Parsed, Table, distinct_names
+from rdmm.data.wording import named, quoted
+from rdmm.errors import InputError
+from rdmm.model.parameters import Array
+
+_SPELLINGS = {
+    kind.PERCENT: "Percentages are read as fractions (12% is 0.12) in {}.",
+    kind.CURRENCY: "Currency signs are dropped, with no conversion, in {}.",
+    kind.GROUPED: "Thousands separators are dropped in {}.",
+}
+
+
+def build_table(name: str, header: list[str], body: Cells, options: ReadOptions) -> Table:
+    """Name and type the columns of ``body``."""
+    if options.decimal not in (None, ".", ","):
+        raise InputError(f"The decimal mark must be “.” or “,”, not {quoted(options.decimal)}.")
+    names, unnamed, repeated = distinct_names(header)
+    titles = np.array(names, dtype=object)
+    values, kinds = body.values(), body.kinds.copy()
+    numeric = body.has(kind.NUMBER).sum(axis=0) > body.has(kind.TEXT).sum(axis=0)
+    decimal, notes = _settle_marks(values, kinds, numeric, titles, options)
+
+    seen = np.bitwise_or.reduce(kinds, axis=0)
+    for spelling, sentence in _SPELLINGS.items():
+        if (marked := numeric & (seen & spelling != 0)).any():
+            notes.append(sentence.format(named(titles[marked])))
+    percent = np.flatnonzero(numeric & (seen & kind.PERCENT != 0))
+    bare = (kinds[:, percent] & (kind.NUMBER | kind.PERCENT) == kind.NUMBER) & (
+        values[:, percent] != 0
+    )
+    if bare.any():
+        notes.append(
+            f"Only some cells have a percent sign in {named(titles[percent[bare.any(axis=0)]])}, "
+            "so 12 there is a hundred times 12%. Correct the file if they mean the same."
+        )
+    if repeated:
+        notes.append(f"Repeated names were numbered to tell them apart: {named(repeated)}.")
+
+    as_text = (seen & (kind.TEXT | kind.CODE) != 0) | ((seen & kind.NUMBER == 0) & (seen != 0))
+    as_text |= _spellings_differ(body, values, as_text)
+    text_columns = np.flatnonzero(as_text)
+    text = body.text_at(body.index[:, text_columns].ravel(order="F"))
+    n = len(values)
+    columns, parsed = {}, {}
+    for order, j in enumerate(text_columns):
+        column = text.slice(order * n, n).to_pandas()
+        columns[names[j]] = column.where(column != "")
+        if seen[j] & kind.NUMBER:
+            strays = np.flatnonzero(kinds[:, j] & kind.TEXT)
+            parsed[names[j]] = Parsed(values[:, j].copy(), strays, bool(seen[j] & kind.CODE))
+    plain = pd.DataFrame(values[:, ~as_text], columns=titles[~as_text], copy=False)
+    frame = pd.concat([plain, pd.DataFrame(columns)], axis=1)[names] if columns else plain
+    detected = replace(options, decimal=decimal)
+    return Table(name, frame, parsed, unnamed, tuple(notes), detected=detected)
+
+
+def _settle_marks(
+    values: Array, kinds: Array, numeric: Array, names: Array, options: ReadOptions
+) -> tuple[str, list[str]]:
+    """Decide what 1.234 and 1,234 mean, in place: by the column, else by the whole file."""
+    points = np.count_nonzero(kinds & kind.POINT, axis=0) * numeric
+    commas = np.count_nonzero(kinds & kind.COMMA, axis=0) * numeric
+    seen = np.bitwise_or.reduce(kinds, axis=0) * numeric
+    open_point, open_comma = seen & kind.POINT_OR_GROUP != 0, seen & kind.COMMA_OR_GROUP != 0
+    notes = []
+    if options.decimal is not None:
+        decimal = options.decimal
+        uses_comma = np.full(len(names), decimal == ",")
+        contrary = kinds & (kind.POINT if decimal == "," else kind.COMMA) != 0
+        values[contrary], kinds[contrary] = np.nan, kind.TEXT
+    else:
+        if points.any() or commas.any():
+            decimal = "," if commas.sum() > points.sum() else "."
+        else:
+            decimal = _likelier_mark(kinds[:, open_point | open_comma], options.separator)
+        uses_comma = np.where(points == commas, decimal == ",", commas > points)
+        unsure = (points == commas) & (open_comma | (open_point & uses_comma))
+        if unsure.any():
+            example = ("1.234", "1,234")[int(open_comma[unsure].any())]
+            meaning = "a little over one" if decimal in example else "over a thousand"
+            notes.append(
+                f"Numbers such as {example} in {named(names[unsure])} could be read two ways. "
+                f"They are taken as {meaning}: set the decimal mark if that is wrong."
+            )
+        if (both := (points > 0) & (commas > 0)).any():
+            notes.append(
+                f"Both points and commas are read as decimal marks in {named(names[both])}."
+            )
+        elif commas.any():
+            where = f" in {named(names[commas > 0])}" if points.any() else ""
+            notes.append(f"The comma is read as the decimal mark{where}.")
+
+    group_mark = np.where(uses_comma, kind.POINT_OR_GROUP, kind.COMMA_OR_GROUP).astype(np.uint16)
+    grouped = kinds & group_mark != 0
+    values[grouped] = np.round(values[grouped] * 1000, 6)
+    kinds[grouped] |= kind.GROUPED
+    return decimal, notes
+
+
+def _likelier_mark(kinds: Array, separator: str | None) -> str:
+    """The decimal mark of a file whose every marked number has three digits after the mark."""
+    # 987 beside 1,234, or a price, suggests whole numbers with thousands separators.
+    whole = (
+        (kinds & (kind.NUMBER | kind.MARKED) == kind.NUMBER) | (kinds & kind.CURRENCY != 0)
+    ).any()
+    if (kinds & kind.COMMA_OR_GROUP).any():
+        return "." if whole or separator == "comma" else ","
+    return "," if whole and separator == "semicolon" else "."
+
+
+def _spellings_differ(body: Cells, values: Array, skip: Array) -> Array:
+    """Whether the first column tells 1.1 from 1.10, as codes of plots and sections do."""
+    differ = np.zeros(len(skip), dtype=bool)
+    if len(skip) and not skip[0]:
+        text = body.text_at(body.index[:, 0])
+        differ[0] = len(text.unique()) == len(text) > len(np.unique(values[:, 0], equal_nan=False))
+    return differ

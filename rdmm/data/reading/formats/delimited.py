@@ -1,0 +1,168 @@
+"""Text files: finding the separator, and splitting lines into cells."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
+
+import pyarrow as pa
+
+from rdmm.data.limits import check_cells
+from rdmm.data.options import ReadOptions
+from rdmm.data.reading import numbers
+from rdmm.data.reading.cells import Cells
+from rdmm.data.reading.encoding import choose_encoding
+from rdmm.data.wording import quoted
+from rdmm.errors import InputError
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "whitespace": " "}
+_SAMPLE_LINES = 300
+_SAMPLE_CHARACTERS = 400_000
+_LONGEST_LINE = 50_000_000
+
+
+def read_cells(data: bytes, options: ReadOptions) -> tuple[Cells, ReadOptions, list[str]]:
+    """The file's cells, the options with its encoding and separator filled in, and notes."""
+    encoding, notes = choose_encoding(data, options.encoding)
+    sample = _sample(_lines(data, encoding))
+    _refuse_other_text("".join(sample[:20]).lstrip())
+    declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*\s*', sample[0], re.I) if sample else None
+    separator = _character(options.separator or (declared[1] if declared else _detect(sample)))
+    _check_size(data, sample, separator, encoding)
+
+    def parse(strict: bool) -> Cells:
+        rows = _rows(_lines(data, encoding), separator, strict)
+        if declared:
+            next(rows)
+        return Cells.from_rows(rows, options.missing)
+
+    try:
+        cells = parse(strict=True)
+    except _QuoteError:
+        cells = parse(strict=False)
+    name = {character: name for name, character in SEPARATORS.items()}.get(separator, separator)
+    return cells, replace(options, encoding=encoding, separator=name), notes
+
+
+class _QuoteError(InputError):
+    pass
+
+
+def _lines(data: bytes, encoding: str) -> Iterator[str]:
+    stream = io.TextIOWrapper(io.BytesIO(data), encoding=encoding, newline=None)
+    line = stream.readline(_LONGEST_LINE).removeprefix("\ufeff")
+    while line:
+        if len(line) >= _LONGEST_LINE - 1:
+            raise InputError(
+                f"A line of the file is longer than the limit of {_LONGEST_LINE:,} characters. "
+                "Save the table with one row on each line."
+            )
+        yield line
+        line = stream.readline(_LONGEST_LINE)
+
+
+def _rows(lines: Iterable[str], separator: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
+    """Split lines. Unless strict, text may follow a closing quote, but no cell may span lines."""
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+    start = 1
+    try:
+        for row in reader:
+            if not strict and reader.line_num > start:
+                raise csv.Error
+            yield start, row
+            start = reader.line_num + 1
+    except csv.Error:
+        raise _QuoteError(
+            f"A quotation mark on line {start:,} is not closed, or a cell there is far too long, "
+            "so the lines after it cannot be told apart. Close the quotation or remove the mark."
+        ) from None
+
+
+def _sample(lines: Iterator[str]) -> list[str]:
+    sample: list[str] = []
+    size = 0
+    for line in lines:
+        sample.append(line)
+        size += len(line)
+        if len(sample) >= _SAMPLE_LINES or (size > _SAMPLE_CHARACTERS and len(sample) >= 8):
+            break
+    return sample
+
+
+def _character(separator: str) -> str:
+    character = SEPARATORS.get(separator.lower(), {"\\t": "\t", "space": " "}.get(separator))
+    if character is None and (len(separator) != 1 or separator in '"\r\n'):
+        raise InputError(
+            f"{quoted(separator)} cannot be a separator. Give one character, or one of "
+            f"{', '.join(SEPARATORS)}."
+        )
+    return character or separator
+
+
+def _detect(sample: list[str]) -> str:
+    """The separator that gives rows of one width, with the most text inside whole numbers."""
+    sample = [line[:_SAMPLE_CHARACTERS] for line in sample]
+    scores = {mark: _score(sample, mark) for mark in SEPARATORS.values()}
+    # Whitespace would also split a tabbed file, and its dates and names into numbers.
+    if scores["\t"][0] > 0 and scores["\t"][1] > 0.5:
+        del scores[" "]
+    best = max(scores, key=lambda mark: scores[mark])
+    return best if any(scores[best]) else ","
+
+
+def _score(sample: list[str], separator: str) -> tuple[float, float]:
+    """(numeric characters in rows of the usual width, share of such rows)."""
+    # Line by line, so that a stray quotation mark cannot swallow the rest of the sample.
+    rows = [_split(line, separator) for line in sample if line.strip()]
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    if not widths:
+        return 0.0, 0.0
+    width, count = widths.most_common(1)[0]
+    if separator != " ":
+        # Some programs leave the trailing gaps off a row.
+        count = sum(n for size, n in widths.items() if size >= width / 2)
+    cells = [cell.strip() for cell in chain.from_iterable(row for row in rows if len(row) > 1)]
+    _, kinds = numbers.classify(pa.array(cells, pa.string()))
+    digits = sum(
+        sum(map(str.isdigit, cell))
+        for cell, kind in zip(cells, kinds, strict=True)
+        if kind & numbers.NUMBER and not cell.endswith(",") and not cell.startswith(",")
+    )
+    return digits * count / len(rows), count / len(rows)
+
+
+def _split(line: str, separator: str) -> list[str]:
+    try:
+        return next(_rows([line], separator, strict=False))[1]
+    except _QuoteError:
+        return []
+
+
+def _check_size(data: bytes, sample: list[str], separator: str, encoding: str) -> None:
+    """Refuse from a count of lines, before any cell is made. Splitting checks it exactly."""
+    if not sample or b'"' in data or not encoding.startswith(("utf-8", "cp")):
+        return
+    width = min(len(_split(line, separator)) for line in sample[-5:])
+    check_cells(max(data.count(b"\n"), data.count(b"\r")), width)
+
+
+def _refuse_other_text(start: str) -> None:
+    kinds = {
+        "a web page or XML": r"<(!doctype|html|\?xml|table|head|meta)",
+        "JSON": r'\{\s*"[^"\n]*"\s*:|\[\s*[\[{]',
+        "a PDF document": r"%PDF-",
+        "a Git LFS pointer": r"version https://git-lfs",
+    }
+    for kind, pattern in kinds.items():
+        if re.match(pattern, start, re.I):
+            raise InputError(
+                f"The file is {kind}, not a table that can be read. Export the table itself as "
+                "CSV or xlsx."
+            )

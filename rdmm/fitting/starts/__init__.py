@@ -1,0 +1,1 @@
+"""Where a run begins: partitions of the rows, the race between them, and the dimensions."""

@@ -1,0 +1,74 @@
+"""Starting parameters, built layer by layer from partitions of the rows."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from rdmm.fitting.starts.directions import leading_directions, shrink_rows
+from rdmm.model.canonical import turn_towards
+from rdmm.model.inference import infer, latent_means
+from rdmm.model.parameters import Array, Layer, Parameters
+
+NU_START = 10.0
+# A start keeps at least this share of each variable's variance as noise, and of its variance
+# within all clusters: EM is slow to leave a start that is too sure of itself.
+_MIN_NOISE_SHARE = 0.1
+_VARIMAX_STEPS = 15
+
+
+def layer_from_labels(
+    rows: Array, labels: Array, n_components: int, n_factors: int, floor: Array | float
+) -> Layer:
+    """A factor analyser for each group, from its median and its shrunken principal components."""
+    groups = [rows[labels == label] for label in range(n_components)]
+    sizes = np.array([max(len(group), 1) for group in groups])
+    groups = [group if len(group) else rows for group in groups]
+    means = np.array([np.median(group, axis=0) for group in groups])
+    residuals = [shrink_rows(group - mean) for group, mean in zip(groups, means, strict=True)]
+    variances = np.array([np.mean(residual**2, axis=0) for residual in residuals])
+    weights = sizes / sizes.sum()
+    variances = np.maximum(variances, _MIN_NOISE_SHARE * weights @ variances) + floor
+
+    loadings = np.empty((n_components, rows.shape[1], n_factors))
+    for component, residual in enumerate(residuals):
+        spread = np.sqrt(variances[component])
+        strengths, directions = leading_directions(residual / spread, n_factors)
+        rest = max(rows.shape[1] - strengths.sum(), 0.0) / (rows.shape[1] - n_factors)
+        lengths = np.sqrt(np.maximum(strengths - rest, _MIN_NOISE_SHARE))
+        loadings[component] = spread[:, None] * directions * lengths
+    noise = np.maximum(variances - (loadings**2).sum(axis=2), _MIN_NOISE_SHARE * variances)
+    return Layer(weights, means, loadings, np.maximum(noise, floor))
+
+
+def share_factors(parameters: Parameters) -> Parameters:
+    """Turn the deepest layer's components to common axes, ready for a layer below them.
+
+    The axes are the varimax ones, along which the next layer's noise is nearest to diagonal.
+    """
+    layer = parameters.layers[-1]
+    layer = turn_towards(layer, layer.loadings[layer.weights.argmax()])
+    average = np.tensordot(layer.weights, layer.loadings, axes=1)
+    turned = replace(layer, loadings=layer.loadings @ _varimax(average))
+    return parameters.with_layer(len(parameters.layers) - 1, turned)
+
+
+def deepest_scores(parameters: Parameters, rows: Array) -> Array:
+    """Each row's deepest factors, under its most probable pathway."""
+    pathways = infer(parameters, rows).pathways
+    return latent_means(parameters, rows, len(parameters.layers), pathways)
+
+
+def append_layer(parameters: Parameters, layer: Layer) -> Parameters:
+    return Parameters((*parameters.layers, layer), np.repeat(parameters.nu, len(layer.weights)))
+
+
+def _varimax(loadings: Array) -> Array:
+    rotation = np.eye(loadings.shape[1])
+    for _ in range(_VARIMAX_STEPS):
+        turned = loadings @ rotation
+        squares = turned**2
+        left, _, right = np.linalg.svd(loadings.T @ (turned * (squares - squares.mean(axis=0))))
+        rotation = left @ right
+    return rotation

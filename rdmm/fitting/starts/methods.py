@@ -1,0 +1,135 @@
+"""From the ``init`` option to starting parameters, choosing the architecture where it is open."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rdmm.errors import InputError
+from rdmm.fitting.problem import Problem
+from rdmm.fitting.starts.dimensions import count_factors, tapering_dims
+from rdmm.fitting.starts.directions import kmeans
+from rdmm.fitting.starts.layers import (
+    NU_START,
+    append_layer,
+    deepest_scores,
+    layer_from_labels,
+    share_factors,
+)
+from rdmm.fitting.starts.partitions import partitions, random_partition, row_views
+from rdmm.fitting.starts.race import FIRST_LAYER_STARTS, Entrant, race_first_layer, race_next_layer
+from rdmm.model.counting import count_parameters
+from rdmm.model.parameters import Architecture, Array, Parameters
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """Parameters in internal units, and the number of their run in the trace."""
+
+    number: int
+    parameters: Parameters
+
+
+def make_starts(problem: Problem) -> list[Start]:
+    """The starts of the full runs: the race's winner, or ``n_init`` of the kind asked for."""
+    settings, init = problem.settings, problem.settings.init
+    count = settings.n_init or 1
+    if isinstance(init, Parameters):
+        _check_model(problem, init)
+        made = [problem.scaling.to_internal(init)] * count
+    elif isinstance(init, str) and init == "auto":
+        winner = _race_all_layers(problem)
+        return [Start(winner.number, winner.run.parameters)]
+    else:
+        made = _from_partitions(problem, init, count)
+    return [Start(*pair) for pair in zip(problem.monitor.new_starts(count), made, strict=True)]
+
+
+def _race_all_layers(problem: Problem) -> Entrant:
+    settings = problem.settings
+    count = settings.n_init or FIRST_LAYER_STARTS
+    views = row_views(problem.filled_sample, settings.n_components[0])
+    candidates = partitions(views, settings.n_components[0], count, problem.rng)
+    dims = settings.latent_dims or _choose_dims(problem, candidates[0])
+    winner = race_first_layer(problem, candidates, dims[0])
+    for n_components, n_factors in zip(settings.n_components[1:], dims[1:], strict=True):
+        winner = race_next_layer(problem, winner.run.parameters, n_components, n_factors)
+    return _deepen(problem, winner) if settings.choose_depth else winner
+
+
+def _deepen(problem: Problem, winner: Entrant) -> Entrant:
+    """Add layers of two components for as long as each lowers BIC."""
+    n_rows, n_features = problem.sample.shape
+
+    def bic(entrant: Entrant) -> float:
+        size = count_parameters(entrant.run.parameters.architecture, n_features)
+        return size * math.log(n_rows) - 2 * entrant.run.log_likelihood
+
+    while not problem.monitor.stopped:
+        shape = winner.run.parameters.architecture
+        n_factors = shape.latent_dims[-1] // 2
+        # A layer splits every pathway, and each half must still be able to carry its factors.
+        if n_factors < 1 or winner.run.counts.min() < 4 * (shape.latent_dims[0] + 2):
+            break
+        deeper = race_next_layer(problem, winner.run.parameters, 2, n_factors)
+        if deeper.soundness < winner.soundness or bic(deeper) >= bic(winner):
+            break
+        winner = deeper
+    return winner
+
+
+def _from_partitions(problem: Problem, init: str | Array, count: int) -> list[Parameters]:
+    """One partition for each layer and no trial runs, as in the published algorithm."""
+    settings, rows, rng = problem.settings, problem.filled_sample, problem.rng
+    split = random_partition if isinstance(init, str) and init == "random" else kmeans
+    n_clusters = settings.n_components[0]
+    if isinstance(init, str):
+        firsts = [split(rows, n_clusters, rng) for _ in range(count)]
+    elif len(init) == len(problem.data):
+        firsts = [init[problem.sample_positions]] * count
+    else:
+        raise InputError(
+            f"init holds {len(init)} labels, but the data have {len(problem.data)} rows. Give "
+            "one label for each row."
+        )
+    dims = settings.latent_dims or _choose_dims(problem, firsts[0])
+    made = []
+    for labels in firsts:
+        first = layer_from_labels(rows, labels, n_clusters, dims[0], problem.column_floors)
+        parameters = Parameters((first,), np.full(n_clusters, NU_START))
+        for size, n_factors in zip(settings.n_components[1:], dims[1:], strict=True):
+            parameters = share_factors(parameters)
+            scores = deepest_scores(parameters, problem.sample)
+            groups = split(scores, size, rng)
+            layer = layer_from_labels(scores, groups, size, n_factors, settings.min_noise)
+            parameters = append_layer(parameters, layer)
+        made.append(parameters)
+    return made
+
+
+def _choose_dims(problem: Problem, labels: Array) -> tuple[int, ...]:
+    first = count_factors(problem.filled_sample, labels, problem.rng)
+    components = problem.settings.n_components
+    while True:
+        dims = tapering_dims(first, len(components))
+        if first == 1 or Architecture(components, dims).min_rows <= len(problem.sample):
+            return dims
+        first -= 1
+
+
+def _check_model(problem: Problem, model: Parameters) -> None:
+    settings, shape = problem.settings, model.architecture
+    if model.n_features != problem.data.shape[1]:
+        raise InputError(
+            f"The model in init has {model.n_features} variables, but the data have "
+            f"{problem.data.shape[1]}. Start from a model of the same columns."
+        )
+    given = shape.n_components[:1] if settings.choose_depth else shape.n_components
+    if given != settings.n_components or settings.latent_dims not in (None, shape.latent_dims):
+        raise InputError(
+            f"The model in init has the architecture {shape}, which is not the one asked for. "
+            "Give the same n_components and latent_dims."
+        )
+    shape.validate(model.n_features, len(problem.data))

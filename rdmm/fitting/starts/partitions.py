@@ -1,0 +1,77 @@
+"""Varied partitions of the rows, from which starts are built."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import cycle, islice
+
+import numpy as np
+from scipy.stats import rankdata
+
+from rdmm.fitting.starts.directions import kmeans, leading_directions, shrink_rows
+from rdmm.model.parameters import Array
+
+# Tries are cheap on few rows, which is also where k-means has the most false optima.
+_LEAST_TRIES, _MOST_TRIES, _ROWS_TRIED = 12, 100, 12_000
+_SPARE_DIRECTIONS = 6
+_ROWS_PER_DIRECTION = 10
+# Partitions that agree on this share of the rows lead to the same optimum.
+_SAME = 0.97
+
+
+def row_views(rows: Array, n_groups: int) -> list[Array]:
+    """The rows as k-means should see them, from the view that outliers sway least."""
+    shrunk = _narrow(shrink_rows(rows))
+    ranks = _narrow(rankdata(rows, axis=0) / len(rows) - 0.5)
+    most = max(min(n_groups + _SPARE_DIRECTIONS, len(rows) // _ROWS_PER_DIRECTION), n_groups)
+    whitened = [_whiten(shrunk, count) for count in (most, (most + n_groups) // 2)]
+    return [ranks, shrunk, *whitened, _narrow(shrink_rows(rows, 0.95))]
+
+
+def score_views(scores: Array, strengths: Array) -> list[Array]:
+    """Factor scores, weighted by how much each direction shows in the data, and unweighted."""
+    return [shrink_rows(scores @ strengths), shrink_rows(scores)]
+
+
+def partitions(
+    views: Sequence[Array], n_groups: int, count: int, rng: np.random.Generator
+) -> list[Array]:
+    """Up to ``count`` distinct partitions: the tightest of each view, then single tries."""
+    n_tries = min(max(_ROWS_TRIED // len(views[0]), _LEAST_TRIES), _MOST_TRIES)
+    found: list[Array] = []
+    for number, view in enumerate(islice(cycle(views), count if n_groups > 1 else 1)):
+        labels = kmeans(view, n_groups, rng, n_tries if number < len(views) else 1)
+        if all(agreement(labels, other) < _SAME for other in found):
+            found.append(labels)
+    return found
+
+
+def random_partition(rows: Array, n_groups: int, rng: np.random.Generator) -> Array:
+    """Groups of equal size, drawn without a look at the values."""
+    return rng.permutation(len(rows)) % n_groups
+
+
+def agreement(labels: Array, other: Array) -> float:
+    """The share of rows that two partitions group alike, whatever their numbering."""
+    size = max(labels.max(), other.max()) + 1
+    table = np.bincount(labels * size + other, minlength=size * size).reshape(size, size)
+    return float(min(table.max(axis=0).sum(), table.max(axis=1).sum()) / len(labels))
+
+
+def _whiten(rows: Array, count: int) -> Array:
+    """The leading components at equal variance, on a sphere.
+
+    Here k-means finds a gap between groups even when factors spread the rows more than it does.
+    """
+    rows = rows - rows.mean(axis=0)
+    variances, directions = leading_directions(rows, count)
+    real = variances >= 1e-9 * variances[0]
+    return shrink_rows(rows @ directions[:, real] / np.sqrt(variances[real] + 1e-300), 0.05)
+
+
+def _narrow(rows: Array) -> Array:
+    """The same distances in no more columns than there are rows."""
+    if rows.shape[1] <= len(rows):
+        return rows
+    values, vectors = np.linalg.eigh(rows @ rows.T)
+    return np.asarray(vectors * np.sqrt(np.maximum(values, 0.0)))

@@ -1,0 +1,82 @@
+"""The E-step in closed form.
+
+Given a row and a pathway, the latent vectors are Gaussian with a mean m that does not depend on
+W, and covariance V / W. Hence E[W z] = ŵ m and E[W z zᵀ] = ŵ m mᵀ + V.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+from operator import add
+
+import numpy as np
+
+from rdmm.fitting.steps.statistics import (
+    Regression,
+    Sums,
+    latent_regression,
+    log_precision_sums,
+    observation_sums,
+)
+from rdmm.model.blocks import Block
+from rdmm.model.posterior import Evaluator
+
+
+def exact_sums(evaluator: Evaluator, blocks: Sequence[Block]) -> Sums:
+    """One pass over the rows. Only the first latent vector is involved."""
+    return reduce(add, (_block_sums(evaluator, block) for block in blocks))
+
+
+def exact_regressions(evaluator: Evaluator, sums: Sums) -> list[Regression]:
+    """Every layer's regression.
+
+    A deeper latent vector is affine in the one above, plus independent noise, so its sums follow
+    from the sums above without another look at the rows.
+    """
+    regressions = [sums.observations]
+    counts, gram = sums.counts, sums.latent_gram
+    full_noise = evaluator.parameters.layers[0].has_full_noise
+    for conditional in evaluator.conditionals[1:]:
+        shape = conditional.covariance.shape[:2]
+        counts = counts.sum(axis=0).reshape(shape)
+        above = gram.sum(axis=0).reshape(*shape, *gram.shape[2:])
+        regression = conditional.regression
+        cross = regression @ above
+        gram = cross @ regression.mT
+        gram[:, :, 1:, 1:] += counts[:, :, None, None] * conditional.covariance
+        regressions.append(
+            latent_regression(counts, gram, cross[..., 1:], above[:, :, 1:, 1:], full_noise)
+        )
+    return regressions
+
+
+def _block_sums(evaluator: Evaluator, block: Block) -> Sums:
+    posterior = evaluator(block)
+    shares, latent = posterior.responsibilities, posterior.latent
+    counts = shares.sum(axis=2)
+    weights = evaluator.precision_means(posterior)
+    weights *= shares
+    weighted = latent * weights[:, :, None]
+    gram = weighted @ latent.mT
+
+    if posterior.row_roots is None:
+        gram[:, :, 1:, 1:] += counts[:, :, None, None] * evaluator.conditionals[0].covariance
+        first_counts, first_gram = counts.sum(axis=1), gram.sum(axis=1)
+    else:
+        roots = posterior.row_roots
+        spread = np.einsum("ktmib,ktmjb->ktijb", roots * shares[:, :, None, None], roots)
+        gram[:, :, 1:, 1:] += spread.sum(axis=4)
+        first_counts = shares.sum(axis=1)
+        first_gram = np.einsum("ktib,ktjb->kijb", weighted, latent)
+        first_gram[:, 1:, 1:] += spread.sum(axis=1)
+
+    full_noise = evaluator.parameters.layers[0].has_full_noise
+    return Sums(
+        float(posterior.log_density.sum()),
+        counts,
+        gram[:, :, 0, 0],
+        log_precision_sums(evaluator, posterior, counts),
+        gram,
+        observation_sums(block, first_counts, first_gram, weighted.sum(axis=1), full_noise),
+    )

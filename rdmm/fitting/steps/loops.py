@@ -1,0 +1,183 @@
+"""The two iteration loops, exact and stochastic, and their stopping rules."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rdmm.fitting.progress import Reporter
+from rdmm.fitting.steps.exact import exact_regressions, exact_sums
+from rdmm.fitting.steps.expansion import expanded_step
+from rdmm.fitting.steps.maximisation import Constraints, maximise
+from rdmm.fitting.steps.statistics import Sums
+from rdmm.fitting.steps.stochastic import stochastic_regressions, stochastic_sums
+from rdmm.fitting.steps.vectors import flatten, unflatten
+from rdmm.model.blocks import Block
+from rdmm.model.canonical import align
+from rdmm.model.parameters import Array, Parameters
+from rdmm.model.posterior import Evaluator
+
+# Exact EM's gain is judged over this many iterations, since extrapolation makes it uneven.
+_EXACT_WINDOW = 4
+_STOCHASTIC_WINDOW = 10
+_MEMORY = 5
+# A plain step costs half as much as a leap, and settles what the last leap disturbed.
+_STRIDE = 2
+_ROUNDING = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Where a loop ended. The likelihood and the counts (K, T) belong to ``parameters``."""
+
+    parameters: Parameters
+    log_likelihood: float
+    counts: Array
+    n_iter: int = 0
+    converged: bool = False
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """How a stochastic run draws and what it keeps. Draws grow from the first to the last."""
+
+    n_draws: tuple[int, int]
+    burn_in: int
+    average: bool
+
+
+def evaluate(parameters: Parameters, blocks: Sequence[Block]) -> Run:
+    sums = exact_sums(Evaluator(parameters), blocks)
+    return Run(parameters, sums.log_likelihood, sums.counts)
+
+
+def run_exact(
+    start: Parameters,
+    blocks: Sequence[Block],
+    constraints: Constraints,
+    max_iter: int,
+    tol: float,
+    report: Reporter,
+) -> Run:
+    """Exact EM, with leaps. One that would lower the likelihood gives way to a plain step."""
+
+    def expect(parameters: Parameters) -> tuple[Evaluator, Sums]:
+        evaluator = Evaluator(parameters)
+        return evaluator, exact_sums(evaluator, blocks)
+
+    evaluator, sums = expect(start)
+    history = [sums.log_likelihood]
+    n_rows = float(sums.counts.sum())
+    extrapolation = _Anderson(constraints)
+    iteration, converged, anchor = 0, False, start
+    while not (
+        report(iteration, history[-1], evaluator.parameters.nu)
+        or converged
+        or iteration == max_iter
+    ):
+        iteration += 1
+        current = evaluator.parameters
+        leaps: list[Parameters] = []
+        if iteration % _STRIDE == 0 and history[-1] - history[-2] > _ROUNDING * n_rows:
+            step = expanded_step(evaluator, sums, constraints)
+            leaps = [*extrapolation.propose(anchor, step), step]
+        for candidate in (*leaps, None):
+            if candidate is None:
+                candidate = maximise(current, sums, exact_regressions(evaluator, sums), constraints)
+            try:
+                with np.errstate(all="ignore"):
+                    trial = expect(candidate)
+            except np.linalg.LinAlgError:
+                continue
+            if trial[1].log_likelihood >= history[-1]:
+                evaluator, sums = trial
+                break
+            extrapolation.forget()
+        if leaps:
+            anchor = evaluator.parameters
+        history.append(sums.log_likelihood)
+        converged = iteration >= _EXACT_WINDOW and (
+            history[-1] - history[-1 - _EXACT_WINDOW] < tol * n_rows * _EXACT_WINDOW
+        )
+    return Run(evaluator.parameters, history[-1], sums.counts, iteration, converged)
+
+
+class _Anderson:
+    """Anderson's extrapolation: the mix of recent steps that best cancels their residuals."""
+
+    def __init__(self, constraints: Constraints) -> None:
+        self._constraints = constraints
+        self._images: list[Array] = []
+        self._residuals: list[Array] = []
+
+    def forget(self) -> None:
+        del self._images[:-1], self._residuals[:-1]
+
+    def propose(self, current: Parameters, step: Parameters) -> list[Parameters]:
+        image = flatten(step, self._constraints)
+        self._images = [*self._images[-_MEMORY:], image]
+        self._residuals = [*self._residuals[-_MEMORY:], image - flatten(current, self._constraints)]
+        if len(self._images) < 2:
+            return []
+        changes = self._residuals[-1] - np.array(self._residuals[:-1])
+        gram = changes @ changes.T
+        gram.flat[:: len(gram) + 1] += 1e-6 * gram.trace() + 1e-300
+        mix = np.linalg.solve(gram, changes @ self._residuals[-1])
+        mixed = image - mix @ (image - np.array(self._images[:-1]))
+        return [unflatten(mixed, step, self._constraints)]
+
+
+def run_stochastic(
+    start: Parameters,
+    blocks: Sequence[Block],
+    constraints: Constraints,
+    max_iter: int,
+    tol: float,
+    report: Reporter,
+    sampling: Sampling,
+    rng: np.random.Generator,
+) -> Run:
+    """SEM or MCEM, until the moving average of the likelihood stops rising."""
+    parameters, aligned, history = start, start, []
+    best: Run | None = None
+    total: Array | float = 0.0
+    n_retained = 0
+    first_draws, last_draws = sampling.n_draws
+    for iteration in range(max_iter + 1):
+        # Draws grow through the burn-in and one window more.
+        growth = min(iteration / min(sampling.burn_in + _STOCHASTIC_WINDOW, max_iter or 1), 1.0)
+        n_draws = round(first_draws * (last_draws / first_draws) ** growth)
+        evaluator = Evaluator(parameters)
+        sums = stochastic_sums(evaluator, blocks, n_draws, rng)
+        history.append(sums.log_likelihood)
+
+        # The burn-in's best iterate is kept only until a later one exists, in case of a stop.
+        n_retained += iteration > sampling.burn_in
+        if best is None or n_retained == 1 or sums.log_likelihood > best.log_likelihood:
+            best = Run(parameters, sums.log_likelihood, sums.counts)
+        if n_retained and sampling.average:
+            aligned = align(parameters, aligned if n_retained > 1 else parameters)
+            total = total + flatten(aligned, constraints)
+
+        converged = n_retained >= _STOCHASTIC_WINDOW and _is_level(history, tol * sums.counts.sum())
+        if report(iteration, sums.log_likelihood, parameters.nu) or converged:
+            break
+        parameters = maximise(
+            parameters, sums, stochastic_regressions(evaluator, sums), constraints
+        )
+
+    assert best is not None
+    if n_retained and sampling.average:
+        best = evaluate(unflatten(np.asarray(total) / n_retained, start, constraints), blocks)
+    return replace(best, n_iter=iteration, converged=converged)
+
+
+def _is_level(history: list[float], threshold: float) -> bool:
+    """Whether the last window's mean is within noise, or the tolerance, of the window before."""
+    if len(history) < 2 * _STOCHASTIC_WINDOW or threshold == 0:
+        return False
+    earlier, later = np.reshape(history[-2 * _STOCHASTIC_WINDOW :], (2, -1))
+    noise = np.diff(later).std() / np.sqrt(2)
+    return bool(later.mean() - earlier.mean() < threshold * _STOCHASTIC_WINDOW + noise)

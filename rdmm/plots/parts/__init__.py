@@ -1,0 +1,1 @@
+"""What the figures are built from: colours, layout, points and grids."""

@@ -1,0 +1,130 @@
+"""Where a visitor's table comes from: a file, pasted text, an example or a simulated design."""
+
+from __future__ import annotations
+
+import secrets
+from dataclasses import dataclass, field
+
+import streamlit as st
+
+from rdmm.data import EXAMPLES, ReadOptions, Table, designs
+from rdmm.data.examples import example_table
+from rdmm.data.reading.frames import table_from_frame
+from rdmm.errors import InputError
+from rdmm.ui.locations import SAMPLE_DATA
+from rdmm.ui.sections.fit import form_values
+from rdmm.ui.server.session import current_workspace, kept
+from rdmm.ui.shell.guard import guarded
+
+SOURCE = "data.source"
+_ORCHARD = "orchard"
+_ORCHARD_TEXT = "300 generated apples of three varieties, with a few gaps and five corrupted rows."
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A file's bytes, or a table that needs no reading. ``token`` scopes the choices made on it."""
+
+    name: str
+    content: bytes | Table
+    labels: str | None = None
+    token: str = field(default_factory=lambda: secrets.token_hex(6))
+
+
+def ask_for_source() -> None:
+    with st.container(border=True):
+        ways = {
+            "Upload": _ask_for_file,
+            "Paste": _ask_for_text,
+            "Example": _ask_for_example,
+            "Simulate": _ask_for_design,
+        }
+        way = st.segmented_control(
+            "Source",
+            list(ways),
+            default="Upload",
+            required=True,
+            label_visibility="collapsed",
+            **kept("data.way"),
+        )
+        ways[way]()
+
+
+def _use(source: Source, n_clusters: int | None = None) -> None:
+    current_workspace().put(SOURCE, source)
+    form_values.suggest(n_clusters or form_values.current()["k1"])
+
+
+def _ask_for_file() -> None:
+    @guarded()
+    def take() -> None:
+        if (file := st.session_state["data.file"]) is None:
+            return
+        if file.name.lower().endswith(".rdmm"):
+            raise InputError("This is a saved fit, not a table. Open it on the Export page.")
+        _use(Source(file.name, file.getvalue()))
+
+    st.file_uploader(
+        "CSV, TSV, Excel, OpenDocument, Parquet or R data, with a row for each thing to cluster",
+        key="data.file",
+        on_change=take,
+    )
+
+
+def _ask_for_text() -> None:
+    with st.form("data.paste", border=False):
+        text = st.text_area("Cells copied from a spreadsheet, or any delimited text", height=130)
+        if st.form_submit_button("Read this table"):
+            with guarded():
+                _use(Source("Pasted table", text.encode()))
+
+
+def _ask_for_example() -> None:
+    titles = {_ORCHARD: "Orchard"} | {key: example.title for key, example in EXAMPLES.items()}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        key = st.selectbox(
+            "Example",
+            list(titles),
+            format_func=titles.__getitem__,
+            width=260,
+            **kept("data.example"),
+        )
+        pressed = st.button("Load example")
+    example = EXAMPLES.get(key)
+    st.caption(f"{example.description} {example.credit}" if example else _ORCHARD_TEXT)
+    if pressed:
+        with guarded(), st.spinner("Loading"):
+            if example:
+                _use(Source(example.title, example_table(key), example.labels), example.n_clusters)
+            else:
+                _use(Source("orchard.xlsx", (SAMPLE_DATA / "orchard.xlsx").read_bytes()), 3)
+
+
+def _ask_for_design() -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        design = st.segmented_control(
+            "The paper's design",
+            ["Simulation 1", "Simulation 2"],
+            default="Simulation 1",
+            required=True,
+            **kept("data.design"),
+        )
+        if design == "Simulation 1":
+            about = "Two clusters with heavy tails: the smaller ν, the further rows stray."
+            level = st.number_input("Tails ν", 0.5, 200.0, 4.0, 0.5, width=130, **kept("data.nu"))
+        else:
+            about = "Two clusters, with strong noise added to a share ε of the rows."
+            level = st.number_input(
+                "Share ε", 0.0, 1.0, 0.2, 0.1, width=130, **kept("data.epsilon")
+            )
+        n_rows = st.number_input("Rows", 20, 1_000_000, 1000, 500, width=140, **kept("data.n"))
+        seed = st.number_input("Seed", 0, 2**31, 0, width=130, **kept("data.seed"))
+        pressed = st.button("Generate")
+    st.caption(about)
+    if pressed:
+        with guarded():
+            generate = designs.simulation_1 if design == "Simulation 1" else designs.simulation_2
+            sample = generate(level, n_rows, seed).to_dataset()
+            table = table_from_frame(sample.table, sample.name, ReadOptions())
+            _use(Source(sample.name, table, sample.preparation.labels))
+            form_values.suggest(designs.ARCHITECTURE.n_components, designs.ARCHITECTURE.latent_dims)

@@ -1,0 +1,133 @@
+"""The Export page's files. Each is made only when its button is pressed."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Callable
+from pathlib import PurePath
+
+import streamlit as st
+
+from rdmm import output, ui
+from rdmm.analysis import FitResult
+from rdmm.output import script
+from rdmm.output.spreadsheets import fits_a_sheet, to_csv, to_xlsx
+from rdmm.output.tables import row_table_notes
+from rdmm.ui.sections.results.rule import current_rule
+
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 12
+_DIALECTS = {"Decimal point: 1.5": (",", "."), "Decimal comma: 1,5": (";", ",")}
+
+
+def draw_rows(result: FitResult, key: str) -> None:
+    """Every row with its results: buttons, notes and a preview."""
+    rule, stem = current_rule(), _stem(result)
+    n_rows, n_columns = result.dataset.table.shape
+    with st.container(border=True):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(
+                "**Your rows, with their results**  \n:gray[In your order, with your columns.]",
+                width="stretch",
+            )
+            dialect = st.selectbox(
+                "Numbers in CSV",
+                list(_DIALECTS),
+                label_visibility="collapsed",
+                width=200,
+                **ui.kept(f"{key}.dialect"),
+            )
+            _offer(
+                "CSV",
+                f"{stem}_rows.csv",
+                lambda: to_csv(output.row_table(result, rule), *_DIALECTS[dialect]),
+                key,
+                True,
+            )
+            if fits_a_sheet(n_rows, n_columns + 6):
+                _offer(
+                    "Excel",
+                    f"{stem}_rows.xlsx",
+                    lambda: to_xlsx({"Rows": output.row_table(result, rule)}),
+                    key,
+                )
+        preview = output.row_table(result, rule, range(min(n_rows, _PREVIEW_ROWS)))
+        own = list(preview.columns[: min(n_columns, _PREVIEW_COLUMNS)])
+        number = st.column_config.NumberColumn
+        st.dataframe(
+            preview[[own[0], *preview.columns[n_columns:], *own[1:]]],
+            hide_index=True,
+            height=178,
+            placeholder="",
+            column_config={
+                name: number(format="%.3f") for name in ("probability", "weight", "distance2")
+            },
+        )
+        st.caption(
+            "A preview, with the results first. " + rule.describe(result.parameters.is_gaussian)
+        )
+        ui.notes(
+            ui.current_workspace().cached(
+                ("export", result.dataset.digest), lambda: row_table_notes(result, True)
+            )
+        )
+
+
+def draw_other_files(result: FitResult) -> None:
+    rule, stem = current_rule(), _stem(result)
+    report, parameters, saved, code = (
+        column.container(border=True, height="stretch") for column in st.columns(4)
+    )
+    with report:
+        _describe("Report", "One page on the clusters and outliers, to read offline or send on.")
+        _offer("Report", f"{stem}_report.html", lambda: output.html_report(result, rule))
+    with parameters:
+        scale = "your own units" if result.dataset.preparation.transform == "none" else "log units"
+        _describe("Parameters", f"Profiles and pathways, and each layer's parameters in {scale}.")
+        _offer(
+            "Workbook", f"{stem}_parameters.xlsx", lambda: to_xlsx(output.parameter_tables(result))
+        )
+    with saved:
+        _describe("Saved fit", "Reopen it here, or score new files with it.")
+        with_data = st.checkbox("With the data", True, **ui.kept("export.with_data"))
+        name = script.FIT_FILE if script.needs_saved_start(result) else f"{stem}.rdmm"
+        _offer("Saved fit", name, lambda: _saved(result, with_data))
+    with code:
+        from_file = script.is_from_a_file(result.dataset)
+        needs = "your file" if from_file else "its table"
+        needs += " and the saved fit" if script.needs_saved_start(result) else ""
+        _describe("Python script", f"Repeats this fit. Keep it beside {needs}.")
+        with st.container(horizontal=True, gap="xsmall"):
+            _offer("Script", "repeat_fit.py", lambda: output.repeat_script(result))
+            if not from_file:
+                _offer("Table", script.TABLE_FILE, lambda: to_csv(result.dataset.table))
+
+
+def _describe(title: str, text: str) -> None:
+    st.container(height="stretch").markdown(f"**{title}**  \n:gray[{text}]")
+
+
+def _offer(
+    label: str, name: str, make: Callable[[], bytes | str], key: str = "export", main: bool = False
+) -> None:
+    st.download_button(
+        label,
+        make,
+        name,
+        key=f"{key}.{label}",
+        icon=":material/download:",
+        type="primary" if main else "secondary",
+        on_click="ignore",
+    )
+
+
+def _saved(result: FitResult, with_data: bool) -> bytes:
+    content = io.BytesIO()
+    output.save_analysis(content, result, with_data)
+    return content.getvalue()
+
+
+def _stem(result: FitResult) -> str:
+    name = result.dataset.name
+    stem = PurePath(name).stem if script.is_from_a_file(result.dataset) else name.partition(" (")[0]
+    return re.sub(r"\W+", "_", stem).strip("_")[:60] or "data"

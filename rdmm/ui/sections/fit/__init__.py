@@ -1,0 +1,1 @@
+"""The Fit page's parts, and the jobs that fit."""

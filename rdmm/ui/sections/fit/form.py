@@ -1,0 +1,207 @@
+"""The Fit page's controls, and the diagram that follows them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import streamlit as st
+
+from rdmm.data import Dataset
+from rdmm.data.wording import counted
+from rdmm.errors import InputError
+from rdmm.estimator import RDMM
+from rdmm.model.counting import count_parameters
+from rdmm.model.parameters import Architecture
+from rdmm.plots.architecture import architecture_diagram
+from rdmm.ui.sections.fit import form_values
+from rdmm.ui.sections.fit.form_values import AUTO, FROM_FIT, MAX_LAYERS, Settings, field
+from rdmm.ui.sections.fit.running import start_fit
+from rdmm.ui.server.workspace import Workspace
+from rdmm.ui.shell.guard import guarded
+from rdmm.ui.shell.text import plain
+
+_SUBSCRIPTS = "₀₁₂₃₄₅"
+_MODELS = {"RDMM": "RDMM", "DGMM": "DGMM"}
+_DEPTHS = {AUTO: "Auto", **{depth: str(depth) for depth in range(1, MAX_LAYERS + 1)}}
+_SHARINGS = {
+    "common": "Common",
+    "first_layer": "Per cluster",
+    "pathway": "Per pathway",
+    "fixed": "Fixed",
+}
+_ALGORITHMS = {"sem": "SEM", "mcem": "MCEM", "em": "EM"}
+
+
+def _choice(label: str, name: str, options: dict[Any, str], meaning: str, **more: Any) -> Any:
+    return st.segmented_control(
+        label,
+        options,
+        format_func=options.__getitem__,
+        required=True,
+        help=meaning,
+        **more,
+        **field(name),
+    )
+
+
+def _count(label: str, name: str, width: int = 84, **more: Any) -> None:
+    st.number_input(label, min_value=1, step=1, width=width, **more, **field(name))
+
+
+def _optional(label: str, name: str, least: float, meaning: str, **more: Any) -> None:
+    """A number that may be left blank, for the estimator's own default."""
+    usual = RDMM().get_params().get(name)
+    more.setdefault("placeholder", f"{usual:g}" if isinstance(usual, int | float) else "auto")
+    if isinstance(least, float):
+        more["format"] = "%g"
+    st.number_input(label, min_value=least, value=None, help=meaning, **more, **field(name))
+
+
+def draw_settings(dataset: Dataset) -> None:
+    def respace() -> None:
+        depth = st.session_state["fit.depth"]
+        form_values.update(**form_values.spaced_dims(depth, dataset.n_features))
+
+    with st.container(horizontal=True):
+        _count("Clusters", "k1", 125, help="How many groups to find: K₁, the first layer's size.")
+        model = _choice(
+            "Model",
+            "model",
+            _MODELS,
+            "RDMM is robust: it gives far-off rows less weight. "
+            "DGMM is the Gaussian model, in which every row counts in full.",
+        )
+        depth = _choice(
+            "Layers",
+            "depth",
+            _DEPTHS,
+            "Deeper layers let a cluster take a bent or lumpy shape. "
+            "Auto chooses the layers and their sizes from the data.",
+            on_change=respace,
+        )
+    if depth != AUTO:
+        with st.container(horizontal=True):
+            for layer in range(1, depth + 1):
+                mark = _SUBSCRIPTS[layer]
+                if layer > 1:
+                    _count(f"Components K{mark}", f"k{layer}", 125)
+                _count(f"Dimensions r{mark}", f"r{layer}", 125)
+    with st.container(horizontal=True):
+        sharing = _choice(
+            "Tails (ν)",
+            "nu_sharing",
+            _SHARINGS,
+            "ν measures the tails: near 3 they are heavy, and above 30 almost Gaussian. "
+            "Estimate one ν for all rows, one for each cluster or pathway, or fix it.",
+            disabled=model == "DGMM",
+        )
+        if sharing == "fixed" and model == "RDMM":
+            st.number_input("Fixed ν", min_value=0.5, step=0.5, width=84, **field("nu"))
+        _choice(
+            "Algorithm",
+            "algorithm",
+            _ALGORITHMS,
+            "SEM draws the hidden values once an iteration, MCEM draws them many times, "
+            "and EM uses their exact averages.",
+        )
+
+
+def draw_expert_settings() -> None:
+    settings = form_values.current()
+    exact, mcem = settings["algorithm"] == "em", settings["algorithm"] == "mcem"
+    no_nu = settings["model"] == "DGMM" or settings["nu_sharing"] == "fixed"
+    starts = {"auto": "Robust", "kmeans": "k-means", "random": "Random", FROM_FIT: "Current fit"}
+    with st.popover("Expert settings", icon=":material/tune:"), st.container(width=560):
+        start, run, tails = st.tabs(["Start", "Iterations", "Noise and ν"])
+        with start:
+            _choice(
+                "Start from",
+                "init",
+                starts,
+                "Robust starts resist outliers. The current fit may be a DGMM, and must have "
+                "the same architecture.",
+            )
+            with st.container(horizontal=True):
+                _optional("Starts", "n_init", 1, "How many starts race each other.")
+                _optional("Seed", "random_state", 0, "A seed repeats a fit.", placeholder="random")
+        with run:
+            with st.container(horizontal=True):
+                _optional("Most iterations", "max_iter", 1, "The run ends here at the latest.")
+                _optional("Burn-in", "burn_in", 0, "Early iterations to discard.", disabled=exact)
+                _optional("Tolerance", "tol", 0.0, "Stop below this gain a row; 0 never stops.")
+            with st.container(horizontal=True):
+                for label, name in (("First draws", "first_draws"), ("Last draws", "last_draws")):
+                    _optional(label, name, 1, "MCEM's draws grow between these.", disabled=not mcem)
+            with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+                estimates = {"best": "Best iterate", "average": "Average"}
+                _choice("Keep", "estimate", estimates, "After the burn-in.", disabled=exact)
+                st.toggle("Polish with exact EM", disabled=exact, **field("polish"))
+        with tails:
+            with st.container(horizontal=True):
+                noises = {"diagonal": "Diagonal", "full": "Full"}
+                _choice("Noise Ψ", "noise", noises, "Full noise needs many rows and no gaps.")
+                _optional("Floor of Ψ", "min_noise", 0.0, "Relative to each variable's spread.")
+            with st.container(horizontal=True):
+                _optional("Starting ν", "nu_init", 0.5, "Where ν begins.", disabled=no_nu)
+                bounds = zip(("Least", "Greatest"), ("low", "high"), RDMM().nu_bounds, strict=True)
+                for word, side, usual in bounds:
+                    more = {"placeholder": f"{usual:g}", "disabled": no_nu}
+                    _optional(f"{word} ν", f"nu_{side}", 0.5, "A bound on the estimate.", **more)
+
+
+def _architecture(settings: Settings) -> Architecture | None:
+    if settings["depth"] == AUTO:
+        return None
+    options = form_values.make_estimator(settings).get_params(deep=False)
+    return Architecture(options["n_components"], options["latent_dims"])
+
+
+def draw_diagram(workspace: Workspace, dataset: Dataset) -> bool:
+    """Draw the architecture with its counts, or say why it is impossible. True if it is valid."""
+    settings, shown = form_values.current(), workspace.fit
+    architecture, chosen = _architecture(settings), ""
+    if architecture is not None:
+        try:
+            architecture.validate(dataset.n_features, dataset.n_rows)
+        except InputError as error:
+            st.error(plain(error), title="This architecture cannot be fitted")
+            return False
+    elif (
+        shown is not None
+        and shown.dataset.digest == dataset.digest
+        and not form_values.differences(settings, shown.model)
+    ):
+        architecture, chosen = shown.architecture, "Chosen from the data: "
+
+    if architecture is None:
+        figure = architecture_diagram([settings["k1"]], None, dataset.n_features, height=170)
+        caption = "The layers and their sizes will be chosen from the data."
+    else:
+        figure = architecture_diagram(
+            architecture.n_components, architecture.latent_dims, dataset.n_features, height=170
+        )
+        estimated = settings["model"] == "RDMM" and settings["nu_sharing"] != "fixed"
+        sharing = settings["nu_sharing"] if estimated else None
+        size = count_parameters(architecture, dataset.n_features, settings["noise"], sharing)
+        caption = (
+            f"{chosen}**{counted(architecture.n_pathways, 'pathway')}** (routes from left to "
+            f"right) and **{counted(size, 'parameter')}**."
+        )
+    st.plotly_chart(figure, key="diagram", config={"staticPlot": True})
+    st.caption(caption, text_alignment="center")
+    return True
+
+
+def submit(workspace: Workspace, dataset: Dataset) -> None:
+    """Start a fit with the settings as they stand."""
+    with guarded():
+        estimator = form_values.make_estimator(form_values.current())
+        if estimator.init == FROM_FIT:
+            if workspace.fit is None:
+                raise InputError(
+                    "There is no current fit to start from. Fit once from another start, "
+                    "under Expert settings."
+                )
+            estimator.set_params(init=workspace.fit.model)
+        start_fit(workspace, dataset, estimator)
+        form_values.mark_as_used()

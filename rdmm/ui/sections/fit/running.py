@@ -1,0 +1,109 @@
+"""Run fits in the background, and show them as they go."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from rdmm.analysis.comparison import fit_counterpart
+from rdmm.analysis.result import FitResult, fit_dataset
+from rdmm.data import Dataset, designs
+from rdmm.estimator import DGMM, RDMM
+from rdmm.plots.traces import PHASES, fit_traces
+from rdmm.ui.server.jobs import Job
+from rdmm.ui.server.workspace import FIT, Workspace
+from rdmm.ui.shell.widgets import chart
+
+if TYPE_CHECKING:
+    from rdmm.fitting.progress import Progress
+
+COMPARED_PAIR = "compare.pair"
+HOW_TO_READ_TRACES = (
+    "Thin lines are starts racing each other, and the thick line is the winner. "
+    "A fit is finished when its log-likelihood has levelled off."
+)
+_SHARING = {"common": "common ν", "first_layer": "ν per cluster", "pathway": "ν per pathway"}
+
+
+def name_of(model: RDMM | DGMM) -> str:
+    """A short name from a model's main settings, such as "RDMM (2, 2) (5, 2), common ν"."""
+    options = model.get_params(deep=False)
+    components, dims = options["n_components"], options["latent_dims"]
+    if isinstance(dims, str):
+        shape = f"K = {components}"
+    else:
+        shape = " ".join(f"({', '.join(map(str, sizes))})" for sizes in (components, dims))
+    parts = [f"{type(model).__name__} {shape}"]
+    if options.get("nu") is not None:
+        parts.append(f"ν = {options['nu']:g}")
+    elif options.get("nu_sharing", "common") != "common":
+        parts.append(_SHARING[options["nu_sharing"]])
+    if options["algorithm"] != "sem":
+        parts.append(options["algorithm"].upper())
+    return ", ".join(parts)
+
+
+def start_fit(
+    workspace: Workspace, dataset: Dataset, estimator: RDMM | DGMM, name: str | None = None
+) -> Job:
+    """Fit in the background. The result, even of a stopped fit, joins the workspace's fits.
+
+    The job's own result is only the fit's name, so that deleting the fit frees its memory.
+    """
+    title = name or name_of(estimator)
+
+    def work(job: Job) -> str:
+        return workspace.add_fit(fit_dataset(dataset, estimator, title, _reporter(job))).name
+
+    return workspace.submit(FIT, title, work)
+
+
+def start_counterpart(workspace: Workspace, result: FitResult) -> Job:
+    """Fit the other model from this fit's start, and have Compare show the two."""
+    title = _counterpart_name(result)
+    return workspace.submit(FIT, title, lambda job: _add_counterpart(workspace, result, job))
+
+
+def start_demonstration(workspace: Workspace, estimator: RDMM) -> Job:
+    """Generate a contaminated sample, and fit both models to it from one start."""
+    dataset = designs.simulation_2(epsilon=0.3, n=1000, seed=0).to_dataset()
+    if workspace.dataset is None:
+        workspace.set_dataset(dataset)
+
+    def work(job: Job) -> None:
+        robust = workspace.add_fit(fit_dataset(dataset, estimator, "RDMM", _reporter(job)))
+        if not job.stop_requested:
+            job.items = []
+            _add_counterpart(workspace, robust, job)
+
+    return workspace.submit(FIT, "RDMM and DGMM on contaminated data", work)
+
+
+def draw_live_traces(job: Job) -> None:
+    trace = pd.DataFrame(
+        job.items[:], columns=["start", "phase", "iteration", "log_likelihood", "nu"]
+    )
+    if len(trace):
+        chart(fit_traces(trace, height=220), HOW_TO_READ_TRACES, key="live_trace")
+
+
+def _counterpart_name(result: FitResult) -> str:
+    return f"{'RDMM' if result.parameters.is_gaussian else 'DGMM'}, same start"
+
+
+def _add_counterpart(workspace: Workspace, result: FitResult, job: Job) -> None:
+    other = workspace.add_fit(fit_counterpart(result, _counterpart_name(result), _reporter(job)))
+    workspace.show_fit(result.name)
+    pair = (result, other) if result.parameters.is_gaussian else (other, result)
+    workspace.settings[COMPARED_PAIR] = tuple(fit.name for fit in pair)
+
+
+def _reporter(job: Job) -> Callable[[Progress], bool]:
+    def report(progress: Progress) -> bool:
+        start, phase, iteration = progress.start, progress.phase, progress.iteration
+        job.items.append((start, phase, iteration, progress.log_likelihood, progress.nu.mean()))
+        return job.report(progress.fraction, f"{PHASES[phase][0]}, iteration {iteration:,}")
+
+    return report

@@ -1,0 +1,126 @@
+"""The Compare page's choice of two fits, and its tables."""
+
+from __future__ import annotations
+
+import pandas as pd
+import streamlit as st
+
+from rdmm import ui
+from rdmm.analysis import Comparison, FitResult, fit_summary
+from rdmm.analysis.comparison import SCORES, have_same_rows, share_a_start
+from rdmm.analysis.overview import describe_nu
+from rdmm.analysis.wording import format_share
+from rdmm.data.wording import counted
+from rdmm.fitting.health import has_halo
+from rdmm.ui.sections.fit.running import COMPARED_PAIR, start_counterpart
+from rdmm.ui.server.workspace import Workspace
+
+_LISTED = 500
+_FORMATS = {"ari": ".3f", "pathway_ari": ".3f", "misclassification": ".1%"}
+
+
+def chosen_pair(workspace: Workspace, shown: FitResult) -> tuple[FitResult, FitResult] | None:
+    """The pair last asked for, or else the fit on show and the latest other fit of its rows."""
+    fits = workspace.fits
+    names = workspace.settings.get(COMPARED_PAIR, ())
+    if shown.name in names and all(name in fits for name in names):
+        return fits[names[0]], fits[names[1]]
+    others = [fit for fit in fits.values() if fit is not shown and have_same_rows(fit, shown)]
+    if not others:
+        return None
+    return (shown, others[-1]) if shown.parameters.is_gaussian else (others[-1], shown)
+
+
+def offer_counterpart(workspace: Workspace, shown: FitResult, is_main: bool) -> None:
+    """A button that fits the other model from the same start, unless that has been done."""
+    gaussian = shown.parameters.is_gaussian
+    if not any(
+        fit.parameters.is_gaussian != gaussian and share_a_start(fit, shown)
+        for fit in workspace.fits.values()
+    ):
+        st.button(
+            f"Fit {'an RDMM' if gaussian else 'a DGMM'} from the same start",
+            type="primary" if is_main else "secondary",
+            icon=":material/play_arrow:",
+            on_click=_start,
+            args=(workspace, shown),
+        )
+
+
+@ui.guarded()
+def _start(workspace: Workspace, shown: FitResult) -> None:
+    start_counterpart(workspace, shown)
+
+
+def ask_for_side(workspace: Workspace, pair: tuple[FitResult, FitResult], side: int) -> None:
+    """A fit's heading, with a menu to put another in its place."""
+    key, result = f"compare.side.{side}", pair[side]
+
+    def swap() -> None:
+        names = [fit.name for fit in pair]
+        names[side] = st.session_state[key]
+        workspace.settings[COMPARED_PAIR] = tuple(names)
+        workspace.show_fit(names[1])
+
+    st.session_state[key] = result.name
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.header(
+            "Gaussian" if result.parameters.is_gaussian else "Robust", anchor=False, width="content"
+        )
+        names = [name for name, fit in workspace.fits.items() if have_same_rows(fit, result)]
+        st.selectbox(
+            ("Left fit", "Right fit")[side],
+            names,
+            key=key,
+            on_change=swap,
+            label_visibility="collapsed",
+        )
+    summary, (nu, tails) = fit_summary(result), describe_nu(result)
+    if "misclassification" in summary:
+        headline = f"{format_share(1 - summary['misclassification'])} match their labels"
+    else:
+        headline = f"BIC {summary['bic']:,.0f}"
+    st.markdown(f"### {headline} :gray[:small[· ν = {nu}, {tails}]]", anchors=False)
+
+
+def describe_change(comparison: Comparison) -> str:
+    changed, total = int(comparison.changed.sum()), int(comparison.assigned.sum())
+    text = f"**{changed:,} of {counted(total, 'row')} change cluster.**"
+    if share_a_start(comparison.reference, comparison.other):
+        text += " Both fits had the same data, architecture and start."
+    for side, fit in ("left", comparison.other), ("right", comparison.reference):
+        if has_halo(fit.parameters):
+            text += f" The {side} fit spent a cluster on the far rows around another."
+    if comparison.reference.dataset.digest != comparison.other.dataset.digest:
+        text += " The fits used different variables, so their likelihoods cannot be compared."
+    return text
+
+
+def draw_scores(comparison: Comparison) -> None:
+    lines = {
+        SCORES[name]: ["" if pd.isna(v) else format(v, _FORMATS.get(name, ",.0f")) for v in values]
+        for name, values in comparison.scores().iterrows()
+    }
+    st.dataframe(pd.DataFrame(lines, index=["Left", "Right"]).T)
+
+
+def draw_changed_rows(workspace: Workspace, comparison: Comparison) -> None:
+    changed = comparison.changed_rows()
+    if not len(changed):
+        st.caption("The two fits put every row in the same cluster.")
+        return
+    names = {"row": "Row", "other": "Left", "reference": "Right", "label": "Label"}
+    weight = st.column_config.NumberColumn("Weight", format="%.3f")
+    st.dataframe(
+        changed.head(_LISTED), hide_index=True, height=215, column_config=names | {"weight": weight}
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(
+            f"The {min(len(changed), _LISTED):,} of lowest weight come first.", width="stretch"
+        )
+        st.button(
+            "Select them all",
+            icon=":material/select_all:",
+            on_click=workspace.select,
+            args=(comparison.reference.dataset, changed.index),
+        )

@@ -1,0 +1,150 @@
+"""The sections of the Pathways page."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from rdmm import analysis, plots, ui
+from rdmm.analysis import FitResult
+from rdmm.analysis.profiles import Grouping
+from rdmm.model.parameters import Array
+from rdmm.ui.sections.results.rule import current_rule
+
+_GROUPINGS: dict[Grouping, str] = {"cluster": "By cluster", "pathway": "By pathway"}
+_OFFERED_VARIABLES = 2000
+
+
+def draw_profiles(result: FitResult, selected: Array) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("How they differ", anchor=False)
+        by = _ask_for_grouping("pathways.by", result.architecture.depth > 1)
+        profiles = analysis.cluster_profiles(result, by)
+        variables = st.multiselect(
+            "Variables to box",
+            [profiles.variables[column] for column in profiles.order[:_OFFERED_VARIABLES]],
+            max_selections=8,
+            placeholder="Box other variables",
+            label_visibility="collapsed",
+            width=280,
+            **ui.kept(f"pathways.variables.{result.dataset.digest[:12]}"),
+        )
+    left, right = st.columns(2, gap="medium")
+    with left:
+        ui.chart(
+            plots.profile_heatmap(result, by),
+            "Medians in your own units, with the most telling variables first.",
+            key="pathways.profiles",
+        )
+    with right:
+        ui.chart(
+            plots.variable_spreads(result, by, variables, selected),
+            "A box holds the middle half of a group. Boxes that do not overlap tell groups apart.",
+            key="pathways.spreads",
+        )
+    with st.expander(f"All {result.dataset.n_features:,} variables"):
+        separation = st.column_config.NumberColumn("How telling", format="%.2f")
+        st.dataframe(
+            profiles.table(),
+            hide_index=True,
+            column_config={"variable": "Variable", "separation": separation},
+        )
+
+
+def draw_routes(result: FitResult, selected: Array) -> None:
+    st.subheader("Pathways through the layers", anchor=False)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        reading = "Each band is a pathway: a subgroup of a cluster, as wide as its number of rows."
+        if result.architecture.depth == 1:
+            reading = "This fit has one layer, so each cluster is a single pathway."
+        ui.chart(plots.pathway_flow(result), reading, key="pathways.flow")
+    with right:
+        ui.chart(
+            plots.responsibility_heatmap(result, selected),
+            "Solid blocks are rows that the model is sure of. Pale streaks could go either way.",
+            key="pathways.responsibilities",
+        )
+    number = st.column_config.NumberColumn
+    st.dataframe(
+        analysis.pathway_table(result, current_rule()),
+        hide_index=True,
+        placeholder="",
+        column_config={
+            "pathway": "Pathway",
+            "cluster": "Cluster",
+            "rows": number("Rows", format="localized"),
+            "share": number("Share", format="percent", step=0.001),
+            "nu": None
+            if result.parameters.is_gaussian
+            else number("ν", format="%.1f", help="Small means heavy tails."),
+            "certainty": number(
+                "Certainty", format="%.2f", help="Mean probability of its own rows."
+            ),
+            "weight": number("Mean weight", format="%.2f"),
+            "outliers": "Outliers",
+        },
+    )
+
+
+def draw_loadings(result: FitResult) -> None:
+    shape = result.architecture
+    choices = {
+        (f"Cluster {k + 1}" if layer == 1 else f"Layer {layer}, component {k + 1}"): (layer, k)
+        for layer, size in enumerate(shape.n_components, start=1)
+        for k in range(size)
+    }
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("What moves together", anchor=False)
+        chosen = st.selectbox(
+            "Loadings of",
+            list(choices),
+            label_visibility="collapsed",
+            width=200,
+            **ui.kept(f"pathways.loadings.{shape}"),
+        )
+    ui.chart(
+        plots.loadings_heatmap(result, *choices[chosen]),
+        "The strongest loadings: variables with large values in one column rise and fall together.",
+        key="pathways.loadings",
+    )
+
+
+def draw_agreement(result: FitResult) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("Against your labels", anchor=False)
+        by = _ask_for_grouping("pathways.labels_by", result.dataset.pathway_labels is not None)
+    agreement = analysis.label_agreement(result, by)
+    if agreement is None:
+        st.caption("No row has a label.")
+        return
+    ui.figures(
+        (
+            "ARI",
+            f"{agreement.ari:.3f}",
+            "Adjusted Rand index: 1 is a perfect match, and 0 is chance.",
+        ),
+        (
+            "Misclassified",
+            f"{agreement.misclassification:.1%}",
+            "Under the best matching of groups to labels.",
+        ),
+    )
+    ui.chart(
+        plots.confusion_heatmap(result, by),
+        "Rows off the diagonal disagree with their labels, which the fit never saw.",
+        key="pathways.confusion",
+    )
+
+
+def _ask_for_grouping(key: str, is_a_choice: bool) -> Grouping:
+    if not is_a_choice:
+        return "cluster"
+    return st.segmented_control(
+        "Grouping",
+        list(_GROUPINGS),
+        default="cluster",
+        format_func=_GROUPINGS.__getitem__,
+        required=True,
+        label_visibility="collapsed",
+        **ui.kept(key),
+    )

@@ -1,0 +1,262 @@
+"""The Search page's grid: its settings, its job and its results."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from rdmm import DGMM, RDMM, ui
+from rdmm.analysis.selection.grid import NU_SHARINGS, Candidate, architecture_grid
+from rdmm.analysis.selection.search import CRITERIA, SearchResult, search_architectures
+from rdmm.data import Dataset
+from rdmm.data.wording import counted
+from rdmm.parallel import RunProgress
+from rdmm.plots.search import search_grid
+from rdmm.ui.sections.fit import form_values
+from rdmm.ui.sections.fit.running import start_fit
+
+SEARCH = "search"
+_MAX_CLUSTERS = 12
+_MAX_COMPONENTS = 6
+_MAX_LATENT_DIM = 20
+_HOW_TO_READ = {
+    "bic": "BIC weighs the fit against the number of parameters; lower is better.",
+    "icl": "ICL is BIC with a further penalty for overlapping groups; lower is better.",
+    "held_out": "The mean log density of rows left out of the fit; higher is better.",
+}
+
+
+@dataclass(frozen=True)
+class SearchRequest:
+    """All the settings that decide a search's result."""
+
+    candidates: tuple[Candidate, ...]
+    model: str
+    n_folds: int
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class FinishedSearch:
+    dataset: Dataset
+    request: SearchRequest
+    result: SearchResult
+
+
+def ask_for_search(dataset: Dataset) -> SearchRequest | None:
+    """Draw the grid's settings and its button. Returns None if they describe no model."""
+    workspace = ui.current_workspace()
+    with st.container(border=True):
+        first, second, action = st.columns([2, 2, 1.3], gap="medium", vertical_alignment="center")
+        expert = st.expander("Layers, latent dimensions and ν", icon=":material/tune:")
+        with expert:
+            row = st.container(horizontal=True, gap="medium")
+            depth = _choose(row, "Layers", [1, 2, 3], 2 if dataset.n_features > 2 else 1, "depth")
+            model = _choose(row, "Model", ["RDMM", "DGMM"], "RDMM", "model")
+            sharing = row.pills(
+                "ν is shared by",
+                NU_SHARINGS,
+                selection_mode="multi",
+                default=["common"],
+                format_func=_SHARING_WORDS.__getitem__,
+                disabled=model == "DGMM",
+                **ui.kept("search.sharing"),
+            )
+            dims = _ask_for_dims(depth, dataset.n_features)
+            folds, seed, third = st.columns(3, gap="medium")
+            n_folds = folds.selectbox(
+                "Held-out likelihood",
+                [3, 5, 10, 0],
+                format_func=lambda count: f"{count} folds" if count else "Skip it (quicker)",
+                help="Each fold is one more fit for every cell.",
+                **ui.kept("search.folds"),
+            )
+            random_state = seed.number_input("Seed", 0, 2**31, 0, **ui.kept("search.seed"))
+        with first:
+            components = [_ask_for_range("Clusters to try (K₁)", _MAX_CLUSTERS, (1, 4), "k1")]
+        for place, layer in zip((second, third), ("₂", "₃")[: depth - 1], strict=False):
+            with place:
+                label = (
+                    f"Subgroups in each cluster (K{layer})" if layer == "₂" else "Third layer (K₃)"
+                )
+                components.append(_ask_for_range(label, _MAX_COMPONENTS, (1, 2), f"k{layer}"))
+
+        request = None
+        with ui.guarded():
+            # With one choice of sharing, it need not be repeated in the name of every cell.
+            varied = sharing if model == "RDMM" and sharing and sharing != ["common"] else None
+            grid = architecture_grid(components, dims or "auto", varied)
+            request = SearchRequest(tuple(grid), model, n_folds, random_state)
+        job = workspace.job(SEARCH)
+        action.button(
+            "Run search",
+            type="primary" if workspace.get(SEARCH) is None else "secondary",
+            icon=":material/play_arrow:",
+            width="stretch",
+            disabled=request is None or (job is not None and job.active),
+            on_click=_start_search,
+            args=(dataset, request),
+        )
+        if request is not None:
+            action.caption(
+                counted(len(request.candidates), "architecture"), text_alignment="center"
+            )
+    return request
+
+
+_SHARING_WORDS = {"common": "All", "pathway": "Each pathway", "first_layer": "Each cluster"}
+
+
+def draw_live_grid(job: ui.Job) -> None:
+    if job.items:
+        ui.chart(
+            search_grid(job.items[-1]),
+            f"Each cell fills in as its fit ends. {_HOW_TO_READ['bic']}",
+            key="search.live",
+        )
+
+
+def draw_search(search: FinishedSearch, dataset: Dataset, request: SearchRequest | None) -> None:
+    """The winner with its Adopt button, then the grid, then the whole table."""
+    result = search.result
+    if search.dataset.digest != dataset.digest:
+        st.warning(
+            f"The data have changed. This search, and any fit adopted from it, belong to "
+            f"**{ui.plain(search.dataset.name)}** as it was then.",
+            icon=":material/history:",
+        )
+    elif request != search.request:
+        st.info("The settings have changed since this search was run.", icon=":material/history:")
+    if not result.is_complete:
+        ui.notes([f"Stopped after {len(result.cells)} of {len(result.candidates)} architectures."])
+    if not result.cells:
+        return
+
+    bar = st.container(horizontal=True, vertical_alignment="bottom")
+    offered = [name for name in CRITERIA if name != "held_out" or search.request.n_folds]
+    criterion = bar.segmented_control(
+        "Judge by",
+        offered,
+        default="bic",
+        required=True,
+        format_func=lambda name: CRITERIA[name][0].upper() + CRITERIA[name][1:],
+        **ui.kept(f"search.criterion.{len(offered)}"),
+    )
+    ranked, winner = result.ranked(criterion), result.winner(criterion)
+    if winner is None:
+        with ui.guarded():
+            result.best_estimator(criterion)
+    else:
+        usable = ranked[ranked["flag"] != "failed"]
+        names = {
+            index: f"{'Best' if index == winner else f'No. {place}'}: {result.describe(index)}"
+            for place, index in enumerate(usable.index, start=1)
+        }
+        chosen = bar.selectbox("Architecture", list(names), format_func=names.__getitem__)
+        if bar.button("Adopt", type="primary", icon=":material/check:", help="Keep this as a fit."):
+            _adopt(search, chosen)
+        _draw_adoption(search)
+    ui.chart(
+        search_grid(result, criterion),
+        f"{_HOW_TO_READ[criterion]} The stronger the colour, the better; the best is outlined.",
+        key="search.grid",
+    )
+    st.dataframe(ranked, hide_index=True, column_config=_COLUMNS, placeholder="–")
+    st.caption(
+        "A fit with an empty or duplicate component ranks below the sound ones. A degenerate "
+        "fit, where a component has collapsed onto a few rows, never wins."
+    )
+    st.download_button(
+        "Download the table",
+        ranked.to_csv(index=False),
+        "search.csv",
+        "text/csv",
+        icon=":material/download:",
+        on_click="ignore",
+    )
+
+
+def _number(label: str, form: str, meaning: str | None = None) -> object:
+    return st.column_config.NumberColumn(label, format=form, help=meaning)
+
+
+_COLUMNS: dict[str, Any] = {
+    "components": "K",
+    "latent_dims": "r",
+    "nu_sharing": "ν sharing",
+    "n_parameters": _number("Parameters", "%,d"),
+    "log_likelihood": _number("Log-likelihood", "%,.1f"),
+    "bic": _number("BIC", "%,.1f", _HOW_TO_READ["bic"]),
+    "icl": _number("ICL", "%,.1f", _HOW_TO_READ["icl"]),
+    "held_out": _number("Held out", "%,.3f", _HOW_TO_READ["held_out"]),
+    "nu": _number("ν", "%.1f", "Degrees of freedom: the smaller, the heavier the tails."),
+    "flag": "Flag",
+    "note": "Note",
+}
+
+
+def _choose(place: Any, label: str, options: list[Any], default: Any, name: str) -> Any:
+    return place.segmented_control(
+        label, options, default=default, required=True, **ui.kept(f"search.{name}")
+    )
+
+
+def _ask_for_range(label: str, most: int, default: tuple[int, int], name: str) -> range:
+    low, high = st.slider(label, 1, most, default, **ui.kept(f"search.{name}"))
+    return range(low, high + 1)
+
+
+def _ask_for_dims(depth: int, n_features: int) -> list[range]:
+    """The latent dimensions to try at each layer; none when they are left to the data."""
+    if st.toggle("Choose the latent dimensions from the data", True, **ui.kept("search.auto")):
+        return []
+    dims = []
+    for layer, place in enumerate(st.columns(3, gap="medium")[:depth]):
+        top = min(max(n_features - 1 - layer, 1), 2 * (depth - layer))
+        with place:
+            label = f"Latent dimension r{'₁₂₃'[layer]}"
+            dims.append(_ask_for_range(label, _MAX_LATENT_DIM, (top, top), f"r{layer}"))
+    return dims
+
+
+@ui.guarded()
+def _start_search(dataset: Dataset, request: SearchRequest) -> None:
+    workspace = ui.current_workspace()
+
+    def work(job: ui.Job) -> None:
+        def report(progress: RunProgress, so_far: SearchResult) -> bool:
+            job.items[:] = [so_far]
+            return job.report(progress.fraction, str(progress))
+
+        result = search_architectures(
+            dataset.values,
+            request.candidates,
+            RDMM() if request.model == "RDMM" else DGMM(),
+            n_folds=request.n_folds,
+            random_state=request.seed,
+            n_jobs=1,  # The job has one place in a pool that all visitors share.
+            callback=report,
+        )
+        if result.cells:
+            workspace.put(SEARCH, FinishedSearch(dataset, request, result))
+
+    workspace.submit(SEARCH, "Architecture search", work)
+
+
+def _adopt(search: FinishedSearch, index: int) -> None:
+    workspace, estimator = ui.current_workspace(), search.result.estimator(index)
+    name = f"{search.request.model} {search.result.describe(index)}"
+    job = start_fit(workspace, search.dataset, estimator, name)
+    form_values.adopt(estimator)
+    st.session_state["search.adopted"] = (search, job)
+
+
+def _draw_adoption(search: FinishedSearch) -> None:
+    source, job = st.session_state.get("search.adopted", (None, None))
+    if source is not search or ui.watch(job) or job.result is None:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.success(f"Adopted as **{ui.plain(job.result)}**.", icon=":material/check_circle:")
+        ui.link_to("pathways", "See its clusters")

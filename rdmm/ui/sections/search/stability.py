@@ -1,0 +1,137 @@
+"""The Search page's bootstrap of the fit on show."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from rdmm import ui
+from rdmm.analysis.result import FitResult
+from rdmm.analysis.selection.stability import Stability, bootstrap_stability
+from rdmm.data.wording import counted
+from rdmm.model.parameters import Parameters
+from rdmm.plots.search import cluster_stability, row_stability
+
+STABILITY = "stability"
+_SHAKY = 0.9
+_MAX_ROWS_LISTED = 500
+
+
+@dataclass(frozen=True, eq=False)
+class _Checked:
+    """A bootstrap, with the parameters that tell its fit from others even after a renaming."""
+
+    parameters: Parameters
+    stability: Stability
+
+
+def ask_for_bootstrap(result: FitResult) -> Stability | None:
+    """Draw the bootstrap's setting and button, and return this fit's latest bootstrap."""
+    workspace = ui.current_workspace()
+    checked = workspace.get(STABILITY, [])
+    stability = next((c.stability for c in checked if c.parameters is result.parameters), None)
+    job = workspace.job(STABILITY)
+    with st.container(border=True, horizontal=True, vertical_alignment="center", gap="medium"):
+        st.markdown(
+            "Would the same clusters appear in a slightly different sample? This refits the model "
+            "to rows drawn at random from yours, and compares."
+        )
+        n_resamples = st.number_input(
+            "Resamples", 2, 1000, 30, 10, width=140, **ui.kept("search.resamples")
+        )
+        st.button(
+            "Check stability",
+            type="primary" if stability is None else "secondary",
+            icon=":material/play_arrow:",
+            disabled=job is not None and job.active,
+            on_click=_start_bootstrap,
+            args=(result, n_resamples),
+        )
+    return stability
+
+
+def draw_stability(result: FitResult, stability: Stability) -> None:
+    """The verdict first, then clusters and rows, then ν, then the least stable rows."""
+    clusters, rows = stability.cluster_table(), stability.row_table()
+    shaky = rows[rows["stability"] < _SHAKY]
+    ui.figures(
+        (
+            "Stable clusters",
+            f"{(clusters['verdict'] == 'stable').sum()} of {len(clusters)}",
+            "Clusters whose mean overlap with their match in a refit is at least 0.85.",
+        ),
+        (
+            "Agreement (ARI)",
+            f"{stability.ari.mean():.2f}",
+            f"Mean adjusted Rand index between this fit and its {stability.n_resamples} refits.",
+        ),
+        (
+            "Rows that waver",
+            f"{len(shaky):,} of {len(rows):,}",
+            f"Rows that stay in their cluster in under {_SHAKY:.0%} of the refits.",
+        ),
+    )
+    if stability.failures:
+        left_out = counted(len(stability.failures), "resample")
+        ui.notes([f"{left_out} gave no usable fit, and went uncounted. {stability.failures[0]}"])
+    left, right = st.columns(2, gap="medium")
+    with left:
+        ui.chart(
+            cluster_stability(stability),
+            "A dot is one refit. At 1 the cluster came back whole; under 0.6 it mostly did not.",
+            key="search.cluster_stability",
+        )
+        score = st.column_config.NumberColumn("Stability", format="%.2f")
+        names: dict[str, Any] = {
+            "cluster": "Cluster",
+            "rows": "Rows",
+            "stability": score,
+            "verdict": "Verdict",
+        }
+        st.dataframe(clusters, hide_index=True, column_config=names)
+    with right:
+        ui.chart(
+            row_stability(stability),
+            "Rows on the right never change cluster. Those on the left lie between clusters.",
+            key="search.row_stability",
+        )
+        if len(interval := stability.nu_interval()):
+            table = interval.rename(columns=str.capitalize).rename_axis("ν")
+            st.dataframe(table.round(2))
+            st.caption("The middle 95% of the refits' ν. The smaller ν, the heavier the tails.")
+    if len(shaky):
+        st.subheader("Rows that waver", anchor=False)
+        listed = shaky.head(_MAX_ROWS_LISTED)
+        listed.insert(0, "Row", result.dataset.row_ids[listed.index])
+        share = st.column_config.ProgressColumn("Stays in it", format="percent", color="gray")
+        st.dataframe(
+            listed, hide_index=True, column_config=names | {"stability": share}, height=250
+        )
+        if len(shaky) > len(listed):
+            st.caption(f"The {len(listed)} least stable are listed.")
+        if st.button("Select them on every page", icon=":material/select_all:"):
+            ui.current_workspace().select(result.dataset, shaky.index)
+            st.toast(f"{counted(len(shaky), 'row')} selected.")
+
+
+@ui.guarded()
+def _start_bootstrap(result: FitResult, n_resamples: int) -> None:
+    workspace = ui.current_workspace()
+
+    def work(job: ui.Job) -> None:
+        stability = bootstrap_stability(
+            result.model,
+            result.dataset.values,
+            n_resamples,
+            n_jobs=1,  # The job has one place in a pool that all visitors share.
+            callback=lambda progress: job.report(progress.fraction, str(progress)),
+        )
+        others = [
+            fit.parameters for fit in workspace.fits.values() if fit.model is not result.model
+        ]
+        kept = [c for c in workspace.get(STABILITY, []) if c.parameters in others]
+        workspace.put(STABILITY, [*kept, _Checked(result.parameters, stability)])
+
+    workspace.submit(STABILITY, "Bootstrap", work)

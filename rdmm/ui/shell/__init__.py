@@ -1,0 +1,1 @@
+"""What every page shares: the frame, the menu, error handling and common widgets."""

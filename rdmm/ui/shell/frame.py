@@ -1,0 +1,141 @@
+"""The frame around every page: menu, title, sidebar, and what a page needs before it can draw."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from contextvars import ContextVar
+from typing import TYPE_CHECKING
+
+import streamlit as st
+
+from rdmm.data.wording import counted
+from rdmm.ui.locations import ASSETS
+from rdmm.ui.server import session
+from rdmm.ui.server.workspace import FIT, Workspace
+from rdmm.ui.shell.guard import PageEnded, guarded, stop
+from rdmm.ui.shell.navigation import PAGES, draw_menu
+from rdmm.ui.shell.progress import watch, watch_from_sidebar
+from rdmm.ui.shell.text import plain
+from rdmm.ui.shell.widgets import empty_state
+
+if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator
+
+    from rdmm.analysis.result import FitResult
+    from rdmm.data import Dataset
+
+_framed: ContextVar[bool] = ContextVar("framed", default=False)
+_title_bar: ContextVar[DeltaGenerator] = ContextVar("title_bar")
+_FIT_PICKER = "rdmm.fit_picker"
+
+
+def run_app() -> None:
+    """Draw the frame and, inside it, the page that the visitor asked for."""
+    # Before the menu: without an icon of ours, the browser fetches the page's from Google.
+    st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=220)
+    page = draw_menu()
+    st.set_page_config(page_title=f"{page.title} · rdmm")
+    st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
+    st.html(ASSETS / "style.css")
+    with guarded():
+        workspace = session.current_workspace()
+        with st.sidebar.container(key="cookie"):
+            session.leave_cookie(workspace)
+        if session.has_just_expired():
+            st.toast(
+                "Your earlier workspace has expired, or the server was restarted. "
+                "This is a new one.",
+                icon=":material/history:",
+                duration="long",
+            )
+        jobs = workspace.active_jobs
+        token = _framed.set(True)
+        try:
+            with suppress(PageEnded), guarded():
+                page.run()
+        finally:
+            _framed.reset(token)
+        with st.sidebar:
+            watch_from_sidebar(list(dict.fromkeys([*jobs, *workspace.active_jobs])))
+            _draw_summary(workspace)
+
+
+def open_page(name: str, *, titled: bool = True) -> Workspace:
+    """Begin a page: draw its title and question, and return the visitor's workspace."""
+    if not _framed.get():
+        # A cold server that is asked for a page's own address runs that page without app.py.
+        run_app()
+        st.stop()
+    if titled:
+        bar = st.container(horizontal=True, vertical_alignment="center", key="title_bar")
+        with bar.container(horizontal=True, vertical_alignment="bottom", key="title"):
+            st.title(PAGES[name].title, anchor=False, width="content")
+            st.markdown(f":gray[{PAGES[name].question}]", width="content")
+        _title_bar.set(bar)
+    return session.current_workspace()
+
+
+def require_data() -> Dataset:
+    """The visitor's data. Without any, say what to do and end the page."""
+    dataset = session.current_workspace().dataset
+    if dataset is None:
+        empty_state("No data yet", "Upload a table, or pick one of the examples.", "data")
+        stop()
+    return dataset
+
+
+def require_fit() -> FitResult:
+    """The fit on show, with a menu of the others and a notice if it is out of date.
+
+    Without a fit, say what to do and end the page.
+    """
+    workspace = session.current_workspace()
+    result = workspace.fit
+    if result is None:
+        if not watch(workspace.job(FIT)):
+            require_data()
+            empty_state("No fit yet", "Choose the number of clusters, and press Fit.", "fit")
+        stop()
+    st.session_state[_FIT_PICKER] = result.name
+    _title_bar.get().selectbox(
+        "Fit on show",
+        list(workspace.fits),
+        key=_FIT_PICKER,
+        on_change=lambda: workspace.show_fit(st.session_state[_FIT_PICKER]),
+        label_visibility="collapsed",
+        icon=":material/layers:",
+        width=320,
+    )
+    # The slot is always there, so that what follows keeps its place when a notice appears.
+    notice_if_stale(result, st.empty())
+    return result
+
+
+def notice_if_stale(result: FitResult, slot: DeltaGenerator) -> None:
+    """Say so if the data have changed since this fit was made."""
+    dataset = session.current_workspace().dataset
+    if dataset is None or dataset.digest == result.dataset.digest:
+        return
+    own, current = plain(result.dataset.name), plain(dataset.name)
+    if own == current:
+        text = f"The data have changed since this fit was made. It shows **{own}** as it was then."
+    else:
+        text = f"This fit was made on **{own}**, and not on your current data, **{current}**."
+    slot.warning(f"{text} Fit again to use the current data.", icon=":material/history:")
+
+
+def _draw_summary(workspace: Workspace) -> None:
+    dataset = workspace.dataset
+    if dataset is None and not workspace.fits:
+        return
+    lines = []
+    if dataset is not None:
+        rows, variables = dataset.values.shape
+        lines += [
+            f"**{plain(dataset.name)}**",
+            f"{counted(rows, 'row')}, {counted(variables, 'variable')}",
+        ]
+    st.caption("  \n".join([*lines, counted(len(workspace.fits), "fit")]))
+    with st.popover("Start afresh", icon=":material/restart_alt:", type="tertiary"):
+        st.markdown("This deletes your data, fits and settings from the server.")
+        st.button("Delete everything", type="primary", on_click=session.start_afresh)

@@ -1,0 +1,62 @@
+"""Pieces that several pages draw, so that they look the same on each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from rdmm.ui.shell.navigation import PAGES, go_to
+from rdmm.ui.shell.text import plain
+
+_CHART_CONFIG = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "modeBarButtonsToRemove": ["zoomIn2d", "zoomOut2d", "autoScale2d"],
+    "toImageButtonOptions": {"scale": 2},
+}
+
+
+def is_dark() -> bool:
+    """Whether the theme is dark. It lags a change of theme, so prefer colours that suit both."""
+    return st.context.theme.type == "dark"
+
+
+def chart(figure: go.Figure, how_to_read: str, *, key: str, **options: Any) -> Any:
+    """Draw a figure above one plain sentence (Markdown) on how to read it.
+
+    `options` go to `st.plotly_chart`, whose selection is returned.
+    """
+    options["config"] = {**_CHART_CONFIG, **options.get("config", {})}
+    event = st.plotly_chart(figure, key=key, **options)
+    if how_to_read:
+        st.caption(how_to_read)
+    return event
+
+
+def figures(*entries: tuple[str, str, str]) -> None:
+    """A row of headline numbers, each given as (label, value, what it means)."""
+    with st.container(horizontal=True):
+        for label, value, meaning in entries:
+            st.metric(label, value, help=meaning, border=True)
+
+
+def notes(sentences: Iterable[str]) -> None:
+    """What was assumed or changed, in one box. The sentences are shown as plain text."""
+    lines = [plain(sentence) for sentence in sentences]
+    if lines:
+        body = lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines)
+        st.info(body, icon=":material/info:")
+
+
+def empty_state(title: str, advice: str, page: str) -> None:
+    """Say what is missing and what to do, with a button to the page where it is done."""
+    with st.container(border=True, horizontal_alignment="center"):
+        st.space("medium")
+        st.subheader(title, anchor=False, text_alignment="center")
+        st.markdown(advice, text_alignment="center")
+        if st.button(f"Go to {PAGES[page].title}", icon=PAGES[page].icon, type="primary"):
+            go_to(page)
+        st.space("medium")
