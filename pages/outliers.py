@@ -6,6 +6,7 @@ import streamlit as st
 
 from rdmm import analysis, plots, ui
 from rdmm.analysis.outliers.ranking import flagged
+from rdmm.analysis.rules import describe_rule
 from rdmm.data.wording import counted
 from rdmm.plots.outliers import weight_places
 from rdmm.ui.sections.results.outliers import LISTED, draw_explanation, draw_table
@@ -14,11 +15,11 @@ from rdmm.ui.sections.results.selection import draw_selection_bar, selectable_ch
 
 workspace = ui.open_page("outliers")
 result = ui.require_fit()
-selected, gaussian = draw_selection_bar(result), result.parameters.is_gaussian
+selected, tails = draw_selection_bar(result), result.parameters.tails
 
 with st.container(horizontal=True, vertical_alignment="center"):
     verdict = st.container()
-    rule = ask_for_rule(gaussian)
+    rule = ask_for_rule(tails)
     outliers = flagged(result, rule)
     st.button(
         "Select flagged",
@@ -29,7 +30,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     )
 verdict.markdown(
     f"**{outliers.sum():,} of {counted(result.n_rows, 'row')} flagged**, where chance alone would "
-    f"give about {rule.level * result.n_rows:,.0f}.  \n:gray[{rule.describe(gaussian)}]"
+    f"give about {rule.level * result.n_rows:,.0f}.  \n:gray[{describe_rule(rule, tails)}]"
 )
 
 left, right = st.columns(2, gap="medium")
@@ -58,15 +59,10 @@ if row is not None:
 left, right = st.columns(2, gap="medium")
 with left:
     st.subheader("How much each row counted", anchor=False)
-    reading = (
-        "A Gaussian fit gives every row full weight, however far out."
-        if gaussian
-        else "The further a row lies from its pathway, the less it counts."
-    )
     selectable_chart(
         result,
         plots.weight_curve(result, rule, selected),
-        f"{reading} The dashed line is the cut-off.",
+        f"{tails.weighting} The dashed line is the cut-off.",
         "outliers.weights",
         partial(weight_places, result),
     )

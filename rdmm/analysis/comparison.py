@@ -86,7 +86,7 @@ class Comparison:
 
 
 def _robust_weights(first: FitResult, second: FitResult) -> Array:
-    robust = [fit.weights for fit in (first, second) if not fit.parameters.is_gaussian]
+    robust = [fit.weights for fit in (first, second) if fit.parameters.tails.lowers_weights]
     return np.asarray(np.min(robust or [first.weights], axis=0))
 
 
@@ -130,7 +130,6 @@ def fit_counterpart(
     the only difference.
     """
     model = result.model
-    counterpart = RDMM if result.parameters.is_gaussian else DGMM
     shared = DGMM().get_params(deep=False).keys()
     start = model.start_
     options = {key: value for key, value in model.get_params(deep=False).items() if key in shared}
@@ -140,7 +139,17 @@ def fit_counterpart(
         "init": start,
         "n_init": 1,
     }
-    return fit_dataset(result.dataset, counterpart(**options), name, callback)
+    return fit_dataset(result.dataset, counterpart_of(result)(**options), name, callback)
+
+
+def counterpart_of(result: FitResult) -> type[RDMM | DGMM]:
+    """The model that a fit is compared with."""
+    return DGMM if result.parameters.tails.lowers_weights else RDMM
+
+
+def side_by_side(shown: FitResult, other: FitResult) -> tuple[FitResult, FitResult]:
+    """Two fits from left to right. ``shown`` goes on the right if it is robust."""
+    return (other, shown) if counterpart_of(shown) is DGMM else (shown, other)
 
 
 def share_a_start(first: FitResult, second: FitResult) -> bool:

@@ -11,8 +11,6 @@ from rdmm.analysis.summaries import label_agreement
 from rdmm.analysis.wording import format_number
 from rdmm.model.inference import infer
 
-_TAIL_WORDS = ((5, "very heavy tails"), (12, "heavy tails"), (30, "slightly heavy tails"))
-
 
 def fit_summary(result: FitResult) -> dict[str, Any]:
     """Sizes, architecture, criteria on the result's own rows, ν, and scores against any labels."""
@@ -22,11 +20,8 @@ def fit_summary(result: FitResult) -> dict[str, Any]:
 def describe_nu(result: FitResult) -> tuple[str, str]:
     """ν as a number or a range, and what that means in a few words."""
     nu = result.parameters.nu
-    if result.parameters.is_gaussian:
-        return "∞", "Gaussian tails"
     ends = dict.fromkeys(format_number(value, 2 + (value >= 100)) for value in (nu.min(), nu.max()))
-    words = next((w for limit, w in _TAIL_WORDS if nu.min() < limit), "nearly Gaussian tails")
-    return " to ".join(ends), words
+    return " to ".join(ends), result.parameters.tails.describe()
 
 
 @once_per_result
@@ -43,7 +38,7 @@ def _summary(result: FitResult) -> dict[str, Any]:
         "n_parameters": model.n_parameters_,
         "log_likelihood": float(posterior.log_density.sum()),
         **{name: posterior.criterion(name, model.n_parameters_) for name in ("bic", "aic", "icl")},
-        "nu": None if result.parameters.is_gaussian else result.parameters.nu.tolist(),
+        "nu": result.parameters.nu.tolist() if result.parameters.tails.has_nu else None,
         "n_iter": model.n_iter_,
         "converged": model.converged_,
         "degenerate": model.degenerate_,

@@ -9,10 +9,10 @@ import pandas as pd
 
 from rdmm.analysis.factor_scale import FactorScale, latent_scale
 from rdmm.analysis.result import FitResult, once_per_result
-from rdmm.analysis.rules import DEFAULT_RULE
 from rdmm.model.inference import impute, latent_means
 from rdmm.model.moments import pathway_means
 from rdmm.model.parameters import Array
+from rdmm.model.tails import tails_of
 
 ELLIPSE_COVERAGE = 0.8
 _MIN_AXES, _MAX_AXES = 3, 10
@@ -51,7 +51,7 @@ class Projection:
         The ellipse on these axes is ``centres[pathway, axes] + unit_vectors @ outline``.
         """
         variances, directions = np.linalg.eigh(self.scales[pathway][np.ix_(axes, axes)])
-        reach = DEFAULT_RULE.distance_at(1 - coverage, len(axes), self.nu[pathway])
+        reach = tails_of(self.nu[pathway]).distance_at(1 - coverage, len(axes))
         return np.asarray((directions * np.sqrt(reach * np.maximum(variances, 0))).T)
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import special
 
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
+from rdmm.model.tails import GaussianTails, StudentTails, Tails, tails_of
 
 
 @dataclass(frozen=True)
@@ -41,30 +41,32 @@ class OutlierRule:
     def chance(self, distances: Array, n_observed: Array | int, nu: Array | float) -> Array:
         """The chance of a d² at least this large. Arguments broadcast."""
         d2, p, nu = np.broadcast_arrays(distances, np.maximum(n_observed, 1), nu)
-        if self.reference == "core" or np.isinf(nu).all():
-            return np.asarray(special.chdtrc(p, d2))
-        return np.asarray(special.fdtrc(p, nu, d2 / p))
+        return reference_tails(self, nu).chance(d2, p)
 
     def distance_at(
         self, chance: Array | float, n_observed: Array | int, nu: Array | float
     ) -> Array:
         """The d² that is exceeded with this chance: the inverse of `chance`."""
         chance, p, nu = np.broadcast_arrays(chance, np.maximum(n_observed, 1), nu)
-        if self.reference == "core" or np.isinf(nu).all():
-            return np.asarray(special.chdtri(p, chance))
-        # Inverting the lower tail of 1/F keeps its precision for very small chances.
-        return np.asarray(p / special.fdtri(nu, p, chance))
+        return reference_tails(self, nu).distance_at(chance, p)
 
     def describe(self, gaussian: bool = False) -> str:
         """One sentence that says which rule is in use."""
-        odds = f"1 row in {1 / self.level:,.0f}" if self.level <= 0.5 else f"{self.level:.0%}"
-        if gaussian:
-            source = "the fitted Gaussian (χ² cut-off)"
-        elif self.reference == "core":
-            source = "the cluster's Gaussian core alone (χ² cut-off)"
-        else:
-            source = "the fitted heavy tails (F cut-off)"
-        return f"A row is flagged when it lies further out than {odds} would under {source}."
+        return describe_rule(self, GaussianTails if gaussian else StudentTails)
 
 
 DEFAULT_RULE = OutlierRule()
+
+
+def reference_tails(rule: OutlierRule, nu: Array | float) -> Tails:
+    """The tails that a rule judges distances by, for a fit with this ν."""
+    return GaussianTails(np.inf) if rule.reference == "core" else tails_of(nu)
+
+
+def describe_rule(rule: OutlierRule, tails: Tails | type[Tails]) -> str:
+    """One sentence that says what the rule means for a fit with these tails."""
+    odds = f"1 row in {1 / rule.level:,.0f}" if rule.level <= 0.5 else f"{rule.level:.0%}"
+    source = tails.cut_off
+    if rule.reference == "core" and tails.lowers_weights:
+        source = "the cluster's Gaussian core alone (χ² cut-off)"
+    return f"A row is flagged when it lies further out than {odds} would under {source}."

@@ -10,6 +10,8 @@ def format_number(value: float, digits: int = 3) -> str:
     """A number to about ``digits`` significant figures, without an exponent where it can be."""
     if math.isnan(value):
         return "–"
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
     if value == 0:
         return "0"
     if not 1e-4 <= abs(value) < 1e9:

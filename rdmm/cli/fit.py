@@ -8,10 +8,11 @@ from typing import Annotated
 from typer import Option
 
 from rdmm.cli.console import progress_line, say, say_notes
-from rdmm.cli.modelling import ModelOptions, sharing_name
+from rdmm.cli.modelling import SHARING_NAMES, ModelOptions, sharing_name
 from rdmm.cli.options import DataOptions, whole_numbers
 from rdmm.cli.results import Results
 from rdmm.errors import InputError
+from rdmm.model.sharing import DEFAULT_SHARING
 
 
 def fit(
@@ -29,7 +30,8 @@ def fit(
         str, Option(metavar="R[,R...]", help="One for each layer, decreasing.")
     ] = "auto",
     nu_sharing: Annotated[
-        str | None, Option(metavar="HOW", help="common (the default), pathway or first_layer.")
+        str | None,
+        Option(metavar="HOW", help=f"One of {SHARING_NAMES}; {DEFAULT_SHARING} by default."),
     ] = None,
     *,
     results: Results,

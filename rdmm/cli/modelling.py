@@ -9,9 +9,12 @@ from typer import Option
 
 from rdmm.cli.options import Seed, whole_numbers
 from rdmm.errors import InputError
+from rdmm.model.sharing import NU_SHARINGS
 
 if TYPE_CHECKING:
     from rdmm.estimator import DGMM, RDMM
+
+SHARING_NAMES = ", ".join(NU_SHARINGS)
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,6 @@ class ModelOptions:
 
 def sharing_name(text: str) -> str:
     name = text.strip().lower().replace("-", "_")
-    if name not in ("common", "pathway", "first_layer"):
-        raise InputError(f"--nu-sharing takes common, pathway or first_layer, but got {text!r}.")
+    if name not in NU_SHARINGS:
+        raise InputError(f"--nu-sharing takes one of {SHARING_NAMES}, but got {text!r}.")
     return name

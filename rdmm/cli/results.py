@@ -49,6 +49,7 @@ class Results:
         from rdmm import analysis, output
         from rdmm.analysis.outliers.ranking import flagged
         from rdmm.analysis.overview import describe_nu
+        from rdmm.analysis.rules import describe_rule
         from rdmm.archive import replacing
         from rdmm.output.tables import row_table_notes
 
@@ -78,7 +79,7 @@ class Results:
                 f"Against the labels: ARI {summary['ari']:.3f}, "
                 f"{summary['misclassification']:.1%} misclassified."
             )
-        lines.append(f"Outliers: {n_flagged:,}. {rule.describe(result.parameters.is_gaussian)}")
+        lines.append(f"Outliers: {n_flagged:,}. {describe_rule(rule, result.parameters.tails)}")
         furthest = analysis.outlier_table(result, rule, min(n_flagged, _OUTLIERS_NAMED))
         lines += [
             f"  {row.row}: weight {row.weight:.2g}, furthest out in {row.variable}"

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 from typer import Option
 
 from rdmm.cli.console import say, show, show_json
-from rdmm.cli.modelling import ModelOptions, sharing_name
+from rdmm.cli.modelling import SHARING_NAMES, ModelOptions, sharing_name
 from rdmm.cli.options import DataOptions, Json, check_outputs
 from rdmm.cli.workers import Workers, following
 from rdmm.data.wording import quoted
@@ -33,7 +33,7 @@ def select(
         str, Option(metavar="RANGES", help="The same for the latent dimensions.")
     ] = "auto",
     nu_sharing: Annotated[
-        str | None, Option(metavar="HOW[,HOW...]", help="Any of common, pathway, first_layer.")
+        str | None, Option(metavar="HOW[,HOW...]", help=f"Any of {SHARING_NAMES}.")
     ] = None,
     criterion: Annotated[
         Literal["bic", "icl", "held_out"], Option(case_sensitive=False, help="Ranks the fits.")

@@ -10,6 +10,7 @@ from rdmm.archive import Location, damaged, read_archive
 from rdmm.estimator.base import DeepMixture
 from rdmm.estimator.persistence import restore
 from rdmm.fitting.settings import DEFAULT_NU_BOUNDS
+from rdmm.model.sharing import DEFAULT_SHARING
 
 _N_DRAWS = 10
 _MIN_NOISE = 1e-6
@@ -87,7 +88,7 @@ class RDMM(DeepMixture):
         n_components: int | Sequence[int] = 2,
         latent_dims: str | int | Sequence[int] = "auto",
         *,
-        nu_sharing: str = "common",
+        nu_sharing: str = DEFAULT_SHARING,
         nu: float | None = None,
         nu_init: float | None = None,
         nu_bounds: tuple[float, float] = DEFAULT_NU_BOUNDS,
@@ -137,7 +138,7 @@ class DGMM(DeepMixture):
     _fixed_options: ClassVar[dict[str, Any]] = {
         "nu": math.inf,
         "nu_init": None,
-        "nu_sharing": "common",
+        "nu_sharing": DEFAULT_SHARING,
         "nu_bounds": DEFAULT_NU_BOUNDS,
     }
 

@@ -17,7 +17,6 @@ from rdmm.fitting.screening import check_columns, check_table
 from rdmm.fitting.settings import Settings
 from rdmm.fitting.starts.layers import NU_START
 from rdmm.fitting.starts.methods import make_starts
-from rdmm.fitting.steps.degrees import sharing_groups
 from rdmm.fitting.steps.loops import Run, run_exact, run_stochastic
 from rdmm.fitting.steps.maximisation import Constraints, floor_noise
 from rdmm.model.blocks import Block
@@ -59,7 +58,7 @@ def fit(
     attempt, run, flaw = _best_run(problem)
 
     parameters = _contiguous(canonical_form(scaling.to_original(run.parameters)))
-    n_parameters = count_parameters(parameters.architecture, data.shape[1], settings.noise, None)
+    n_nu = len(set(attempt.nu_groups)) if settings.nu is None else 0
     stopped = problem.monitor.stopped
     notes += [*attempt.notes, *([flaw] if flaw else [])]
     if not (run.converged or stopped) and settings.tol > 0 and settings.max_iter > 1:
@@ -71,7 +70,7 @@ def fit(
         parameters=parameters,
         start=scaling.to_original(_conform(problem, attempt)[0]),
         log_likelihood=float(infer(parameters, data).log_density.sum()),
-        n_parameters=n_parameters + (len(set(attempt.nu_groups)) if settings.nu is None else 0),
+        n_parameters=count_parameters(parameters.architecture, data.shape[1], settings.noise, n_nu),
         n_iter=run.n_iter,
         converged=run.converged and not stopped,
         stopped=stopped,
@@ -87,7 +86,7 @@ def _best_run(problem: Problem) -> tuple[Attempt, Run, str | None]:
     starts = make_starts(problem)
     shape = starts[0].parameters.architecture
     blocks = problem.blocks(shape)
-    groups = sharing_groups(settings.nu_sharing, shape.n_components[0], shape.n_pathways)
+    groups = settings.nu_sharing.groups(shape)
 
     attempts = [Attempt(start.parameters, groups, settings.nu_bounds) for start in starts]
     tasks = [
@@ -147,7 +146,7 @@ def _conform(problem: Problem, attempt: Attempt) -> tuple[Parameters, Constraint
     if settings.nu is not None:
         return Parameters(tuple(layers), np.full(len(groups), settings.nu)), constraints
     nu = start.nu[groups]
-    if settings.nu_init is not None or start.is_gaussian:
+    if settings.nu_init is not None or not start.tails.has_nu:
         nu = np.full(len(groups), settings.nu_init or NU_START)
     return Parameters(tuple(layers), np.clip(nu, *attempt.nu_bounds)), constraints
 

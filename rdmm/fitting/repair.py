@@ -8,9 +8,9 @@ import numpy as np
 
 from rdmm.fitting.health import degeneracy, safe_nu, starved_clusters
 from rdmm.fitting.problem import Problem
-from rdmm.fitting.steps.degrees import MIN_ROWS_FOR_OWN_NU, pool_small_groups, sharing_groups
+from rdmm.fitting.steps.degrees import MIN_ROWS_FOR_OWN_NU, pool_small_groups
 from rdmm.fitting.steps.loops import Run
-from rdmm.model.moments import tail_moments
+from rdmm.model.moments import branch_moments
 from rdmm.model.parameters import Array, Layer, Parameters
 
 _MAX_RESTARTS = 2
@@ -34,7 +34,7 @@ class Attempt:
 def next_attempt(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
     """What to run next, or None when the run is sound or nothing more can be tried."""
     return (
-        _stiffen_tails(problem, attempt, run)
+        _stiffen_branches(problem, attempt, run)
         or _revive(problem, attempt, run)
         or _pool_nu(problem, attempt, run)
     )
@@ -58,9 +58,7 @@ def _revive(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
         if len(dead):
             parameters = parameters.select(index, np.flatnonzero(sizes >= _DEAD_ROWS))
             shape = parameters.architecture
-            groups = sharing_groups(
-                problem.settings.nu_sharing, shape.n_components[0], shape.n_pathways
-            )
+            groups = problem.settings.nu_sharing.groups(shape)
             return replace(attempt, start=parameters, nu_groups=groups).noting(
                 f"{len(dead)} component(s) of layer {index + 1} stayed empty and were removed, "
                 f"which leaves {shape}. The data do not support more."
@@ -74,7 +72,7 @@ def _split_heaviest(parameters: Parameters, index: int, component: int, axis: in
     heaviest = int(layer.weights.argmax())
     order = np.arange(len(layer.weights))
     order[component] = heaviest
-    latent_scale = tail_moments(parameters.layers)[index][1].mean(axis=0)
+    latent_scale = branch_moments(parameters.layers)[index][1].mean(axis=0)
     spread = layer.loadings[heaviest] @ np.linalg.cholesky(latent_scale)
     directions, lengths, _ = np.linalg.svd(spread, full_matrices=False)
     axis %= len(lengths)
@@ -93,7 +91,7 @@ def _split_heaviest(parameters: Parameters, index: int, component: int, axis: in
     )
 
 
-def _stiffen_tails(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
+def _stiffen_branches(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
     """Run again with ν held high enough that no cluster gains by collapsing."""
     n_factors, high = run.parameters.architecture.latent_dims[0], attempt.nu_bounds[1]
     # A collapse can drive rows out of a cluster, so it may have been larger at the start.

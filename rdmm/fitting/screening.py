@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,6 +11,7 @@ from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.settings import Settings
 from rdmm.fitting.starts.dimensions import tapering_dims
 from rdmm.model.parameters import MAX_FEATURES_FULL_NOISE, Architecture, Array
+from rdmm.model.tails import tails_of
 
 # In spreads from the median. Further out, sums of squares lose the other rows to rounding
 # (Gaussian weights) or overflow (any weights).
@@ -64,13 +64,13 @@ def check_table(data: Array, settings: Settings, names: Sequence[str] | None) ->
 
 def check_columns(scaling: Scaling, settings: Settings, names: Sequence[str] | None) -> list[str]:
     """Refuse values too extreme to compute with, and return notes on awkward columns."""
-    gaussian = settings.nu == math.inf
+    robust = settings.nu is None or tails_of(settings.nu).lowers_weights
     furthest = int(scaling.reach.argmax())
-    if not scaling.reach[furthest] <= (_GAUSSIAN_REACH if gaussian else _ROBUST_REACH):
+    if not scaling.reach[furthest] <= (_ROBUST_REACH if robust else _GAUSSIAN_REACH):
         raise InputError(
             f"A value in {name_columns([furthest], names)} lies {scaling.reach[furthest]:.1e} "
             "spreads from the median, too far to compute with. Correct it, or mark it as missing"
-            + (", or use RDMM, which down-weights such rows." if gaussian else ".")
+            + ("." if robust else ", or use RDMM, which down-weights such rows.")
         )
     notes = []
     if len(constant := np.flatnonzero(scaling.reach == 0)):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -13,6 +13,7 @@ import numpy as np
 from rdmm.errors import InputError
 from rdmm.fitting.steps.loops import Sampling
 from rdmm.model.parameters import Array, Parameters
+from rdmm.model.sharing import NU_SHARINGS, NuSharing
 
 DEFAULT_NU_BOUNDS = (2.05, 200.0)
 
@@ -32,7 +33,7 @@ class Settings:
     n_components: tuple[int, ...]
     latent_dims: tuple[int, ...] | None
     choose_depth: bool
-    nu_sharing: str
+    nu_sharing: NuSharing
     nu: float | None
     nu_init: float | None
     nu_bounds: tuple[float, float]
@@ -69,9 +70,7 @@ class Settings:
             n_components=components,
             latent_dims=dims,
             choose_depth=only_first and dims is None,
-            nu_sharing=_choice(
-                "nu_sharing", options["nu_sharing"], ("common", "pathway", "first_layer")
-            ),
+            nu_sharing=NU_SHARINGS[_choice("nu_sharing", options["nu_sharing"], NU_SHARINGS)],
             nu=nu,
             nu_init=nu_init,
             nu_bounds=nu_bounds,
@@ -168,7 +167,7 @@ def _number(name: str, value: Any, low: float, high: float = math.inf, why: str 
     return float(value)
 
 
-def _choice(name: str, value: Any, choices: Sequence[str]) -> str:
+def _choice(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise _refusal(name, value, "one of " + ", ".join(f'"{choice}"' for choice in choices))
     return value

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from rdmm.model.moments import tail_moments
+from rdmm.model.moments import branch_moments
 from rdmm.model.parameters import Array, Layer, Parameters
 
 
@@ -61,7 +61,7 @@ def _signature(layer: Layer) -> Array:
 def _standardise_latent(parameters: Parameters, index: int) -> Parameters:
     """Give a layer's latent vector mean 0 and, at W = 1, unit variances."""
     upper, lower = parameters.layers[index : index + 2]
-    means, scales = tail_moments(parameters.layers)[index]
+    means, scales = branch_moments(parameters.layers)[index]
     weights = parameters.pathway_weights.reshape(-1, len(means)).sum(axis=0)
     centre = weights @ means
     spread = np.sqrt(weights @ (np.diagonal(scales, axis1=1, axis2=2) + (means - centre) ** 2))

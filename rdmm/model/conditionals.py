@@ -11,13 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rdmm.model.moments import tail_moments
+from rdmm.model.moments import branch_moments
 from rdmm.model.parameters import Array, Layer
 
 
 @dataclass(frozen=True, eq=False)
 class Conditional:
-    """z given x, for each of a layer's K components and T tails.
+    """z given x, for each of a layer's K components and T branches.
 
     Attributes
     ----------
@@ -47,7 +47,7 @@ class Conditional:
 def layer_conditionals(layers: Sequence[Layer]) -> list[Conditional]:
     return [
         _condition(layer, means, scales if layer is layers[-1] else np.linalg.inv(scales))
-        for layer, (means, scales) in zip(layers, tail_moments(layers), strict=True)
+        for layer, (means, scales) in zip(layers, branch_moments(layers), strict=True)
     ]
 
 

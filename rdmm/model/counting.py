@@ -6,18 +6,9 @@ from rdmm.model.parameters import Architecture
 
 
 def count_parameters(
-    architecture: Architecture,
-    n_features: int,
-    noise: str = "diagonal",
-    nu_sharing: str | None = "common",
+    architecture: Architecture, n_features: int, noise: str = "diagonal", n_nu: int = 1
 ) -> int:
-    """Free parameters of a model. ``nu_sharing=None`` means that no ν is estimated."""
-    n_nu = {
-        None: 0,
-        "common": 1,
-        "first_layer": architecture.n_components[0],
-        "pathway": architecture.n_pathways,
-    }[nu_sharing]
+    """Free parameters of a model that estimates ``n_nu`` distinct values of ν."""
     n_weights = sum(architecture.n_components) - architecture.depth
     return n_nu + n_weights + _moment_dimension(architecture, n_features, noise == "full")
 
@@ -27,12 +18,12 @@ def _moment_dimension(architecture: Architecture, n_features: int, full_noise: b
 
     A layer's loadings absorb any affine map of its latent vector, so the layers below count
     only by their *shape*: their dimension modulo such maps. Each component then loses the maps
-    that leave the shape in place, its *symmetry*. Full noise also absorbs whatever all tails'
+    that leave the shape in place, its *symmetry*. Full noise also absorbs whatever all branches'
     scales have in common, which leaves only their *contrasts*.
     """
     inputs = architecture.latent_dims
     outputs = (n_features, *inputs[:-1])
-    n_tails, shape, symmetry = 1, 0, _rotations(inputs[-1])
+    n_branches, shape, symmetry = 1, 0, _rotations(inputs[-1])
     contrast_shape = contrast_symmetry = contrast_span = dimension = 0
     for k, d, r in reversed(list(zip(architecture.n_components, outputs, inputs, strict=True))):
         one_gaussian = d + d * (d + 1) // 2
@@ -43,11 +34,13 @@ def _moment_dimension(architecture: Architecture, n_features: int, full_noise: b
 
         # Shifts and rescalings keep noise diagonal; the other d² − d maps lead out of the family.
         closure = min(dimension + d * d - d, ceiling)
-        symmetry = 0 if k > 1 else _rotations(d) if n_tails == 1 else _rotations(d - r) + symmetry
+        symmetry = (
+            0 if k > 1 else _rotations(d) if n_branches == 1 else _rotations(d - r) + symmetry
+        )
         shape = closure - d * (d + 1) + symmetry
-        n_tails *= k
+        n_branches *= k
         if k > 1:
-            contrast_symmetry = _rotations(d - 1) if n_tails == 2 else 0
+            contrast_symmetry = _rotations(d - 1) if n_branches == 2 else 0
             contrasts = min(closure - d, ceiling - one_gaussian)
             contrast_shape = contrasts - d * d + contrast_symmetry
             contrast_span = d

@@ -56,7 +56,7 @@ class RowPosterior:
         return self.distances[np.arange(len(self.distances)), self.pathways]
 
     def criterion(self, name: str, n_parameters: int) -> float:
-        """ "aic", "bic" or "icl", where lower is better. Rows without values do not count."""
+        """One of "aic", "bic" and "icl", where lower is better. Rows without values do not count."""
         counted = self.n_observed > 0
         price = 2.0 if name == "aic" else np.log(max(counted.sum(), 1))
         entropy = entr(self.responsibilities[counted]).sum() if name == "icl" else 0.0
@@ -65,7 +65,7 @@ class RowPosterior:
 
 def infer(parameters: Parameters, data: Array) -> RowPosterior:
     n_rows, n_pathways = len(data), len(parameters.nu)
-    log_density, weights = np.empty(n_rows), np.ones(n_rows)
+    log_density, weights = np.empty(n_rows), np.empty(n_rows)
     responsibilities, distances = np.empty((n_rows, n_pathways)), np.empty((n_rows, n_pathways))
     n_observed = np.empty(n_rows, dtype=int)
     for rows, evaluator, posterior in _posteriors(parameters, data):
@@ -73,9 +73,9 @@ def infer(parameters: Parameters, data: Array) -> RowPosterior:
         responsibilities[rows] = posterior.responsibilities.reshape(n_pathways, -1).T
         distances[rows] = posterior.distances.reshape(n_pathways, -1).T
         n_observed[rows] = posterior.n_observed
-        if not parameters.is_gaussian:
-            weighted = posterior.responsibilities * evaluator.precision_means(posterior)
-            weights[rows] = weighted.sum(axis=(0, 1))
+        weights[rows] = evaluator.tails.row_weights(
+            posterior.responsibilities, posterior.distances, posterior.n_observed
+        )
     n_clusters = parameters.architecture.n_components[0]
     return RowPosterior(log_density, responsibilities, distances, n_observed, weights, n_clusters)
 

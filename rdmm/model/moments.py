@@ -1,7 +1,7 @@
 """Means and scale matrices along pathways.
 
-A *tail* of layer l is a choice of components for the layers below it. The latent vector of
-layer l has one mean and scale for each of its T tails, so pathway s = component * T + tail.
+A *branch* of layer l is a choice of components for the layers below it. The latent vector of
+layer l has one mean and scale for each of its T branches, so pathway s = component * T + branch.
 """
 
 from __future__ import annotations
@@ -32,7 +32,7 @@ class PathwayDistributions:
     nu: Array
 
 
-def tail_moments(layers: Sequence[Layer]) -> list[tuple[Array, Array]]:
+def branch_moments(layers: Sequence[Layer]) -> list[tuple[Array, Array]]:
     """For each layer, the means (T, r) and scales (T, r, r) of its latent vector."""
     deepest = layers[-1].loadings.shape[2]
     moments = [(np.zeros((1, deepest)), np.eye(deepest)[None])]
@@ -44,26 +44,26 @@ def tail_moments(layers: Sequence[Layer]) -> list[tuple[Array, Array]]:
 
 def latent_moments(parameters: Parameters, layer: int) -> tuple[Array, Array]:
     """Means (S, r) and scales (S, r, r) of the latent vector of layer 1…h, by pathway."""
-    means, scales = tail_moments(parameters.layers)[layer - 1]
+    means, scales = branch_moments(parameters.layers)[layer - 1]
     repeats = len(parameters.nu) // len(means)
     return np.tile(means, (repeats, 1)), np.tile(scales, (repeats, 1, 1))
 
 
 def pathway_means(parameters: Parameters) -> Array:
     """Each pathway's centre, shape (S, p)."""
-    return _output_means(parameters.layers[0], tail_moments(parameters.layers)[0][0])
+    return _output_means(parameters.layers[0], branch_moments(parameters.layers)[0][0])
 
 
 def pathway_variances(parameters: Parameters) -> Array:
     """The diagonal of each pathway's scale matrix, shape (S, p), without forming the matrix."""
     first = parameters.layers[0]
     loadings = first.loadings[:, None]
-    common = ((loadings @ tail_moments(parameters.layers)[0][1]) * loadings).sum(axis=3)
+    common = ((loadings @ branch_moments(parameters.layers)[0][1]) * loadings).sum(axis=3)
     return (common + first.noise_variances[:, None]).reshape(-1, parameters.n_features)
 
 
 def pathway_distributions(parameters: Parameters) -> PathwayDistributions:
-    means, scales = tail_moments(parameters.layers)[0]
+    means, scales = branch_moments(parameters.layers)[0]
     first = parameters.layers[0]
     return PathwayDistributions(
         parameters.pathway_weights.copy(),

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdmm.errors import InputError
+from rdmm.model.tails import Tails, tails_of
 
 Array: TypeAlias = NDArray[Any]
 
@@ -170,6 +171,10 @@ class Parameters:
     @property
     def n_features(self) -> int:
         return int(self.layers[0].means.shape[1])
+
+    @property
+    def tails(self) -> Tails:
+        return tails_of(self.nu)
 
     @property
     def is_gaussian(self) -> bool:

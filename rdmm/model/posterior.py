@@ -6,16 +6,15 @@ matrix. A gap drops out of every sum over variables, which marginalises it exact
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaln
 
 from rdmm.errors import InputError
 from rdmm.model.blocks import Block
 from rdmm.model.conditionals import layer_conditionals
 from rdmm.model.parameters import Array, Parameters
+from rdmm.model.tails import tails_of
 
 # Responsibilities stop at exp(-200): subnormal numbers would slow every later product.
 _MIN_LOG_RATIO = -200.0
@@ -23,13 +22,13 @@ _MIN_LOG_RATIO = -200.0
 
 @dataclass(frozen=True, eq=False)
 class BlockPosterior:
-    """Posterior quantities for K first-layer components, T tails and B rows.
+    """Posterior quantities for K first-layer components, T branches and B rows.
 
     Attributes
     ----------
     log_density : (B,)
     responsibilities, distances : (K, T, B) τ and d²
-    log_excess : (K, T, B) log(1 + d² / ν); None for a Gaussian model
+    kernel_term : what the tails keep from the density, to find E[log W]
     latent : (K, T, 1 + r, B) a row of ones, then E[z⁽¹⁾ | y, pathway]
     row_roots : (K, T, r, r, B) U with Cov[z⁽¹⁾ | y, W = 1] = UᵀU, for rows with gaps; else None
     n_observed : p, or (B,) for rows with gaps
@@ -38,7 +37,7 @@ class BlockPosterior:
     log_density: Array
     responsibilities: Array
     distances: Array
-    log_excess: Array | None
+    kernel_term: Array
     latent: Array
     row_roots: Array | None
     n_observed: Array | int
@@ -52,7 +51,7 @@ class Evaluator:
         self.conditionals = layer_conditionals(parameters.layers)
         first, conditional = parameters.layers[0], self.conditionals[0]
         shape = (*conditional.covariance.shape[:2], 1)
-        self.nu = parameters.nu.reshape(shape)
+        self.tails = tails_of(parameters.nu.reshape(shape))
 
         if first.has_full_noise:
             roots = np.linalg.cholesky(first.noise)
@@ -91,41 +90,26 @@ class Evaluator:
             log_constant = self._normaliser(log_det, n_observed)
         np.maximum(distances, 0.0, out=distances)
 
-        if self.parameters.is_gaussian:
-            log_excess = None
-            joint = distances * -0.5
-        else:
-            log_excess = distances / self.nu
-            log_excess += 1.0
-            np.log(log_excess, out=log_excess)
-            joint = log_excess * (-0.5 * (self.nu + n_observed))
+        joint, kernel_term = self.tails.log_kernel(distances, n_observed)
         joint += log_constant
-
-        flat = joint.reshape(-1, joint.shape[2])
-        peak = flat.max(axis=0)
-        flat -= peak
-        np.maximum(flat, _MIN_LOG_RATIO, out=flat)
-        np.exp(flat, out=flat)
-        total = flat.sum(axis=0)
-        flat /= total
+        log_density = _mix(joint)
         return BlockPosterior(
-            np.log(total) + peak, joint, distances, log_excess, latent, row_roots, n_observed
+            log_density, joint, distances, kernel_term, latent, row_roots, n_observed
         )
 
     def precision_means(self, posterior: BlockPosterior) -> Array:
         """E[W | y, pathway], shape (K, T, B)."""
-        if self.parameters.is_gaussian:
-            return np.ones_like(posterior.distances)
-        return (self.nu + posterior.n_observed) / (self.nu + posterior.distances)
+        return self.tails.precision_means(posterior.distances, posterior.n_observed)
+
+    def log_precision_sums(self, posterior: BlockPosterior, counts: Array) -> Array:
+        """Σ τ E[log W], shape (K, T). ``counts`` is Σ τ."""
+        return self.tails.log_precision_sums(
+            posterior.responsibilities, counts, posterior.kernel_term, posterior.n_observed
+        )
 
     def _normaliser(self, log_det: Array, n_observed: Array | int) -> Array:
         """Log of the pathway's weight times its density at the centre."""
-        constant = self._log_weights - 0.5 * log_det
-        if self.parameters.is_gaussian:
-            return constant - 0.5 * math.log(2 * math.pi) * n_observed
-        half_nu, half_p = 0.5 * self.nu, 0.5 * n_observed
-        shape_terms = gammaln(half_nu + half_p) - gammaln(half_nu)
-        return constant + shape_terms - half_p * np.log(math.pi * self.nu)
+        return self.tails.normalise(self._log_weights - 0.5 * log_det, n_observed)
 
     def _condition_complete(self, block: Block) -> tuple[Array, Array]:
         first = self.parameters.layers[0]
@@ -174,6 +158,18 @@ class Evaluator:
         distances -= np.einsum("ktib,ktib->ktb", whitened, whitened)
         log_det += (np.log(first.noise) @ observed)[:, None] + self._prior_log_det[:, None]
         return latent, distances, roots, log_det
+
+
+def _mix(joint: Array) -> Array:
+    """Turn log joint densities (K, T, B) into responsibilities in place; return log densities."""
+    flat = joint.reshape(-1, joint.shape[2])
+    peak = flat.max(axis=0)
+    flat -= peak
+    np.maximum(flat, _MIN_LOG_RATIO, out=flat)
+    np.exp(flat, out=flat)
+    total = flat.sum(axis=0)
+    flat /= total
+    return np.log(total) + peak
 
 
 def _inverse_roots(precision: Array) -> tuple[Array, Array]:

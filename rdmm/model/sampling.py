@@ -5,16 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from rdmm.model.parameters import Array, Parameters
+from rdmm.model.tails import tails_of
 
 
 def sample(parameters: Parameters, n_rows: int, rng: np.random.Generator) -> tuple[Array, Array]:
     """Independent rows (n, p) and the pathway (n,) that each followed."""
     architecture = parameters.architecture
     pathways = rng.choice(architecture.n_pathways, size=n_rows, p=parameters.pathway_weights)
-    spread = np.ones((n_rows, 1))
-    if not parameters.is_gaussian:
-        half_nu = parameters.nu[pathways, None] / 2
-        spread = np.sqrt(half_nu / rng.standard_gamma(half_nu))
+    spread = tails_of(parameters.nu[pathways, None]).draw_spreads(rng)
 
     values = spread * rng.standard_normal((n_rows, architecture.latent_dims[-1]))
     choices = architecture.pathways[pathways].T

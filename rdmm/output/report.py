@@ -14,7 +14,7 @@ from rdmm import analysis, plots
 from rdmm.analysis import FitResult
 from rdmm.analysis.outliers.ranking import flagged
 from rdmm.analysis.overview import describe_nu
-from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
+from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule, describe_rule
 from rdmm.analysis.wording import format_number, format_odds
 from rdmm.plots.parts.palette import cluster_colour
 
@@ -47,7 +47,7 @@ def html_report(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> str:
         nu=describe_nu(result),
         clusters=[(cluster_colour(k), s) for k, s in enumerate(analysis.describe_clusters(result))],
         pathways=analysis.pathway_table(result, rule).itertuples(),
-        rule=rule.describe(result.parameters.is_gaussian),
+        rule=describe_rule(rule, result.parameters.tails),
         n_flagged=int(is_flagged.sum()),
         outliers=list(outliers.itertuples()),
         explanations=[

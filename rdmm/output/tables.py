@@ -45,7 +45,7 @@ def parameter_tables(result: FitResult) -> dict[str, pd.DataFrame]:
     parameters, variables = result.parameters, list(result.dataset.variables)
     pathways = pathway_table(result)
     pathways.insert(2, "proportion", parameters.pathway_weights)
-    if parameters.is_gaussian:
+    if not parameters.tails.has_nu:
         pathways = pathways.drop(columns="nu")
     centres: dict[str, Any] = {"variable": variables}
     spreads = np.sqrt(pathway_variances(parameters))

@@ -9,11 +9,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from rdmm.analysis.outliers.explanations import BAND_COVERAGE, Explanation
-from rdmm.analysis.outliers.ranking import expected_distances, flagged, weight_at
+from rdmm.analysis.outliers.ranking import expected_distances, flagged
 from rdmm.analysis.result import FitResult
-from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
+from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule, reference_tails
 from rdmm.analysis.wording import format_apart, format_number
 from rdmm.model.parameters import Array
+from rdmm.model.tails import tails_of
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.colouring import colour_by_result
 from rdmm.plots.parts.layout import named_axis, new_figure
@@ -46,7 +47,7 @@ def weight_curve(
     name = "Fitted curve" if len(all_nu) == 1 else "Fitted curves, by ν"
     curves = [
         points.trace(
-            np.column_stack([distances, weight_at(distances, n_features, nu)]),
+            np.column_stack([distances, tails_of(nu).precision_means(distances, n_features)]),
             line={"color": palette.NEUTRAL, "width": 1.5},
             name=name,
             legendgroup="curves",
@@ -82,8 +83,7 @@ def distance_quantiles(
     places = np.column_stack([expected, result.distances[points.rows]]).clip(_LEAST_DISTANCE)
     ends = np.repeat([[places[:, 0].min()], [places[:, 0].max()]], 2, axis=1)
     line = {"color": palette.NEUTRAL, "width": 1.5}
-    is_t = rule.reference == "tails" and not result.parameters.is_gaussian
-    reference = "the fitted heavy tails" if is_t else "Gaussian tails"
+    reference = reference_tails(rule, result.parameters.nu).phrase
     figure = new_figure(
         [
             points.trace(ends, line=line, name="As expected", **_GUIDE),

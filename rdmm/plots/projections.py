@@ -140,8 +140,8 @@ def outlines(
         curve = _unit_outline(len(axes)) @ projection.outline(pathway, axes)
         curve += projection.centres[pathway, axes]
         if len(axes) == 1:
-            cluster, tail = divmod(pathway, per_cluster)
-            lane = cluster + _LANE_WIDTH / 2 + 0.05 + 0.2 * tail / per_cluster
+            cluster, branch = divmod(pathway, per_cluster)
+            lane = cluster + _LANE_WIDTH / 2 + 0.05 + 0.2 * branch / per_cluster
             curve = np.column_stack([curve, np.full(len(curve), lane)])
         traces.append(
             points.trace(

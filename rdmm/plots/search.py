@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rdmm.analysis.selection.grid import Candidate, with_sharing
 from rdmm.plots.parts.layout import named_axis, new_figure
 from rdmm.plots.parts.palette import ALERT, GRID, INTENSITY, cluster_colour
 
 if TYPE_CHECKING:
-    from rdmm.analysis.selection.grid import Candidate
     from rdmm.analysis.selection.search import SearchResult
     from rdmm.analysis.selection.stability import Stability
 
@@ -127,9 +127,7 @@ def _line_name(candidate: Candidate) -> str:
         parts = [f"K{str(layer).translate(_SUBSCRIPTS)} = {k}" for layer, k in deeper]
     if candidate.latent_dims != "auto":
         parts.append(f"r = ({', '.join(map(str, candidate.latent_dims))})")
-    if candidate.nu_sharing:
-        parts.append(f"ν {candidate.nu_sharing.replace('_', ' ')}")
-    return ", ".join(parts) or "one layer"
+    return with_sharing(", ".join(parts), candidate) or "one layer"
 
 
 def _describe(cell: pd.Series, criterion: str) -> tuple[str, str]:

@@ -52,4 +52,4 @@ def test_parameter_count_is_the_rank_of_the_jacobian(shape, noise):
                 derivatives.append(1e30 * np.concatenate(moments, axis=None))
     n_weights = sum(k - 1 for k in shape[0])
     expected = np.linalg.matrix_rank(np.array(derivatives), rtol=1e-11) + n_weights
-    assert count_parameters(model.architecture, 7, noise, None) == expected
+    assert count_parameters(model.architecture, 7, noise, n_nu=0) == expected

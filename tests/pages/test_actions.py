@@ -1,13 +1,20 @@
 """What pressing things does."""
 
 import io
+import re
 
+import pandas as pd
 import pytest
 
+from rdmm import RDMM
+from rdmm.analysis import fit_dataset
+from rdmm.data import Dataset
 from rdmm.output import save_analysis
 from rdmm.ui.locations import SAMPLE_DATA
 from rdmm.ui.sections.data.sources import SOURCE, Source
+from rdmm.ui.sections.fit import form_values
 from tests import cases
+from tests.models import blobs
 
 
 def widget(elements, label):
@@ -173,3 +180,18 @@ def test_a_bootstrap_runs_in_the_background(fitted, visit, finish_jobs):
     press(app, "Check stability")
     finish_jobs()
     assert app.run().metric[0].label == "Stable clusters"
+
+
+def test_the_diagram_counts_the_parameters_of_a_fit_whose_nu_was_pooled(workspace, visit):
+    estimator = RDMM((3, 4), (2, 1), nu_sharing="pathway", random_state=0)
+    dataset = Dataset.from_frame(pd.DataFrame(blobs()[0][:75]))
+    workspace.set_dataset(dataset)
+    workspace.settings |= {f"fit.{k}": v for k, v in form_values.settings_of(estimator).items()}
+
+    def counted():
+        caption = next(c.value for c in visit("fit").caption if "parameters" in c.value)
+        return int(re.search(r"(\d+) parameters", caption)[1])
+
+    before = counted()
+    model = workspace.add_fit(fit_dataset(dataset, estimator)).model
+    assert counted() == model.n_parameters_ == before - 12 + len(set(model.nu_)) < before

@@ -17,6 +17,7 @@ from rdmm.errors import InputError
 from rdmm.model.inference import infer
 from rdmm.model.moments import latent_moments, pathway_means, pathway_variances
 from rdmm.model.parameters import Array
+from rdmm.model.tails import tails_of
 
 BAND_COVERAGE = 0.95
 _MAX_CULPRITS, _CULPRITS_IN_FULL = 5, 2
@@ -106,6 +107,7 @@ class _Standing:
         self.result, self.values, self.pathway = result, values, pathway
         self.columns = np.flatnonzero(~np.isnan(np.atleast_2d(values)[0]))
         self.nu = float(result.parameters.nu[pathway])
+        self.tails = tails_of(self.nu)
         self.cluster = pathway * result.n_clusters // len(result.parameters.nu)
         centres, _, roots = _pathway_shapes(result)
         first = result.parameters.layers[0]
@@ -168,10 +170,7 @@ def _find_culprits(whole: _Standing) -> tuple[list[int], _Standing]:
         following = current.without(column)
         removed.append(column)
         others = _Standing(current.result, following.values, current.pathway)
-        # Given the other cells, this one is t, and the wider the further out they are.
-        freedom = current.nu + len(others.columns)
-        widening = 1.0 if np.isinf(freedom) else (current.nu + others.distance) / freedom
-        if DEFAULT_RULE.chance(squared / widening, 1, freedom) < level:
+        if current.tails.chance_of_cell(squared, others.distance, len(others.columns)) < level:
             found = (removed[:], following)
         current = following
     return found
@@ -179,7 +178,7 @@ def _find_culprits(whole: _Standing) -> tuple[list[int], _Standing]:
 
 def _variable_table(whole: _Standing, rest: _Standing, culprits: list[int]) -> pd.DataFrame:
     dataset, columns = whole.result.dataset, whole.columns
-    reach = np.sqrt(DEFAULT_RULE.distance_at(1 - BAND_COVERAGE, 1, whole.nu))
+    reach = np.sqrt(whole.tails.distance_at(1 - BAND_COVERAGE, 1))
     half_width = reach * _pathway_shapes(whole.result)[1][whole.pathway, columns]
     centre, value, expected = (v[columns] for v in (whole.centre, whole.values, rest.expected()))
     table = pd.DataFrame(
@@ -237,9 +236,9 @@ def _verdict(result: FitResult, row: int, rule: OutlierRule) -> str:
 
 
 def _influence(result: FitResult, row: int) -> str:
-    weight = result.weights[row]
-    if result.parameters.is_gaussian:
-        return "A Gaussian fit gives every row full weight, however far out it lies."
+    weight, tails = result.weights[row], result.parameters.tails
+    if not tails.lowers_weights:
+        return tails.weighting
     if weight < _FULL_WEIGHT:
         return f"The fit gave it {format_share(weight)} of a typical row's weight."
     return "The fit did not down-weight it."

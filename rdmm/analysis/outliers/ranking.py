@@ -81,11 +81,6 @@ def expected_distances(result: FitResult, rule: OutlierRule, rows: Array) -> Arr
     return rule.distance_at(positions[rows], result.n_observed[rows], nu)
 
 
-def weight_at(distances: Array, n_observed: int, nu: float) -> Array:
-    """E[W | y] of a row at squared distance d² from a pathway that it surely belongs to."""
-    return np.ones_like(distances) if np.isinf(nu) else (nu + n_observed) / (nu + distances)
-
-
 @once_per_result
 def _ranked_rows(result: FitResult, rule: OutlierRule) -> Array:
     rows = np.flatnonzero(result.assigned)

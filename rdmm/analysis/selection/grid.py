@@ -9,9 +9,9 @@ from itertools import pairwise, product
 from typing import Any, Literal
 
 from rdmm.errors import InputError
+from rdmm.model.sharing import NU_SHARINGS
 
 MAX_CANDIDATES = 10_000
-NU_SHARINGS = ("common", "pathway", "first_layer")
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Candidate:
 
     def __str__(self) -> str:
         shape = f"K = {format_layers(self.n_components)}, r = {format_layers(self.latent_dims)}"
-        return f"{shape}, ν {self.nu_sharing.replace('_', ' ')}" if self.nu_sharing else shape
+        return with_sharing(shape, self)
 
 
 def architecture_grid(
@@ -75,6 +75,12 @@ def architecture_grid(
         Candidate(count[0] if plain and not dims else count, shape or "auto", sharing)
         for count, shape, sharing in product(product(*counts), shapes, sharings)
     ]
+
+
+def with_sharing(shape: str, candidate: Candidate) -> str:
+    """``shape`` and then how the candidate shares ν, if it says. Checkpoints are keyed by this."""
+    sharing = candidate.nu_sharing and f"ν {candidate.nu_sharing.replace('_', ' ')}"
+    return ", ".join(filter(None, [shape, sharing]))
 
 
 def format_layers(value: int | str | Sequence[int]) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from rdmm.analysis.selection.grid import Candidate, format_layers
+from rdmm.analysis.selection.grid import Candidate, format_layers, with_sharing
 from rdmm.analysis.selection.refitting import (
     as_values,
     check_seed,
@@ -86,9 +86,9 @@ class SearchResult:
 
     def describe(self, index: int) -> str:
         """A finished cell in words, with any "auto" as the fit resolved it."""
-        cell, sharing = self.table.loc[index], self.candidates[index].nu_sharing
+        cell = self.table.loc[index]
         shape = f"K = {cell['components']}, r = {cell['latent_dims']}"
-        return f"{shape}, ν {sharing.replace('_', ' ')}" if sharing else shape
+        return with_sharing(shape, self.candidates[index])
 
     def estimator(self, index: int) -> RDMM | DGMM:
         """An unfitted estimator that repeats this cell's fit when given the same data."""

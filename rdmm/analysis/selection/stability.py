@@ -22,7 +22,8 @@ from rdmm.analysis.selection.refitting import (
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM
 from rdmm.model.inference import infer
-from rdmm.model.parameters import Array
+from rdmm.model.parameters import Architecture, Array
+from rdmm.model.sharing import DEFAULT_SHARING, NU_SHARINGS, NuSharing
 from rdmm.parallel import Callback, Checkpoint, run_tasks
 
 MAX_RESAMPLES = 10_000
@@ -121,11 +122,10 @@ def bootstrap_stability(
     )
     original = _Labelled(values[has_values], clusters[has_values], pathways[has_values])
     settings = ("bootstrap", original, type(model).__name__, template.get_params(), random_state)
+    owners = _sharing(model).owners(shape, posterior.responsibilities[has_values])
+    task = partial(_refit, template, shape, original, owners)
     results = run_tasks(
-        {
-            str(b): partial(_refit, template, original, [random_state, b])
-            for b in range(n_resamples)
-        },
+        {str(b): partial(task, [random_state, b]) for b in range(n_resamples)},
         n_jobs=n_jobs,
         scheduler=scheduler,
         checkpoint=None if checkpoint is None else Checkpoint(checkpoint, settings),
@@ -153,6 +153,8 @@ def bootstrap_stability(
 
 @dataclass(frozen=True, eq=False)
 class _Labelled:
+    """The rows as the original fit labels them. A checkpoint's digest covers these fields."""
+
     checkpoint_name: ClassVar[str] = "rdmm.analysis.stability._Labelled"
 
     values: Array
@@ -160,7 +162,9 @@ class _Labelled:
     pathways: Array
 
 
-def _refit(template: RDMM | DGMM, original: _Labelled, seed: list[int]) -> dict[str, Any]:
+def _refit(
+    template: RDMM | DGMM, shape: Architecture, original: _Labelled, owners: Array, seed: list[int]
+) -> dict[str, Any]:
     rng = np.random.default_rng(seed)
     resample = rng.choice(original.values, size=len(original.values))
     try:
@@ -169,7 +173,7 @@ def _refit(template: RDMM | DGMM, original: _Labelled, seed: list[int]) -> dict[
         return {"failure": describe_failure(error)}
     if refit.degenerate_:
         return {"failure": "A component collapsed onto a few repeated rows. Try a smaller model."}
-    n_clusters = int(np.ravel(template.n_components)[0])
+    n_clusters = shape.n_components[0]
     found = refit.predict(original.values)
     renaming = match_labels(original.clusters, found, n_clusters)
     aligned = renaming[found]
@@ -182,34 +186,31 @@ def _refit(template: RDMM | DGMM, original: _Labelled, seed: list[int]) -> dict[
         "agrees": agrees,
         "jaccard": shared / np.maximum(sizes - shared, 1),
         "ari": float(adjusted_rand_index(original.clusters, found)),
-        "nu": _aligned_nu(refit, original, renaming, int(np.prod(template.n_components))),
+        "nu": _aligned_nu(refit, original.values, owners, shape),
     }
 
 
-def _aligned_nu(refit: RDMM | DGMM, original: _Labelled, renaming: Array, n_pathways: int) -> Array:
-    """The refit's ν for each original pathway; NaN where the refit has pruned its match."""
-    sharing = getattr(refit, "nu_sharing", "common")
-    if sharing == "common":
-        return np.full(n_pathways, refit.nu_[0])
-    nu = refit.nu_
-    if sharing == "first_layer":
-        nu = nu.reshape(refit.architecture_.n_components[0], -1)[:, 0]
-    else:
-        found = refit.predict_pathway(original.values)
-        renaming = match_labels(original.pathways, found, n_pathways)
+def _aligned_nu(refit: RDMM | DGMM, values: Array, owners: Array, shape: Architecture) -> Array:
+    """The refit's ν for each original pathway; NaN where the refit has pruned its match.
+
+    ``owners`` says which ν each row has in the original fit, whose architecture is ``shape``.
+    """
+    sharing, own_shape = _sharing(refit), refit.architecture_
+    found = sharing.owners(own_shape, refit.predict_pathway_proba(values))
+    renaming = match_labels(owners, found, sharing.count(shape))
+    nu = refit.nu_[np.unique(sharing.groups(own_shape))]
     aligned = np.full(len(renaming), np.nan)
     aligned[renaming[: len(nu)]] = nu
-    return np.repeat(aligned, n_pathways // len(aligned))
+    return np.repeat(aligned, shape.n_pathways // len(aligned))
 
 
 def _nu_columns(model: RDMM | DGMM) -> dict[str, int]:
     """The name of each estimated ν, and a pathway that has it."""
     if not isinstance(model, RDMM) or model.nu is not None:
         return {}
-    shape = model.architecture_
-    if model.nu_sharing == "pathway":
-        return {f"pathway {s + 1}": s for s in range(shape.n_pathways)}
-    if model.nu_sharing == "first_layer":
-        step = shape.n_pathways // shape.n_components[0]
-        return {f"cluster {k + 1}": k * step for k in range(shape.n_components[0])}
-    return {"common": 0}
+    sharing, shape = _sharing(model), model.architecture_
+    return dict(zip(sharing.names(shape), np.unique(sharing.groups(shape)), strict=True))
+
+
+def _sharing(model: RDMM | DGMM) -> NuSharing:
+    return NU_SHARINGS[getattr(model, "nu_sharing", DEFAULT_SHARING)]

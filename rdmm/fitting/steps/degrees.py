@@ -1,4 +1,4 @@
-"""The degrees of freedom: which pathways share them, and their update."""
+"""The update of the degrees of freedom ν, for groups of pathways that share one."""
 
 from __future__ import annotations
 
@@ -11,12 +11,6 @@ from rdmm.model.parameters import Array
 
 # With fewer rows than this, a ν of one's own says nothing and drifts to a bound.
 MIN_ROWS_FOR_OWN_NU = 10.0
-
-
-def sharing_groups(sharing: str, n_clusters: int, n_pathways: int) -> Array:
-    """For each pathway, the number of a pathway that stands for all those sharing its ν."""
-    size = {"common": n_pathways, "first_layer": n_pathways // n_clusters, "pathway": 1}[sharing]
-    return np.arange(n_pathways) // size * size
 
 
 def pool_small_groups(groups: Array, counts: Array) -> Array:

@@ -16,7 +16,6 @@ from rdmm.fitting.steps.statistics import (
     Regression,
     Sums,
     latent_regression,
-    log_precision_sums,
     observation_sums,
 )
 from rdmm.model.blocks import Block
@@ -76,7 +75,7 @@ def _block_sums(evaluator: Evaluator, block: Block) -> Sums:
         float(posterior.log_density.sum()),
         counts,
         gram[:, :, 0, 0],
-        log_precision_sums(evaluator, posterior, counts),
+        evaluator.log_precision_sums(posterior, counts),
         gram,
         observation_sums(block, first_counts, first_gram, weighted.sum(axis=1), full_noise),
     )

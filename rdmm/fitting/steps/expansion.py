@@ -21,7 +21,7 @@ from rdmm.model.posterior import Evaluator
 
 def expanded_step(evaluator: Evaluator, sums: Sums, constraints: Constraints) -> Parameters:
     current = evaluator.parameters
-    if not current.is_gaussian:
+    if evaluator.tails.lowers_weights:
         scales = _precision_scales(evaluator, sums, constraints.column_floors)
         sums = _rescale_precisions(sums, scales)
     regressions: Sequence[Regression] = exact_regressions(evaluator, sums)
@@ -37,7 +37,7 @@ def _precision_scales(evaluator: Evaluator, sums: Sums, floors: Array) -> Array:
     """For each first-layer component, the best factor by which to divide W. Shape (K,)."""
     conditional, gram = evaluator.conditionals[0], sums.latent_gram
     prior_distance = np.vecdot(conditional.prior_means, conditional.prior_shift)
-    nu = evaluator.nu[:, :, 0]
+    nu = evaluator.tails.nu[:, :, 0]
     observed = (
         (gram[:, :, 1:, 1:] * conditional.prior_precision).sum(axis=(2, 3))
         - 2 * np.vecdot(gram[:, :, 0, 1:], conditional.prior_shift)

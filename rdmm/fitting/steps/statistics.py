@@ -4,12 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-from scipy.special import digamma
-
 from rdmm.model.blocks import Block
 from rdmm.model.parameters import Array
-from rdmm.model.posterior import BlockPosterior, Evaluator
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +38,7 @@ class Regression:
 
 @dataclass(frozen=True, eq=False)
 class Sums:
-    """What a pass over some rows adds up, for K first-layer components and T tails.
+    """What a pass over some rows adds up, for K first-layer components and T branches.
 
     Attributes
     ----------
@@ -70,22 +66,12 @@ class Sums:
         )
 
 
-def log_precision_sums(evaluator: Evaluator, posterior: BlockPosterior, counts: Array) -> Array:
-    """Σ τ E[log W], shape (K, T)."""
-    if posterior.log_excess is None:
-        return np.zeros_like(counts)
-    shares, half_nu = posterior.responsibilities, 0.5 * evaluator.nu
-    offset = digamma(half_nu + 0.5 * posterior.n_observed) - np.log(half_nu)
-    offsets = counts * offset[:, :, 0] if offset.shape[2] == 1 else np.vecdot(shares, offset)
-    return offsets - np.vecdot(shares, posterior.log_excess)
-
-
 def observation_sums(
     block: Block, counts: Array, gram: Array, weighted_latent: Array, full_noise: bool
 ) -> Regression:
     """The first layer's regression over one block.
 
-    ``weighted_latent`` (K, 1 + r, B) is τ W z̃ summed over tails. ``counts`` and ``gram`` are
+    ``weighted_latent`` (K, 1 + r, B) is τ W z̃ summed over branches. ``counts`` and ``gram`` are
     totals over the block, or keep a last axis of rows when it has gaps.
     """
     n_components, width, n_rows = weighted_latent.shape
@@ -104,7 +90,7 @@ def observation_sums(
 def latent_regression(
     counts: Array, gram: Array, cross: Array, outputs: Array, full_noise: bool
 ) -> Regression:
-    """A deeper layer's regression, from sums kept apart for its K components and T tails."""
+    """A deeper layer's regression, from sums kept apart for its K components and T branches."""
     squares = outputs.sum(axis=1)
     return Regression(
         counts.sum(axis=1, keepdims=True),

@@ -16,7 +16,6 @@ from rdmm.fitting.steps.statistics import (
     Regression,
     Sums,
     latent_regression,
-    log_precision_sums,
     observation_sums,
 )
 from rdmm.model.blocks import Block
@@ -67,16 +66,20 @@ def _places(evaluator: Evaluator) -> list[slice]:
 
 class _Sampler:
     def __init__(self, evaluator: Evaluator, rng: np.random.Generator) -> None:
-        self._evaluator, self._rng = evaluator, rng
+        self._tails, self._rng = evaluator.tails, rng
         self.places = _places(evaluator)
         self._roots = [c.colouring[:, :, 1:, 1:] for c in evaluator.conditionals]
         self._regressions = [c.regression[:, :, 1:] for c in evaluator.conditionals[1:]]
 
     def draw(self, posterior: BlockPosterior) -> tuple[Array, Array]:
         """W, shape (K, T, B), and the stacked latent vectors, shape (K, T, m, B)."""
-        precision = self._draw_precision(posterior)
-        n_components, n_tails, n_rows = precision.shape
-        stack = self._rng.standard_normal((n_components, n_tails, self.places[-1].stop - 1, n_rows))
+        precision = self._tails.draw_precisions(
+            posterior.distances, posterior.n_observed, self._rng
+        )
+        n_components, n_branches, n_rows = precision.shape
+        stack = self._rng.standard_normal(
+            (n_components, n_branches, self.places[-1].stop - 1, n_rows)
+        )
         stack /= np.sqrt(precision)[:, :, None]
         stack = np.concatenate([posterior.latent[:, :, :1], stack], axis=2)
 
@@ -94,15 +97,6 @@ class _Sampler:
             mean = regression[..., 1:] @ view[..., above, :] + regression[..., :1]
             np.add(mean, root @ view[..., own, :], out=view[..., own, :])
         return precision, stack
-
-    def _draw_precision(self, posterior: BlockPosterior) -> Array:
-        if self._evaluator.parameters.is_gaussian:
-            return np.ones_like(posterior.distances)
-        nu = self._evaluator.nu
-        draws = self._rng.standard_gamma(
-            0.5 * (nu + posterior.n_observed), posterior.distances.shape
-        )
-        return 2 * draws / (nu + posterior.distances)
 
 
 def _block_sums(evaluator: Evaluator, sampler: _Sampler, block: Block, n_draws: int) -> Sums:
@@ -131,7 +125,7 @@ def _block_sums(evaluator: Evaluator, sampler: _Sampler, block: Block, n_draws: 
         float(posterior.log_density.sum()),
         counts,
         np.vecdot(shares, evaluator.precision_means(posterior)),
-        log_precision_sums(evaluator, posterior, counts),
+        evaluator.log_precision_sums(posterior, counts),
         gram,
         observation_sums(block, first_counts, first_gram, weighted_latent, full_noise),
     )

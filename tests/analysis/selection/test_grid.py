@@ -31,7 +31,7 @@ def test_plain_numbers_of_clusters_leave_the_rest_to_the_data():
         (([[2], [2]], [[3]]), "every layer"),
         (([[2], [2]], [[2], [2, 3]]), "must decrease"),
         (([[2]], "best"), '"auto"'),
-        (([[2]], "auto", "each"), "common, pathway, first_layer"),
+        (([[2]], "auto", "each"), "common, first_layer, pathway"),
         (([range(1, 200)] * 3,), "limit is 10,000"),
     ],
 )

@@ -11,6 +11,8 @@ import streamlit as st
 
 from rdmm import output, ui
 from rdmm.analysis import FitResult
+from rdmm.analysis.rules import describe_rule
+from rdmm.data.roles import RESULT_COLUMNS
 from rdmm.output import script
 from rdmm.output.spreadsheets import fits_a_sheet, to_csv, to_xlsx
 from rdmm.output.tables import row_table_notes
@@ -44,7 +46,7 @@ def draw_rows(result: FitResult, key: str) -> None:
                 key,
                 True,
             )
-            if fits_a_sheet(n_rows, n_columns + 6):
+            if fits_a_sheet(n_rows, n_columns + len(RESULT_COLUMNS)):
                 _offer(
                     "Excel",
                     f"{stem}_rows.xlsx",
@@ -64,7 +66,7 @@ def draw_rows(result: FitResult, key: str) -> None:
             },
         )
         st.caption(
-            "A preview, with the results first. " + rule.describe(result.parameters.is_gaussian)
+            "A preview, with the results first. " + describe_rule(rule, result.parameters.tails)
         )
         ui.notes(
             ui.current_workspace().cached(

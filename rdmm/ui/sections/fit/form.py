@@ -12,9 +12,10 @@ from rdmm.errors import InputError
 from rdmm.estimator import RDMM
 from rdmm.model.counting import count_parameters
 from rdmm.model.parameters import Architecture
+from rdmm.model.sharing import NU_SHARINGS
 from rdmm.plots.architecture import architecture_diagram
 from rdmm.ui.sections.fit import form_values
-from rdmm.ui.sections.fit.form_values import AUTO, FROM_FIT, MAX_LAYERS, Settings, field
+from rdmm.ui.sections.fit.form_values import AUTO, FIXED, FROM_FIT, MAX_LAYERS, Settings, field
 from rdmm.ui.sections.fit.running import start_fit
 from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.guard import guarded
@@ -23,12 +24,7 @@ from rdmm.ui.shell.text import plain
 _SUBSCRIPTS = "₀₁₂₃₄₅"
 _MODELS = {"RDMM": "RDMM", "DGMM": "DGMM"}
 _DEPTHS = {AUTO: "Auto", **{depth: str(depth) for depth in range(1, MAX_LAYERS + 1)}}
-_SHARINGS = {
-    "common": "Common",
-    "first_layer": "Per cluster",
-    "pathway": "Per pathway",
-    "fixed": "Fixed",
-}
+_SHARINGS = {name: kind.label.capitalize() for name, kind in NU_SHARINGS.items()} | {FIXED: "Fixed"}
 _ALGORITHMS = {"sem": "SEM", "mcem": "MCEM", "em": "EM"}
 
 
@@ -95,7 +91,7 @@ def draw_settings(dataset: Dataset) -> None:
             "Estimate one ν for all rows, one for each cluster or pathway, or fix it.",
             disabled=model == "DGMM",
         )
-        if sharing == "fixed" and model == "RDMM":
+        if sharing == FIXED and model == "RDMM":
             st.number_input("Fixed ν", min_value=0.5, step=0.5, width=84, **field("nu"))
         _choice(
             "Algorithm",
@@ -109,7 +105,7 @@ def draw_settings(dataset: Dataset) -> None:
 def draw_expert_settings() -> None:
     settings = form_values.current()
     exact, mcem = settings["algorithm"] == "em", settings["algorithm"] == "mcem"
-    no_nu = settings["model"] == "DGMM" or settings["nu_sharing"] == "fixed"
+    no_nu = not form_values.estimates_nu(settings)
     starts = {"auto": "Robust", "kmeans": "k-means", "random": "Random", FROM_FIT: "Current fit"}
     with st.popover("Expert settings", icon=":material/tune:"), st.container(width=560):
         start, run, tails = st.tabs(["Start", "Iterations", "Noise and ν"])
@@ -159,19 +155,22 @@ def _architecture(settings: Settings) -> Architecture | None:
 def draw_diagram(workspace: Workspace, dataset: Dataset) -> bool:
     """Draw the architecture with its counts, or say why it is impossible. True if it is valid."""
     settings, shown = form_values.current(), workspace.fit
-    architecture, chosen = _architecture(settings), ""
+    architecture, chosen, size = _architecture(settings), "", 0
     if architecture is not None:
         try:
             architecture.validate(dataset.n_features, dataset.n_rows)
         except InputError as error:
             st.error(plain(error), title="This architecture cannot be fitted")
             return False
-    elif (
+        size = _count_parameters(settings, architecture, dataset.n_features)
+    if (
         shown is not None
         and shown.dataset.digest == dataset.digest
         and not form_values.differences(settings, shown.model)
     ):
-        architecture, chosen = shown.architecture, "Chosen from the data: "
+        # The fit knows best: it may have pooled a ν, or removed a component.
+        chosen = "" if architecture == shown.architecture else "Chosen from the data: "
+        architecture, size = shown.architecture, shown.model.n_parameters_
 
     if architecture is None:
         figure = architecture_diagram([settings["k1"]], None, dataset.n_features, height=170)
@@ -180,9 +179,6 @@ def draw_diagram(workspace: Workspace, dataset: Dataset) -> bool:
         figure = architecture_diagram(
             architecture.n_components, architecture.latent_dims, dataset.n_features, height=170
         )
-        estimated = settings["model"] == "RDMM" and settings["nu_sharing"] != "fixed"
-        sharing = settings["nu_sharing"] if estimated else None
-        size = count_parameters(architecture, dataset.n_features, settings["noise"], sharing)
         caption = (
             f"{chosen}**{counted(architecture.n_pathways, 'pathway')}** (routes from left to "
             f"right) and **{counted(size, 'parameter')}**."
@@ -190,6 +186,12 @@ def draw_diagram(workspace: Workspace, dataset: Dataset) -> bool:
     st.plotly_chart(figure, key="diagram", config={"staticPlot": True})
     st.caption(caption, text_alignment="center")
     return True
+
+
+def _count_parameters(settings: Settings, architecture: Architecture, n_features: int) -> int:
+    estimated = form_values.estimates_nu(settings)
+    n_nu = NU_SHARINGS[settings["nu_sharing"]].count(architecture) if estimated else 0
+    return count_parameters(architecture, n_features, settings["noise"], n_nu)
 
 
 def submit(workspace: Workspace, dataset: Dataset) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 from rdmm.estimator import DGMM, RDMM
+from rdmm.model.sharing import DEFAULT_SHARING
 from rdmm.ui.server.session import Kept, current_workspace, kept, set_setting
 
 Settings: TypeAlias = Mapping[str, Any]
@@ -13,6 +14,8 @@ Settings: TypeAlias = Mapping[str, Any]
 AUTO = 0
 MAX_LAYERS = 5
 FROM_FIT = "fit"
+# The form offers a fixed ν among the ways of sharing it.
+FIXED = "fixed"
 
 # These go to the estimator as they are. None leaves it its own default.
 _PLAIN = {
@@ -33,7 +36,7 @@ DEFAULTS: Settings = {
     "depth": AUTO,
     **{f"k{layer}": 2 for layer in range(1, MAX_LAYERS + 1)},
     **{f"r{layer}": r for layer, r in enumerate((5, 2, 1, 1, 1), start=1)},
-    "nu_sharing": "common",
+    "nu_sharing": DEFAULT_SHARING,
     "nu": 4.0,
     "nu_init": None,
     "nu_low": None,
@@ -99,6 +102,10 @@ def spaced_dims(depth: int, n_features: int) -> dict[str, int]:
     return {f"r{i + 1}": max(dims[i], depth - i) for i in range(depth)}
 
 
+def estimates_nu(settings: Settings) -> bool:
+    return bool(settings["model"] == "RDMM" and settings["nu_sharing"] != FIXED)
+
+
 def make_estimator(settings: Settings) -> RDMM | DGMM:
     """The unfitted estimator that these settings describe."""
     options = _options(settings)
@@ -123,7 +130,7 @@ def settings_of(model: RDMM | DGMM) -> Settings:
     if values["model"] == "RDMM":
         values["nu_sharing"] = given["nu_sharing"]
         if given["nu"] is not None:
-            values |= {"nu_sharing": "fixed", "nu": float(given["nu"])}
+            values |= {"nu_sharing": FIXED, "nu": float(given["nu"])}
         if given["nu_init"] != usual["nu_init"]:
             values["nu_init"] = float(given["nu_init"])
         if tuple(given["nu_bounds"]) != tuple(usual["nu_bounds"]):
@@ -170,7 +177,7 @@ def _options(settings: Settings) -> dict[str, Any]:
         options["n_draws"] = (first or last, last or first)
     if settings["model"] == "DGMM":
         return options
-    if settings["nu_sharing"] == "fixed":
+    if settings["nu_sharing"] == FIXED:
         return {**options, "nu": settings["nu"]}
     low, high = RDMM().nu_bounds
     options["nu_sharing"] = settings["nu_sharing"]

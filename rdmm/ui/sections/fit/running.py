@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from rdmm.analysis.comparison import fit_counterpart
+from rdmm.analysis.comparison import counterpart_of, fit_counterpart, side_by_side
 from rdmm.analysis.result import FitResult, fit_dataset
 from rdmm.data import Dataset, designs
 from rdmm.estimator import DGMM, RDMM
+from rdmm.model.sharing import DEFAULT_SHARING, NU_SHARINGS
 from rdmm.plots.traces import PHASES, fit_traces
 from rdmm.ui.server.jobs import Job
 from rdmm.ui.server.workspace import FIT, Workspace
@@ -24,11 +25,10 @@ HOW_TO_READ_TRACES = (
     "Thin lines are starts racing each other, and the thick line is the winner. "
     "A fit is finished when its log-likelihood has levelled off."
 )
-_SHARING = {"common": "common ν", "first_layer": "ν per cluster", "pathway": "ν per pathway"}
 
 
 def name_of(model: RDMM | DGMM) -> str:
-    """A short name from a model's main settings, such as "RDMM (2, 2) (5, 2), common ν"."""
+    """A short name from the main settings, such as "RDMM (2, 2) (5, 2), ν per cluster"."""
     options = model.get_params(deep=False)
     components, dims = options["n_components"], options["latent_dims"]
     if isinstance(dims, str):
@@ -38,8 +38,8 @@ def name_of(model: RDMM | DGMM) -> str:
     parts = [f"{type(model).__name__} {shape}"]
     if options.get("nu") is not None:
         parts.append(f"ν = {options['nu']:g}")
-    elif options.get("nu_sharing", "common") != "common":
-        parts.append(_SHARING[options["nu_sharing"]])
+    elif (sharing := options.get("nu_sharing", DEFAULT_SHARING)) != DEFAULT_SHARING:
+        parts.append(f"ν {NU_SHARINGS[sharing].label}")
     if options["algorithm"] != "sem":
         parts.append(options["algorithm"].upper())
     return ", ".join(parts)
@@ -90,14 +90,13 @@ def draw_live_traces(job: Job) -> None:
 
 
 def _counterpart_name(result: FitResult) -> str:
-    return f"{'RDMM' if result.parameters.is_gaussian else 'DGMM'}, same start"
+    return f"{counterpart_of(result).__name__}, same start"
 
 
 def _add_counterpart(workspace: Workspace, result: FitResult, job: Job) -> None:
     other = workspace.add_fit(fit_counterpart(result, _counterpart_name(result), _reporter(job)))
     workspace.show_fit(result.name)
-    pair = (result, other) if result.parameters.is_gaussian else (other, result)
-    workspace.settings[COMPARED_PAIR] = tuple(fit.name for fit in pair)
+    workspace.settings[COMPARED_PAIR] = tuple(fit.name for fit in side_by_side(result, other))
 
 
 def _reporter(job: Job) -> Callable[[Progress], bool]:

@@ -5,9 +5,15 @@ from __future__ import annotations
 import pandas as pd
 import streamlit as st
 
-from rdmm import ui
+from rdmm import RDMM, ui
 from rdmm.analysis import Comparison, FitResult, fit_summary
-from rdmm.analysis.comparison import SCORES, have_same_rows, share_a_start
+from rdmm.analysis.comparison import (
+    SCORES,
+    counterpart_of,
+    have_same_rows,
+    share_a_start,
+    side_by_side,
+)
 from rdmm.analysis.overview import describe_nu
 from rdmm.analysis.wording import format_share
 from rdmm.data.wording import counted
@@ -28,18 +34,18 @@ def chosen_pair(workspace: Workspace, shown: FitResult) -> tuple[FitResult, FitR
     others = [fit for fit in fits.values() if fit is not shown and have_same_rows(fit, shown)]
     if not others:
         return None
-    return (shown, others[-1]) if shown.parameters.is_gaussian else (others[-1], shown)
+    return side_by_side(shown, others[-1])
 
 
 def offer_counterpart(workspace: Workspace, shown: FitResult, is_main: bool) -> None:
     """A button that fits the other model from the same start, unless that has been done."""
-    gaussian = shown.parameters.is_gaussian
+    counterpart = counterpart_of(shown)
     if not any(
-        fit.parameters.is_gaussian != gaussian and share_a_start(fit, shown)
+        counterpart_of(fit) is not counterpart and share_a_start(fit, shown)
         for fit in workspace.fits.values()
     ):
         st.button(
-            f"Fit {'an RDMM' if gaussian else 'a DGMM'} from the same start",
+            f"Fit {'an RDMM' if counterpart is RDMM else 'a DGMM'} from the same start",
             type="primary" if is_main else "secondary",
             icon=":material/play_arrow:",
             on_click=_start,
@@ -64,9 +70,7 @@ def ask_for_side(workspace: Workspace, pair: tuple[FitResult, FitResult], side: 
 
     st.session_state[key] = result.name
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.header(
-            "Gaussian" if result.parameters.is_gaussian else "Robust", anchor=False, width="content"
-        )
+        st.header(result.parameters.tails.title, anchor=False, width="content")
         names = [name for name, fit in workspace.fits.items() if have_same_rows(fit, result)]
         st.selectbox(
             ("Left fit", "Right fit")[side],

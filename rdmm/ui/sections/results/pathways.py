@@ -65,6 +65,7 @@ def draw_routes(result: FitResult, selected: Array) -> None:
             key="pathways.responsibilities",
         )
     number = st.column_config.NumberColumn
+    nu = number("ν", format="%.1f", help="Small means heavy tails.")
     st.dataframe(
         analysis.pathway_table(result, current_rule()),
         hide_index=True,
@@ -74,9 +75,7 @@ def draw_routes(result: FitResult, selected: Array) -> None:
             "cluster": "Cluster",
             "rows": number("Rows", format="localized"),
             "share": number("Share", format="percent", step=0.001),
-            "nu": None
-            if result.parameters.is_gaussian
-            else number("ν", format="%.1f", help="Small means heavy tails."),
+            "nu": nu if result.parameters.tails.has_nu else None,
             "certainty": number(
                 "Certainty", format="%.2f", help="Mean probability of its own rows."
             ),

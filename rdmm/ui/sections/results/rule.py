@@ -5,6 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
+from rdmm.model.tails import Tails
 from rdmm.ui.server.session import current_workspace, kept
 
 _REFERENCE, _LEVEL = "outliers.reference", "outliers.level"
@@ -19,7 +20,7 @@ def current_rule() -> OutlierRule:
     )
 
 
-def ask_for_rule(is_gaussian: bool) -> OutlierRule:
+def ask_for_rule(tails: Tails) -> OutlierRule:
     with st.popover("Outlier rule", icon=":material/tune:"):
         st.segmented_control(
             "Flag a row that is far",
@@ -27,7 +28,7 @@ def ask_for_rule(is_gaussian: bool) -> OutlierRule:
             default=DEFAULT_RULE.reference,
             format_func=_REFERENCES.__getitem__,
             required=True,
-            disabled=is_gaussian,
+            disabled=not tails.lowers_weights,
             help="The first asks whether even the fitted heavy tails make the row unlikely. The "
             "second flags every row outside its cluster's bell-shaped core, so it flags more.",
             **kept(_REFERENCE),

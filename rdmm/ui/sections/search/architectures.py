@@ -8,10 +8,11 @@ from typing import Any
 import streamlit as st
 
 from rdmm import DGMM, RDMM, ui
-from rdmm.analysis.selection.grid import NU_SHARINGS, Candidate, architecture_grid
+from rdmm.analysis.selection.grid import Candidate, architecture_grid
 from rdmm.analysis.selection.search import CRITERIA, SearchResult, search_architectures
 from rdmm.data import Dataset
 from rdmm.data.wording import counted
+from rdmm.model.sharing import DEFAULT_SHARING, NU_SHARINGS
 from rdmm.parallel import RunProgress
 from rdmm.plots.search import search_grid
 from rdmm.ui.sections.fit import form_values
@@ -56,11 +57,11 @@ def ask_for_search(dataset: Dataset) -> SearchRequest | None:
             depth = _choose(row, "Layers", [1, 2, 3], 2 if dataset.n_features > 2 else 1, "depth")
             model = _choose(row, "Model", ["RDMM", "DGMM"], "RDMM", "model")
             sharing = row.pills(
-                "ν is shared by",
-                NU_SHARINGS,
+                "Tails (ν)",
+                list(NU_SHARINGS),
                 selection_mode="multi",
-                default=["common"],
-                format_func=_SHARING_WORDS.__getitem__,
+                default=[DEFAULT_SHARING],
+                format_func=lambda name: NU_SHARINGS[name].label.capitalize(),
                 disabled=model == "DGMM",
                 **ui.kept("search.sharing"),
             )
@@ -86,7 +87,7 @@ def ask_for_search(dataset: Dataset) -> SearchRequest | None:
         request = None
         with ui.guarded():
             # With one choice of sharing, it need not be repeated in the name of every cell.
-            varied = sharing if model == "RDMM" and sharing and sharing != ["common"] else None
+            varied = sharing if model == "RDMM" and set(sharing) - {DEFAULT_SHARING} else None
             grid = architecture_grid(components, dims or "auto", varied)
             request = SearchRequest(tuple(grid), model, n_folds, random_state)
         job = workspace.job(SEARCH)
@@ -104,9 +105,6 @@ def ask_for_search(dataset: Dataset) -> SearchRequest | None:
                 counted(len(request.candidates), "architecture"), text_alignment="center"
             )
     return request
-
-
-_SHARING_WORDS = {"common": "All", "pathway": "Each pathway", "first_layer": "Each cluster"}
 
 
 def draw_live_grid(job: ui.Job) -> None:
