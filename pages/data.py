@@ -3,7 +3,7 @@
 import streamlit as st
 
 from rdmm import ui
-from rdmm.data.reading.source import has_samples_in_columns
+from rdmm.data.reading import has_samples_in_columns
 from rdmm.data.wording import counted
 from rdmm.errors import InputError
 from rdmm.ui.sections.data.preparing import Preparer

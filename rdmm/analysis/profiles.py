@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from rdmm.analysis.result import FitResult, once_per_result, pathway_names
-from rdmm.analysis.units import original_units
 from rdmm.analysis.wording import format_apart, format_share, join_words
+from rdmm.data.dataset import original_units
+from rdmm.data.transforms import NO_TRANSFORM
 from rdmm.data.wording import counted
 from rdmm.errors import InputError
 from rdmm.model.moments import pathway_means, pathway_variances
@@ -163,7 +164,7 @@ def _profiles(result: FitResult, by: Grouping) -> Profiles:
         [column_quantiles(dataset.values[groups == g]) for g in range(len(names))], axis=1
     )
     shown = fitted
-    if dataset.preparation.transform != "none":
+    if dataset.preparation.transform != NO_TRANSFORM:
         columns = np.arange(dataset.n_features)
         members = (np.flatnonzero(groups == g) for g in range(len(names)))
         shown = np.stack([row_quantiles(result, rows, columns) for rows in members], axis=1)

@@ -21,6 +21,7 @@ from typer import Argument, Option
 from rdmm.cli.console import say, say_notes
 from rdmm.data import Dataset, ReadOptions, Table, prepare, read_table
 from rdmm.data.limits import MAX_FILE_BYTES
+from rdmm.data.transforms import NO_TRANSFORM, TRANSFORMS
 from rdmm.data.wording import counted, named, quoted
 from rdmm.errors import InputError
 
@@ -30,10 +31,7 @@ Json = Annotated[bool, Option("--json", help="Print the results as one JSON obje
 Seed = Annotated[int, Option(min=0, max=2**32 - 1, metavar="N", help="Repeats a run exactly.")]
 
 
-class Transform(StrEnum):
-    none = "none"
-    log = "log"
-    log1p = "log1p"
+TransformName = StrEnum("TransformName", list(TRANSFORMS))  # type: ignore[misc]
 
 
 @dataclass(frozen=True)
@@ -99,8 +97,8 @@ class DataOptions(FileOptions):
         ),
     ] = None
     transform: Annotated[
-        Transform, Option(case_sensitive=False, help="Applied to every variable.")
-    ] = Transform.none
+        TransformName, Option(case_sensitive=False, help="Applied to every variable.")
+    ] = TransformName[NO_TRANSFORM]
 
     def load(self) -> Dataset:
         """Read and prepare the file, and say what was found and assumed."""

@@ -1,10 +1,10 @@
 """Files, examples and simulated designs, prepared for fitting."""
 
-from rdmm.data.dataset import Dataset
+from rdmm.data.dataset import Dataset, prepare, prepare_like
 from rdmm.data.examples import EXAMPLES, load_example
+from rdmm.data.loading import load_dataset
 from rdmm.data.options import Preparation, ReadOptions
-from rdmm.data.preparation import load_dataset, prepare, prepare_like
-from rdmm.data.reading.source import read_table
+from rdmm.data.reading import read_table
 from rdmm.data.table import Table
 
 __all__ = [

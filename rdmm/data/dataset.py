@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,12 @@ import numpy as np
 import pandas as pd
 
 from rdmm.data.options import Preparation, ReadOptions
+from rdmm.data.reading.frames import table_from_frame
+from rdmm.data.roles import Suggestion, suggest_roles
+from rdmm.data.roles.assignment import assign_roles, match_roles
+from rdmm.data.table import Table, as_text
+from rdmm.data.transforms import NO_TRANSFORM, find_transform
+from rdmm.data.values import read_values
 from rdmm.model.parameters import Array
 
 NO_LABEL = "(no label)"
@@ -41,9 +48,6 @@ class Dataset:
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, name: str = "data", **roles: Any) -> Dataset:
         """Prepare a DataFrame. ``roles`` are the keywords of `prepare`, such as ``labels``."""
-        from rdmm.data.preparation import prepare
-        from rdmm.data.reading.frames import table_from_frame
-
         return prepare(table_from_frame(frame, name, ReadOptions()), **roles)
 
     @property
@@ -107,9 +111,44 @@ class Dataset:
         return f"Dataset({self.name!r}, {self.n_rows} rows, {self.n_features} variables)"
 
 
-def as_text(column: pd.Series) -> Array:
-    """A column as an array of str: whole numbers have no ".0", and a gap is empty."""
-    text = column.astype("str")
-    if column.dtype.kind == "f":
-        text = text.str.removesuffix(".0")
-    return text.fillna("").to_numpy(dtype=object, copy=True)
+def prepare(
+    table: Table,
+    *,
+    labels: str | None = None,
+    pathway_labels: str | None = None,
+    identifier: str | None = None,
+    ignore: Iterable[str] = (),
+    include: Iterable[str] = (),
+    transform: str = NO_TRANSFORM,
+    suggestion: Suggestion | None = None,
+) -> Dataset:
+    """Give each column its role. What is not named here is detected, and said in the notes.
+
+    Parameters
+    ----------
+    labels, pathway_labels : columns of known groups, never fitted
+    identifier : the column that names the rows
+    ignore : columns to give no role
+    include : columns to fit although they look like codes, groups or text
+    transform : "none", "log" or "log1p", for every variable
+    suggestion : the result of ``suggest_roles(table)``, if it is at hand
+    """
+    sides, suggestion = (identifier, labels, pathway_labels), suggestion or suggest_roles(table)
+    roles, notes = assign_roles(table, suggestion, sides, ignore, include, transform)
+    return _build(table, roles, notes, for_fitting=True)
+
+
+def prepare_like(table: Table, preparation: Preparation) -> Dataset:
+    """Prepare a new table for an existing fit. Columns are matched by name, in any order."""
+    return _build(table, *match_roles(table, preparation), for_fitting=False)
+
+
+def original_units(dataset: Dataset, values: Array) -> Array:
+    """Undo the data set's transform. Right for values and quantiles, but not for means."""
+    with np.errstate(over="ignore"):
+        return np.asarray(find_transform(dataset.preparation.transform).undo(values))
+
+
+def _build(table: Table, roles: Preparation, notes: list[str], for_fitting: bool) -> Dataset:
+    values, remarks = read_values(table, roles, for_fitting)
+    return Dataset(table.name, table.frame, values, roles, (*table.notes, *notes, *remarks))

@@ -7,11 +7,10 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from rdmm.data.dataset import Dataset
+from rdmm.data.dataset import Dataset, prepare
 from rdmm.data.options import ReadOptions
-from rdmm.data.preparation import prepare
+from rdmm.data.reading import read_table
 from rdmm.data.reading.frames import table_from_frame
-from rdmm.data.reading.source import read_table
 from rdmm.data.table import Table
 from rdmm.data.wording import quoted
 from rdmm.errors import InputError

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-TRANSFORMS = ("none", "log", "log1p")
+from rdmm.data.transforms import NO_TRANSFORM
 
 
 @dataclass(frozen=True)
@@ -50,5 +50,5 @@ class Preparation:
     identifier: str | None = None
     labels: str | None = None
     pathway_labels: str | None = None
-    transform: str = "none"
+    transform: str = NO_TRANSFORM
     reading: ReadOptions = ReadOptions()

@@ -6,9 +6,11 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from rdmm.data.options import ReadOptions
+from rdmm.data.wording import named
 from rdmm.model.parameters import Array
 
 
@@ -58,7 +60,7 @@ class Table:
 
 
 def distinct_names(names: Iterable[object]) -> tuple[list[str], frozenset[str], list[str]]:
-    """Tidy names, each used once; those made up for a blank; and those that were repeated."""
+    """Tidy names, each used once; those made up for a blank; and a note on any repeats."""
     tidy = [unicodedata.normalize("NFC", " ".join(str(name).split())) for name in names]
     taken = set(tidy)
     copies: dict[str, int] = {}
@@ -75,4 +77,27 @@ def distinct_names(names: Iterable[object]) -> tuple[list[str], frozenset[str], 
         result.append(chosen)
         if not name:
             unnamed.append(chosen)
-    return result, frozenset(unnamed), [name for name, count in copies.items() if count > 1]
+    repeated = [name for name, count in copies.items() if count > 1]
+    note = f"Repeated names were numbered to tell them apart: {named(repeated)}."
+    return result, frozenset(unnamed), [note] if repeated else []
+
+
+def as_text(column: pd.Series) -> Array:
+    """A column as an array of str: whole numbers have no ".0", and a gap is empty."""
+    text = column.astype("str")
+    if column.dtype.kind == "f":
+        text = text.str.removesuffix(".0")
+    return text.fillna("").to_numpy(dtype=object, copy=True)
+
+
+def column_numbers(table: Table, names: list[str]) -> Array:
+    """The named columns as a new (n, len(names)) array, with NaN for whatever is not a number."""
+    frame = table.frame
+    types = dict(frame.dtypes.items())
+    plain = np.array([types[name].kind in "iuf" for name in names], dtype=bool)
+    values = np.full((len(frame), len(names)), np.nan)
+    values[:, plain] = frame[[n for n, p in zip(names, plain, strict=True) if p]].to_numpy(float)
+    for j, name in enumerate(names):
+        if name in table.parsed:
+            values[:, j] = table.parsed[name].values
+    return values

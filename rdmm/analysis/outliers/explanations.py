@@ -11,8 +11,8 @@ from scipy import special
 from rdmm.analysis.factor_scale import FactorScale
 from rdmm.analysis.result import FitResult, once_per_result
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
-from rdmm.analysis.units import original_units
 from rdmm.analysis.wording import format_apart, format_odds, format_share, join_words
+from rdmm.data.dataset import original_units
 from rdmm.errors import InputError
 from rdmm.model.inference import infer
 from rdmm.model.moments import latent_moments, pathway_means, pathway_variances

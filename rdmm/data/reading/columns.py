@@ -26,7 +26,7 @@ def build_table(name: str, header: list[str], body: Cells, options: ReadOptions)
     """Name and type the columns of ``body``."""
     if options.decimal not in (None, ".", ","):
         raise InputError(f"The decimal mark must be “.” or “,”, not {quoted(options.decimal)}.")
-    names, unnamed, repeated = distinct_names(header)
+    names, unnamed, renaming_notes = distinct_names(header)
     titles = np.array(names, dtype=object)
     values, kinds = body.values(), body.kinds.copy()
     numeric = body.has(kind.NUMBER).sum(axis=0) > body.has(kind.TEXT).sum(axis=0)
@@ -45,8 +45,7 @@ def build_table(name: str, header: list[str], body: Cells, options: ReadOptions)
             f"Only some cells have a percent sign in {named(titles[percent[bare.any(axis=0)]])}, "
             "so 12 there is a hundred times 12%. Correct the file if they mean the same."
         )
-    if repeated:
-        notes.append(f"Repeated names were numbered to tell them apart: {named(repeated)}.")
+    notes += renaming_notes
 
     as_text = (seen & (kind.TEXT | kind.CODE) != 0) | ((seen & kind.NUMBER == 0) & (seen != 0))
     as_text |= _spellings_differ(body, values, as_text)

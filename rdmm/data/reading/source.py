@@ -2,30 +2,22 @@
 
 from __future__ import annotations
 
-import bz2
-import gzip
-import io
-import lzma
 import os
 import re
-import zlib
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from rdmm.data.limits import MAX_FILE_BYTES, check_file_size, check_unpacked_size
+from rdmm.data.limits import check_file_size
 from rdmm.data.options import ReadOptions
-from rdmm.data.reading import frames
 from rdmm.data.reading.cells import Cells
 from rdmm.data.reading.columns import build_table
-from rdmm.data.reading.formats import delimited, workbooks
+from rdmm.data.reading.contents import Contents
+from rdmm.data.reading.files import read_file, unpack
+from rdmm.data.reading.formats import FORMATS
+from rdmm.data.reading.frames import table_from_frame
 from rdmm.data.reading.layout import find_layout
 from rdmm.data.table import Table
 from rdmm.data.wording import named, quoted
-from rdmm.errors import InputError
-
-_PACKED: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh[1-9]1AY": bz2, rb"\xfd7zXZ\x00": lzma}
-_R_DATA = rb"RD[XAB][23]\r?\n|[XB]\n[\x00\x02\x03]\x00\x00|A\r?\n[23]\r?\n\d{6}\r?\n"
 
 
 def read_table(
@@ -43,22 +35,12 @@ def read_table(
         check_file_size(len(source))
         data, name = source, name or "data"
     else:
-        data, name = _read_file(Path(source)), name or Path(source).name
-    data = _unpack(data)
-
-    sheets: tuple[str, ...] = ()
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")):
-        cells, detected, sheets = workbooks.read_cells(data, options)
-        table, form = _from_cells(name, cells, detected, []), "spreadsheet"
-    elif data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\0" in data[:200]):
-        table, form = frames.table_from_frame(frames.read_parquet(data), name, options), "Parquet"
-    elif re.match(_R_DATA, data):
-        frame, sheet, sheets = frames.read_r(data, options.sheet)
-        table, form = frames.table_from_frame(frame, name, replace(options, sheet=sheet)), "R data"
-    else:
-        cells, detected, notes = delimited.read_cells(data, options)
-        del data
-        table, form = _from_cells(name, cells, detected, notes), "text"
+        data, name = read_file(Path(source)), name or Path(source).name
+    data = unpack(data)
+    form = next(form for form in FORMATS if form.recognises(data))
+    contents = form.read(data, options)
+    del data  # A large file need not be held while its columns are built.
+    table, sheets = _build(name, contents), contents.sheets
 
     notes = []
     if len(sheets) > 1 and options.sheet is None:
@@ -72,7 +54,8 @@ def read_table(
             "Most column names repeat, as classes do when samples are in columns. If they are, "
             "transpose the table."
         )
-    return replace(table, format=form, options=options, sheets=sheets, notes=(*notes, *table.notes))
+    notes += [*contents.notes, *table.notes]
+    return replace(table, format=form.NAME, options=options, sheets=sheets, notes=tuple(notes))
 
 
 def has_samples_in_columns(table: Table) -> bool:
@@ -81,48 +64,12 @@ def has_samples_in_columns(table: Table) -> bool:
     return table.frame.shape[1] >= 8 and len(stems) <= table.frame.shape[1] / 3
 
 
-def _from_cells(name: str, cells: Cells, options: ReadOptions, notes: list[str]) -> Table:
+def _build(name: str, contents: Contents) -> Table:
+    cells, options = contents.body, contents.detected
+    if not isinstance(cells, Cells):
+        return table_from_frame(cells, name, options)
     layout = find_layout(cells, options)
     options = replace(options, header_row=layout.header_row, footer_rows=layout.footer_rows)
     table = build_table(name, layout.names, layout.body, options)
     lines = None if options.transpose else layout.body.lines
-    return replace(table, notes=(*notes, *layout.notes, *table.notes), lines=lines)
-
-
-def _read_file(path: Path) -> bytes:
-    try:
-        check_file_size(path.stat().st_size)
-        if path.is_file():
-            return path.read_bytes()
-        with path.open("rb") as stream:  # A pipe has no size to check beforehand.
-            data = stream.read(MAX_FILE_BYTES + 1)
-    except FileNotFoundError:
-        raise InputError(f"There is no file {quoted(path, 300)}. Check its name.") from None
-    except OSError as error:
-        raise InputError(
-            f"{quoted(path, 300)} cannot be read: {error.strerror}. Give a file that you can open."
-        ) from None
-    check_file_size(len(data))
-    return data
-
-
-def _unpack(data: bytes) -> bytes:
-    packer = next((module for magic, module in _PACKED.items() if re.match(magic, data)), None)
-    if packer is None:
-        return data
-    try:
-        # A first pass only counts, so that a small file cannot fill the memory.
-        size = 0
-        with packer.open(io.BytesIO(data)) as stream:
-            while chunk := stream.read(1 << 22):
-                size += len(chunk)
-                check_unpacked_size(size)
-        with packer.open(io.BytesIO(data)) as stream:
-            unpacked = bytes(stream.read(size))
-    except (OSError, EOFError, zlib.error, lzma.LZMAError):
-        raise InputError(
-            "The compressed file is damaged or incomplete. Copy or download it again."
-        ) from None
-    if unpacked[257:262] == b"ustar":
-        raise InputError("The file is a tar archive. Unpack it and give the table inside.")
-    return unpacked
+    return replace(table, notes=(*layout.notes, *table.notes), lines=lines)

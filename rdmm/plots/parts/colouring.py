@@ -11,9 +11,9 @@ from scipy.optimize import linear_sum_assignment
 
 from rdmm.analysis.profiles import groups_of
 from rdmm.analysis.result import FitResult
-from rdmm.analysis.units import original_units
 from rdmm.analysis.wording import format_number
-from rdmm.data.dataset import as_text
+from rdmm.data.dataset import original_units
+from rdmm.data.table import as_text
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 from rdmm.plots.parts import palette

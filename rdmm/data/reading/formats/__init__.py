@@ -1,1 +1,23 @@
-"""One module for each kind of file."""
+"""One module for each kind of file. A new one joins `FORMATS`."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+from rdmm.data.options import ReadOptions
+from rdmm.data.reading.contents import Contents
+from rdmm.data.reading.formats import delimited, parquet, r_data, workbooks
+
+
+class Format(Protocol):
+    """What a format's module provides. ``NAME`` becomes the table's ``format``."""
+
+    NAME: str
+
+    def recognises(self, data: bytes) -> bool: ...
+
+    def read(self, data: bytes, options: ReadOptions) -> Contents: ...
+
+
+# The first that recognises a file reads it.
+FORMATS: tuple[Format, ...] = (workbooks, parquet, r_data, delimited)

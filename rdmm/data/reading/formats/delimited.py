@@ -16,18 +16,24 @@ from rdmm.data.limits import check_cells
 from rdmm.data.options import ReadOptions
 from rdmm.data.reading import numbers
 from rdmm.data.reading.cells import Cells
+from rdmm.data.reading.contents import Contents
 from rdmm.data.reading.encoding import choose_encoding
 from rdmm.data.wording import quoted
 from rdmm.errors import InputError
 
+NAME = "text"
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "whitespace": " "}
 _SAMPLE_LINES = 300
 _SAMPLE_CHARACTERS = 400_000
 _LONGEST_LINE = 50_000_000
 
 
-def read_cells(data: bytes, options: ReadOptions) -> tuple[Cells, ReadOptions, list[str]]:
-    """The file's cells, the options with its encoding and separator filled in, and notes."""
+def recognises(data: bytes) -> bool:
+    """Text has no mark of its own. `read` says what is wrong with a file that is not text."""
+    return True
+
+
+def read(data: bytes, options: ReadOptions) -> Contents:
     encoding, notes = choose_encoding(data, options.encoding)
     sample = _sample(_lines(data, encoding))
     _refuse_other_text("".join(sample[:20]).lstrip())
@@ -46,7 +52,7 @@ def read_cells(data: bytes, options: ReadOptions) -> tuple[Cells, ReadOptions, l
     except _QuoteError:
         cells = parse(strict=False)
     name = {character: name for name, character in SEPARATORS.items()}.get(separator, separator)
-    return cells, replace(options, encoding=encoding, separator=name), notes
+    return Contents(cells, replace(options, encoding=encoding, separator=name), notes=tuple(notes))
 
 
 class _QuoteError(InputError):

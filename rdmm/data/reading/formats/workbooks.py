@@ -16,9 +16,10 @@ from rdmm.data.limits import check_cells, check_unpacked_size
 from rdmm.data.options import ReadOptions
 from rdmm.data.reading import numbers
 from rdmm.data.reading.cells import Cells
-from rdmm.data.wording import named, quoted
+from rdmm.data.reading.contents import Contents, choose_sheet
 from rdmm.errors import InputError
 
+NAME = "spreadsheet"
 _DAMAGED = (
     "The workbook is damaged or incomplete. Open it in a spreadsheet program and save it again."
 )
@@ -28,11 +29,13 @@ _FILLED_CELL = rb'<(?:\w+:)?c [^>]*?\br="(%b)(\d+)"[^>]*(?<!/)>'
 _WIDE_REFERENCE = re.compile(rb' r="[A-Z]{2}')
 
 
-def read_cells(data: bytes, options: ReadOptions) -> tuple[Cells, ReadOptions, tuple[str, ...]]:
-    """One sheet's cells, the options with that sheet filled in, and the names of all sheets.
+def recognises(data: bytes) -> bool:
+    """A zip archive, an empty one, or the container of Excel before 2007."""
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0"))
 
-    Unless a sheet is asked for, it is the first visible one that looks like a table of numbers.
-    """
+
+def read(data: bytes, options: ReadOptions) -> Contents:
+    """The sheet asked for, or else the first visible one that looks like a table of numbers."""
     try:
         if data.startswith(b"PK"):
             _check_package(data)
@@ -54,17 +57,7 @@ def read_cells(data: bytes, options: ReadOptions) -> tuple[Cells, ReadOptions, t
         raise InputError(_DAMAGED) from None
     if best is None:
         raise InputError("The workbook has no sheet of cells. Give one that holds the table.")
-    return best[2], replace(options, sheet=best[1]), sheets
-
-
-def choose_sheet(asked: str, sheets: tuple[str, ...]) -> str:
-    """A sheet by its name, in any case, or by its number from 1."""
-    by_spelling = {str(number): name for number, name in enumerate(sheets, 1)}
-    by_spelling |= {name.strip().casefold(): name for name in sheets}
-    found = asked if asked in sheets else by_spelling.get(asked.strip().casefold())
-    if found is None:
-        raise InputError(f"The file has no sheet {quoted(asked)}. It has {named(sheets, 20)}.")
-    return found
+    return Contents(best[2], replace(options, sheet=best[1]), sheets)
 
 
 def _rows(book: CalamineWorkbook, name: str) -> Iterator[tuple[int, list[Any]]]:

@@ -10,6 +10,7 @@ import streamlit as st
 
 from rdmm.data import Dataset, ReadOptions, Table, prepare, read_table
 from rdmm.data.roles import Suggestion, suggest_roles
+from rdmm.data.transforms import NO_TRANSFORM, TRANSFORMS
 from rdmm.ui.sections.data.sources import Source
 from rdmm.ui.server.session import Kept, current_workspace, kept, set_setting
 
@@ -22,7 +23,7 @@ _SEPARATORS = {
 }
 _DECIMALS = {".": "Point: 1.5", ",": "Comma: 1,5"}
 _ENCODINGS = ["utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "shift_jis", "gb18030"]
-_TRANSFORMS = {"none": "None", "log": "log(x)", "log1p": "log(1 + x)"}
+_TRANSFORMS = {name: kind.formula for name, kind in TRANSFORMS.items()} | {NO_TRANSFORM: "None"}
 _READING = ("sheet", "encoding", "separator", "decimal", "header_row", "footer_rows", "transpose")
 
 
@@ -144,7 +145,7 @@ class Preparer:
         usual: dict[str, Any] = {
             "identifier": self._suggestion.identifier,
             "labels": self.source.labels or self._suggestion.labels,
-            "transform": "none",
+            "transform": NO_TRANSFORM,
             "ignore": [],
             "include": [],
         }

@@ -13,6 +13,7 @@ from rdmm import output, ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.rules import describe_rule
 from rdmm.data.roles import RESULT_COLUMNS
+from rdmm.data.transforms import NO_TRANSFORM, TRANSFORMS
 from rdmm.output import script
 from rdmm.output.spreadsheets import fits_a_sheet, to_csv, to_xlsx
 from rdmm.output.tables import row_table_notes
@@ -84,7 +85,8 @@ def draw_other_files(result: FitResult) -> None:
         _describe("Report", "One page on the clusters and outliers, to read offline or send on.")
         _offer("Report", f"{stem}_report.html", lambda: output.html_report(result, rule))
     with parameters:
-        scale = "your own units" if result.dataset.preparation.transform == "none" else "log units"
+        transform = result.dataset.preparation.transform
+        scale = "your own units" if transform == NO_TRANSFORM else TRANSFORMS[transform].formula
         _describe("Parameters", f"Profiles and pathways, and each layer's parameters in {scale}.")
         _offer(
             "Workbook", f"{stem}_parameters.xlsx", lambda: to_xlsx(output.parameter_tables(result))

@@ -1,0 +1,135 @@
+"""The roles of a table's columns: from a user's choices, or from those of an earlier fit."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from rdmm.data.options import Preparation
+from rdmm.data.reading.numbers import GAP_WORDS
+from rdmm.data.roles.kinds import KINDS
+from rdmm.data.roles.matching import find_columns, match_columns
+from rdmm.data.roles.suggestion import Suggestion
+from rdmm.data.table import Table, column_numbers
+from rdmm.data.wording import counted, named, quoted
+from rdmm.errors import InputError
+
+_MOST_NOTES_ON_NAMES = 8
+
+
+def assign_roles(
+    table: Table,
+    suggestion: Suggestion,
+    sides: tuple[str | None, str | None, str | None],
+    ignore: Iterable[str],
+    include: Iterable[str],
+    transform: str,
+) -> tuple[Preparation, list[str]]:
+    """The user's choices with the suggestion filling in the rest, and notes on what it did.
+
+    ``sides`` are the identifier, the labels and the pathway labels, where they were given.
+    """
+    ignored, included = set(find_columns(table, ignore)), set(find_columns(table, include))
+    asked = [None if name is None else find_columns(table, [name])[0] for name in sides]
+    if clash := included & {*ignored, *asked}:
+        raise InputError(
+            f"{named(sorted(clash))} cannot be both fitted and set aside. Give it one role."
+        )
+    spoken_for = {*ignored, *included, *asked}
+    suggested = (suggestion.identifier, suggestion.labels, suggestion.pathway_labels)
+    roles = [
+        given or (None if guess in spoken_for else guess)
+        for given, guess in zip(asked, suggested, strict=True)
+    ]
+    variables = [
+        name
+        for name, kind in suggestion.kinds.items()
+        if name in included or (kind.is_fitted and name not in spoken_for)
+    ]
+
+    notes = []
+    if roles[0] and not asked[0]:
+        notes.append(f"{quoted(roles[0])} names the rows, and is not fitted.")
+    if roles[1] and not asked[1]:
+        notes.append(f"{quoted(roles[1])} is taken as known labels, to score the fit: not fitted.")
+    spoken_for.update(roles)
+    unclaimed = [(n, k) for n, k in suggestion.kinds.items() if n not in spoken_for]
+    for kind in KINDS:
+        names = [name for name, found in unclaimed if found is kind]
+        if names and not kind.is_fitted:
+            notes.append(
+                f"Not fitted, being {kind.description}: {named(names)}.{_example(table, names)}"
+            )
+    if not variables:
+        raise InputError(
+            "The table has no columns of numbers to fit. "
+            + "".join(f"{note} " for note in notes if note.startswith("Not fitted"))
+            + "Check the separator, the decimal mark and the header row, or give a table with "
+            "measurements in its columns."
+        )
+    identifier, labels, pathway_labels = roles
+    preparation = Preparation(
+        tuple(variables), identifier, labels, pathway_labels, transform, table.options
+    )
+    forced = sorted(included)
+    no_numbers = np.asarray(np.isnan(column_numbers(table, forced)).all(axis=0))
+    if empty := [name for name, lacking in zip(forced, no_numbers, strict=True) if lacking]:
+        raise InputError(f"There are no numbers in {named(empty)}. Leave it out of the variables.")
+    return preparation, notes
+
+
+def match_roles(table: Table, preparation: Preparation) -> tuple[Preparation, list[str]]:
+    """A fit's roles in this table's spelling of the names, and notes where that differs."""
+    found = match_columns(table, preparation.variables)
+    if absent := [
+        name for name, match in zip(preparation.variables, found, strict=True) if not match
+    ]:
+        spare = [name for name in table.frame.columns if name not in found]
+        raise InputError(
+            f"The fit needs {counted(len(absent), 'column')} that {quoted(table.name)} lacks: "
+            f"{named(absent, 30)}. Add or rename {'it' if len(absent) == 1 else 'them'}."
+            + (f" The file's other columns are {named(spare, 10)}." if spare else "")
+        )
+    variables = [name for name in found if name]
+    notes = [
+        f"{quoted(new)} is taken for the fit's {quoted(old)}."
+        for old, new in zip(preparation.variables, variables, strict=True)
+        if old != new
+    ][:_MOST_NOTES_ON_NAMES]
+    text = set(table.frame.select_dtypes(exclude="number").columns)
+    if words := [name for name in variables if name in text and _is_words(table, name)]:
+        raise InputError(
+            f"The fit needs numbers in {named(words)}, but the file has text there. Check the "
+            "decimal mark, or empty the cells to score the rows without them."
+        )
+    sides = (preparation.identifier, preparation.labels, preparation.pathway_labels)
+    identifier, labels, pathways = (match_columns(table, [n])[0] if n else None for n in sides)
+    matched = Preparation(
+        tuple(variables), identifier, labels, pathways, preparation.transform, table.options
+    )
+    return matched, notes
+
+
+def _is_words(table: Table, name: str) -> bool:
+    """Whether a column of text holds no number, and more than spellings of a gap."""
+    spellings = GAP_WORDS | {word.lower() for word in table.options.missing}
+    cells = table.frame[name].dropna().astype("str").str.lower()
+    return name not in table.parsed and not cells.isin(spellings).all()
+
+
+def _example(table: Table, names: list[str]) -> str:
+    """Show why a column that is partly or nearly numbers was not read as numbers."""
+    for name in names[:20]:
+        if name in table.parsed and len(strays := table.parsed[name].strays):
+            cell = table.frame[name].iloc[strays[0]]
+            return f" For example, {table.locate(strays[0])} of {quoted(name)} is {quoted(cell)}."
+        cells = table.frame[name].dropna()[:20].astype("str")
+        if len(cells) and all(
+            re.fullmatch(r"-?[\d.,]+ ?[^\W\d][^\d]{0,7}", cell) for cell in cells
+        ):
+            return (
+                f" To fit {quoted(name)}, remove the unit from cells like {quoted(cells.iloc[0])}."
+            )
+    return ""

@@ -1,0 +1,47 @@
+"""Finding a table's columns by the names that a user or a fit gives."""
+
+from __future__ import annotations
+
+import difflib
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from rdmm.data.table import Table
+from rdmm.data.wording import named, quoted
+from rdmm.errors import InputError
+
+
+def find_columns(table: Table, names: Iterable[str]) -> list[str]:
+    """The table's spelling of each name that the user gave."""
+    wanted = [names] if isinstance(names, str) else list(map(str, names))
+    found = []
+    for name, match in zip(wanted, match_columns(table, wanted, distinct=False), strict=True):
+        if match is None:
+            columns = list(table.frame.columns)
+            close = difflib.get_close_matches(name, columns[:5000], n=1)
+            hint = f"Did you mean {quoted(close[0])}? " if close else ""
+            raise InputError(
+                f"The table has no column {quoted(name)}. {hint}Its columns are "
+                f"{named(columns, 12)}."
+            )
+        found.append(match)
+    return found
+
+
+def match_columns(table: Table, names: Sequence[str], distinct: bool = True) -> list[str | None]:
+    """Exact names first; then the one column, if any, that differs only in case and spacing."""
+
+    def key(name: str) -> str:
+        return "".join(unicodedata.normalize("NFC", name).casefold().split())
+
+    columns = set(table.frame.columns)
+    loose: dict[str, list[str]] = {}
+    for column in columns.difference(names if distinct else ()):
+        loose.setdefault(key(column), []).append(column)
+    matches: list[str | None] = []
+    for name in names:
+        near = loose.get(key(name), [])
+        matches.append(name if name in columns else near[0] if len(near) == 1 else None)
+        if distinct and name not in columns:
+            near.clear()
+    return matches

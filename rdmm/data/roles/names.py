@@ -1,0 +1,35 @@
+"""What a column's name says about it."""
+
+from __future__ import annotations
+
+import re
+
+_IDENTIFIER_WORDS = {"id", "identifier", "uuid", "key", "serial", "barcode", "code", "sku"}
+NUMBERING_WORDS = {"no", "nr", "num", "number", "index", "idx", "row", "obs", "unnamed"}
+_UNIT_WORDS = {"sample", "subject", "patient", "customer", "case", "record", "participant", "name"}
+_UNIT_WORDS |= {"account", "order", "invoice", "respondent", "specimen", "employee", "student"}
+ADDRESS_WORDS = {"zip", "zipcode", "postcode", "postal", "plz", "phone", "telephone"}
+DATE_WORDS = {"date", "datum", "fecha", "timestamp", "datetime", "dob"}
+LABEL_WORDS = {"class", "label", "labels", "species", "variety", "cultivar", "diagnosis"}
+LABEL_WORDS |= {"type", "target", "truth", "cluster", "group"}
+GROUP_WORDS = LABEL_WORDS | {"category", "region", "area", "site", "batch", "country", "pathway"}
+GROUP_WORDS |= {"condition", "treatment", "sex", "gender", "segment", "cohort", "contaminated"}
+
+
+def words_of(name: str) -> list[str]:
+    """The name in lower case, split at spaces, marks, digits and camelCase."""
+    return re.findall(r"[^\W\d_]+|\d+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def names_an_identifier(name: str) -> bool:
+    words = words_of(name) or [""]
+    if words[-1] in _IDENTIFIER_WORDS or (words[0] == "id" and not words[-1].isdigit()):
+        return True
+    if len(words) == 1:
+        return words[0].removesuffix("id") in _UNIT_WORDS or words[0] == "#"
+    return words[0] in _UNIT_WORDS and words[-1] in NUMBERING_WORDS | {"#"}
+
+
+def names_a_group(name: str, vocabulary: set[str]) -> bool:
+    words = words_of(name)
+    return bool(words) and words[-1] in vocabulary

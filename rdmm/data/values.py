@@ -1,0 +1,92 @@
+"""The numbers that a fit gets from a table: checked, transformed, and with notes on any doubt."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rdmm.data.options import Preparation
+from rdmm.data.table import Table, column_numbers
+from rdmm.data.transforms import NO_TRANSFORM, TRANSFORMS, find_transform
+from rdmm.data.wording import counted, listed, named, quoted
+from rdmm.errors import InputError
+from rdmm.model.parameters import Array
+
+_GAP_CODES = (-99.0, -999.0, -9999.0, -99999.0, 999.0, 9999.0, 99999.0)
+_MOST_NOTES_ON_STRAYS = 8
+
+
+def read_values(
+    table: Table, preparation: Preparation, for_fitting: bool
+) -> tuple[Array, list[str]]:
+    """The variables (n, p) after any transform, with NaN for a gap, and notes on them."""
+    variables = list(preparation.variables)
+    values = column_numbers(table, variables)
+    _refuse(table, variables, np.isinf(values), "is infinite", "Correct or empty such cells")
+    notes = _stray_notes(table, variables)
+    if for_fitting:
+        notes += _gap_code_notes(values, variables)
+    if n_gaps := int(np.isnan(values).sum()):
+        notes.append(
+            f"The variables have {counted(n_gaps, 'gap')} ({n_gaps / values.size:.1%} of the "
+            "cells). Each row is judged on the values that it has."
+        )
+    if len(empty := np.flatnonzero(np.isnan(values).all(axis=1))):
+        shown = listed(map(table.locate, empty[:6]), total=len(empty))
+        notes.append(f"Rows with no values at all are left unassigned: {shown}.")
+
+    transform = find_transform(preparation.transform)
+    if preparation.transform != NO_TRANSFORM:
+        zeros_only = not (values < 0).any()
+        remedy = f"Use {TRANSFORMS['log1p'].formula}, or none" if zeros_only else "Use no transform"
+        too_small = values <= transform.lower_limit
+        _refuse(table, variables, too_small, "is too small for the logarithm", remedy)
+        transform.apply(values, out=values)
+        notes.append(
+            f"Every variable is taken as {transform.formula}. Parameters and profiles are too."
+        )
+    return values, notes
+
+
+def _refuse(table: Table, variables: list[str], bad: Array, fault: str, remedy: str) -> None:
+    if bad.any():
+        row, column = np.unravel_index(np.argmax(bad), bad.shape)
+        others = int(bad.sum()) - 1
+        raise InputError(
+            f"The value {table.frame[variables[column]].iloc[row]} on {table.locate(int(row))} of "
+            f"{quoted(variables[column])} {fault}"
+            + (f", like {counted(others, 'other')}" if others else "")
+            + f". {remedy}, or ignore the column."
+        )
+
+
+def _stray_notes(table: Table, variables: list[str]) -> list[str]:
+    affected = [n for n in variables if n in table.parsed and len(table.parsed[n].strays)]
+    notes = []
+    for name in affected[:_MOST_NOTES_ON_STRAYS]:
+        strays, column = table.parsed[name].strays, table.frame[name]
+        cells = (f"{quoted(column.iloc[row])} on {table.locate(row)}" for row in strays[:6])
+        notes.append(
+            f"In {quoted(name)}, what is not a number is read as a gap: "
+            f"{listed(cells, total=len(strays))}."
+        )
+    if rest := affected[_MOST_NOTES_ON_STRAYS:]:
+        notes.append(f"Words are also read as gaps in {named(rest)}.")
+    return notes
+
+
+def _gap_code_notes(values: Array, variables: list[str]) -> list[str]:
+    """Point out -999 and its kin where they lie far from a column's other values."""
+    notes = []
+    extremes = np.stack([np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)])
+    for code in _GAP_CODES:
+        suspects = [
+            variables[j]
+            for j in np.flatnonzero((extremes == code).any(axis=0))
+            if not (np.abs(values[values[:, j] != code, j]) > abs(code) / 2).any()
+        ]
+        if suspects:
+            notes.append(
+                f"{code:g} is fitted as a number in {named(suspects)}. If it stands for a gap, "
+                "add it to the spellings of missing."
+            )
+    return notes
