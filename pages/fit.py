@@ -3,8 +3,7 @@
 import streamlit as st
 
 from rdmm import ui
-from rdmm.analysis.wording import join_words
-from rdmm.data.wording import counted
+from rdmm.data.wording import counted, listed
 from rdmm.plots import fit_traces
 from rdmm.ui.sections.fit import form, form_values
 from rdmm.ui.sections.fit.history import draw_fit_list
@@ -65,7 +64,7 @@ if not running:
     notice_if_stale(result, st.empty())
     changed = form_values.differences(form_values.current(), model)
     if changed and form_values.edited_since_last_fit():
-        actions.caption(f"Changed since the fit below: {join_words(changed)}.")
+        actions.caption(f"Changed since the fit below: {listed(changed)}.")
     draw_figures(result)
     ui.notes(model.notes_)
     ui.chart(fit_traces(model.trace_, height=260), HOW_TO_READ_TRACES, key="fit.trace")

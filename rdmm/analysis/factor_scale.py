@@ -38,10 +38,6 @@ class FactorScale:
         """For whitened directions v (..., p), the a for which a · y = v · whiten(y)."""
         return self._times(self._shrink(directions), self._root.T)
 
-    def solve(self, rows: Array) -> Array:
-        """Σ⁻¹ applied to each of the rows (..., p)."""
-        return self.functionals(self.whiten(rows))
-
     def precision_diagonal(self) -> Array:
         """The diagonal of Σ⁻¹."""
         own = (self._root**2).sum(axis=1) if self._is_full else self._root**2

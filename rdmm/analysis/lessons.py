@@ -25,7 +25,7 @@ def _table(values: Array) -> Dataset:
 
 
 @dataclass(frozen=True, eq=False)
-class Tails:
+class StretchedSample:
     """Gaussian rows, a precision W for each, and the fit to the rows divided by √W."""
 
     nu: float
@@ -35,7 +35,7 @@ class Tails:
 
 
 @lru_cache(maxsize=16)
-def stretch_tails(nu: float, n_rows: int = 800) -> Tails:
+def stretch_tails(nu: float, n_rows: int = 800) -> StretchedSample:
     """Turn one fixed Gaussian sample into a t sample with ν degrees of freedom."""
     from scipy.stats import gamma
 
@@ -46,7 +46,7 @@ def stretch_tails(nu: float, n_rows: int = 800) -> Tails:
     precisions = gamma.ppf(quantiles, nu / 2, scale=2 / nu)
     stretched = _table(gaussian / np.sqrt(precisions)[:, None])
     fit = fit_dataset(stretched, RDMM((1,), (1,), algorithm="em", random_state=0))
-    return Tails(nu, gaussian, precisions, fit)
+    return StretchedSample(nu, gaussian, precisions, fit)
 
 
 def arches(nu: float) -> Parameters:

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from rdmm.analysis.result import FitResult, once_per_result, pathway_names
-from rdmm.analysis.wording import format_apart, format_share, join_words
+from rdmm.analysis.wording import format_apart, format_share
 from rdmm.data.dataset import original_units
 from rdmm.data.transforms import NO_TRANSFORM
-from rdmm.data.wording import counted
+from rdmm.data.wording import counted, listed
 from rdmm.errors import InputError
-from rdmm.model.moments import pathway_means, pathway_variances
+from rdmm.model.moments import cluster_means, pathway_means, pathway_variances
 from rdmm.model.parameters import Array
 
 Grouping: TypeAlias = Literal["cluster", "pathway"]
@@ -95,7 +95,7 @@ def describe_clusters(result: FitResult, n_variables: int = 3) -> list[str]:
     profiles, sentences = cluster_profiles(result), []
     for cluster, (name, size) in enumerate(zip(profiles.names, profiles.sizes, strict=True)):
         traits = [str(trait) for trait in cluster_traits(result, cluster, n_variables)]
-        character = f"has {join_words(traits)}" if traits else without_traits(result, cluster)
+        character = f"has {listed(traits, None)}" if traits else without_traits(result, cluster)
         share = format_share(size / max(profiles.sizes.sum(), 1))
         sentences.append(f"{name} ({counted(size, 'row')}, {share}) {character}.")
     return sentences
@@ -197,7 +197,7 @@ def _variances(result: FitResult, by: Grouping) -> Array:
     shares = parameters.pathway_weights.reshape(result.n_clusters, -1, 1)
     shares = shares / shares.sum(axis=1, keepdims=True)
     means = pathway_means(parameters).reshape(shape)
-    offsets = means - (shares * means).sum(axis=1, keepdims=True)
+    offsets = means - cluster_means(parameters)[:, None]
     return np.asarray((shares * (variances.reshape(shape) + offsets**2)).sum(axis=1))
 
 

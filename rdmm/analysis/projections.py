@@ -10,7 +10,7 @@ import pandas as pd
 from rdmm.analysis.factor_scale import FactorScale, latent_scale
 from rdmm.analysis.result import FitResult, once_per_result
 from rdmm.model.inference import impute, latent_means
-from rdmm.model.moments import pathway_means
+from rdmm.model.moments import cluster_means, pathway_means
 from rdmm.model.parameters import Array
 from rdmm.model.tails import tails_of
 
@@ -101,7 +101,7 @@ def _discriminants(result: FitResult) -> tuple[Array, Array, tuple[str, ...]]:
     )
     shares = parameters.pathway_weights.reshape(n_clusters, -1, 1)
     means = pathway_means(parameters).reshape(n_clusters, -1, parameters.n_features)
-    centres = (shares * means).sum(axis=1) / first.weights[:, None]
+    centres = cluster_means(parameters)
     origin = first.weights @ centres
     candidates = {
         "Between clusters": within.whiten((centres - origin) * np.sqrt(first.weights)[:, None]),

@@ -1,4 +1,4 @@
-"""Numbers and lists as they are written in a sentence."""
+"""Numbers as they are written in a sentence."""
 
 from __future__ import annotations
 
@@ -43,8 +43,3 @@ def format_odds(chance: float) -> str:
         return "under 1 in a billion"
     odds = float(f"{1 / chance:.2g}")
     return f"1 in {odds / 1e6:g} million" if odds >= 1e6 else f"1 in {odds:,g}"
-
-
-def join_words(words: Sequence[str]) -> str:
-    """The words as "a", "a and b" or "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -11,7 +11,7 @@ def quoted(text: object, limit: int = 40) -> str:
     return f"“{shown if len(shown) <= limit else shown[: limit - 1] + '…'}”"
 
 
-def listed(items: Iterable[object], limit: int = 6, total: int | None = None) -> str:
+def listed(items: Iterable[object], limit: int | None = 6, total: int | None = None) -> str:
     """The first few items as "a, b and 3 more". ``total`` counts items that were not passed."""
     words = [str(item) for item in items]
     hidden = (len(words) if total is None else total) - len(words[:limit])

@@ -22,9 +22,9 @@ from rdmm.archive import Location, write_archive
 from rdmm.errors import FitWarning, InputError
 from rdmm.estimator.persistence import model_to_section
 from rdmm.fitting import driver
-from rdmm.fitting.progress import Callback
+from rdmm.fitting.progress import FitCallback
 from rdmm.fitting.screening import check_finite
-from rdmm.fitting.settings import Settings
+from rdmm.fitting.settings import FitSettings
 from rdmm.model import inference, moments, sampling
 from rdmm.model.parameters import Architecture, Array, Layer, Parameters
 
@@ -48,7 +48,7 @@ class DeepMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMixi
     notes_: list[str]
     trace_: pd.DataFrame
 
-    def fit(self, X: ArrayLike, y: Any = None, *, callback: Callback | None = None) -> Self:
+    def fit(self, X: ArrayLike, y: Any = None, *, callback: FitCallback | None = None) -> Self:
         """Estimate the parameters. ``y`` is ignored.
 
         ``callback`` receives a `Progress` record at each iteration. If it returns True, the fit
@@ -59,23 +59,23 @@ class DeepMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMixi
             if not hasattr(options["init"], "parameters_"):
                 raise InputError("The model in init has not been fitted. Call its fit first.")
             options["init"] = options["init"].parameters_
-        settings = Settings.check(options)
+        settings = FitSettings.check(options)
         # A refused fit must leave an earlier one whole, so the table is read by a blank copy.
         reader = type(self)()
         data = reader._read(X, reset=True)
         names = getattr(reader, "feature_names_in_", None)
-        outcome = driver.fit(data, settings, self._generator(), callback, names)
+        finished = driver.fit(data, settings, self._generator(), callback, names)
 
         self.__dict__.pop("feature_names_in_", None)
         self.__dict__.update({key: value for key, value in vars(reader).items() if key[-1] == "_"})
-        for field in fields(outcome):
-            setattr(self, f"{field.name}_", getattr(outcome, field.name))
-        for note in outcome.notes:
+        for field in fields(finished):
+            setattr(self, f"{field.name}_", getattr(finished, field.name))
+        for note in finished.notes:
             warnings.warn(note, FitWarning, stacklevel=2)
         return self
 
     def fit_predict(
-        self, X: ArrayLike, y: Any = None, *, callback: Callback | None = None
+        self, X: ArrayLike, y: Any = None, *, callback: FitCallback | None = None
     ) -> Array:
         """Fit, then give each row's first-layer cluster."""
         return self.fit(X, callback=callback).predict(X)

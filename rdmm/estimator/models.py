@@ -12,9 +12,13 @@ from rdmm.estimator.persistence import restore
 from rdmm.fitting.settings import DEFAULT_NU_BOUNDS
 from rdmm.model.sharing import DEFAULT_SHARING
 
+# Ten draws leave a third of the noise of one.
 _N_DRAWS = 10
+# A thousandth of a column's spread: seldom reached by real noise, and the likelihood stays finite.
 _MIN_NOISE = 1e-6
+# A guard against a run that creeps. A fit that reaches it says so.
 _MAX_ITER = 500
+# On a thousand rows this is 0.01 of log-likelihood, far less than BIC can tell apart.
 _TOL = 1e-5
 
 

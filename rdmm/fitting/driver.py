@@ -10,11 +10,11 @@ import pandas as pd
 
 from rdmm.fitting.health import degeneracy
 from rdmm.fitting.problem import Problem
-from rdmm.fitting.progress import Callback
+from rdmm.fitting.progress import MAIN_RUN_DONE, FitCallback
 from rdmm.fitting.repair import Attempt, next_attempt
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.screening import check_columns, check_table
-from rdmm.fitting.settings import Settings
+from rdmm.fitting.settings import FitSettings
 from rdmm.fitting.starts.layers import NU_START
 from rdmm.fitting.starts.methods import make_starts
 from rdmm.fitting.steps.loops import Run, run_exact, run_stochastic
@@ -25,11 +25,12 @@ from rdmm.model.counting import count_parameters
 from rdmm.model.inference import infer
 from rdmm.model.parameters import Array, Layer, Parameters
 
+# Enough for every kind of repair to follow the others. It ends a run that they cannot settle.
 _MAX_REPAIRS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class FinishedFit:
     """The winning run, in the units of X. The estimator's attributes carry the same names."""
 
     parameters: Parameters
@@ -46,11 +47,11 @@ class Outcome:
 
 def fit(
     data: Array,
-    settings: Settings,
+    settings: FitSettings,
     rng: np.random.Generator,
-    callback: Callback | None = None,
+    callback: FitCallback | None = None,
     names: Sequence[str] | None = None,
-) -> Outcome:
+) -> FinishedFit:
     check_table(data, settings, names)
     scaling = Scaling.of(data)
     notes = check_columns(scaling, settings, names)
@@ -66,7 +67,7 @@ def fit(
             f"The fit had not converged after {settings.max_iter} iterations. Raise max_iter to "
             "let it finish."
         )
-    return Outcome(
+    return FinishedFit(
         parameters=parameters,
         start=scaling.to_original(_conform(problem, attempt)[0]),
         log_likelihood=float(infer(parameters, data).log_density.sum()),
@@ -104,15 +105,16 @@ def _repair(
     problem: Problem, blocks: Sequence[Block], attempt: Attempt, run: Run
 ) -> tuple[Attempt, Run, str | None]:
     """Each repair is a new start in the trace, since it may lower the likelihood."""
+    flaw = degeneracy(problem, run)
     for _ in range(_MAX_REPAIRS if problem.settings.max_iter else 0):
-        following = None if problem.monitor.stopped else next_attempt(problem, attempt, run)
+        following = None if problem.monitor.stopped else next_attempt(problem, attempt, run, flaw)
         if following is None:
             break
         repaired = _run(problem, blocks, following, problem.monitor.new_starts(1)[0], problem.rng)
         if problem.monitor.stopped and repaired.log_likelihood < run.log_likelihood:
             break
-        attempt, run = following, repaired
-    return attempt, run, degeneracy(problem, run)
+        attempt, run, flaw = following, repaired, degeneracy(problem, repaired)
+    return attempt, run, flaw
 
 
 def _run(
@@ -125,7 +127,7 @@ def _run(
     settings, monitor = problem.settings, problem.monitor
     start, constraints = _conform(problem, attempt)
     limits = (blocks, constraints, settings.max_iter, settings.tol)
-    report = monitor.reporter(number, settings.algorithm, goal=0.9)
+    report = monitor.reporter(number, settings.algorithm, goal=MAIN_RUN_DONE)
     if settings.sampling is None:
         return run_exact(start, *limits, report)
     run = run_stochastic(start, *limits, report, settings.sampling, rng)

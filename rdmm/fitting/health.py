@@ -10,14 +10,21 @@ import numpy as np
 
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.steps.loops import Run
+from rdmm.fitting.steps.maximisation import is_on_floor
 from rdmm.model.inference import infer
-from rdmm.model.moments import pathway_means
+from rdmm.model.moments import cluster_means
 from rdmm.model.parameters import Array, Parameters
 
 # A true t distribution with ν = 1 has a median weight of 0.45.
 _COLLAPSED_WEIGHT = 0.1
+# A cluster's size is an estimate, so the share of rows that it fits exactly gets a margin.
 _SAFETY = 1.1
-# A halo has this much more noise than its core, and its centre within this d² of the core's.
+# Sizes are sums of probabilities, so a cluster of r + 1 rows may count up to half a row more.
+_SIZE_ROUNDING = 0.5
+# A cluster gains by chance when it has few rows both for each factor and for its variables.
+_LEAST_ROWS_PER_FACTOR, _MOST_VARIABLES_PER_ROW = 3, 3
+# A halo has this much more noise than its core, and its centre within this d² of the core's,
+# which is nearer than a typical row: that has a d² of about p.
 _HALO_NOISE_RATIO = 1.5
 _HALO_DISTANCE = 2.0
 
@@ -39,9 +46,10 @@ def degeneracy(problem: Problem, run: Run) -> str | None:
         )
     varying = problem.scaling.reach[problem.scaling.order] > 0
     floors = problem.column_floors[varying]
-    pinned = first.noise_variances[:, varying] <= floors * (1 + 1e-6)
+    pinned = is_on_floor(first.noise_variances[:, varying], floors)
     # Up to r variables can lose their noise to the factors in a sound fit.
-    if pinned.sum(axis=1).max() > max(first.loadings.shape[2], varying.sum() // 2):
+    half = varying.sum() // 2
+    if pinned.sum(axis=1).max() > max(first.loadings.shape[2], half):
         return (
             "In one cluster most variables have no noise left, so the likelihood and BIC depend "
             "on the floor of Ψ. Look for repeated rows or columns, use fewer clusters or latent "
@@ -53,13 +61,14 @@ def degeneracy(problem: Problem, run: Run) -> str | None:
 def starved_clusters(run: Run) -> Array:
     """First-layer components that hold no more rows than they can fit exactly."""
     n_factors = run.parameters.architecture.latent_dims[0]
-    return np.flatnonzero(run.counts.sum(axis=1) < n_factors + 1.5)
+    return np.flatnonzero(run.counts.sum(axis=1) < n_factors + 1 + _SIZE_ROUNDING)
 
 
 def is_overfitted(run: Run) -> bool:
     """Whether a cluster has so few rows, for its factors and variables, that it gains by chance."""
     n_features, n_factors = run.parameters.layers[0].loadings.shape[1:]
-    return bool(run.counts.sum(axis=1).min() < min(3 * (n_factors + 1), n_features / 3))
+    enough = min(_LEAST_ROWS_PER_FACTOR * (n_factors + 1), n_features / _MOST_VARIABLES_PER_ROW)
+    return bool(run.counts.sum(axis=1).min() < enough)
 
 
 def _has_collapsed(parameters: Parameters, rows: Array) -> bool:
@@ -76,10 +85,8 @@ def has_halo(parameters: Parameters) -> bool:
     the job of W, and not of a cluster.
     """
     first = parameters.layers[0]
-    weights = parameters.pathway_weights.reshape(len(first.weights), -1)
-    means = pathway_means(parameters).reshape(*weights.shape, -1)
-    centres = np.einsum("kt,ktp->kp", weights, means) / first.weights[:, None]
-    distances = infer(parameters, centres).distances.reshape(-1, *weights.shape).min(axis=2)
+    centres, n_clusters = cluster_means(parameters), len(first.weights)
+    distances = infer(parameters, centres).distances.reshape(n_clusters, n_clusters, -1).min(axis=2)
     log_noise = np.log(first.noise_variances)
     return any(
         np.median(log_noise[halo] - log_noise[core]) > np.log(_HALO_NOISE_RATIO)

@@ -9,17 +9,18 @@ from typing import Any, TypeVar
 import numpy as np
 from joblib import Parallel, delayed
 
-from rdmm.fitting.progress import Callback, Monitor
+from rdmm.fitting.progress import FitCallback, Monitor
 from rdmm.fitting.scaling import Scaling
-from rdmm.fitting.settings import Settings
+from rdmm.fitting.settings import FitSettings
 from rdmm.fitting.steps.maximisation import Constraints
 from rdmm.model.blocks import Block, iter_blocks
 from rdmm.model.parameters import Architecture, Array
 
+# Enough rows to tell a good start from a bad one. More would only slow the race.
 _SAMPLE_ROWS = 2000
 _SAMPLE_ROWS_PER_CLUSTER = 300
 
-Outcome = TypeVar("Outcome")
+T = TypeVar("T")
 
 
 class Problem:
@@ -28,16 +29,16 @@ class Problem:
     Attributes
     ----------
     sample : internal rows at ``sample_positions``, with NaN in the gaps
-    sample_weight : rows of the data for each row of the sample
+    rows_per_sample_row : what scales the sample's log-likelihood up to all the rows
     """
 
     def __init__(
         self,
         data: Array,
         scaling: Scaling,
-        settings: Settings,
+        settings: FitSettings,
         rng: np.random.Generator,
-        callback: Callback | None,
+        callback: FitCallback | None,
     ) -> None:
         self.data, self.scaling, self.settings, self.rng = data, scaling, settings, rng
         self.monitor = Monitor(callback, settings.verbose, scaling.log_jacobian)
@@ -48,7 +49,7 @@ class Problem:
         if n_rows > size:
             self.sample_positions = np.sort(rng.choice(self.sample_positions, size, replace=False))
         self.sample = scaling.transform(data[self.sample_positions])
-        self.sample_weight = n_rows / len(self.sample)
+        self.rows_per_sample_row = n_rows / len(self.sample)
 
     @cached_property
     def filled_sample(self) -> Array:
@@ -64,9 +65,7 @@ class Problem:
     def constraints(self, nu_groups: Array | None, nu_bounds: tuple[float, float]) -> Constraints:
         return Constraints(self.column_floors, self.settings.min_noise, nu_groups, nu_bounds)
 
-    def run_each(
-        self, task: Callable[..., Outcome], arguments: Iterable[tuple[Any, ...]]
-    ) -> list[Outcome]:
+    def run_each(self, task: Callable[..., T], arguments: Iterable[tuple[Any, ...]]) -> list[T]:
         """Run tasks on ``n_jobs`` threads. They must not draw from the shared generator."""
         items = list(arguments)
         if self.settings.n_jobs in (None, 1) or len(items) == 1:

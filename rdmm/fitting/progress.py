@@ -14,6 +14,11 @@ from rdmm.model.parameters import Array
 
 _COLUMNS = ["start", "phase", "iteration", "log_likelihood", "nu"]
 _LOGGED_EVERY = 10
+# Nobody knows how many iterations a phase will take, so each closes this share of what is left
+# to the phase's goal: a bar that always moves, and never arrives early.
+_CREEP = 0.03
+# The goals are rough shares of a default fit's time. The polish takes the rest.
+FIRST_RACE_DONE, RACES_DONE, MAIN_RUN_DONE = 0.35, 0.6, 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +43,14 @@ class Progress:
     fraction: float
 
 
-Callback: TypeAlias = Callable[[Progress], object]
+FitCallback: TypeAlias = Callable[[Progress], object]
 Reporter: TypeAlias = Callable[[int, float, Array], bool]
 
 
 class Monitor:
     """Collects the trace of one fit. Starts that run in parallel threads share it."""
 
-    def __init__(self, callback: Callback | None, verbose: int, log_jacobian: float) -> None:
+    def __init__(self, callback: FitCallback | None, verbose: int, log_jacobian: float) -> None:
         self.stopped = False
         self._callback, self._verbose, self._log_jacobian = callback, verbose, log_jacobian
         self._rows: list[tuple[int, str, int, float, float]] = []
@@ -58,19 +63,19 @@ class Monitor:
         self._n_starts += count
         return range(self._n_starts - count, self._n_starts)
 
-    def reporter(self, start: int, phase: str, goal: float, weight: float = 1.0) -> Reporter:
+    def reporter(self, start: int, phase: str, goal: float, scale: float = 1.0) -> Reporter:
         """A function that a loop calls each iteration, and that returns True to stop it.
 
-        The fit's progress creeps towards ``goal``; ``weight`` scales a subsample's likelihood.
+        The fit's progress creeps towards ``goal``; ``scale`` multiplies a subsample's likelihood.
         """
 
         def report(iteration: int, log_likelihood: float, nu: Array) -> bool:
-            value = weight * log_likelihood + self._log_jacobian
+            value = scale * log_likelihood + self._log_jacobian
             with self._lock:
                 if self.stopped:
                     return True
                 self._rows.append((start, phase, iteration, value, float(nu.sum()) / len(nu)))
-                self._fraction += 0.03 * max(goal - self._fraction, 0.0)
+                self._fraction += _CREEP * max(goal - self._fraction, 0.0)
                 if self._verbose and (self._verbose > 1 or iteration % _LOGGED_EVERY == 0):
                     print(f"start {start}, {phase} {iteration}: {value:.3f}", file=sys.stderr)
                 if self._callback is not None:

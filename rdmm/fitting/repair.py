@@ -6,15 +6,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rdmm.fitting.health import degeneracy, safe_nu, starved_clusters
+from rdmm.fitting.health import safe_nu, starved_clusters
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.steps.degrees import MIN_ROWS_FOR_OWN_NU, pool_small_groups
 from rdmm.fitting.steps.loops import Run
 from rdmm.model.moments import branch_moments
 from rdmm.model.parameters import Array, Layer, Parameters
 
+# Each restart splits along another axis. If two do not take, the data hold no further group.
 _MAX_RESTARTS = 2
+# Less than this share of a row, summed over all rows, rounds to none.
 _DEAD_ROWS = 0.5
+# The halves of a Gaussian have their means about 0.8 deviations from its own. To keep the
+# variance they lose 0.4 of the spread along that axis, since 0.8² + 0.6² = 1.
+_SPLIT_OFFSET, _SPLIT_NARROWING = 0.8, 0.4
+# A starved cluster that never had this many times the rows it fits exactly did not collapse: it
+# was too small from the start, and needs a restart rather than a larger ν.
+_ROOM_TO_COLLAPSE = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +39,13 @@ class Attempt:
         return self if note in self.notes else replace(self, notes=(*self.notes, note))
 
 
-def next_attempt(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
-    """What to run next, or None when the run is sound or nothing more can be tried."""
+def next_attempt(problem: Problem, attempt: Attempt, run: Run, flaw: str | None) -> Attempt | None:
+    """What to run next, or None when the run is sound or nothing more can be tried.
+
+    ``flaw`` is the run's `degeneracy`.
+    """
     return (
-        _stiffen_branches(problem, attempt, run)
+        (_stiffen_tails(problem, attempt, run) if flaw else None)
         or _revive(problem, attempt, run)
         or _pool_nu(problem, attempt, run)
     )
@@ -76,22 +87,23 @@ def _split_heaviest(parameters: Parameters, index: int, component: int, axis: in
     spread = layer.loadings[heaviest] @ np.linalg.cholesky(latent_scale)
     directions, lengths, _ = np.linalg.svd(spread, full_matrices=False)
     axis %= len(lengths)
-    shift = 0.8 * lengths[axis] * directions[:, axis]
+    shift = _SPLIT_OFFSET * lengths[axis] * directions[:, axis]
 
     parameters = parameters.select(index, order)
     layer = parameters.layers[index]
     weights, means, loadings = layer.weights.copy(), layer.means.copy(), layer.loadings.copy()
     weights[[heaviest, component]] /= 2
     means[[heaviest, component]] += [shift, -shift]
-    # Halves at ±0.8 deviations, with 0.6 of the spread along that axis, keep the variance.
     along = directions[:, axis]
-    loadings[[heaviest, component]] -= 0.4 * np.outer(along, along @ loadings[heaviest])
+    loadings[[heaviest, component]] -= _SPLIT_NARROWING * np.outer(
+        along, along @ loadings[heaviest]
+    )
     return parameters.with_layer(
         index, Layer(weights / weights.sum(), means, loadings, layer.noise)
     )
 
 
-def _stiffen_branches(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
+def _stiffen_tails(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
     """Run again with ν held high enough that no cluster gains by collapsing."""
     n_factors, high = run.parameters.architecture.latent_dims[0], attempt.nu_bounds[1]
     # A collapse can drive rows out of a cluster, so it may have been larger at the start.
@@ -101,8 +113,7 @@ def _stiffen_branches(problem: Problem, attempt: Attempt, run: Run) -> Attempt |
     if (
         problem.settings.nu is not None
         or run.parameters.nu.min() >= needed
-        or (size < 2 * (n_factors + 1) and len(starved_clusters(run)))
-        or degeneracy(problem, run) is None
+        or (size < _ROOM_TO_COLLAPSE * (n_factors + 1) and len(starved_clusters(run)))
     ):
         return None
     prefix = "ν was kept at"

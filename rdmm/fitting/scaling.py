@@ -8,10 +8,14 @@ import numpy as np
 
 from rdmm.model.parameters import Array, Parameters
 
+# Values beyond this share at each end are capped, so that outliers do not set a column's unit.
 _WINSORISED_SHARE = 0.05
+# Columns are sorted in batches of this size, which bounds the memory of the copies.
 _CELLS_AT_ONCE = 2**20
 # What rounding adds to a balanced 0/1 column, as a share of its variance.
 _MAX_ROUNDING = 1 / 3
+# That column's step, in spreads. Capping a step here keeps its square from overflowing.
+_MAX_STEP = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,5 +101,5 @@ def _rounding(ordered: Array, spread: Array) -> Array:
     steps = np.diff(ordered, axis=1)
     rises = steps > 0
     rounded = rises.any(axis=1) & (steps == 0).any(axis=1)
-    smallest = np.minimum(steps.min(axis=1, where=rises, initial=np.inf) / spread, 2.0)
+    smallest = np.minimum(steps.min(axis=1, where=rises, initial=np.inf) / spread, _MAX_STEP)
     return np.where(rounded, np.minimum(smallest**2 / 12, _MAX_ROUNDING), 0.0)

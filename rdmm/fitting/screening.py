@@ -8,7 +8,7 @@ import numpy as np
 
 from rdmm.errors import InputError
 from rdmm.fitting.scaling import Scaling
-from rdmm.fitting.settings import Settings
+from rdmm.fitting.settings import FitSettings
 from rdmm.fitting.starts.dimensions import tapering_dims
 from rdmm.model.parameters import MAX_FEATURES_FULL_NOISE, Architecture, Array
 from rdmm.model.tails import tails_of
@@ -33,7 +33,7 @@ def check_finite(data: Array, names: Sequence[str] | None) -> None:
         )
 
 
-def check_table(data: Array, settings: Settings, names: Sequence[str] | None) -> None:
+def check_table(data: Array, settings: FitSettings, names: Sequence[str] | None) -> None:
     components, n_features = settings.n_components, data.shape[1]
     smallest = Architecture(components, settings.latent_dims or tapering_dims(1, len(components)))
     gaps = np.isnan(data)
@@ -62,7 +62,9 @@ def check_table(data: Array, settings: Settings, names: Sequence[str] | None) ->
     )
 
 
-def check_columns(scaling: Scaling, settings: Settings, names: Sequence[str] | None) -> list[str]:
+def check_columns(
+    scaling: Scaling, settings: FitSettings, names: Sequence[str] | None
+) -> list[str]:
     """Refuse values too extreme to compute with, and return notes on awkward columns."""
     robust = settings.nu is None or tails_of(settings.nu).lowers_weights
     furthest = int(scaling.reach.argmax())

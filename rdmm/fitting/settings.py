@@ -15,11 +15,18 @@ from rdmm.fitting.steps.loops import Sampling
 from rdmm.model.parameters import Array, Parameters
 from rdmm.model.sharing import NU_SHARINGS, NuSharing
 
+# Above 2 a t has a variance, and by 200 it can hardly be told from a Gaussian.
 DEFAULT_NU_BOUNDS = (2.05, 200.0)
+# The t density subtracts log-gamma terms of order ν log ν, which beyond this lose its digits.
+_MAX_NU = 1e8
+# A smaller share of a variance is lost to rounding, so it could not hold as a floor.
+_LEAST_MIN_NOISE = 1e-15
+# Two windows of the stopping rule, which cannot end a run sooner than that anyway.
+_DEFAULT_BURN_IN = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Settings:
+class FitSettings:
     """Checked options. None stands for "choose it".
 
     Attributes
@@ -50,7 +57,7 @@ class Settings:
     verbose: int
 
     @classmethod
-    def check(cls, options: Mapping[str, Any]) -> Settings:
+    def check(cls, options: Mapping[str, Any]) -> FitSettings:
         """Raise `InputError` at the first option that cannot be used."""
         components = _sizes("n_components", options["n_components"])
         dims = options["latent_dims"]
@@ -78,7 +85,7 @@ class Settings:
             sampling=_sampling(options, algorithm, max_iter),
             polish=bool(options["polish"]),
             noise=_choice("noise", options["noise"], ("diagonal", "full")),
-            min_noise=_number("min_noise", options["min_noise"], 1e-15, 1.0),
+            min_noise=_number("min_noise", options["min_noise"], _LEAST_MIN_NOISE, 1.0),
             init=_init(options["init"], components[0]),
             n_init=None if _is_auto(n_init) else _whole("n_init", n_init, 1, ', or "auto"'),
             max_iter=max_iter,
@@ -96,12 +103,13 @@ def _nu_options(
         _is_sequence(bounds)
         and len(bounds) == 2
         and all(isinstance(bound, Real) for bound in bounds)
-        and 0 < bounds[0] <= bounds[1] <= 1e8
+        and 0 < bounds[0] <= bounds[1] <= _MAX_NU
     ):
-        raise _refusal("nu_bounds", bounds, "a pair (low, high) with 0 < low ≤ high ≤ 1e8")
+        raise _refusal("nu_bounds", bounds, f"a pair (low, high) with 0 < low ≤ high ≤ {_MAX_NU:g}")
     low, high = map(float, bounds)
-    if nu is not None and not (isinstance(nu, Real) and (0 < float(nu) <= 1e8 or nu == math.inf)):
-        raise _refusal("nu", nu, "a positive number up to 1e8, or None to estimate it")
+    usable = isinstance(nu, Real) and (0 < float(nu) <= _MAX_NU or nu == math.inf)
+    if nu is not None and not usable:
+        raise _refusal("nu", nu, f"a positive number up to {_MAX_NU:g}, or None to estimate it")
     return (
         None if nu is None else float(nu),
         None if nu_init is None else _number("nu_init", nu_init, low, high, " (nu_bounds)"),
@@ -115,7 +123,7 @@ def _sampling(options: Mapping[str, Any], algorithm: str, max_iter: int) -> Samp
         raise _refusal("n_draws", options["n_draws"], "a number, or a rising pair (first, last)")
     burn_in = options["burn_in"]
     if _is_auto(burn_in):
-        burn_in = min(20, max_iter // 2)
+        burn_in = min(_DEFAULT_BURN_IN, max_iter // 2)
     elif _whole("burn_in", burn_in, 0, ', or "auto"') >= max(max_iter, 1) and algorithm != "em":
         raise InputError(
             f"A burn_in of {burn_in} would discard all {max_iter} iterations that max_iter "

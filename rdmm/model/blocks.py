@@ -9,7 +9,9 @@ import numpy as np
 
 from rdmm.model.parameters import Architecture, Array
 
+# A block's latent vectors take this many floats, 384 KiB, so that they stay in a core's cache.
 _WORKING_CELLS = 49_152
+# The limits keep a block's own values there too, and spread NumPy's overhead over enough rows.
 _MAX_BLOCK_ROWS = 2048
 _MIN_BLOCK_ROWS = 16
 

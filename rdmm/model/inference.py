@@ -56,7 +56,7 @@ class RowPosterior:
         return self.distances[np.arange(len(self.distances)), self.pathways]
 
     def criterion(self, name: str, n_parameters: int) -> float:
-        """One of "aic", "bic" and "icl", where lower is better. Rows without values do not count."""
+        """AIC, BIC or ICL, by its name in lower case. Rows without values do not count."""
         counted = self.n_observed > 0
         price = 2.0 if name == "aic" else np.log(max(counted.sum(), 1))
         entropy = entr(self.responsibilities[counted]).sum() if name == "icl" else 0.0

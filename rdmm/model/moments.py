@@ -54,6 +54,14 @@ def pathway_means(parameters: Parameters) -> Array:
     return _output_means(parameters.layers[0], branch_moments(parameters.layers)[0][0])
 
 
+def cluster_means(parameters: Parameters) -> Array:
+    """Each first-layer cluster's centre, shape (K₁, p): the weighted mean of its pathways'."""
+    first = parameters.layers[0]
+    shares = parameters.pathway_weights.reshape(len(first.weights), -1, 1)
+    means = pathway_means(parameters).reshape(len(first.weights), -1, parameters.n_features)
+    return np.asarray((shares * means).sum(axis=1) / first.weights[:, None])
+
+
 def pathway_variances(parameters: Parameters) -> Array:
     """The diagonal of each pathway's scale matrix, shape (S, p), without forming the matrix."""
     first = parameters.layers[0]

@@ -15,6 +15,7 @@ from rdmm.model.tails import Tails, tails_of
 
 Array: TypeAlias = NDArray[Any]
 
+# Every row is evaluated under every pathway, and full noise holds p × p numbers a component.
 MAX_PATHWAYS = 4096
 MAX_FEATURES_FULL_NOISE = 500
 

@@ -46,7 +46,7 @@ class RunProgress:
         return f"{count}, about {_format_duration(self.seconds_left)} left"
 
 
-Callback: TypeAlias = Callable[[RunProgress], bool | None]
+RunCallback: TypeAlias = Callable[[RunProgress], bool | None]
 
 
 def run_tasks(
@@ -55,7 +55,7 @@ def run_tasks(
     n_jobs: int | None = -1,
     scheduler: str | None = None,
     checkpoint: Checkpoint | None = None,
-    callback: Callback | None = None,
+    callback: RunCallback | None = None,
 ) -> dict[str, Any]:
     """Run independent tasks and return their results by key, in the order of `tasks`.
 

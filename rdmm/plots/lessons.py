@@ -9,7 +9,7 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy import stats
 
-from rdmm.analysis.lessons import Step, Tails, arches
+from rdmm.analysis.lessons import Step, StretchedSample, arches
 from rdmm.analysis.result import FitResult
 from rdmm.model.parameters import Array, Parameters
 from rdmm.model.sampling import sample
@@ -59,11 +59,11 @@ def _fading(fit: FitResult) -> Array:
     return np.clip(fit.weights, 0.25, 0.85)
 
 
-def stretched_sample(tails: Tails, height: int = 380) -> go.Figure:
+def stretched_sample(drawn: StretchedSample, height: int = 380) -> go.Figure:
     """The t sample, with a line from where each row of low precision began."""
-    rows, low = tails.fit.dataset.values, tails.precisions < _LOW_WEIGHT
+    rows, low = drawn.fit.dataset.values, drawn.precisions < _LOW_WEIGHT
     gaps = np.full((low.sum(), 2), np.nan)
-    x, y = np.stack([tails.gaussian[low], rows[low], gaps], axis=1).reshape(-1, 2).T
+    x, y = np.stack([drawn.gaussian[low], rows[low], gaps], axis=1).reshape(-1, 2).T
     moves = go.Scatter(
         x=x,
         y=y,

@@ -13,7 +13,7 @@ import pandas as pd
 
 from rdmm.data import load_example
 from rdmm.model.parameters import Architecture, Array
-from rdmm.parallel import Callback, Checkpoint, run_tasks
+from rdmm.parallel import Checkpoint, RunCallback, run_tasks
 from rdmm.studies.experiments import CASES, SIMULATIONS, Row, run_architecture, run_replication
 from rdmm.studies.results import Plan, StudyResults
 
@@ -28,7 +28,7 @@ def reproduce(
     folder: str | os.PathLike[str] | None = None,
     n_jobs: int | None = -1,
     scheduler: str | None = None,
-    callback: Callback | None = None,
+    callback: RunCallback | None = None,
 ) -> StudyResults:
     """Run the paper's experiments.
 

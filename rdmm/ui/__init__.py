@@ -8,7 +8,7 @@ from rdmm.ui.shell.guard import fragment, guarded, stop
 from rdmm.ui.shell.navigation import go_to, link_to
 from rdmm.ui.shell.progress import watch
 from rdmm.ui.shell.text import plain
-from rdmm.ui.shell.widgets import chart, empty_state, figures, is_dark, notes
+from rdmm.ui.shell.widgets import chart, empty_state, figures, notes
 
 __all__ = [
     "Job",
@@ -20,7 +20,6 @@ __all__ = [
     "fragment",
     "go_to",
     "guarded",
-    "is_dark",
     "kept",
     "link_to",
     "notes",

@@ -11,8 +11,9 @@ from scipy import special
 from rdmm.analysis.factor_scale import FactorScale
 from rdmm.analysis.result import FitResult, once_per_result
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
-from rdmm.analysis.wording import format_apart, format_odds, format_share, join_words
+from rdmm.analysis.wording import format_apart, format_odds, format_share
 from rdmm.data.dataset import original_units
+from rdmm.data.wording import listed
 from rdmm.errors import InputError
 from rdmm.model.inference import infer
 from rdmm.model.moments import latent_moments, pathway_means, pathway_variances
@@ -252,7 +253,7 @@ def _blame(culprits: pd.DataFrame, rest: _Standing, row: int, rule: OutlierRule)
             f"{line.variable} is {value}, where the rest of the row suggests about {expected}."
         )
     if others := list(culprits["variable"][_CULPRITS_IN_FULL:]):
-        sentences.append(f"{join_words(others)} {'is' if len(others) == 1 else 'are'} also off.")
+        sentences.append(f"{listed(others)} {'is' if len(others) == 1 else 'are'} also off.")
     these = "that value" if len(culprits) == 1 else "those values"
     if rule.chance(rest.distance, len(rest.columns), rest.nu) < rule.level:
         return [*sentences, f"Even without {these} it would be flagged."]
@@ -264,7 +265,7 @@ def _blame(culprits: pd.DataFrame, rest: _Standing, row: int, rule: OutlierRule)
 def _spread_blame(variables: pd.DataFrame, layers: pd.DataFrame) -> list[str]:
     furthest = list(variables["variable"][:3])
     verb = "is" if len(furthest) == 1 else "are"
-    sentences = [f"No single value is to blame, though {join_words(furthest)} {verb} furthest out."]
+    sentences = [f"No single value is to blame, though {listed(furthest)} {verb} furthest out."]
     off, usual = layers["share"].iloc[0], layers["typical_share"].iloc[0]
     if off < usual / 2:
         return [*sentences, "It follows its cluster's pattern, but to an extreme."]

@@ -24,7 +24,7 @@ from rdmm.estimator import DGMM, RDMM
 from rdmm.model.inference import infer
 from rdmm.model.parameters import Architecture, Array
 from rdmm.model.sharing import DEFAULT_SHARING, NU_SHARINGS, NuSharing
-from rdmm.parallel import Callback, Checkpoint, run_tasks
+from rdmm.parallel import Checkpoint, RunCallback, run_tasks
 
 MAX_RESAMPLES = 10_000
 _VERDICTS = ((0.85, "stable"), (0.6, "uncertain"), (0.0, "unstable"))
@@ -92,7 +92,7 @@ def bootstrap_stability(
     n_jobs: int | None = -1,
     scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
-    callback: Callback | None = None,
+    callback: RunCallback | None = None,
 ) -> Stability:
     """Refit a model's architecture to resamples of X, and compare each refit with the model.
 

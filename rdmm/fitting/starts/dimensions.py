@@ -10,8 +10,11 @@ from rdmm.fitting.health import safe_nu
 from rdmm.fitting.starts.directions import leading_directions, shrink_rows
 from rdmm.model.parameters import Array
 
+# Each factor costs p loadings in every cluster, and a wide table would go on offering more.
 MAX_AUTO_FACTORS = 8
+# The smallest cluster has to estimate every factor from its own rows.
 _ROWS_PER_FACTOR = 10
+# A direction must beat the best of these, which one of pure noise does one time in four.
 _SHUFFLES = 3
 # Where only a ν this far beyond its usual bound would be safe, clusters do collapse.
 _MOST_SAFE_NU = 1000.0

@@ -1,4 +1,4 @@
-"""Outlier-resistant views of a table, its leading directions, and k-means."""
+"""Rows with the far ones pulled in, and their leading directions."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ import numpy as np
 
 from rdmm.model.parameters import Array
 
+# A start needs only rough directions. The spare ones make the wanted ones converge sooner.
 _POWER_STEPS = 6
 _SPARE_DIRECTIONS = 4
-_KMEANS_STEPS = 25
 
 
 def shrink_rows(rows: Array, quantile: float = 0.5) -> Array:
@@ -37,33 +37,3 @@ def leading_directions(rows: Array, count: int) -> tuple[Array, Array]:
     directions[:, :found] = basis @ vectors[:, ::-1][:, :found]
     # LAPACK's signs can turn on rounding; these do not.
     return variances, directions * np.where(directions.sum(axis=0) < 0, -1.0, 1.0)
-
-
-def kmeans(points: Array, n_clusters: int, rng: np.random.Generator, n_tries: int = 1) -> Array:
-    """Labels of the tightest of several k-means++ runs.
-
-    The runs advance together as one array. On the small tables that starts use, scikit-learn's
-    KMeans spends longer setting up each run than this takes for all of them.
-    """
-    norms = np.vecdot(points, points)
-    centres = np.empty((n_tries, n_clusters, points.shape[1]))
-    nearest = np.ones((n_tries, len(points)))
-    for cluster in range(n_clusters):
-        cumulative = np.cumsum(nearest, axis=1)
-        chosen = (cumulative < rng.random((n_tries, 1)) * cumulative[:, -1:]).sum(axis=1)
-        centres[:, cluster] = points[chosen]
-        distances = np.maximum(norms + norms[chosen, None] - 2 * points[chosen] @ points.T, 0.0)
-        nearest = np.minimum(nearest, distances) if cluster else distances
-
-    members = np.zeros((n_tries, n_clusters, len(points)), dtype=bool)
-    for _ in range(_KMEANS_STEPS):
-        costs = (centres.reshape(-1, points.shape[1]) @ points.T).reshape(members.shape)
-        costs = np.vecdot(centres, centres)[:, :, None] - 2 * costs
-        lowest = costs.min(axis=1, keepdims=True)
-        previous, members = members, costs == lowest
-        if np.array_equal(previous, members):
-            break
-        sizes = members.sum(axis=2, keepdims=True)
-        totals = (members.reshape(-1, len(points)).astype(float) @ points).reshape(centres.shape)
-        centres = np.where(sizes > 0, totals / np.maximum(sizes, 1), centres)
-    return np.asarray(members[lowest.sum(axis=(1, 2)).argmin()].argmax(axis=0))

@@ -11,10 +11,12 @@ from rdmm.model.canonical import turn_towards
 from rdmm.model.inference import infer, latent_means
 from rdmm.model.parameters import Array, Layer, Parameters
 
+# Heavy enough to discount far rows from the first step, and light enough to keep the near ones.
 NU_START = 10.0
 # A start keeps at least this share of each variable's variance as noise, and of its variance
 # within all clusters: EM is slow to leave a start that is too sure of itself.
 _MIN_NOISE_SHARE = 0.1
+# EM goes on from these axes, so they need only be near the varimax ones.
 _VARIMAX_STEPS = 15
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from rdmm.errors import InputError
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.starts.dimensions import count_factors, tapering_dims
-from rdmm.fitting.starts.directions import kmeans
+from rdmm.fitting.starts.kmeans import kmeans
 from rdmm.fitting.starts.layers import (
     NU_START,
     append_layer,
@@ -22,6 +22,10 @@ from rdmm.fitting.starts.partitions import partitions, random_partition, row_vie
 from rdmm.fitting.starts.race import FIRST_LAYER_STARTS, Entrant, race_first_layer, race_next_layer
 from rdmm.model.counting import count_parameters
 from rdmm.model.parameters import Architecture, Array, Parameters
+
+# A layer splits every pathway in two, and each half needs twice the r + 2 rows that it could
+# just be fitted to.
+_ROOM_TO_SPLIT = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +74,7 @@ def _deepen(problem: Problem, winner: Entrant) -> Entrant:
     while not problem.monitor.stopped:
         shape = winner.run.parameters.architecture
         n_factors = shape.latent_dims[-1] // 2
-        # A layer splits every pathway, and each half must still be able to carry its factors.
-        if n_factors < 1 or winner.run.counts.min() < 4 * (shape.latent_dims[0] + 2):
+        if n_factors < 1 or winner.run.counts.min() < _ROOM_TO_SPLIT * (shape.latent_dims[0] + 2):
             break
         deeper = race_next_layer(problem, winner.run.parameters, 2, n_factors)
         if deeper.soundness < winner.soundness or bic(deeper) >= bic(winner):

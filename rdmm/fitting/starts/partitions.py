@@ -8,13 +8,24 @@ from itertools import cycle, islice
 import numpy as np
 from scipy.stats import rankdata
 
-from rdmm.fitting.starts.directions import kmeans, leading_directions, shrink_rows
+from rdmm.fitting.starts.directions import leading_directions, shrink_rows
+from rdmm.fitting.starts.kmeans import kmeans
 from rdmm.model.parameters import Array
 
 # Tries are cheap on few rows, which is also where k-means has the most false optima.
 _LEAST_TRIES, _MOST_TRIES, _ROWS_TRIED = 12, 100, 12_000
+# A whitened view keeps a direction for each group and these for factors that may outrank them,
+# but no more than the rows can estimate.
 _SPARE_DIRECTIONS = 6
 _ROWS_PER_DIRECTION = 10
+# The gentlest view pulls in only the rows beyond this quantile, so a far cluster stays far.
+_GENTLE_QUANTILE = 0.95
+# Pulling rows in to this quantile puts nearly all on a sphere, with no division by zero.
+_SPHERE_QUANTILE = 0.05
+# A direction with less than this share of the first one's variance is rounding.
+_LEAST_VARIANCE_SHARE = 1e-9
+# Keeps whitening finite when every row is the same.
+_TINY_VARIANCE = 1e-300
 # Partitions that agree on this share of the rows lead to the same optimum.
 _SAME = 0.97
 
@@ -25,7 +36,7 @@ def row_views(rows: Array, n_groups: int) -> list[Array]:
     ranks = _narrow(rankdata(rows, axis=0) / len(rows) - 0.5)
     most = max(min(n_groups + _SPARE_DIRECTIONS, len(rows) // _ROWS_PER_DIRECTION), n_groups)
     whitened = [_whiten(shrunk, count) for count in (most, (most + n_groups) // 2)]
-    return [ranks, shrunk, *whitened, _narrow(shrink_rows(rows, 0.95))]
+    return [ranks, shrunk, *whitened, _narrow(shrink_rows(rows, _GENTLE_QUANTILE))]
 
 
 def score_views(scores: Array, strengths: Array) -> list[Array]:
@@ -65,8 +76,9 @@ def _whiten(rows: Array, count: int) -> Array:
     """
     rows = rows - rows.mean(axis=0)
     variances, directions = leading_directions(rows, count)
-    real = variances >= 1e-9 * variances[0]
-    return shrink_rows(rows @ directions[:, real] / np.sqrt(variances[real] + 1e-300), 0.05)
+    real = variances >= _LEAST_VARIANCE_SHARE * variances[0]
+    whitened = rows @ directions[:, real] / np.sqrt(variances[real] + _TINY_VARIANCE)
+    return shrink_rows(whitened, _SPHERE_QUANTILE)
 
 
 def _narrow(rows: Array) -> Array:

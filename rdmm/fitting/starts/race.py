@@ -9,6 +9,7 @@ import numpy as np
 
 from rdmm.fitting.health import degeneracy, has_halo, is_overfitted, safe_nu
 from rdmm.fitting.problem import Problem
+from rdmm.fitting.progress import FIRST_RACE_DONE, RACES_DONE
 from rdmm.fitting.settings import DEFAULT_NU_BOUNDS
 from rdmm.fitting.starts.layers import (
     NU_START,
@@ -23,10 +24,12 @@ from rdmm.model.canonical import information
 from rdmm.model.inference import infer
 from rdmm.model.parameters import Array, Parameters
 
+# Two for each of the five views of the rows: its tightest partition, and a single try.
 FIRST_LAYER_STARTS = 10
+# Factor scores have few dimensions and only two views, so they offer fewer distinct partitions.
 _DEEPER_STARTS = 5
-_MAX_ITER = 36
-_TOL = 5e-4
+# A race only has to rank its starts. The winner is run to convergence afterwards.
+_RACE_ITERATIONS, _RACE_TOLERANCE = 36, 5e-4
 # With many variables the standard error is huge, and would excuse any loss of likelihood.
 _MOST_EXCUSED_PER_ROW = 0.25
 
@@ -55,7 +58,7 @@ def race_first_layer(problem: Problem, candidates: Sequence[Array], n_factors: i
         )
         for labels in viable or candidates
     ]
-    return _first_near_best(_race(problem, starts, "first layer", goal=0.35), problem.sample)
+    return _first_near_best(_race(problem, starts, "first layer", FIRST_RACE_DONE), problem.sample)
 
 
 def race_next_layer(
@@ -70,7 +73,7 @@ def race_next_layer(
         append_layer(above, layer_from_labels(scores, labels, n_components, n_factors, floor))
         for labels in partitions(views, n_components, _DEEPER_STARTS, problem.rng)
     ]
-    entrants = _race(problem, starts, "deeper layers", goal=0.6)
+    entrants = _race(problem, starts, "deeper layers", RACES_DONE)
     return max(entrants, key=lambda entrant: entrant.run.log_likelihood)
 
 
@@ -105,9 +108,9 @@ def _race(problem: Problem, starts: Sequence[Parameters], phase: str, goal: floa
         needed = safe_nu(size, architecture.latent_dims[0], n_features)
         low = float(np.clip(needed, *DEFAULT_NU_BOUNDS))
         constraints = problem.constraints(one_nu, (low, DEFAULT_NU_BOUNDS[1]))
-        report = problem.monitor.reporter(number, phase, goal, problem.sample_weight)
+        report = problem.monitor.reporter(number, phase, goal, problem.rows_per_sample_row)
         start = replace(start, nu=np.maximum(start.nu, low))
-        end = run_exact(start, blocks, constraints, _MAX_ITER, _TOL, report)
+        end = run_exact(start, blocks, constraints, _RACE_ITERATIONS, _RACE_TOLERANCE, report)
         flaws = (degeneracy(problem, end), has_halo(end.parameters), is_overfitted(end))
         return Entrant(number, end, tuple(not flaw for flaw in flaws))
 

@@ -11,6 +11,8 @@ from rdmm.model.parameters import Array
 
 # With fewer rows than this, a ν of one's own says nothing and drifts to a bound.
 MIN_ROWS_FOR_OWN_NU = 10.0
+# The gap is about 1 / ν, so below this ν lies beyond any bound that can be set.
+_GAUSSIAN_GAP = 1e-9
 
 
 def pool_small_groups(groups: Array, counts: Array) -> Array:
@@ -42,7 +44,7 @@ def update_nu(gaps: Array, bounds: tuple[float, float]) -> Array:
 
 
 def _solve(gap: float) -> float:
-    if not gap > 1e-9:
+    if not gap > _GAUSSIAN_GAP:
         return math.inf
     # This is the equation of a gamma shape: a closed form is within 2%, and Newton's method in
     # 1 / shape, where it is nearly linear, finishes in two steps.

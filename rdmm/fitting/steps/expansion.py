@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from rdmm.fitting.steps.exact import exact_regressions
-from rdmm.fitting.steps.maximisation import Constraints, maximise
+from rdmm.fitting.steps.maximisation import Constraints, is_on_floor, maximise
 from rdmm.fitting.steps.statistics import Regression, Sums
 from rdmm.model.parameters import Array, Layer, Parameters
 from rdmm.model.posterior import Evaluator
@@ -47,7 +47,7 @@ def _precision_scales(evaluator: Evaluator, sums: Sums, floors: Array) -> Array:
 
     # A variance on the floor cannot follow the rescaling, so its residuals count as well.
     first = evaluator.parameters.layers[0]
-    if not first.has_full_noise and (pinned := first.noise <= floors * (1 + 1e-6)).any():
+    if not first.has_full_noise and (pinned := is_on_floor(first.noise, floors)).any():
         regression = sums.observations
         coefficients = np.concatenate([first.means[:, :, None], first.loadings], axis=2)
         fitted = (regression.gram @ coefficients[..., None])[..., 0]

@@ -10,6 +10,7 @@ import numpy as np
 from rdmm.fitting.progress import Reporter
 from rdmm.fitting.steps.exact import exact_regressions, exact_sums
 from rdmm.fitting.steps.expansion import expanded_step
+from rdmm.fitting.steps.extrapolation import Extrapolation
 from rdmm.fitting.steps.maximisation import Constraints, maximise
 from rdmm.fitting.steps.statistics import Sums
 from rdmm.fitting.steps.stochastic import stochastic_regressions, stochastic_sums
@@ -21,10 +22,11 @@ from rdmm.model.posterior import Evaluator
 
 # Exact EM's gain is judged over this many iterations, since extrapolation makes it uneven.
 _EXACT_WINDOW = 4
+# A mean over this many stochastic iterations has about a third of the noise of one.
 _STOCHASTIC_WINDOW = 10
-_MEMORY = 5
 # A plain step costs half as much as a leap, and settles what the last leap disturbed.
 _STRIDE = 2
+# A gain of less than this for each row is rounding, and gives a leap no direction.
 _ROUNDING = 1e-10
 
 
@@ -70,7 +72,7 @@ def run_exact(
     evaluator, sums = expect(start)
     history = [sums.log_likelihood]
     n_rows = float(sums.counts.sum())
-    extrapolation = _Anderson(constraints)
+    extrapolation = Extrapolation(constraints)
     iteration, converged, anchor = 0, False, start
     while not (
         report(iteration, history[-1], evaluator.parameters.nu)
@@ -102,31 +104,6 @@ def run_exact(
             history[-1] - history[-1 - _EXACT_WINDOW] < tol * n_rows * _EXACT_WINDOW
         )
     return Run(evaluator.parameters, history[-1], sums.counts, iteration, converged)
-
-
-class _Anderson:
-    """Anderson's extrapolation: the mix of recent steps that best cancels their residuals."""
-
-    def __init__(self, constraints: Constraints) -> None:
-        self._constraints = constraints
-        self._images: list[Array] = []
-        self._residuals: list[Array] = []
-
-    def forget(self) -> None:
-        del self._images[:-1], self._residuals[:-1]
-
-    def propose(self, current: Parameters, step: Parameters) -> list[Parameters]:
-        image = flatten(step, self._constraints)
-        self._images = [*self._images[-_MEMORY:], image]
-        self._residuals = [*self._residuals[-_MEMORY:], image - flatten(current, self._constraints)]
-        if len(self._images) < 2:
-            return []
-        changes = self._residuals[-1] - np.array(self._residuals[:-1])
-        gram = changes @ changes.T
-        gram.flat[:: len(gram) + 1] += 1e-6 * gram.trace() + 1e-300
-        mix = np.linalg.solve(gram, changes @ self._residuals[-1])
-        mixed = image - mix @ (image - np.array(self._images[:-1]))
-        return [unflatten(mixed, step, self._constraints)]
 
 
 def run_stochastic(

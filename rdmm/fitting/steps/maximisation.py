@@ -16,6 +16,8 @@ _RIDGE = 1e-10
 _RELATIVE_RIDGE = 1e-14
 # Residuals are differences of sums of squares; below this share of the sum they are rounding.
 _RESOLUTION = 1e-11
+# A variance that was floored can come back from a leap a rounding error above its floor.
+_FLOOR_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,10 @@ def floor_noise(noise: Array, floor: Array | float) -> Array:
     values = np.maximum(values, np.maximum(1.0, _RESOLUTION * values[:, -1:]))
     floored = (vectors * values[:, None]) @ vectors.mT * unit
     return np.asarray(0.5 * (floored + floored.mT))
+
+
+def is_on_floor(variances: Array, floors: Array) -> Array:
+    return variances <= floors * (1 + _FLOOR_ROUNDING)
 
 
 def _regress(regression: Regression, weights: Array, floor: Array | float) -> Layer:

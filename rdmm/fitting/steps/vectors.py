@@ -7,6 +7,7 @@ import numpy as np
 from rdmm.fitting.steps.maximisation import Constraints, floor_noise
 from rdmm.model.parameters import Array, Layer, Parameters
 
+# A wild leap is cut off here, where products of a few such numbers are still finite.
 _MAX_LOG = 60.0
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -50,17 +49,11 @@ class Job:
     result: Any = None
     error: str | None = None
     stop_requested: bool = False
-    started: float | None = None
     _ended: threading.Event = field(default_factory=threading.Event)
 
     @property
     def active(self) -> bool:
         return self.state in ("queued", "running")
-
-    @property
-    def seconds(self) -> float:
-        """How long ago a worker took the job up."""
-        return 0.0 if self.started is None else time.monotonic() - self.started
 
     def report(self, fraction: float, message: str = "") -> bool:
         """Record progress, from 0 to 1. Returns True when the work should stop."""
@@ -131,7 +124,7 @@ class JobPool:
             if self._may_start(job):
                 self._queued.remove(job)
                 self._running.append(job)
-                job.state, job.started = "running", time.monotonic()
+                job.state = "running"
                 # A daemon, so that Ctrl-C ends the server without waiting for a study.
                 threading.Thread(target=self._run, args=(job,), daemon=True).start()
 

@@ -168,10 +168,6 @@ class Workspace:
         return next((job for job in jobs if job.active), jobs[-1] if jobs else None)
 
     @property
-    def jobs(self) -> list[Job]:
-        return list(self._jobs)
-
-    @property
     def active_jobs(self) -> list[Job]:
         return [job for job in self._jobs if job.active]
 

@@ -19,11 +19,6 @@ _CHART_CONFIG = {
 }
 
 
-def is_dark() -> bool:
-    """Whether the theme is dark. It lags a change of theme, so prefer colours that suit both."""
-    return st.context.theme.type == "dark"
-
-
 def chart(figure: go.Figure, how_to_read: str, *, key: str, **options: Any) -> Any:
     """Draw a figure above one plain sentence (Markdown) on how to read it.
 

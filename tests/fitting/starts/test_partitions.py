@@ -3,7 +3,8 @@ import pytest
 from sklearn.cluster import KMeans
 
 from rdmm.analysis import adjusted_rand_index
-from rdmm.fitting.starts.directions import kmeans, leading_directions, shrink_rows
+from rdmm.fitting.starts.directions import leading_directions, shrink_rows
+from rdmm.fitting.starts.kmeans import kmeans
 from rdmm.fitting.starts.partitions import agreement, partitions
 from tests.models import blobs
 

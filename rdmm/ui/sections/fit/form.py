@@ -15,7 +15,7 @@ from rdmm.model.parameters import Architecture
 from rdmm.model.sharing import NU_SHARINGS
 from rdmm.plots.architecture import architecture_diagram
 from rdmm.ui.sections.fit import form_values
-from rdmm.ui.sections.fit.form_values import AUTO, FIXED, FROM_FIT, MAX_LAYERS, Settings, field
+from rdmm.ui.sections.fit.form_values import AUTO, FIXED, FROM_FIT, MAX_LAYERS, FormValues, field
 from rdmm.ui.sections.fit.running import start_fit
 from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.guard import guarded
@@ -145,7 +145,7 @@ def draw_expert_settings() -> None:
                     _optional(f"{word} ν", f"nu_{side}", 0.5, "A bound on the estimate.", **more)
 
 
-def _architecture(settings: Settings) -> Architecture | None:
+def _architecture(settings: FormValues) -> Architecture | None:
     if settings["depth"] == AUTO:
         return None
     options = form_values.make_estimator(settings).get_params(deep=False)
@@ -188,7 +188,7 @@ def draw_diagram(workspace: Workspace, dataset: Dataset) -> bool:
     return True
 
 
-def _count_parameters(settings: Settings, architecture: Architecture, n_features: int) -> int:
+def _count_parameters(settings: FormValues, architecture: Architecture, n_features: int) -> int:
     estimated = form_values.estimates_nu(settings)
     n_nu = NU_SHARINGS[settings["nu_sharing"]].count(architecture) if estimated else 0
     return count_parameters(architecture, n_features, settings["noise"], n_nu)

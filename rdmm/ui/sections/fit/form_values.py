@@ -9,7 +9,7 @@ from rdmm.estimator import DGMM, RDMM
 from rdmm.model.sharing import DEFAULT_SHARING
 from rdmm.ui.server.session import Kept, current_workspace, kept, set_setting
 
-Settings: TypeAlias = Mapping[str, Any]
+FormValues: TypeAlias = Mapping[str, Any]
 
 AUTO = 0
 MAX_LAYERS = 5
@@ -31,7 +31,7 @@ _PLAIN = {
     "tol": None,
     "min_noise": None,
 }
-DEFAULTS: Settings = {
+DEFAULTS: FormValues = {
     "model": "RDMM",
     "depth": AUTO,
     **{f"k{layer}": 2 for layer in range(1, MAX_LAYERS + 1)},
@@ -56,7 +56,7 @@ _WORDS = {
 _EDITED = "fit.edited"
 
 
-def current() -> Settings:
+def current() -> FormValues:
     """The settings as the visitor left them."""
     saved = current_workspace().settings
     return {name: saved.get(f"fit.{name}", default) for name, default in DEFAULTS.items()}
@@ -102,17 +102,17 @@ def spaced_dims(depth: int, n_features: int) -> dict[str, int]:
     return {f"r{i + 1}": max(dims[i], depth - i) for i in range(depth)}
 
 
-def estimates_nu(settings: Settings) -> bool:
+def estimates_nu(settings: FormValues) -> bool:
     return bool(settings["model"] == "RDMM" and settings["nu_sharing"] != FIXED)
 
 
-def make_estimator(settings: Settings) -> RDMM | DGMM:
+def make_estimator(settings: FormValues) -> RDMM | DGMM:
     """The unfitted estimator that these settings describe."""
     options = _options(settings)
     return (RDMM if options.pop("model") == "RDMM" else DGMM)(**options)
 
 
-def settings_of(model: RDMM | DGMM) -> Settings:
+def settings_of(model: RDMM | DGMM) -> FormValues:
     """The settings that describe a fitted model. A start that was given to it is left out."""
     given, usual = model.get_params(deep=False), type(model)().get_params(deep=False)
     values = {**DEFAULTS, "model": "RDMM" if "nu" in given else "DGMM"}
@@ -138,7 +138,7 @@ def settings_of(model: RDMM | DGMM) -> Settings:
     return values
 
 
-def differences(settings: Settings, model: RDMM | DGMM) -> list[str]:
+def differences(settings: FormValues, model: RDMM | DGMM) -> list[str]:
     """In words, where these settings differ from those that made a fitted model."""
     now, then = (
         {"model": each["model"], **make_estimator(each).get_params(deep=False)}
@@ -167,7 +167,7 @@ def _architecture_values(
     return values
 
 
-def _options(settings: Settings) -> dict[str, Any]:
+def _options(settings: FormValues) -> dict[str, Any]:
     options = {name: settings[name] for name in ("model", *_PLAIN) if settings[name] is not None}
     layers = range(1, settings["depth"] + 1)
     options["n_components"] = tuple(settings[f"k{i}"] for i in layers) or settings["k1"]
