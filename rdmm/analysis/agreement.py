@@ -14,17 +14,33 @@ from rdmm.model.parameters import Array
 
 
 def adjusted_rand_index(truth: ArrayLike, found: ArrayLike) -> float:
-    """1 for identical partitions and about 0 for unrelated ones.
+    """How alike two partitions of the same rows are.
 
-    Rows with a missing label on either side are left out.
+    Parameters
+    ----------
+    truth, found : array-like of shape (n_samples,)
+        Labels of any kind. Rows with a missing one on either side are left out.
+
+    Returns
+    -------
+    float
+        1 for identical partitions, and about 0 for unrelated ones.
     """
     return float(adjusted_rand_score(*_paired_codes(truth, found)))
 
 
 def misclassification_rate(truth: ArrayLike, found: ArrayLike) -> float:
-    """Share of rows that the best one-to-one matching of labels gets wrong.
+    """The share of rows that the best one-to-one matching of labels gets wrong.
 
-    Rows with a missing label on either side are left out.
+    Parameters
+    ----------
+    truth, found : array-like of shape (n_samples,)
+        Labels of any kind. Rows with a missing one on either side are left out.
+
+    Returns
+    -------
+    float
+        From 0 to 1.
     """
     table = contingency_matrix(*_paired_codes(truth, found))
     return float(1 - table[linear_sum_assignment(table, maximize=True)].sum() / table.sum())

@@ -34,11 +34,16 @@ class Comparison:
 
     Attributes
     ----------
-    reference, other : the two fits
-    renumbering : (K₁ of other,) the matched number, from 0, of each of the other's clusters
-    other_clusters : (n,) the other's clusters after renumbering; -1 where unassigned
-    changed : (n,) whether the fits put the row in different clusters
-    agreement : adjusted Rand index between the two clusterings
+    reference, other : FitResult
+        The two fits.
+    renumbering : ndarray of shape (other.n_clusters,)
+        The matched number, from 0, of each of the other's clusters.
+    other_clusters : ndarray of shape (n_rows,)
+        The other's clusters after renumbering; -1 where unassigned.
+    changed : ndarray of shape (n_rows,)
+        Whether the fits put the row in different clusters.
+    agreement : float
+        The adjusted Rand index between the two clusterings.
     """
 
     reference: FitResult
@@ -54,7 +59,13 @@ class Comparison:
         return np.asarray(self.reference.assigned & self.other.assigned)
 
     def cross_table(self) -> pd.DataFrame:
-        """Row counts by the other's matched cluster (down) and the reference's (across), from 1."""
+        """Count the rows by their cluster in each fit.
+
+        Returns
+        -------
+        DataFrame of shape (other.n_clusters, reference.n_clusters)
+            The other's matched clusters go down and the reference's across, both from 1.
+        """
         size = max(self.reference.n_clusters, self.other.n_clusters)
         counts = np.zeros((size, size), dtype=int)
         rows = self.assigned
@@ -63,15 +74,25 @@ class Comparison:
         return pd.DataFrame(counts[np.ix_(down, across)], index=down + 1, columns=across + 1)
 
     def scores(self) -> pd.DataFrame:
-        """The two fits' headline figures, in the columns ``other`` and ``reference``."""
+        """The two fits' headline figures.
+
+        Returns
+        -------
+        DataFrame of shape (n_figures, 2)
+            The columns ``other`` and ``reference``, indexed by keys of `fit_summary`.
+        """
         fits = {"other": self.other, "reference": self.reference}
         table = pd.DataFrame({side: pd.Series(fit_summary(fit)) for side, fit in fits.items()})
         return table.loc[[name for name in SCORES if name in table.index]].astype(float)
 
     def changed_rows(self) -> pd.DataFrame:
-        """The rows that changed cluster, indexed by position, the most down-weighted first.
+        """The rows that changed cluster, the most down-weighted first.
 
-        ``weight`` is the lower of the row's two precision weights. Clusters count from 1.
+        Returns
+        -------
+        DataFrame with n_changed rows
+            Indexed by position, with ``row`` (the identifier), its cluster from 1 in ``other`` and
+            ``reference``, the lower ``weight`` that a robust fit gave it, and any ``label``.
         """
         rows, dataset = np.flatnonzero(self.changed), self.reference.dataset
         columns = {
@@ -101,6 +122,16 @@ def compare_fits(reference: FitResult, other: FitResult) -> Comparison:
 
     The fits may differ in model, architecture and number of clusters. The matching is the
     one-to-one pairing that leaves the most rows in place; labels play no part in it.
+
+    Parameters
+    ----------
+    reference, other : FitResult
+        Fits of one table. The reference's clusters keep their numbers.
+
+    Returns
+    -------
+    Comparison
+        The matching, and the rows that changed.
     """
     if not have_same_rows(reference, other):
         raise InputError(
@@ -128,6 +159,20 @@ def fit_counterpart(
 
     It gets the same data, architecture, starting parameters and settings, so that the tails are
     the only difference.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    name : str, optional
+        By default the model and its architecture.
+    callback : callable, optional
+        As in `RDMM.fit`.
+
+    Returns
+    -------
+    FitResult
+        The other model's fit of the same rows.
     """
     model = result.model
     shared = DGMM().get_params(deep=False).keys()

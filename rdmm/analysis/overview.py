@@ -13,7 +13,19 @@ from rdmm.model.inference import infer
 
 
 def fit_summary(result: FitResult) -> dict[str, Any]:
-    """Sizes, architecture, criteria on the result's own rows, ν, and scores against any labels."""
+    """The headline figures of a fit, on the result's own rows.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+
+    Returns
+    -------
+    dict
+        What ``rdmm fit --json`` prints: sizes, the architecture, criteria, ν, notes, and scores
+        against any labels.
+    """
     return dict(_summary(result))
 
 

@@ -31,13 +31,20 @@ class Profiles:
 
     Attributes
     ----------
-    names : (G,) such as "Cluster 1"
-    sizes : (G,) rows in each group
-    quantiles : (5, G, p) the 5th, 25th, 50th, 75th and 95th percentiles, in the original units
-    contrasts : (G, p) a group's median less the mean of all groups' medians, in standard
-        deviations within groups
-    separation : (p,) root mean square of a variable's contrasts: how telling it is
-    order : (p,) columns from the most telling to the least
+    by : {"cluster", "pathway"}
+        What the groups are.
+    names, variables : tuple of str
+        Of the groups, such as "Cluster 1", and of the variables.
+    sizes : ndarray of shape (G,)
+        Rows in each group.
+    quantiles : ndarray of shape (5, G, p)
+        The 5th, 25th, 50th, 75th and 95th percentiles, in the original units.
+    contrasts : ndarray of shape (G, p)
+        A group's median less the mean of all groups' medians, in standard deviations within groups.
+    separation : ndarray of shape (p,)
+        The root mean square of a variable's contrasts: how telling it is.
+    order : ndarray of shape (p,)
+        Columns from the most telling to the least.
     """
 
     by: Grouping
@@ -51,10 +58,22 @@ class Profiles:
 
     @property
     def medians(self) -> Array:
+        """Each group's medians in the original units, shape (G, p)."""
         return np.asarray(self.quantiles[2])
 
     def table(self, quartiles: bool = False) -> pd.DataFrame:
-        """One line a variable, the most telling first, with each group's median."""
+        """The medians as a table, the most telling variable first.
+
+        Parameters
+        ----------
+        quartiles : bool, default=False
+            Add each group's lower and upper quartile.
+
+        Returns
+        -------
+        DataFrame of shape (p, 2 + G), or (p, 2 + 3 G)
+            ``variable``, ``separation``, and the groups' columns.
+        """
         columns = {
             "variable": np.array(self.variables, dtype=object),
             "separation": self.separation,
@@ -86,12 +105,38 @@ class Trait:
 
 
 def cluster_profiles(result: FitResult, by: Grouping = "cluster") -> Profiles:
-    """Describe the rows of each cluster, or each pathway, variable by variable."""
+    """Describe the rows of each cluster, or each pathway, variable by variable.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    by : {"cluster", "pathway"}, default="cluster"
+        How the rows are grouped.
+
+    Returns
+    -------
+    Profiles
+        Quantiles of shape (5, n_groups, n_features), and how telling each variable is.
+    """
     return _profiles(result, by)
 
 
 def describe_clusters(result: FitResult, n_variables: int = 3) -> list[str]:
-    """For each cluster, a sentence on its size and on the variables that set it apart."""
+    """For each cluster, a sentence on its size and on the variables that set it apart.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    n_variables : int, default=3
+        Most variables to name in a sentence.
+
+    Returns
+    -------
+    list of str
+        One sentence for each cluster, with medians in the original units.
+    """
     profiles, sentences = cluster_profiles(result), []
     for cluster, (name, size) in enumerate(zip(profiles.names, profiles.sizes, strict=True)):
         traits = [str(trait) for trait in cluster_traits(result, cluster, n_variables)]

@@ -27,13 +27,19 @@ class Projection:
 
     Attributes
     ----------
-    coordinates : (n, d), NaN for an unassigned row
-    axes : (d,) names
-    correlations : (d, p) rank correlation of each axis with each variable, over evenly spaced
-        rows if the table is large
-    centres : (S, d), NaN for a pathway with too few rows to have a shape
-    scales : (S, d, d) scale matrices of t distributions
-    nu : (S,) their degrees of freedom
+    coordinates : ndarray of shape (n, d)
+        NaN for an unassigned row.
+    axes : tuple of str
+        The names of the d axes.
+    correlations : ndarray of shape (d, n_features)
+        The rank correlation of each axis with each variable, over evenly spaced rows if the table
+        is large.
+    centres : ndarray of shape (S, d)
+        NaN for a pathway with too few rows to have a shape.
+    scales : ndarray of shape (S, d, d)
+        Scale matrices of t distributions.
+    nu : ndarray of shape (S,)
+        Their degrees of freedom.
     """
 
     coordinates: Array
@@ -46,9 +52,21 @@ class Projection:
     def outline(
         self, pathway: int, axes: tuple[int, ...], coverage: float = ELLIPSE_COVERAGE
     ) -> Array:
-        """The matrix that takes the unit sphere to the ellipse holding ``coverage`` of a pathway.
+        """The matrix that takes the unit sphere to a pathway's ellipse.
 
-        The ellipse on these axes is ``centres[pathway, axes] + unit_vectors @ outline``.
+        Parameters
+        ----------
+        pathway : int
+            From 0.
+        axes : tuple of int
+            The m axes to draw on.
+        coverage : float, default=0.8
+            The share of the pathway that the ellipse holds.
+
+        Returns
+        -------
+        ndarray of shape (m, m)
+            The ellipse is ``centres[pathway, axes] + unit_vectors @ outline``.
         """
         variances, directions = np.linalg.eigh(self.scales[pathway][np.ix_(axes, axes)])
         reach = tails_of(self.nu[pathway]).distance_at(1 - coverage, len(axes))
@@ -56,7 +74,20 @@ class Projection:
 
 
 def latent_view(result: FitResult, layer: int = 1) -> Projection:
-    """Each row's posterior mean of the latent vector z of layer 1…h."""
+    """Place each row at the posterior mean of a layer's latent vector z.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    layer : int, default=1
+        From 1, next to the data, to the number of layers.
+
+    Returns
+    -------
+    Projection
+        With ``coordinates`` of shape (n_rows, latent_dims[layer - 1]).
+    """
     return _latent_view(result, layer)
 
 
@@ -68,6 +99,16 @@ def separating_view(result: FitResult) -> Projection:
     discriminants of the fitted model instead: first between clusters, then between pathways,
     then the main variation within them. One unit is a standard deviation within clusters.
     Gaps are filled with their conditional means.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+
+    Returns
+    -------
+    Projection
+        With ``coordinates`` of shape (n_rows, n_axes), on at most ten axes.
     """
     origin, directions, names = _discriminants(result)
     values = result.dataset.values

@@ -34,13 +34,26 @@ class FitResult:
 
     Attributes
     ----------
-    responsibilities : (n, S) probability of each pathway
-    clusters, pathways : (n,) most probable first-layer cluster, and most probable pathway
-    probabilities : (n,) probability of the row's cluster
-    weights : (n,) precision weight E[W | y]; 1 for a DGMM
-    distances : (n,) squared Mahalanobis distance d² to the row's pathway
-    n_observed : (n,) number of values that the row has
-    seconds : time that the fit took, when known
+    name : str
+        What pages and reports call the fit.
+    dataset : Dataset
+        The rows.
+    model : RDMM or DGMM
+        The fitted estimator.
+    responsibilities : ndarray of shape (n_rows, n_pathways)
+        The probability of each pathway.
+    clusters, pathways : ndarray of shape (n_rows,)
+        The most probable first-layer cluster, and the most probable pathway.
+    probabilities : ndarray of shape (n_rows,)
+        The probability of the row's cluster.
+    weights : ndarray of shape (n_rows,)
+        The precision weight E[W | y]; 1 for a DGMM.
+    distances : ndarray of shape (n_rows,)
+        The squared Mahalanobis distance d² to the row's pathway.
+    n_observed : ndarray of shape (n_rows,)
+        How many values the row has.
+    seconds : float, optional
+        The time that the fit took, when known.
     """
 
     name: str
@@ -64,7 +77,24 @@ class FitResult:
         name: str | None = None,
         seconds: float | None = None,
     ) -> FitResult:
-        """Score a data set with a fitted model. The rows may be new to it."""
+        """Score a data set with a fitted model. The rows may be new to it.
+
+        Parameters
+        ----------
+        dataset : Dataset
+            With the model's variables, in its order.
+        model : RDMM or DGMM
+            Fitted already.
+        name : str, optional
+            By default the model and its architecture.
+        seconds : float, optional
+            The time that the fit took.
+
+        Returns
+        -------
+        FitResult
+            What the model says of each of the data set's rows.
+        """
         posterior = infer(model.parameters_, dataset.values)
         assigned = posterior.n_observed > 0
 
@@ -89,18 +119,22 @@ class FitResult:
 
     @property
     def parameters(self) -> Parameters:
+        """The model's layers and ν."""
         return self.model.parameters_
 
     @property
     def architecture(self) -> Architecture:
+        """The model's components and latent dimensions."""
         return self.parameters.architecture
 
     @property
     def n_rows(self) -> int:
+        """The number of rows, unassigned ones included."""
         return len(self.clusters)
 
     @property
     def n_clusters(self) -> int:
+        """The number of first-layer components, K₁."""
         return self.architecture.n_components[0]
 
     @property
@@ -115,6 +149,7 @@ class FitResult:
 
     @property
     def cluster_sizes(self) -> Array:
+        """The rows in each cluster, shape (n_clusters,)."""
         return np.bincount(self.clusters[self.assigned], minlength=self.n_clusters)
 
     @cached_property
@@ -130,11 +165,33 @@ class FitResult:
         return sum(value.nbytes for value in vars(self).values() if isinstance(value, np.ndarray))
 
     def chances(self, rule: OutlierRule = DEFAULT_RULE) -> Array:
-        """For each row, the chance of lying at least as far out under the rule's reference."""
+        """How unusual each row's distance is.
+
+        Parameters
+        ----------
+        rule : OutlierRule, optional
+            Its reference is used, and not its level.
+
+        Returns
+        -------
+        ndarray of shape (n_rows,)
+            The chance of lying at least as far out; NaN for an unassigned row.
+        """
         return _chances(self, OutlierRule(rule.reference))
 
     def rows(self, rule: OutlierRule = DEFAULT_RULE) -> pd.DataFrame:
-        """The per-row results as people read them: counted from 1, blank where unassigned."""
+        """The per-row results as people read them: counted from 1, blank where unassigned.
+
+        Parameters
+        ----------
+        rule : OutlierRule, optional
+            Which rows count as outliers.
+
+        Returns
+        -------
+        DataFrame of shape (n_rows, 6)
+            ``cluster``, ``pathway``, ``probability``, ``weight``, ``distance2`` and ``outlier``.
+        """
         blank = ~self.assigned
         return pd.DataFrame(
             {
@@ -157,7 +214,24 @@ def fit_dataset(
     name: str | None = None,
     callback: Callable[[Any], bool | None] | None = None,
 ) -> FitResult:
-    """Fit a copy of ``estimator`` to a data set. Its labels are never shown to the model."""
+    """Fit a copy of ``estimator`` to a data set. Its labels are never shown to the model.
+
+    Parameters
+    ----------
+    dataset : Dataset
+        From `load_dataset` or `Dataset.from_frame`.
+    estimator : RDMM or DGMM
+        Gives the settings, and is itself left as it is.
+    name : str, optional
+        By default the model and its architecture.
+    callback : callable, optional
+        As in `RDMM.fit`.
+
+    Returns
+    -------
+    FitResult
+        The fitted copy as ``model``, and what it says of each row.
+    """
     # sklearn's clone would forget the fit of a model given as ``init``.
     model = type(estimator)(**estimator.get_params(deep=False))
     frame = pd.DataFrame(dataset.values, columns=list(dataset.variables), copy=False)

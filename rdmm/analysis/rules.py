@@ -39,19 +39,60 @@ class OutlierRule:
             )
 
     def chance(self, distances: Array, n_observed: Array | int, nu: Array | float) -> Array:
-        """The chance of a d² at least this large. Arguments broadcast."""
+        """The chance of a d² at least this large. The arguments broadcast.
+
+        Parameters
+        ----------
+        distances : ndarray of shape (n_samples,)
+            Squared Mahalanobis distances.
+        n_observed : int or ndarray of shape (n_samples,)
+            How many values each row has.
+        nu : float or ndarray of shape (n_samples,)
+            The degrees of freedom of each row's pathway; infinite for a DGMM.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            From 0 to 1.
+        """
         d2, p, nu = np.broadcast_arrays(distances, np.maximum(n_observed, 1), nu)
         return reference_tails(self, nu).chance(d2, p)
 
     def distance_at(
         self, chance: Array | float, n_observed: Array | int, nu: Array | float
     ) -> Array:
-        """The d² that is exceeded with this chance: the inverse of `chance`."""
+        """The d² that is exceeded with this chance: the inverse of `chance`.
+
+        Parameters
+        ----------
+        chance : float or ndarray of shape (n_samples,)
+            From 0 to 1. The arguments broadcast.
+        n_observed : int or ndarray of shape (n_samples,)
+            How many values each row has.
+        nu : float or ndarray of shape (n_samples,)
+            The degrees of freedom of each row's pathway; infinite for a DGMM.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            Squared Mahalanobis distances.
+        """
         chance, p, nu = np.broadcast_arrays(chance, np.maximum(n_observed, 1), nu)
         return reference_tails(self, nu).distance_at(chance, p)
 
     def describe(self, gaussian: bool = False) -> str:
-        """One sentence that says which rule is in use."""
+        """Say which rule is in use.
+
+        Parameters
+        ----------
+        gaussian : bool, default=False
+            Whether the fit is a DGMM, for which both references are the same.
+
+        Returns
+        -------
+        str
+            One sentence, with the odds and the reference.
+        """
         return describe_rule(self, GaussianTails if gaussian else StudentTails)
 
 

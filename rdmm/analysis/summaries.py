@@ -22,8 +22,14 @@ from rdmm.model.parameters import Array
 class Agreement:
     """How well groups match known labels, over the rows that have both.
 
-    ``confusion`` counts rows by label (down) and group (across). Labels are ordered so that
-    the best matching lies on the diagonal.
+    Attributes
+    ----------
+    ari : float
+        The adjusted Rand index.
+    misclassification : float
+        The share of rows that the best matching gets wrong.
+    confusion : DataFrame of shape (n_labels, n_groups)
+        Rows counted by label and group, with the best matching on the diagonal.
     """
 
     ari: float
@@ -32,11 +38,21 @@ class Agreement:
 
 
 def pathway_table(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> pd.DataFrame:
-    """One line a pathway.
+    """Sum up each pathway's rows.
 
-    The columns are ``pathway`` (its number and route), ``cluster``, ``rows``, ``share`` (of the
-    assigned rows), ``nu``, and over its rows the mean ``certainty`` (probability of that
-    pathway), the mean ``weight`` and the number of ``outliers``.
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    rule : OutlierRule, optional
+        Which rows count as outliers.
+
+    Returns
+    -------
+    DataFrame of shape (n_pathways, 8)
+        ``pathway`` (its number and route), ``cluster``, ``rows``, ``share`` (of the assigned rows),
+        ``nu``, and over its rows the mean ``certainty`` (probability of that pathway), the mean
+        ``weight`` and the number of ``outliers``.
     """
     architecture = result.architecture
     rows = np.flatnonzero(result.assigned)
@@ -62,15 +78,38 @@ def pathway_table(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> pd.Dat
 
 
 def label_agreement(result: FitResult, by: Grouping = "cluster") -> Agreement | None:
-    """Clusters against the data set's labels, or pathways against its pathway labels.
+    """Score clusters against the data set's labels, or pathways against its pathway labels.
 
-    None when no assigned row has such a label.
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    by : {"cluster", "pathway"}, default="cluster"
+        How the rows are grouped.
+
+    Returns
+    -------
+    Agreement or None
+        None when no assigned row has such a label.
     """
     return _agreement(result, by)
 
 
 def standardised_loadings(result: FitResult, layer: int = 1) -> Array:
-    """Loadings (K, d, r) of layer 1…h, in standard deviations of output per one of factor."""
+    """A layer's loadings, free of the variables' units.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    layer : int, default=1
+        From 1, next to the data, to the number of layers.
+
+    Returns
+    -------
+    ndarray of shape (n_components, n_outputs, n_factors)
+        In standard deviations of the output for one of the factor.
+    """
     depth = result.architecture.depth
     if not 1 <= layer <= depth:
         raise InputError(f"There is no layer {layer}. Choose one from 1 to {depth}.")

@@ -14,10 +14,20 @@ FAR = 4.0
 
 
 def tail_table(dataset: Dataset) -> pd.DataFrame:
-    """One line a variable, indexed by column, with the furthest value's variable first.
+    """Measure how far each variable's values reach, before any fit.
 
-    ``spread`` is a standard deviation judged from the quartiles. ``furthest`` is the largest
-    distance from the median in spreads, and ``far`` counts the values beyond four.
+    Parameters
+    ----------
+    dataset : Dataset
+        Its values are taken after any transform.
+
+    Returns
+    -------
+    DataFrame of shape (n_features, 8)
+        Indexed by column, with the furthest value's variable first. Beside ``variable``, ``gaps``,
+        ``least``, ``median`` and ``most``, ``spread`` is a standard deviation judged from the
+        quartiles, ``furthest`` is the largest distance from the median in spreads, and ``far``
+        counts the values beyond four.
     """
     values = dataset.values
     low, first, median, third, high = column_quantiles(values)

@@ -18,7 +18,13 @@ _COMMANDS = ("app", "fit", "predict", "select", "simulate", "reproduce")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run a command and exit: with 0, with 1 after bad input, or with 2 after bad usage."""
+    """Run a command and exit: with 0, with 1 after bad input, or with 2 after bad usage.
+
+    Parameters
+    ----------
+    arguments : sequence of str, optional
+        The words after ``rdmm``. By default those of this process.
+    """
     words = repeat_list_options(sys.argv[1:] if arguments is None else arguments)
     try:
         with warnings.catch_warnings():

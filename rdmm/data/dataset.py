@@ -29,11 +29,16 @@ class Dataset:
 
     Attributes
     ----------
-    name : the file's or the example's name
-    table : all of the input's columns, in its order, under distinct text names
-    values : (n, p) read-only floats after any transform, with NaN for a gap
-    preparation : the role of each column
-    notes : sentences on what was assumed or set aside
+    name : str
+        The file's or the example's name.
+    table : DataFrame of shape (n_rows, n_columns)
+        All of the input's columns, in its order, under distinct text names.
+    values : ndarray of shape (n_rows, n_features)
+        Read-only floats after any transform, with NaN for a gap.
+    preparation : Preparation
+        The role of each column.
+    notes : tuple of str
+        Sentences on what was assumed or set aside.
     """
 
     name: str
@@ -47,19 +52,37 @@ class Dataset:
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, name: str = "data", **roles: Any) -> Dataset:
-        """Prepare a DataFrame. ``roles`` are the keywords of `prepare`, such as ``labels``."""
+        """Prepare a DataFrame.
+
+        Parameters
+        ----------
+        frame : DataFrame of shape (n_rows, n_columns)
+            An index other than a count of the rows becomes its first column.
+        name : str, default="data"
+            What pages and reports call it.
+        **roles : dict
+            The keywords of `prepare`, such as ``labels``.
+
+        Returns
+        -------
+        Dataset
+            With every row of the frame, in its order.
+        """
         return prepare(table_from_frame(frame, name, ReadOptions()), **roles)
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """The names of the columns of ``values``."""
         return self.preparation.variables
 
     @property
     def n_rows(self) -> int:
+        """The number of rows, those without values included."""
         return int(self.values.shape[0])
 
     @property
     def n_features(self) -> int:
+        """The number of fitted variables."""
         return int(self.values.shape[1])
 
     @cached_property
@@ -80,6 +103,7 @@ class Dataset:
 
     @cached_property
     def pathway_labels(self) -> Array | None:
+        """Each row's known subgroup as text, as in `labels`."""
         return self._groups(self.preparation.pathway_labels)
 
     @cached_property
@@ -126,12 +150,30 @@ def prepare(
 
     Parameters
     ----------
-    labels, pathway_labels : columns of known groups, never fitted
-    identifier : the column that names the rows
-    ignore : columns to give no role
-    include : columns to fit although they look like codes, groups or text
-    transform : "none", "log" or "log1p", for every variable
-    suggestion : the result of ``suggest_roles(table)``, if it is at hand
+    table : Table
+        From `read_table`.
+    labels, pathway_labels : str, optional
+        Columns of known groups and subgroups, never fitted.
+    identifier : str, optional
+        The column that names the rows.
+    ignore : iterable of str, optional
+        Columns to give no role.
+    include : iterable of str, optional
+        Columns to fit although they look like codes, groups or text.
+    transform : {"none", "log", "log1p"}, default="none"
+        Applied to every variable.
+    suggestion : Suggestion, optional
+        The result of ``suggest_roles(table)``, if it is at hand.
+
+    Returns
+    -------
+    Dataset
+        Its ``values`` have shape (n_rows, n_features). No row is dropped.
+
+    Raises
+    ------
+    InputError
+        If a column is absent or has two roles, or the values cannot be fitted.
     """
     sides, suggestion = (identifier, labels, pathway_labels), suggestion or suggest_roles(table)
     roles, notes = assign_roles(table, suggestion, sides, ignore, include, transform)
@@ -139,7 +181,25 @@ def prepare(
 
 
 def prepare_like(table: Table, preparation: Preparation) -> Dataset:
-    """Prepare a new table for an existing fit. Columns are matched by name, in any order."""
+    """Prepare a new table for an existing fit. Columns are matched by name, in any order.
+
+    Parameters
+    ----------
+    table : Table
+        From `read_table`.
+    preparation : Preparation
+        That of the fit's own data set.
+
+    Returns
+    -------
+    Dataset
+        Its ``values`` (n_rows, n_features) have the fit's variables, order and transform.
+
+    Raises
+    ------
+    InputError
+        If one of the fit's variables is absent, or holds text.
+    """
     return _build(table, *match_roles(table, preparation), for_fitting=False)
 
 

@@ -34,10 +34,16 @@ class Simulation:
 
     Attributes
     ----------
-    values : (n, 20)
-    pathways : (n,) in lexicographic order of (s₁, s₂)
-    contaminated : (n,) which rows were perturbed, or None in Simulation 1
-    parameters : the model that generated the rows, before any contamination
+    name : str
+        The design and its setting.
+    values : ndarray of shape (n, 20)
+        The rows.
+    pathways : ndarray of shape (n,)
+        In lexicographic order of (s₁, s₂).
+    contaminated : ndarray of shape (n,) or None
+        Which rows were perturbed; None in Simulation 1.
+    parameters : Parameters
+        The model that generated the rows, before any contamination.
     """
 
     name: str
@@ -48,10 +54,17 @@ class Simulation:
 
     @property
     def clusters(self) -> Array:
+        """Each row's first-layer cluster, shape (n,)."""
         return np.asarray(self.pathways // ARCHITECTURE.n_components[1])
 
     def to_dataset(self) -> Dataset:
-        """The sample as a table, whose true clusters and pathways count from 1."""
+        """The sample as a table to fit.
+
+        Returns
+        -------
+        Dataset
+            The variables y1 to y20, with true clusters and pathways, from 1, as its labels.
+        """
         variables = tuple(f"y{j + 1}" for j in range(_N_FEATURES))
         table = pd.DataFrame(self.values, columns=list(variables))
         table["true_cluster"] = self.clusters + 1
@@ -88,7 +101,22 @@ def true_parameters(nu: float) -> Parameters:
 
 
 def simulation_1(nu: float = 4.0, n: int = 1000, seed: Seed = None) -> Simulation:
-    """Draw n heavy-tailed rows with ν degrees of freedom."""
+    """Draw n heavy-tailed rows with ν degrees of freedom.
+
+    Parameters
+    ----------
+    nu : float, default=4
+        From 0.5 up. The paper uses 3 to 5.5.
+    n : int, default=1000
+        Rows to draw.
+    seed : int, SeedSequence, Generator or None
+        Repeats a sample exactly.
+
+    Returns
+    -------
+    Simulation
+        ``values`` of shape (n, 20), with their true ``clusters`` and ``pathways``.
+    """
     # Far below 1, a precision draw underflows to zero and its row becomes infinite.
     if not nu >= 0.5:
         raise InputError(f"ν must be at least 0.5, but it is {nu:g}. The paper uses 3 to 5.5.")
@@ -102,6 +130,20 @@ def simulation_2(epsilon: float = 0.2, n: int = 1000, seed: Seed = None) -> Simu
 
     No draw depends on ε. So one seed gives the same clean rows and perturbations at every level,
     and the rows contaminated at one level are among those of every higher level.
+
+    Parameters
+    ----------
+    epsilon : float, default=0.2
+        The contaminated share, from 0 to 1.
+    n : int, default=1000
+        Rows to draw.
+    seed : int, SeedSequence, Generator or None
+        Repeats a sample exactly.
+
+    Returns
+    -------
+    Simulation
+        ``values`` of shape (n, 20), with their true groups and which are ``contaminated``.
     """
     if not 0 <= epsilon <= 1:
         raise InputError(

@@ -97,6 +97,16 @@ def load_example(key: str) -> Dataset:
 
     Wine-27 and Chowdary are read from the folder in ``RDMM_DATA_DIR`` if they are there, and are
     otherwise downloaded once to the user's cache.
+
+    Parameters
+    ----------
+    key : {"iris", "wine-13", "wdbc", "wine-27", "chowdary"}
+        Which.
+
+    Returns
+    -------
+    Dataset
+        With ``values`` of shape (n_rows, n_features), and the known classes as ``labels``.
     """
     return prepare(example_table(key), labels=EXAMPLES[key].labels)
 

@@ -13,14 +13,22 @@ class ReadOptions:
 
     Attributes
     ----------
-    sheet : a workbook's sheet, or the object in an R data file
-    encoding : any encoding that Python knows, such as "cp1250"
-    separator : one character, or "tab" or "whitespace"
-    decimal : "." or ","
-    header_row : the line that holds the column names, counted from 1; 0 when there is none
-    footer_rows : how many filled rows at the end are not data
-    missing : further spellings of a gap, such as "-999"
-    transpose : the file has its samples in columns
+    sheet : str, optional
+        A workbook's sheet, or the object in an R data file.
+    encoding : str, optional
+        Any that Python knows, such as "cp1250".
+    separator : str, optional
+        One character, or "tab" or "whitespace".
+    decimal : {".", ","}, optional
+        The decimal mark.
+    header_row : int, optional
+        The line that holds the column names, counted from 1; 0 when there is none.
+    footer_rows : int, optional
+        How many filled rows at the end are not data.
+    missing : tuple of str
+        Further spellings of a gap, such as "-999".
+    transpose : bool
+        The file has its samples in columns.
     """
 
     sheet: str | None = None
@@ -39,11 +47,16 @@ class Preparation:
 
     Attributes
     ----------
-    variables : the fitted columns, in the model's order
-    identifier : the column that names the rows
-    labels, pathway_labels : the columns of known groups, which score a fit and never steer it
-    transform : "none", "log" or "log1p", applied to every variable
-    reading : the reading options that the user gave
+    variables : tuple of str
+        The fitted columns, in the model's order.
+    identifier : str, optional
+        The column that names the rows.
+    labels, pathway_labels : str, optional
+        The columns of known groups, which score a fit and never steer it.
+    transform : {"none", "log", "log1p"}
+        Applied to every variable.
+    reading : ReadOptions
+        The reading options that the user gave.
     """
 
     variables: tuple[str, ...]

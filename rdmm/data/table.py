@@ -36,12 +36,24 @@ class Table:
 
     Attributes
     ----------
-    frame : a column is numeric where that loses nothing, and text otherwise
-    parsed : the numbers in those text columns that have any
-    unnamed : the columns whose names were made up
-    options, detected : the reading options as given, and with the detected choices filled in
-    sheets : the sheets or R objects to choose from
-    lines : each row's line in the file, where that means something
+    name : str
+        The file's name.
+    frame : DataFrame of shape (n_rows, n_columns)
+        A column is numeric where that loses nothing, and text otherwise.
+    parsed : mapping of str to Parsed
+        The numbers in those text columns that have any.
+    unnamed : frozenset of str
+        The columns whose names were made up.
+    notes : tuple of str
+        Sentences on what was assumed or left out.
+    format : str
+        "text", "spreadsheet", "Parquet", "R data" or "DataFrame".
+    options, detected : ReadOptions
+        The reading options as given, and with the detected choices filled in.
+    sheets : tuple of str
+        The sheets or R objects to choose from.
+    lines : ndarray of shape (n_rows,), optional
+        Each row's line in the file, where that means something.
     """
 
     name: str
@@ -56,6 +68,18 @@ class Table:
     lines: Array | None = None
 
     def locate(self, row: int) -> str:
+        """Say where a user will find a row.
+
+        Parameters
+        ----------
+        row : int
+            Its position, from 0.
+
+        Returns
+        -------
+        str
+            Its line in the file, as "line 12", or else its number from 1, as "row 11".
+        """
         return f"row {row + 1:,}" if self.lines is None else f"line {self.lines[row]:,}"
 
 

@@ -27,64 +27,94 @@ class RDMM(DeepMixture):
 
     Parameters
     ----------
-    n_components : int or tuple of int
+    n_components : int or tuple of int, default=2
         (K₁, …, K_h), or only the number of clusters K₁, with the rest chosen from the data.
-    latent_dims : tuple of int or "auto"
-        (r₁, …, r_h) with p > r₁ > … ≥ 1.
-    nu_sharing : {"common", "pathway", "first_layer"}
+    latent_dims : tuple of int or "auto", default="auto"
+        (r₁, …, r_h) with n_features > r₁ > … ≥ 1.
+    nu_sharing : {"common", "first_layer", "pathway"}, default="common"
         Which pathways have the same degrees of freedom ν.
-    nu : float or None
-        A fixed ν, or None to estimate it.
-    nu_init : float or None
-        Where the estimate starts. None leaves it to ``init``.
-    nu_bounds : (float, float)
-    algorithm : {"sem", "mcem", "em"}
+    nu : float, optional
+        A fixed ν. By default it is estimated.
+    nu_init : float, optional
+        Where the estimate starts. By default that is left to ``init``.
+    nu_bounds : (float, float), default=(2.05, 200)
+        The range of the estimate.
+    algorithm : {"sem", "mcem", "em"}, default="sem"
         Stochastic EM with one draw, Monte Carlo EM with ``n_draws``, or exact EM.
-    n_draws : int or (int, int)
+    n_draws : int or (int, int), default=10
         Draws in each MCEM iteration, or the first and last of a growing number.
-    burn_in : int or "auto"
+    burn_in : int or "auto", default="auto"
         Stochastic iterations to discard: 20, or half of ``max_iter`` if that is less.
-    estimate : {"best", "average"}
+    estimate : {"best", "average"}, default="best"
         Keep the stochastic iterate of highest likelihood, or the aligned mean of them all.
-    polish : bool
+    polish : bool, default=True
         Finish a stochastic run with exact EM.
-    noise : {"diagonal", "full"}
+    noise : {"diagonal", "full"}, default="diagonal"
         The form of Ψ.
-    min_noise : float
-        The floor of Ψ, as a share of each column's squared spread. A column of rounded values
-        also keeps the variance of its rounding.
-    init : {"auto", "kmeans", "random"}, labels of shape (n,), or a fitted model
-        "auto" races outlier-resistant starts. Labels give the first layer's partition.
-    n_init : int or "auto"
+    min_noise : float, default=1e-6
+        The floor of Ψ, as a share of each column's squared spread. A column of rounded values also
+        keeps the variance of its rounding.
+    init : {"auto", "kmeans", "random"}, labels of shape (n_samples,) or a fitted model
+        "auto", the default, races outlier-resistant starts. Labels give the first layer's
+        partition.
+    n_init : int or "auto", default="auto"
         Partitions that enter the race (10), or full runs of any other kind of start (1).
-    max_iter : int
+    max_iter : int, default=500
         Most iterations of the main run, and again of the polish.
-    tol : float
+    tol : float, default=1e-5
         A run has converged when an iteration gains less log-likelihood than this for each row.
-    random_state : int, NumPy generator or None
-    n_jobs : int or None
+    random_state : int or NumPy generator, optional
+        Repeats a fit exactly.
+    n_jobs : int, optional
         Threads that run starts side by side. The result does not depend on it.
-    verbose : int
+    verbose : int, default=0
         1 prints every tenth iteration to standard error, and 2 prints all.
 
     Attributes
     ----------
+    weights_ : ndarray of shape (n_clusters,)
+        Each cluster's share of the rows, the largest first.
+    means_ : ndarray of shape (n_clusters, n_features)
+        Each cluster's centre: the weighted mean of its pathways' centres.
     layers_ : tuple of Layer
         `weights`, `means`, `loadings` and `noise` of each layer, heaviest component first.
-    nu_ : ndarray of shape (S,)
+    nu_ : ndarray of shape (n_pathways,)
+        Each pathway's degrees of freedom.
     architecture_ : Architecture
         `n_components` and `latent_dims` as fitted.
     parameters_, start_ : Parameters
-        The layers and ν together, at the end and at the start of the winning run. Either can
-        be another model's ``init``.
+        The layers and ν together, at the end and at the start of the winning run. Either can be
+        another model's ``init``.
     log_likelihood_ : float
+        Of the training rows, under ``parameters_``.
     n_parameters_, n_iter_ : int
+        The free parameters, and the iterations of the winning run with its polish.
     converged_, stopped_, degenerate_ : bool
         Whether the run met ``tol``, a callback ended it, or its likelihood is not to be trusted.
     notes_ : list of str
         Whatever was repaired or needs attention. Each is also raised as a `FitWarning`.
     trace_ : DataFrame
         `start`, `phase`, `iteration`, `log_likelihood` and mean `nu` of every iteration.
+
+    Examples
+    --------
+    Two groups and one wild row, which gets no weight and moves neither centre:
+
+    >>> import numpy as np
+    >>> from rdmm import RDMM
+    >>> rng = np.random.default_rng(0)
+    >>> X = np.vstack([rng.normal(10, 1, (300, 4)), rng.normal(20, 1, (100, 4))])
+    >>> X[0] = [500, -500, 500, -500]
+    >>> model = RDMM(n_components=2, random_state=0).fit(X)
+    >>> model.weights_.round(2)
+    array([0.75, 0.25])
+    >>> model.means_.round()
+    array([[10., 10., 10., 10.],
+           [20., 20., 20., 20.]])
+    >>> model.predict([[9, 11, np.nan, 10], [21, 19, 20, 20]])
+    array([0, 1])
+    >>> print(f"{model.precision_weights(X)[0]:.3f}")
+    0.000
     """
 
     def __init__(
@@ -136,7 +166,35 @@ class RDMM(DeepMixture):
 class DGMM(DeepMixture):
     """The deep Gaussian mixture: `RDMM` with every weight W fixed at 1.
 
-    It takes the same options, less those about ν, and its `nu_` is infinite.
+    It has the same attributes, and its `nu_` is infinite.
+
+    Parameters
+    ----------
+    n_components : int or tuple of int, default=2
+        (K₁, …, K_h), or only the number of clusters K₁, with the rest chosen from the data.
+    latent_dims : tuple of int or "auto", default="auto"
+        (r₁, …, r_h) with n_features > r₁ > … ≥ 1.
+    algorithm, n_draws, burn_in, estimate, polish, max_iter, tol : optional
+        How the run goes and when it ends, as in `RDMM`.
+    noise, min_noise : optional
+        The form and the floor of Ψ, as in `RDMM`.
+    init, n_init, random_state, n_jobs, verbose : optional
+        As in `RDMM`. With one seed, both models find the same start.
+
+    Examples
+    --------
+    Two layers of two components make four pathways. On heavy-tailed data, an `RDMM` started
+    from this fit has the lower BIC:
+
+    >>> from rdmm import DGMM, RDMM
+    >>> from rdmm.data.designs import simulation_1
+    >>> X = simulation_1(nu=5, n=1000, seed=0).values
+    >>> gaussian = DGMM((2, 2), (5, 2), random_state=0).fit(X)
+    >>> gaussian.nu_
+    array([inf, inf, inf, inf])
+    >>> robust = RDMM((2, 2), (5, 2), init=gaussian, random_state=0).fit(X)
+    >>> robust.bic(X) < gaussian.bic(X)
+    True
     """
 
     _fixed_options: ClassVar[dict[str, Any]] = {
@@ -185,11 +243,39 @@ class DGMM(DeepMixture):
 
 
 def load(path: Location) -> RDMM | DGMM:
-    """Open the model in a ``.rdmm`` file, saved by `save`, the command line or the dashboard."""
+    """Open the model in a ``.rdmm`` file, saved by `save`, the command line or the dashboard.
+
+    Parameters
+    ----------
+    path : str, path-like or binary file
+        The file. Any data in it are left there: `rdmm.output.open_analysis` reads those too.
+
+    Returns
+    -------
+    RDMM or DGMM
+        The fitted model, which predicts exactly as it did.
+
+    Raises
+    ------
+    InputError
+        If the file is absent, foreign, damaged, or from a newer rdmm.
+    """
     return model_from_section(read_archive(path).get("model", {}))
 
 
 def model_from_section(section: Mapping[str, Any]) -> RDMM | DGMM:
+    """Rebuild a fitted model from an archive that has been read already.
+
+    Parameters
+    ----------
+    section : mapping
+        The "model" section of a ``.rdmm`` file.
+
+    Returns
+    -------
+    RDMM or DGMM
+        The fitted model.
+    """
     try:
         model = {"RDMM": RDMM, "DGMM": DGMM}[section["kind"]]()
         restore(model, section)

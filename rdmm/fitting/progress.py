@@ -27,12 +27,18 @@ class Progress:
 
     Attributes
     ----------
-    start : number of the run, from 0
-    phase : "first layer" or "deeper layers" while starts race; "sem", "mcem" or "em"; "polish"
-    iteration : M-steps made in this phase of this start
-    log_likelihood : in the units of X, and scaled up to all rows while racing on a subsample
-    nu : each pathway's ν
-    fraction : rough share of the whole fit that is done, from 0 to 1
+    start : int
+        The number of the run, from 0.
+    phase : str
+        "first layer" or "deeper layers" while starts race; "sem", "mcem" or "em"; "polish".
+    iteration : int
+        M-steps made in this phase of this start.
+    log_likelihood : float
+        In the units of X, and scaled up to all rows while racing on a subsample.
+    nu : ndarray of shape (n_pathways,)
+        Each pathway's ν.
+    fraction : float
+        The rough share of the whole fit that is done, from 0 to 1.
     """
 
     start: int

@@ -20,10 +20,14 @@ class PathwayDistributions:
 
     Attributes
     ----------
-    weights : (S,)
-    means : (S, p)
-    scales : (S, p, p) scale matrices; the covariance is ``scales * nu / (nu - 2)``
-    nu : (S,) degrees of freedom, infinite for a Gaussian model
+    weights : ndarray of shape (S,)
+        The probability of each pathway.
+    means : ndarray of shape (S, n_features)
+        Their centres.
+    scales : ndarray of shape (S, n_features, n_features)
+        Scale matrices. The covariance is ``scales * nu / (nu - 2)``.
+    nu : ndarray of shape (S,)
+        Degrees of freedom; infinite for a Gaussian model.
     """
 
     weights: Array

@@ -22,17 +22,27 @@ MAX_FEATURES_FULL_NOISE = 500
 
 @dataclass(frozen=True)
 class Architecture:
-    """Components (K₁, …, K_h) and latent dimensions (r₁, …, r_h), from the data downwards."""
+    """The shape of a model, from the data downwards.
+
+    Attributes
+    ----------
+    n_components : tuple of int
+        (K₁, …, K_h). K₁ is the number of clusters.
+    latent_dims : tuple of int
+        (r₁, …, r_h).
+    """
 
     n_components: tuple[int, ...]
     latent_dims: tuple[int, ...]
 
     @property
     def depth(self) -> int:
+        """The number of layers, h."""
         return len(self.n_components)
 
     @property
     def n_pathways(self) -> int:
+        """The number of ways to pick a component at every layer, S."""
         return math.prod(self.n_components)
 
     @property
@@ -46,7 +56,15 @@ class Architecture:
         return max(k * (r + 2) for k, r in zip(self.n_components, self.latent_dims, strict=True))
 
     def validate(self, n_features: int, n_rows: int | None = None) -> None:
-        """Raise `InputError` unless this shape can be fitted to a table of that size."""
+        """Raise `InputError` unless this shape can be fitted to a table of that size.
+
+        Parameters
+        ----------
+        n_features : int
+            The table's variables.
+        n_rows : int, optional
+            Its rows. By default they are not checked.
+        """
         components, dims = self.n_components, self.latent_dims
         if not components or min(components) < 1:
             raise InputError(
@@ -97,10 +115,14 @@ class Layer:
 
     Attributes
     ----------
-    weights : (K,) mixing proportions π
-    means : (K, d) locations η
-    loadings : (K, d, r) loadings Λ
-    noise : (K, d) diagonals of Ψ, or (K, d, d) when Ψ is full
+    weights : ndarray of shape (K,)
+        Mixing proportions π.
+    means : ndarray of shape (K, d)
+        Locations η.
+    loadings : ndarray of shape (K, d, r)
+        Loadings Λ.
+    noise : ndarray of shape (K, d) or (K, d, d)
+        The diagonals of Ψ, or all of it when it is full.
     """
 
     weights: Array
@@ -110,6 +132,7 @@ class Layer:
 
     @property
     def has_full_noise(self) -> bool:
+        """Whether ``noise`` holds whole matrices."""
         return self.noise.ndim == 3
 
     @property
@@ -125,7 +148,18 @@ class Layer:
         return self.noise[:, :, None] * np.eye(self.noise.shape[1])
 
     def select(self, components: Array) -> Layer:
-        """Keep these components, in this order."""
+        """Keep these components, in this order.
+
+        Parameters
+        ----------
+        components : ndarray of shape (n_kept,)
+            Their numbers, from 0.
+
+        Returns
+        -------
+        Layer
+            With its weights scaled to sum to 1.
+        """
         weights = self.weights[components]
         return Layer(
             weights / weights.sum(),
@@ -135,7 +169,20 @@ class Layer:
         )
 
     def map_outputs(self, scale: Array, shift: Array | float = 0.0) -> Layer:
-        """The layer that generates ``scale * output + shift``."""
+        """Change the units of the outputs.
+
+        Parameters
+        ----------
+        scale : ndarray of shape (d,)
+            A factor for each output.
+        shift : float or ndarray of shape (d,), default=0
+            Added after scaling.
+
+        Returns
+        -------
+        Layer
+            The layer that generates ``scale * output + shift``.
+        """
         squared = np.outer(scale, scale) if self.has_full_noise else scale**2
         return Layer(
             self.weights,
@@ -145,7 +192,18 @@ class Layer:
         )
 
     def order_outputs(self, order: Array) -> Layer:
-        """The layer that generates ``output[order]``."""
+        """Reorder the outputs, or keep only some.
+
+        Parameters
+        ----------
+        order : ndarray of shape (n_kept,)
+            Their positions.
+
+        Returns
+        -------
+        Layer
+            The layer that generates ``output[order]``.
+        """
         noise = self.noise[:, order]
         if self.has_full_noise:
             noise = noise[:, :, order]
@@ -154,9 +212,14 @@ class Layer:
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
-    """A whole model: its layers from the data downwards, and ν for each pathway.
+    """A whole model.
 
-    ``nu`` has shape (S,) and is infinite for the Gaussian model.
+    Attributes
+    ----------
+    layers : tuple of Layer
+        From the data downwards.
+    nu : ndarray of shape (S,)
+        Each pathway's degrees of freedom; infinite for the Gaussian model.
     """
 
     layers: tuple[Layer, ...]
@@ -164,6 +227,7 @@ class Parameters:
 
     @property
     def architecture(self) -> Architecture:
+        """The components and latent dimensions of the layers."""
         return Architecture(
             tuple(len(layer.weights) for layer in self.layers),
             tuple(layer.loadings.shape[2] for layer in self.layers),
@@ -171,14 +235,17 @@ class Parameters:
 
     @property
     def n_features(self) -> int:
+        """The number of variables, p."""
         return int(self.layers[0].means.shape[1])
 
     @property
     def tails(self) -> Tails:
+        """The distribution of the precision W along each pathway."""
         return tails_of(self.nu)
 
     @property
     def is_gaussian(self) -> bool:
+        """Whether this is a DGMM, with infinite ν."""
         return math.isinf(self.nu[0])
 
     @property
@@ -190,10 +257,37 @@ class Parameters:
         return weights
 
     def with_layer(self, index: int, layer: Layer) -> Parameters:
+        """Replace one layer.
+
+        Parameters
+        ----------
+        index : int
+            Its position, from 0.
+        layer : Layer
+            A layer of as many components.
+
+        Returns
+        -------
+        Parameters
+            A new record, which shares the other arrays.
+        """
         return replace(self, layers=(*self.layers[:index], layer, *self.layers[index + 1 :]))
 
     def select(self, index: int, components: Array) -> Parameters:
-        """Keep these components of one layer, in this order, with their pathways' ν."""
+        """Keep these components of one layer, in this order, with their pathways' ν.
+
+        Parameters
+        ----------
+        index : int
+            The layer's position, from 0.
+        components : ndarray of shape (n_kept,)
+            Their numbers, from 0.
+
+        Returns
+        -------
+        Parameters
+            A new record, with fewer pathways if components were left out.
+        """
         nu = self.nu.reshape(self.architecture.n_components).take(components, axis=index)
         kept = self.with_layer(index, self.layers[index].select(components))
         return replace(kept, nu=nu.ravel())

@@ -24,7 +24,20 @@ _EXPLAINED_OUTLIERS = 5
 
 
 def html_report(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> str:
-    """The clusters, the outliers and how the fit went, with interactive charts."""
+    """The clusters, the outliers and how the fit went, with interactive charts.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    rule : OutlierRule, optional
+        Which rows count as outliers.
+
+    Returns
+    -------
+    str
+        One HTML page of about 5 MB, which needs no network.
+    """
     is_flagged = flagged(result, rule)
     outliers = analysis.outlier_table(result, rule, _LISTED_OUTLIERS)
     outliers = outliers[outliers["outlier"]]

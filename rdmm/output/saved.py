@@ -25,8 +25,14 @@ class SavedAnalysis:
 
     Attributes
     ----------
-    preparation : None for a model that was fitted to an array without column names
-    dataset : None unless the data were saved too
+    name : str
+        The fit's name.
+    model : RDMM or DGMM
+        The fitted model.
+    preparation : Preparation or None
+        None for a model that was fitted to an array without column names.
+    dataset : Dataset or None
+        None unless the data were saved too.
     """
 
     name: str
@@ -35,7 +41,18 @@ class SavedAnalysis:
     dataset: Dataset | None = None
 
     def result(self) -> FitResult:
-        """The fit with its own rows, as it was when saved."""
+        """The fit with its own rows, as it was when saved.
+
+        Returns
+        -------
+        FitResult
+            With the results of every saved row.
+
+        Raises
+        ------
+        InputError
+            If the fit was saved without its data.
+        """
         if self.dataset is None:
             raise InputError("This fit was saved without its data. Score a file with it instead.")
         return FitResult.from_model(self.dataset, self.model, self.name)
@@ -46,7 +63,22 @@ class SavedAnalysis:
         options: ReadOptions | None = None,
         name: str | None = None,
     ) -> FitResult:
-        """Read and score a file. The fit's gap codes carry over, and its orientation if needed."""
+        """Read and score a file. The fit's gap codes carry over, and its orientation if needed.
+
+        Parameters
+        ----------
+        source : str, path-like or bytes
+            A path, or a file's content.
+        options : ReadOptions, optional
+            Overrides what would be detected.
+        name : str, optional
+            What to call the table. By default the file's name.
+
+        Returns
+        -------
+        FitResult
+            With the results of the file's rows.
+        """
         options = options or ReadOptions()
         own = self.preparation.reading if self.preparation else ReadOptions()
         options = replace(options, missing=tuple(dict.fromkeys([*own.missing, *options.missing])))
@@ -56,7 +88,18 @@ class SavedAnalysis:
         return self.score(read_table(source, options, name))
 
     def score(self, table: Table) -> FitResult:
-        """Place a new table's rows. Its columns are matched to the fit's by name."""
+        """Place a new table's rows. Its columns are matched to the fit's by name.
+
+        Parameters
+        ----------
+        table : Table
+            From `read_table`.
+
+        Returns
+        -------
+        FitResult
+            With the results of the table's rows.
+        """
         name = f"{self.name}, on {table.name}"
         if self.preparation is not None:
             return FitResult.from_model(prepare_like(table, self.preparation), self.model, name)
@@ -74,7 +117,17 @@ class SavedAnalysis:
 
 
 def save_analysis(target: Location, result: FitResult, with_data: bool = True) -> None:
-    """Write a fit and its preparation. With the data, the whole analysis reopens."""
+    """Write a fit and its preparation to a ``.rdmm`` file.
+
+    Parameters
+    ----------
+    target : str, path-like or binary file
+        An existing file is replaced only once the new one is complete.
+    result : FitResult
+        A fit with its rows.
+    with_data : bool, default=True
+        Include the table, so that the whole analysis reopens.
+    """
     dataset = result.dataset
     sections = {
         "model": model_to_section(result.model),
@@ -91,7 +144,23 @@ def save_analysis(target: Location, result: FitResult, with_data: bool = True) -
 
 
 def open_analysis(source: Location) -> SavedAnalysis:
-    """Read a file written by `save_analysis`, or by a model's ``save``."""
+    """Read a file written by `save_analysis`, or by a model's ``save``.
+
+    Parameters
+    ----------
+    source : str, path-like or binary file
+        A ``.rdmm`` file.
+
+    Returns
+    -------
+    SavedAnalysis
+        The model, with its preparation and data if they were saved.
+
+    Raises
+    ------
+    InputError
+        If the file is absent, foreign, damaged, or from a newer rdmm.
+    """
     sections = read_archive(source)
     model = model_from_section(sections.get("model", {}))
     if "analysis" not in sections:

@@ -42,10 +42,20 @@ write_table("repeated_rows.csv", {{"Rows": row_table(result)}})
 
 
 def repeat_script(result: FitResult) -> str:
-    """Source code that reads the data's file, fits it again and writes ``repeated_rows.csv``.
+    """Write a Python script that repeats a fit.
 
     Data that came from no file are read from ``data.csv``. A fit that was started from another
     takes its start from ``fit.rdmm``.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+
+    Returns
+    -------
+    str
+        Source code that reads the data's file, fits it again and writes ``repeated_rows.csv``.
     """
     model, preparation = result.model, result.dataset.preparation
     kind, defaults = type(model).__name__, type(model)().get_params(deep=False)

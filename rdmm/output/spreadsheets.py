@@ -29,7 +29,15 @@ _ISO_DATE = r"(19[1-9]|2\d\d)\d-\d\d-\d\d( \d\d:\d\d:\d\d)?"
 
 
 def write_table(path: str | os.PathLike[str], sheets: Mapping[str, pd.DataFrame]) -> None:
-    """Write all the sheets to an .xlsx file, or the first to a text file, atomically."""
+    """Write all the sheets to an .xlsx file, or the first to a text file, atomically.
+
+    Parameters
+    ----------
+    path : str or path-like
+        Its ending chooses the format: .csv, .tsv, .txt or .xlsx.
+    sheets : mapping of str to DataFrame
+        The tables by name. Their indexes are not written.
+    """
     check_table_name(path)
     suffix = Path(path).suffix.lower()
     if suffix == ".xlsx":

@@ -20,7 +20,23 @@ from rdmm.output.spreadsheets import count_formulas
 def row_table(
     result: FitResult, rule: OutlierRule = DEFAULT_RULE, rows: Array | range | None = None
 ) -> pd.DataFrame:
-    """The input's rows and columns, then each row's results. ``rows`` picks positions."""
+    """The input's rows and columns, then each row's results.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    rule : OutlierRule, optional
+        Which rows count as outliers.
+    rows : ndarray of shape (n_chosen,) or range, optional
+        Positions of the rows to give. By default all.
+
+    Returns
+    -------
+    DataFrame of shape (n_rows, n_columns + 6)
+        It ends with the columns of `FitResult.rows`. An input column with one of their names gains
+        " (input)".
+    """
     own = result.dataset.table.rename(columns=_renamed(result)).reset_index(drop=True)
     chosen = slice(None) if rows is None else rows
     return pd.concat([own.iloc[chosen], result.rows(rule).iloc[chosen]], axis=1)
@@ -41,7 +57,20 @@ def row_table_notes(result: FitResult, as_text: bool) -> list[str]:
 
 
 def parameter_tables(result: FitResult) -> dict[str, pd.DataFrame]:
-    """Pathways, profiles, and each layer's parameters, in the units that were fitted."""
+    """A fit's profiles and parameters, as sheets for `write_table`.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+
+    Returns
+    -------
+    dict of str to DataFrame
+        "Profiles" (a line a variable) is in the original units. "Pathways", "Centres" (a line a
+        variable) and each "Layer" (a line for each component and output) are in the units that were
+        fitted.
+    """
     parameters, variables = result.parameters, list(result.dataset.variables)
     pathways = pathway_table(result)
     pathways.insert(2, "proportion", parameters.pathway_weights)

@@ -25,16 +25,24 @@ class Checkpoint:
 
     Parameters
     ----------
-    path : the file, created with its folder if absent
-    settings : whatever, besides its key, decides a task's result, the data included. Results
-        made under other settings, or by another version of rdmm, are refused.
+    path : str or path-like
+        The file, created with its folder if absent.
+    settings : object
+        Whatever, besides its key, decides a task's result, the data included. Results made under
+        other settings, or by another version of rdmm, are refused.
     """
 
     path: str | os.PathLike[str]
     settings: Any
 
     def resume(self) -> dict[str, Any]:
-        """Return the results written so far, and leave the file ready to take more."""
+        """Read the results written so far, and leave the file ready to take more.
+
+        Returns
+        -------
+        dict
+            Each finished task's result, by its key.
+        """
         path = Path(self.path)
         header = _to_line({_HEADER_KEY: _Hasher().hash((version("rdmm"), self.settings))})
         try:
@@ -59,7 +67,15 @@ class Checkpoint:
             ) from error
 
     def append(self, key: str, result: Any) -> None:
-        """Record one task's result: JSON values and NumPy arrays."""
+        """Record one task's result.
+
+        Parameters
+        ----------
+        key : str
+            The task's key.
+        result : object
+            Made of JSON values and NumPy arrays.
+        """
         try:
             with Path(self.path).open("ab") as file:
                 file.write(_to_line([key, result]))

@@ -25,9 +25,12 @@ class RunProgress:
 
     Attributes
     ----------
-    done, total : tasks finished, those of an earlier interrupted run included, and in all
-    seconds_left : an estimate from the pace so far; None until a task has finished
-    results : the finished tasks' results by key; a live view, to be read within the callback
+    done, total : int
+        Tasks finished, those of an earlier interrupted run included, and in all.
+    seconds_left : float or None
+        An estimate from the pace so far; None until a task has finished.
+    results : mapping
+        The finished tasks' results by key: a live view, to be read within the callback.
     """
 
     done: int
@@ -37,6 +40,7 @@ class RunProgress:
 
     @property
     def fraction(self) -> float:
+        """The share of the tasks that have finished."""
         return self.done / self.total if self.total else 1.0
 
     def __str__(self) -> str:
@@ -57,19 +61,29 @@ def run_tasks(
     checkpoint: Checkpoint | None = None,
     callback: RunCallback | None = None,
 ) -> dict[str, Any]:
-    """Run independent tasks and return their results by key, in the order of `tasks`.
+    """Run independent tasks on local cores or on a cluster.
 
     A task must carry its own seed. It runs with one BLAS thread wherever it lands, so that its
     result does not depend on the number of workers.
 
     Parameters
     ----------
-    tasks : picklable functions without arguments, by unique key
-    n_jobs : local processes, as in joblib; -1 is one for each core
-    scheduler : the address of a Dask scheduler, to be used instead of local processes
-    checkpoint : takes each result as it arrives; tasks that it already holds are not run again
-    callback : called at the start and after each task. If it returns True, no more tasks are
-        begun and the result holds only those that finished.
+    tasks : mapping of str to callable
+        Picklable functions without arguments, by unique key.
+    n_jobs : int or None, default=-1
+        Local processes, as in joblib: -1 is one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler, to be used instead of local processes.
+    checkpoint : Checkpoint, optional
+        Takes each result as it arrives. Tasks that it already holds are not run again.
+    callback : callable, optional
+        Gets a `RunProgress` at the start and after each task. If it returns True, no more tasks are
+        begun.
+
+    Returns
+    -------
+    dict
+        The finished tasks' results by key, in the order of ``tasks``.
     """
     if n_jobs == 0:
         raise InputError("The number of jobs cannot be 0. Give 1 or more, or -1 for every core.")

@@ -24,8 +24,21 @@ def architecture_diagram(
 ) -> go.Figure:
     """The data on the left, then a column of components for each layer.
 
-    Every route from left to right is a pathway. With ``latent_dims=None``, all that follows the
-    first layer is drawn as still to be chosen.
+    Parameters
+    ----------
+    n_components : sequence of int
+        One for each layer.
+    latent_dims : sequence of int or None
+        With None, all that follows the first layer is drawn as still to be chosen.
+    n_features : int
+        The number of variables.
+    height : int, optional
+        In pixels.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Every route from left to right is a pathway.
     """
     heights = [np.zeros(1), *(_node_heights(k) for k in n_components)]
     labels = [f"<b>Data</b><br>p = {n_features:,}"]

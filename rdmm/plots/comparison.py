@@ -21,7 +21,22 @@ from rdmm.plots.projections import drawn_places, frame, outlines
 def compared_scatters(
     comparison: Comparison, selected: Array | None = None, height: int = 380
 ) -> tuple[go.Figure, go.Figure]:
-    """The other fit's rows and the reference's, both on the reference's separating view."""
+    """Both fits' clusters, on the reference's separating view.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        From `compare_fits`.
+    selected : ndarray of shape (n_selected,), optional
+        Positions of rows to mark.
+    height : int, optional
+        In pixels.
+
+    Returns
+    -------
+    other, reference : plotly.graph_objects.Figure
+        The same rows in the same places, coloured by each fit.
+    """
     reference = comparison.reference
     view = separating_view(reference)
     axes = tuple(range(min(2, len(view.axes))))
@@ -66,7 +81,18 @@ def compared_scatters(
 
 
 def cross_heatmap(comparison: Comparison) -> go.Figure:
-    """Rows counted by the other fit's cluster (down) and the reference's (across)."""
+    """Rows counted by the other fit's cluster (down) and the reference's (across).
+
+    Parameters
+    ----------
+    comparison : Comparison
+        From `compare_fits`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A grid whose cells off the diagonal hold the rows that changed cluster.
+    """
     table = comparison.cross_table()
     counts = table.to_numpy()
     return cell_grid(

@@ -34,7 +34,22 @@ _GUIDE = {"mode": "lines", "hoverinfo": "skip"}
 def weight_curve(
     result: FitResult, rule: OutlierRule = DEFAULT_RULE, selected: Array | None = None
 ) -> go.Figure:
-    """Each row's weight against its d², with the fitted curve and the rule's cut-off."""
+    """Each row's weight against its d², with the fitted curve and the rule's cut-off.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    rule : OutlierRule, optional
+        Which rows count as outliers.
+    selected : ndarray of shape (n_selected,), optional
+        Positions of rows to mark.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Flagged rows are crosses. The dashed line is the cut-off for a row without gaps.
+    """
     outliers = flagged(result, rule)
     points = Points(result, outliers, selected, _MAX_POINTS)
     places = weight_places(result)[points.rows]
@@ -76,7 +91,22 @@ def weight_places(result: FitResult) -> Array:
 def distance_quantiles(
     result: FitResult, rule: OutlierRule = DEFAULT_RULE, selected: Array | None = None
 ) -> go.Figure:
-    """Each row's d² against the d² that the rule's reference expects at its rank."""
+    """Each row's d² against the d² that the rule's reference expects at its rank.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    rule : OutlierRule, optional
+        Which rows count as outliers.
+    selected : ndarray of shape (n_selected,), optional
+        Positions of rows to mark.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Rows above the line lie further out than expected.
+    """
     outliers = flagged(result, rule)
     points = Points(result, outliers, selected, _MAX_POINTS)
     expected = expected_distances(result, rule, points.rows)
@@ -98,7 +128,20 @@ def distance_quantiles(
 
 
 def row_against_band(explanation: Explanation, limit: int = 8) -> go.Figure:
-    """A row's most surprising values against its pathway's band, and against expectation."""
+    """A row's most surprising values against its pathway's band, and against expectation.
+
+    Parameters
+    ----------
+    explanation : Explanation
+        From `explain_row`.
+    limit : int, default=8
+        Most variables to draw.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A lane for each variable, with the values to blame in red.
+    """
     table = explanation.variables.head(limit)
     lanes = np.arange(len(table))
     # The band stays readable beside a value that is thousands of band-widths away.
@@ -184,7 +227,18 @@ def row_against_band(explanation: Explanation, limit: int = 8) -> go.Figure:
 
 
 def layer_shares(explanation: Explanation) -> go.Figure:
-    """The share of a row's d² that each layer holds, beside that of a typical row."""
+    """The share of a row's d² that each layer holds, beside that of a typical row.
+
+    Parameters
+    ----------
+    explanation : Explanation
+        From `explain_row`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Two bars for each layer's noise, and two for the deepest factors.
+    """
     layers = explanation.layers
     meanings = ["off the cluster's pattern", *["off the deeper pattern"] * (len(layers) - 2)]
     names = [

@@ -25,7 +25,18 @@ _MAX_HEATMAP_ROWS = 1000
 
 
 def pathway_flow(result: FitResult) -> go.Figure:
-    """A Sankey diagram of the rows' routes, from the clusters down through the layers."""
+    """A Sankey diagram of the rows' routes, from the clusters down through the layers.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Each band is as wide as its number of rows.
+    """
     architecture = result.architecture
     sizes = _pathway_sizes(result)
     names = groups_of(result, "pathway")[1]
@@ -69,7 +80,20 @@ def pathway_flow(result: FitResult) -> go.Figure:
 
 
 def responsibility_heatmap(result: FitResult, selected: Array | None = None) -> go.Figure:
-    """Each row's probability of each pathway, with rows sorted by pathway and certainty."""
+    """Each row's probability of each pathway, with rows sorted by pathway and certainty.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    selected : ndarray of shape (n_selected,), optional
+        Positions of rows to mark.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A lane for each of the 32 largest pathways.
+    """
     order = rows_by_pathway(result)
     points = Points(result, result.outliers, selected, _MAX_HEATMAP_ROWS)
     places = np.flatnonzero(np.isin(order, points.rows))
@@ -121,7 +145,25 @@ def responsibility_heatmap(result: FitResult, selected: Array | None = None) -> 
 
 
 def confusion_heatmap(result: FitResult, by: Grouping = "cluster") -> go.Figure:
-    """Rows counted by known label and by cluster, or by pathway label and pathway."""
+    """Rows counted by known label and by cluster, or by pathway label and pathway.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    by : {"cluster", "pathway"}, default="cluster"
+        How the rows are grouped.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A grid of counts, each shaded by its share of its label's rows.
+
+    Raises
+    ------
+    InputError
+        If the data have no such labels.
+    """
     agreement = label_agreement(result, by)
     if agreement is None:
         raise InputError(f"The data have no labels for {by}s. Name a column of labels first.")

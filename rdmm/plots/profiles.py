@@ -25,7 +25,22 @@ _PANEL_COLUMNS = 2
 
 
 def profile_heatmap(result: FitResult, by: Grouping = "cluster", limit: int = 10) -> go.Figure:
-    """Each group's median on the ``limit`` most telling variables, in the original units."""
+    """Each group's median on the most telling variables, in the original units.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    by : {"cluster", "pathway"}, default="cluster"
+        How the rows are grouped.
+    limit : int, default=10
+        Most variables to draw.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A grid of medians, shaded by how far each is from the other groups'.
+    """
     profiles = cluster_profiles(result, by)
     columns, groups = profiles.order[:limit], largest(profiles.sizes, _MAX_GROUPS)
     contrasts = profiles.contrasts[np.ix_(groups, columns)].T
@@ -50,10 +65,23 @@ def variable_spreads(
     variables: Sequence[str] | None = None,
     selected: Array | None = None,
 ) -> go.Figure:
-    """A box for each group on each variable; by default the four most telling.
+    """A box for each group on each variable, in the original units.
 
-    Boxes span the quartiles and whiskers the 5th to the 95th percentile. The rows at the
-    positions ``selected`` get a box of their own.
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    by : {"cluster", "pathway"}, default="cluster"
+        How the rows are grouped.
+    variables : sequence of str, optional
+        By default the four most telling.
+    selected : ndarray of shape (n_selected,), optional
+        Positions of rows that get a box of their own.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Boxes span the quartiles, and whiskers the 5th to the 95th percentile.
     """
     profiles = cluster_profiles(result, by)
     columns = _columns(profiles, variables)
@@ -103,7 +131,24 @@ def variable_spreads(
 def loadings_heatmap(
     result: FitResult, layer: int = 1, component: int = 0, limit: int = 12
 ) -> go.Figure:
-    """One component's standardised loadings, for the ``limit`` outputs that load most."""
+    """One component's standardised loadings, for the outputs that load most.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    layer : int, default=1
+        From 1, next to the data, to the number of layers.
+    component : int, default=0
+        Its number in that layer, from 0.
+    limit : int, default=12
+        Most outputs to draw.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A grid with outputs down and factors across.
+    """
     all_loadings = standardised_loadings(result, layer)
     if not 0 <= component < len(all_loadings):
         raise InputError(

@@ -40,17 +40,37 @@ def projection_scatter(
     outliers: Array | None = None,
     height: int = 480,
 ) -> go.Figure:
-    """The rows on one to three of a projection's axes; by default the first two.
+    """The rows on one to three of a projection's axes.
 
     Parameters
     ----------
-    colour : "cluster", "pathway", "weight" or "uncertainty"
-    column : a column of the table to colour by instead
-    ellipses : outline the region that holds 80% of each pathway
-    fade : draw rows of low weight faint
-    zoom : frame the clusters, and pin rows beyond the frame to its edge as diamonds
-    selected : positions of rows to ring
-    outliers : (n,) bool, rows that thinning keeps; by default ``result.outliers``
+    result : FitResult
+        A fit with its rows.
+    projection : Projection
+        From `separating_view` or `latent_view`.
+    axes : tuple of int, optional
+        By default the first two.
+    colour : {"cluster", "pathway", "weight", "uncertainty"}, default="cluster"
+        What the colours show.
+    column : str, optional
+        A column of the table to colour by instead.
+    ellipses : bool, default=True
+        Outline the region that holds 80% of each pathway.
+    fade : bool, default=True
+        Draw rows of low weight faint.
+    zoom : bool, default=True
+        Frame the clusters, and pin rows beyond the frame to its edge as diamonds.
+    selected : ndarray of shape (n_selected,), optional
+        Positions of rows to mark.
+    outliers : ndarray of shape (n_rows,), optional
+        True for the rows that thinning keeps. By default ``result.outliers``.
+    height : int, optional
+        In pixels.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Each dot carries its row's position as ``customdata``. A large table is thinned.
     """
     axes = _checked(projection, axes)
     outliers = result.outliers if outliers is None else outliers

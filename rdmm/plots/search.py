@@ -25,6 +25,18 @@ def search_grid(search: SearchResult, criterion: str = "bic") -> go.Figure:
     """The grid, with a column for each K₁: the stronger a cell's colour, the better its rank.
 
     Cells that have not finished are blank. Of a very tall grid, the best lines are drawn.
+
+    Parameters
+    ----------
+    search : SearchResult
+        From `search_architectures`.
+    criterion : {"bic", "icl", "held_out"}, default="bic"
+        What the cells are judged by.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A grid of scores, with the winner outlined.
     """
     cells = pd.DataFrame(
         {
@@ -81,7 +93,18 @@ def search_grid(search: SearchResult, criterion: str = "bic") -> go.Figure:
 
 
 def cluster_stability(stability: Stability) -> go.Figure:
-    """Each refit's Jaccard index for each cluster."""
+    """Each refit's Jaccard index for each cluster.
+
+    Parameters
+    ----------
+    stability : Stability
+        From `bootstrap_stability`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A box for each cluster, with a dot for each refit.
+    """
     boxes = [
         go.Box(
             y=scores,
@@ -99,7 +122,18 @@ def cluster_stability(stability: Stability) -> go.Figure:
 
 
 def row_stability(stability: Stability) -> go.Figure:
-    """How many rows of each cluster stay in it how often."""
+    """How many rows of each cluster stay in it how often.
+
+    Parameters
+    ----------
+    stability : Stability
+        From `bootstrap_stability`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Bars stacked by cluster, from rows that waver to rows that never do.
+    """
     edges = np.array([0, 0.5, 0.7, 0.9, 1, np.inf])
     names = ["under 50%", "50–69%", "70–89%", "90–99%", "always"]
     bars = []

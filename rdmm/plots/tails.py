@@ -17,7 +17,20 @@ _TICKS = np.array([-1e6, -1e4, -1000, -100, -20, -4, 0, 4, 20, 100, 1000, 1e4, 1
 
 
 def tail_strips(dataset: Dataset, tails: pd.DataFrame) -> go.Figure:
-    """A strip of values for each of the given lines of `tail_table`."""
+    """Each variable's values, in spreads from its median.
+
+    Parameters
+    ----------
+    dataset : Dataset
+        The data.
+    tails : DataFrame
+        The lines of its `tail_table` to draw.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A strip for each line, with values beyond four spreads in red.
+    """
     rng = np.random.default_rng(0)
     parts: dict[bool, list[pd.DataFrame]] = {False: [], True: []}
     for lane, line in enumerate(tails.itertuples()):

@@ -28,9 +28,19 @@ _MOST_POINTS = 1500
 
 
 def fit_traces(trace: pd.DataFrame, height: int = 300) -> go.Figure:
-    """A model's ``trace_``: a line for every start in every phase, the phases end to end.
+    """A line for every start in every phase of a fit, the phases end to end.
 
-    A second panel shows ν, averaged over pathways, unless the model is Gaussian.
+    Parameters
+    ----------
+    trace : DataFrame with a row for each iteration
+        A model's ``trace_``.
+    height : int, optional
+        In pixels.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        The log-likelihood and, unless the model is Gaussian, ν averaged over pathways.
     """
     has_nu = bool(len(trace)) and bool(np.isfinite(trace["nu"]).all())
     lines = []
@@ -65,7 +75,20 @@ def fit_traces(trace: pd.DataFrame, height: int = 300) -> go.Figure:
 
 
 def compared_traces(traces: Mapping[str, pd.DataFrame], height: int = 320) -> go.Figure:
-    """The main runs of two fits on one scale, without the races between starts."""
+    """The main runs of two fits on one scale, without the races between starts.
+
+    Parameters
+    ----------
+    traces : mapping of str to DataFrame
+        Two models' ``trace_``, by the names to show.
+    height : int, optional
+        In pixels.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A line of log-likelihood for each.
+    """
     lines, runs = [], []
     for (name, trace), colour in zip(traces.items(), (NEUTRAL, _MAIN), strict=True):
         run = trace[~trace["phase"].isin(_RACES)]

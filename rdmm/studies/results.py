@@ -24,12 +24,17 @@ _MANIFEST = "run.json"
 class Plan:
     """Which studies to run, and how often. The defaults repeat the stored results.
 
-    Attributes
+    Parameters
     ----------
-    studies : any of "simulation-1", "simulation-2", "chowdary" and "wine"
-    replications : samples for each simulated condition, fitted with our defaults
-    plain_replications : how many are fitted with the plain published algorithm; 0 leaves that
-        algorithm out of the real data's grids too
+    studies : tuple of str
+        Any of "simulation-1", "simulation-2", "chowdary" and "wine".
+    replications : int, default=500
+        Samples for each simulated condition, fitted with our defaults.
+    plain_replications : int, default=100
+        How many are fitted with the plain published algorithm. 0 leaves that algorithm out of the
+        real data's grids too.
+    seed : int, default=0
+        Seeds every sample and fit.
     """
 
     studies: tuple[str, ...] = tuple(TITLES)
@@ -66,9 +71,14 @@ class StudyResults:
 
     Attributes
     ----------
-    tables : by study; a study that a stopped run never reached is absent
-    environment : the versions and the kind of processor that made them
-    is_complete : False if the run was stopped before the end of its plan
+    plan : Plan
+        What was asked for.
+    tables : mapping of str to DataFrame
+        By study. One that a stopped run never reached is absent.
+    environment : mapping of str to str
+        The versions and the kind of processor that made them.
+    is_complete : bool
+        False if the run was stopped before the end of its plan.
     """
 
     plan: Plan
@@ -77,16 +87,44 @@ class StudyResults:
     is_complete: bool = True
 
     def methods(self, study: str) -> list[str]:
-        """Which of "default" and "plain" this study was fitted with."""
+        """Say how a study was fitted.
+
+        Parameters
+        ----------
+        study : str
+            A key of ``tables``.
+
+        Returns
+        -------
+        list of str
+            Those of "default" and "plain" that it has results for.
+        """
         return [method for method in METHODS if method in set(self.tables[study]["method"])]
 
     def only(self, studies: tuple[str, ...]) -> StudyResults:
-        """These studies' results, as a run of them alone would give them."""
+        """Keep some of the studies.
+
+        Parameters
+        ----------
+        studies : tuple of str
+            Their names.
+
+        Returns
+        -------
+        StudyResults
+            As a run of them alone would give them.
+        """
         tables = {study: table for study, table in self.tables.items() if study in studies}
         return replace(self, plan=replace(self.plan, studies=studies), tables=tables)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write each table as CSV, gzipped for the simulations, and the plan as run.json."""
+        """Write each table as CSV, gzipped for the simulations, and the plan as run.json.
+
+        Parameters
+        ----------
+        folder : str or path-like
+            Created if it is absent.
+        """
         folder = Path(folder)
         manifest = {
             "command": self.plan.command,
@@ -109,7 +147,18 @@ class StudyResults:
 
     @classmethod
     def load(cls, folder: str | os.PathLike[str]) -> StudyResults:
-        """Read what `save` wrote."""
+        """Read what `save` wrote.
+
+        Parameters
+        ----------
+        folder : str or path-like
+            One that `save` or ``rdmm reproduce --out`` wrote.
+
+        Returns
+        -------
+        StudyResults
+            With scores rounded to four decimals.
+        """
         folder = Path(folder)
         try:
             manifest = json.loads((folder / _MANIFEST).read_text())
@@ -130,7 +179,13 @@ class StudyResults:
 
 @cache
 def stored_results() -> StudyResults:
-    """The full run that ships with rdmm."""
+    """The full run that ships with rdmm.
+
+    Returns
+    -------
+    StudyResults
+        All four studies, under the default `Plan`.
+    """
     return StudyResults.load(STORED)
 
 

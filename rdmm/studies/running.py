@@ -34,10 +34,22 @@ def reproduce(
 
     Parameters
     ----------
-    folder : takes each fit's scores as they arrive, and the tables at the end. A later run with
-        the same seed, even one of more replications or studies, repeats none of those fits.
-    n_jobs, scheduler : local processes, or the address of a Dask scheduler
-    callback : gets the progress; returns True to stop and keep what has finished
+    plan : Plan
+        Which studies, and how many replications.
+    folder : str or path-like, optional
+        Takes each fit's scores as they arrive, and the tables at the end. A later run with the same
+        seed, even one of more replications or studies, repeats none of those fits.
+    n_jobs : int or None, default=-1
+        Local processes, as in joblib: -1 is one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler, to be used instead of local processes.
+    callback : callable, optional
+        Gets a `RunProgress`, and returns True to stop and keep what has finished.
+
+    Returns
+    -------
+    StudyResults
+        A table for each study, with a row for each fit.
     """
     checkpoint = None if folder is None else Checkpoint(Path(folder, CHECKPOINT), plan.seed)
     finished = run_tasks(

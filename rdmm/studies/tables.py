@@ -41,7 +41,20 @@ _PAPER_REPLICATIONS = 500
 
 
 def simulation_summary(results: StudyResults, study: str) -> pd.DataFrame:
-    """Mean, sd and number of replications by condition, model, source and measure."""
+    """Sum up a simulation's replications, beside the paper's.
+
+    Parameters
+    ----------
+    results : StudyResults
+        From `reproduce` or `stored_results`.
+    study : {"simulation-1", "simulation-2"}
+        Which.
+
+    Returns
+    -------
+    DataFrame with a row for each condition, model, source and measure
+        Those four columns, then ``mean``, ``sd`` and ``replications``.
+    """
     fits = results.tables[study]
     long = fits.assign(source=fits["method"].map(METHODS)).melt(
         ["condition", "model", "source"], list(MEASURES), var_name="measure"
@@ -54,7 +67,22 @@ def simulation_summary(results: StudyResults, study: str) -> pd.DataFrame:
 
 
 def simulation_table(results: StudyResults, study: str, measure: str) -> pd.DataFrame:
-    """One measure as "mean (sd)": a row a condition, and a column a model and source."""
+    """One measure of a simulation, as text.
+
+    Parameters
+    ----------
+    results : StudyResults
+        From `reproduce` or `stored_results`.
+    study : {"simulation-1", "simulation-2"}
+        Which.
+    measure : {"cluster_ari", "cluster_error", "pathway_ari", "pathway_error", "nu"}
+        What the cells hold.
+
+    Returns
+    -------
+    DataFrame with a row for each condition
+        A column of "mean (sd)" for each model and source.
+    """
     summary = simulation_summary(results, study).query("measure == @measure")
     text = [
         f"{mean:.3f}" if pd.isna(sd) else f"{mean:.3f} ({sd:.3f})"
@@ -72,6 +100,18 @@ def case_choices(results: StudyResults, study: str) -> pd.DataFrame:
     """What each way of choosing an architecture picks, with the paper's own choices last.
 
     Only `BY_ARI`, the paper's protocol, looks at the labels. A degenerate fit is never chosen.
+
+    Parameters
+    ----------
+    results : StudyResults
+        From `reproduce` or `stored_results`.
+    study : {"chowdary", "wine"}
+        Which.
+
+    Returns
+    -------
+    DataFrame with a row for each model, source and way of choosing
+        ``model``, ``source``, ``chosen``, ``architecture``, ``ari`` and ``error``.
     """
     fits = results.tables[study]
     usable = fits[~fits["flag"].isin(["degenerate", "failed"])]
@@ -97,9 +137,21 @@ def case_choices(results: StudyResults, study: str) -> pd.DataFrame:
 
 
 def case_grid(results: StudyResults, study: str, method: str = "default") -> pd.DataFrame:
-    """A row for each architecture and model, with the paper's figures where it gives them.
+    """Every fit of a real data set, with the paper's figures where it gives them.
 
-    `bic` is better when lower. `bic_paper_sign` is its negative, which the paper reports.
+    Parameters
+    ----------
+    results : StudyResults
+        From `reproduce` or `stored_results`.
+    study : {"chowdary", "wine"}
+        Which.
+    method : {"default", "plain"}, default="default"
+        Our defaults, or the published algorithm.
+
+    Returns
+    -------
+    DataFrame with a row for each architecture and model
+        ``bic`` is better when lower. ``bic_paper_sign`` is its negative, which the paper reports.
     """
     fits, case = results.tables[study], CASES[study]
     shapes = pd.DataFrame(case.shapes, columns=["k2", "r1", "r2"])

@@ -127,3 +127,26 @@ def test_a_refused_fit_leaves_the_earlier_one_whole():
     with pytest.raises(InputError):
         model.fit(X[:4, :3])
     assert np.array_equal(model.predict(X), before)
+
+
+def test_weights_and_means_are_those_of_the_clusters_in_a_large_sample():
+    truth = random_model((3, 2), (2, 1), gaussian=True)
+    rows = sample(truth, 500, np.random.default_rng(0))[0]
+    model = DGMM((3, 2), (2, 1), init=truth, max_iter=0, random_state=0).fit(rows)
+    rows, pathways = model.sample(n_samples=200_000)
+    clusters = pd.DataFrame(rows).groupby(pathways // 2)
+    assert model.weights_ == pytest.approx(clusters.size().to_numpy() / len(rows), abs=0.005)
+    assert model.means_ == pytest.approx(clusters.mean().to_numpy(), abs=0.08)
+    assert not hasattr(DGMM(), "weights_") and not hasattr(DGMM(), "means_")
+
+
+def test_the_size_of_a_sample_has_two_names():
+    model = RDMM(3, random_state=0).fit(X)
+    rows = model.sample(7)[0]
+    assert len(rows) == 7 and len(model.sample()[0]) == 1
+    assert np.array_equal(model.sample(n=7)[0], rows)
+    assert np.array_equal(model.sample(n_samples=7)[0], rows)
+    with pytest.raises(InputError, match="only one"):
+        model.sample(7, n_samples=8)
+    with pytest.raises(InputError, match="Cannot draw 0 rows"):
+        model.sample(n_samples=0)

@@ -33,16 +33,23 @@ class Explanation:
 
     Attributes
     ----------
-    row, cluster, pathway : counted from 0
-    culprits : names of the variables that stand out from the rest of the row, the worst first
-    variables : one line for each value that the row has: the culprits, then by size of residual.
-        ``value``, ``expected`` (given the row's other values, less any culprits), and the
-        pathway's ``centre``, ``low`` and ``high`` (its 95% band) are in the original units.
-        ``residual`` is in standard deviations given all the other values. ``position`` and
-        ``expected_position`` are on the scale where the band runs from -1 to 1.
-    layers : d² split into a term for each layer's noise and one for the deepest factors, with
-        the row's ``distance2`` and ``share``, and the ``typical_share`` for its pathway
-    summary : the explanation in plain sentences
+    row, cluster, pathway : int
+        Counted from 0.
+    row_id : str
+        The row's identifier.
+    culprits : tuple of str
+        The variables that stand out from the rest of the row, the worst first.
+    variables : DataFrame with a line for each value that the row has
+        The culprits come first, then the rest by size of residual. ``value``, ``expected`` (given
+        the row's other values, less any culprits), and the pathway's ``centre``, ``low`` and
+        ``high`` (its 95% band) are in the original units. ``residual`` is in standard deviations
+        given all the other values. ``position`` and ``expected_position`` are on the scale where
+        the band runs from -1 to 1.
+    layers : DataFrame with n_layers + 1 lines
+        d² split into a term for each layer's noise and one for the deepest factors, with the row's
+        ``distance2`` and ``share``, and the ``typical_share`` for its pathway.
+    summary : str
+        The explanation in plain sentences.
     """
 
     row: int
@@ -56,7 +63,22 @@ class Explanation:
 
 
 def explain_row(result: FitResult, row: int, rule: OutlierRule = DEFAULT_RULE) -> Explanation:
-    """Explain the distance of the row at this position, counted from 0."""
+    """Explain why a row lies as far from its cluster as it does.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    row : int
+        Its position from 0, as the index of `outlier_table` gives it.
+    rule : OutlierRule, optional
+        Which rows count as outliers.
+
+    Returns
+    -------
+    Explanation
+        The cells and the layers that are to blame, and a summary in words.
+    """
     if not 0 <= row < result.n_rows:
         raise InputError(f"There is no row {row}. Give a position from 0 to {result.n_rows - 1}.")
     row_id = str(result.dataset.row_ids[row])

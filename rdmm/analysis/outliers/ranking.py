@@ -32,15 +32,23 @@ def outlier_table(
 
     Parameters
     ----------
-    limit : most rows to list, or None for all
-    search : list only rows whose identifier or label contains this text, in any case
-    among : list only the rows at these positions
+    result : FitResult
+        A fit with its rows.
+    rule : OutlierRule, optional
+        Which rows count as outliers.
+    limit : int or None, default=100
+        Most rows to list, or None for all.
+    search : str, optional
+        List only rows whose identifier or label contains this text, in any case.
+    among : ndarray of shape (n_positions,), optional
+        List only the rows at these positions.
 
     Returns
     -------
-    A table with the columns ``rank`` (among all rows), ``row`` (the identifier), ``cluster``,
-    ``pathway``, ``weight``, ``distance2``, ``chance``, ``outlier``, ``variable`` (the one furthest
-    from what the others predict) and ``residual`` (by how many standard deviations).
+    DataFrame with at most ``limit`` rows
+        The columns are ``rank`` (among all rows), ``row`` (the identifier), ``cluster``,
+        ``pathway``, ``weight``, ``distance2``, ``chance``, ``outlier``, ``variable`` (the one
+        furthest from what the others predict) and ``residual`` (by how many standard deviations).
     """
     order = ranked_rows(result, rule)
     listed = np.ones(len(order), dtype=bool) if among is None else np.isin(order, among)

@@ -16,7 +16,17 @@ MAX_CANDIDATES = 10_000
 
 @dataclass(frozen=True)
 class Candidate:
-    """One cell of a grid, in the estimator's own terms. Without `nu_sharing` it keeps its own."""
+    """One cell of a grid, in the estimator's own terms.
+
+    Parameters
+    ----------
+    n_components : int or tuple of int
+        The number of clusters, or the components of every layer.
+    latent_dims : tuple of int or "auto", default="auto"
+        One for each layer.
+    nu_sharing : str, optional
+        By default the estimator keeps its own.
+    """
 
     n_components: int | tuple[int, ...]
     latent_dims: tuple[int, ...] | Literal["auto"] = "auto"
@@ -43,10 +53,18 @@ def architecture_grid(
 
     Parameters
     ----------
-    components : for each layer, the values of K to try, such as ``[range(1, 4), [1, 2]]``; or
-        plain numbers of clusters, such as ``range(1, 6)``, with the rest chosen from the data
-    latent_dims : for each layer, the values of r to try; or "auto"
-    nu_sharing : any of "common", "pathway" and "first_layer"
+    components : iterable of int, or of iterables of int
+        For each layer, the values of K to try, such as ``[range(1, 4), [1, 2]]``; or plain numbers
+        of clusters, such as ``range(1, 6)``, with the rest chosen from the data.
+    latent_dims : iterable of iterables of int, or "auto", default="auto"
+        For each layer, the values of r to try.
+    nu_sharing : str or iterable of str, optional
+        Values of the estimator's ``nu_sharing`` to try.
+
+    Returns
+    -------
+    list of Candidate
+        At most 10,000, for `search_architectures`.
     """
     given: list[Any] = list(components)
     plain = not any(isinstance(layer, Iterable) for layer in given)

@@ -41,9 +41,12 @@ class SearchResult:
 
     Attributes
     ----------
-    candidates : the whole grid; the index of `table` points into it
-    template : the unfitted estimator whose other settings every cell shares
-    cells : what each finished cell measured, by candidate's name
+    candidates : tuple of Candidate
+        The whole grid. The index of `table` points into it.
+    template : RDMM or DGMM
+        The unfitted estimator whose other settings every cell shares.
+    cells : mapping
+        What each finished cell measured, by its candidate's name.
     """
 
     candidates: tuple[Candidate, ...]
@@ -68,10 +71,22 @@ class SearchResult:
 
     @property
     def is_complete(self) -> bool:
+        """Whether every cell has finished."""
         return len(self.cells) == len(self.candidates)
 
     def ranked(self, criterion: str = "bic") -> pd.DataFrame:
-        """The table from best to worst by "bic", "icl" or "held_out", with flagged fits last."""
+        """The table from best to worst, with flagged fits last.
+
+        Parameters
+        ----------
+        criterion : {"bic", "icl", "held_out"}, default="bic"
+            What the cells are judged by.
+
+        Returns
+        -------
+        DataFrame with a row for each finished cell
+            The columns and the index of `table`.
+        """
         if criterion not in CRITERIA:
             raise InputError(f"Choose a criterion from {', '.join(CRITERIA)}, not {criterion!r}.")
         loss = self.table[criterion] * (-1 if criterion == "held_out" else 1)
@@ -79,23 +94,72 @@ class SearchResult:
         return self.table.iloc[np.lexsort((loss.to_numpy(float), rank.to_numpy(float)))]
 
     def winner(self, criterion: str = "bic") -> int | None:
-        """The index of the best cell; None if all failed, degenerated or lack the criterion."""
+        """Find the best cell.
+
+        Parameters
+        ----------
+        criterion : {"bic", "icl", "held_out"}, default="bic"
+            What the cells are judged by.
+
+        Returns
+        -------
+        int or None
+            Its position in the grid; None if all failed, degenerated or lack the criterion.
+        """
         ranked = self.ranked(criterion)
         usable = ranked[~ranked["flag"].isin(["degenerate", "failed"]) & ranked[criterion].notna()]
         return int(usable.index[0]) if len(usable) else None
 
     def describe(self, index: int) -> str:
-        """A finished cell in words, with any "auto" as the fit resolved it."""
+        """A finished cell in words, with any "auto" as the fit resolved it.
+
+        Parameters
+        ----------
+        index : int
+            A position in the grid, as the index of `table` gives it.
+
+        Returns
+        -------
+        str
+            Such as "K = (3, 2), r = (4, 1)".
+        """
         cell = self.table.loc[index]
         shape = f"K = {cell['components']}, r = {cell['latent_dims']}"
         return with_sharing(shape, self.candidates[index])
 
     def estimator(self, index: int) -> RDMM | DGMM:
-        """An unfitted estimator that repeats this cell's fit when given the same data."""
+        """An estimator that repeats a cell's fit when it is given the same data.
+
+        Parameters
+        ----------
+        index : int
+            A position in the grid, as the index of `table` gives it.
+
+        Returns
+        -------
+        RDMM or DGMM
+            Not yet fitted.
+        """
         return fresh_copy(self.template, **self.candidates[index].options)
 
     def best_estimator(self, criterion: str = "bic") -> RDMM | DGMM:
-        """The winner's `estimator`."""
+        """The winner's `estimator`.
+
+        Parameters
+        ----------
+        criterion : {"bic", "icl", "held_out"}, default="bic"
+            What the cells are judged by.
+
+        Returns
+        -------
+        RDMM or DGMM
+            Not yet fitted.
+
+        Raises
+        ------
+        InputError
+            If no cell can win.
+        """
         index = self.winner(criterion)
         if index is None:
             reasons = [note for note in self.table["note"] if note]
@@ -120,14 +184,29 @@ def search_architectures(
 
     Parameters
     ----------
-    X : (n, p), with NaN for gaps
-    candidates : the grid, from `architecture_grid`
-    estimator : supplies the model and every setting that the grid does not; default ``RDMM()``
-    n_folds : folds for the held-out likelihood, each one more fit a cell; 0 skips it
-    random_state : seeds the folds and every fit
-    n_jobs, scheduler : local processes, or the address of a Dask scheduler
-    checkpoint : a file that takes each cell as it finishes, and from which a search resumes
-    callback : gets the progress and the result so far; returns True to stop
+    X : array-like of shape (n_samples, n_features)
+        NaN marks a gap.
+    candidates : iterable of Candidate
+        The grid, from `architecture_grid`.
+    estimator : RDMM or DGMM, optional
+        Supplies the model and every setting that the grid does not. By default ``RDMM()``.
+    n_folds : int, default=3
+        Folds for the held-out likelihood, each one more fit a cell; 0 skips it.
+    random_state : int, default=0
+        Seeds the folds and every fit.
+    n_jobs : int or None, default=-1
+        Local processes, as in joblib: -1 is one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler, to be used instead of local processes.
+    checkpoint : str or path-like, optional
+        A file that takes each cell as it finishes, and from which a search resumes.
+    callback : callable, optional
+        Gets a `RunProgress` and the result so far, and returns True to stop.
+
+    Returns
+    -------
+    SearchResult
+        The scores of the cells that finished.
     """
     values = as_values(X)
     check_seed(random_state)

@@ -36,13 +36,20 @@ class Stability:
 
     Attributes
     ----------
-    clusters : (n,) the original fit's clusters, from 0
-    rows : (n,) share of refits that put each row in its original cluster; NaN for an empty row
-    jaccard : (B, K₁) rows that a cluster shares with its match, over the rows in either
-    ari : (B,) adjusted Rand index between each refit and the original
-    nu : each refit's ν, in one column for each ν that the model estimates
-    nu_estimate : the original fit's value for each of those columns
-    failures : why each resample that is not among the B gave no usable fit
+    clusters : ndarray of shape (n_samples,)
+        The original fit's clusters, from 0.
+    rows : ndarray of shape (n_samples,)
+        The share of refits that put each row in its original cluster; NaN for an empty row.
+    jaccard : ndarray of shape (B, n_clusters)
+        The rows that a cluster shares with its match, over the rows in either.
+    ari : ndarray of shape (B,)
+        The adjusted Rand index between each refit and the original.
+    nu : DataFrame of shape (B, n_nu)
+        Each refit's ν, in one column for each ν that the model estimates.
+    nu_estimate : ndarray of shape (n_nu,)
+        The original fit's value for each of those columns.
+    failures : tuple of str
+        Why each resample that is not among the B gave no usable fit.
     """
 
     clusters: Array
@@ -55,10 +62,18 @@ class Stability:
 
     @property
     def n_resamples(self) -> int:
+        """The number of usable refits, B."""
         return len(self.ari)
 
     def cluster_table(self) -> pd.DataFrame:
-        """Each cluster (from 1) with its size, its mean Jaccard index, and that in a word."""
+        """How well each cluster comes back.
+
+        Returns
+        -------
+        DataFrame of shape (n_clusters, 4)
+            ``cluster`` from 1, its ``rows``, its mean Jaccard index as ``stability``, and a
+            ``verdict``: stable from 0.85, unstable below 0.6, and otherwise uncertain.
+        """
         means = self.jaccard.mean(axis=0)
         return pd.DataFrame(
             {
@@ -70,12 +85,29 @@ class Stability:
         )
 
     def row_table(self) -> pd.DataFrame:
-        """Each row's cluster (from 1) and its stability, least stable first, by row position."""
+        """How often each row stays in its cluster, the least stable first.
+
+        Returns
+        -------
+        DataFrame of shape (n_assigned, 2)
+            ``cluster`` from 1 and ``stability``, indexed by the row's position.
+        """
         table = pd.DataFrame({"cluster": self.clusters + 1, "stability": self.rows})
         return table.dropna().sort_values("stability", kind="stable")
 
     def nu_interval(self, level: float = 0.95) -> pd.DataFrame:
-        """A percentile interval for each estimated ν. It has no rows if none is estimated."""
+        """A percentile interval for each estimated ν.
+
+        Parameters
+        ----------
+        level : float, default=0.95
+            The share of the refits that the interval holds.
+
+        Returns
+        -------
+        DataFrame of shape (n_nu, 3)
+            ``estimate``, ``lower`` and ``upper``. It has no rows if no ν is estimated.
+        """
         if not 0 < level < 1:
             raise InputError(f"The level must lie between 0 and 1, but it is {level}. Try 0.95.")
         tail = (1 - level) / 2
@@ -100,11 +132,27 @@ def bootstrap_stability(
 
     Parameters
     ----------
-    model : fitted to X
-    X : (n, p), with NaN for gaps
-    n_jobs, scheduler : local processes, or the address of a Dask scheduler
-    checkpoint : a file that takes each refit as it finishes, and from which a run resumes
-    callback : gets the progress; returns True to stop and use the refits made so far
+    model : RDMM or DGMM
+        Fitted to X.
+    X : array-like of shape (n_samples, n_features)
+        NaN marks a gap.
+    n_resamples : int, default=50
+        From 2 to 10,000.
+    random_state : int, default=0
+        Seeds the resamples and their fits.
+    n_jobs : int or None, default=-1
+        Local processes, as in joblib: -1 is one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler, to be used instead of local processes.
+    checkpoint : str or path-like, optional
+        A file that takes each refit as it finishes, and from which a run resumes.
+    callback : callable, optional
+        Gets a `RunProgress`, and returns True to stop and use the refits made so far.
+
+    Returns
+    -------
+    Stability
+        How well the clusters, the rows and ν came back.
     """
     check_seed(random_state)
     if not 2 <= n_resamples <= MAX_RESAMPLES:

@@ -25,10 +25,27 @@ def read_table(
     options: ReadOptions | None = None,
     name: str | None = None,
 ) -> Table:
-    """Read a path, or a file's content, as a table.
+    """Read a file as a table of named, typed columns.
 
-    Takes delimited text (also compressed), xlsx, xls, ods, Parquet, .rda and .rds. The table's
-    ``notes`` say what was assumed, and ``options`` overrides it.
+    Parameters
+    ----------
+    source : str, path-like or bytes
+        A path, or a file's content: delimited text (also compressed), xlsx, xls, ods, Parquet, .rda
+        or .rds.
+    options : ReadOptions, optional
+        Overrides what would be detected.
+    name : str, optional
+        What to call the table. By default the file's name.
+
+    Returns
+    -------
+    Table
+        Its ``frame`` has shape (n_rows, n_columns), and its ``notes`` say what was assumed.
+
+    Raises
+    ------
+    InputError
+        If the file is absent, damaged, too large or not a table.
     """
     options = options or ReadOptions()
     if isinstance(source, bytes):

@@ -27,6 +27,18 @@ class Suggestion:
 
 
 def suggest_roles(table: Table) -> Suggestion:
+    """Judge what each column is, from its name and its values.
+
+    Parameters
+    ----------
+    table : Table
+        From `read_table`.
+
+    Returns
+    -------
+    Suggestion
+        The kind of every column, and the likeliest identifier and labels.
+    """
     kinds = {column.name: kind_of(column) for column in columns_of(table)}
     labels = _labels(table, kinds)
     pathways = "true_pathway" if labels == "true_cluster" and "true_pathway" in kinds else None
