@@ -40,7 +40,7 @@ with st.container():
 st.markdown(studies.ABOUT[study])
 if not results.is_complete:
     ui.notes(["This run was stopped early, so it holds only the fits that had finished."])
-studies.draw_targets(results, study)
+studies.draw_headlines(results, study)
 if study in SIMULATIONS:
     studies.draw_simulation(results, study)
 else:

@@ -14,8 +14,8 @@ from rdmm.archive import replacing
 from rdmm.plots.studies import case_scores, simulation_boxes
 from rdmm.studies import StudyResults, case_choices, case_grid, simulation_table
 from rdmm.studies.experiments import METHODS, SIMULATIONS, TITLES
+from rdmm.studies.headlines import headlines, how_to_read
 from rdmm.studies.tables import HEADINGS, MEASURES
-from rdmm.studies.targets import check_targets
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
@@ -25,15 +25,16 @@ th, td { padding: 0.2rem 0.7rem; text-align: right; border-bottom: 1px solid #dd
 
 
 def studies_text(results: StudyResults) -> str:
-    """Every study's tables, and how it stands against the paper."""
+    """Every study's tables, then its headline figures beside the paper's."""
     blocks = []
     for study in results.tables:
         blocks += [
             f"{TITLES[study]}: {title}\n{table.to_string(index=False)}"
             for title, table, _ in _sections(results, study)
         ]
-        blocks.append("\n".join(map(str, check_targets(results, study))))
-    return "\n\n".join([*filter(None, blocks), f"Made by: {results.plan.command}"])
+        if figures := headlines(results, study):
+            blocks.append("\n".join([*map(str, figures), how_to_read(study)]))
+    return "\n\n".join([*blocks, f"Made by: {results.plan.command}"])
 
 
 def write_studies_report(results: StudyResults, path: str | os.PathLike[str]) -> None:
@@ -46,8 +47,9 @@ def write_studies_report(results: StudyResults, path: str | os.PathLike[str]) ->
         "our replications; diamonds are the paper's figures.</p>",
     ]
     for study in results.tables:
-        targets = "".join(f"<li>{escape(str(t))}</li>" for t in check_targets(results, study))
-        parts.append(f"<h2>{TITLES[study]}</h2><ul>{targets}</ul>")
+        parts.append(f"<h2>{TITLES[study]}</h2>")
+        if figures := "".join(f"<li>{escape(str(h))}</li>" for h in headlines(results, study)):
+            parts.append(f"<ul>{figures}</ul><p>{escape(how_to_read(study))}</p>")
         for title, table, charts in _sections(results, study):
             parts += [f"<h3>{escape(title)}</h3>", table.to_html(index=False, border=0)]
             for method, figure in charts:

@@ -39,6 +39,7 @@ class CaseStudy:
 
     title: str
     example: str
+    n_rows: int
     n_clusters: int
     shapes: tuple[tuple[int, int, int], ...]
 
@@ -65,6 +66,7 @@ CASES = {
     "chowdary": CaseStudy(
         "Chowdary",
         "chowdary",
+        104,
         2,
         tuple((k2, r1, r2) for k2 in (2, 4) for r1, dims in _CHOWDARY_DIMS.items() for r2 in dims),
     ),
@@ -72,6 +74,7 @@ CASES = {
     "wine": CaseStudy(
         "Wine-27",
         "wine-27",
+        178,
         3,
         tuple(
             (k2, r1, r2) for k2 in range(1, 6) for r1 in range(2, 9) for r2 in range(1, min(r1, 4))

@@ -8,7 +8,7 @@ from rdmm.model.parameters import Architecture
 from rdmm.studies import Plan, StudyResults, reproduce
 from rdmm.studies.experiments import CASES, draw_replication, run_architecture, run_replication
 from rdmm.studies.published import published
-from rdmm.studies.running import count_tasks
+from rdmm.studies.running import case_data, count_tasks
 
 
 @pytest.fixture
@@ -100,3 +100,9 @@ def test_a_bad_plan_is_refused(options, words):
 def test_a_folder_without_results_is_refused(tmp_path):
     with pytest.raises(InputError, match="no readable results"):
         StudyResults.load(tmp_path)
+
+
+@pytest.mark.parametrize("study", CASES)
+def test_each_case_study_knows_its_number_of_rows(study, data_dir, monkeypatch):
+    monkeypatch.setenv("RDMM_DATA_DIR", str(data_dir))
+    assert len(case_data(study)[0]) == CASES[study].n_rows

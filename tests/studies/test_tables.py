@@ -1,10 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from rdmm.studies import Plan, StudyResults, case_choices, case_grid, simulation_table
+from rdmm.studies.headlines import headlines
 from rdmm.studies.tables import AUTOMATIC, BY_ARI, BY_BIC
-from rdmm.studies.targets import check_targets
 
 
 def holding(study, table):
@@ -41,17 +42,13 @@ def test_our_mean_and_sd_stand_beside_the_papers():
     }
 
 
-@pytest.mark.parametrize(
-    ("measures", "met"),
-    [
-        ({}, [True, True, True]),
-        ({"pathway_ari": 0.670}, [False, True, True]),
-        ({"cluster_ari": 0.856}, [True, False, True]),
-        ({"nu": 2.93}, [True, True, False]),
-    ],
-)
-def test_each_simulation_target_can_be_missed(measures, met):
-    assert [target.met for target in check_targets(simulated(**measures), "simulation-1")] == met
+def test_a_simulations_headlines_give_both_means_with_their_standard_errors():
+    found = headlines(simulated(cluster_ari=[0.8, 0.9], nu=[2.7, 3.1]), "simulation-1")
+    clusters, _, nu = ((one.figure, one.context) for one in found)
+    assert clusters == ("0.850 ± 0.050", f"The paper: 0.860 ± {0.172 / np.sqrt(500):.3f}")
+    assert nu == ("-0.100 ± 0.200", f"The paper: -0.002 ± {0.151 / np.sqrt(500):.3f}")
+    assert headlines(simulated(replication=[0]), "simulation-1")[0].figure == "0.858"
+    assert headlines(simulated(method="plain"), "simulation-1") == []
 
 
 def test_only_the_papers_protocol_chooses_by_the_labels(chowdary):
@@ -61,7 +58,14 @@ def test_only_the_papers_protocol_chooses_by_the_labels(chowdary):
         BY_BIC: 0.5,
         BY_ARI: 0.95,
     }
-    assert [target.met for target in check_targets(chowdary, "chowdary")] == [True, False, True]
+
+
+def test_a_real_data_sets_headline_counts_the_misplaced_rows_with_an_exact_interval(chowdary):
+    low, high = stats.beta.ppf(0.025, 10, 95), stats.beta.ppf(0.975, 11, 94)
+    automatic, by_bic, _, paper = map(str, headlines(chowdary, "chowdary"))
+    assert automatic.endswith(f"ARI 0.890. 10 of 104 misplaced ({100 * low:.0f}–{high:.0%}).")
+    assert by_bic.startswith("Ours, chosen by BIC: ARI 0.500.")
+    assert paper == "The paper's, by the labels: ARI 0.887. 3 of 104 misplaced (1–8%)."
 
 
 def test_the_grid_gives_bic_in_both_signs_beside_the_papers(chowdary):

@@ -8,9 +8,9 @@ from rdmm import ui
 from rdmm.plots.studies import case_scores, simulation_boxes
 from rdmm.studies import Plan, StudyResults, case_choices, case_grid, reproduce, simulation_table
 from rdmm.studies.experiments import CASES, METHODS, SIMULATIONS, TITLES
+from rdmm.studies.headlines import headlines, how_to_read
 from rdmm.studies.results import MAX_REPLICATIONS
 from rdmm.studies.tables import HEADINGS, MEASURES, other_methods
-from rdmm.studies.targets import check_targets
 
 STUDY = "study"
 ABOUT = {
@@ -40,16 +40,13 @@ def own_results(study: str) -> StudyResults | None:
     return ui.current_workspace().get(f"{STUDY}.{study}")
 
 
-def draw_targets(results: StudyResults, study: str) -> None:
-    """How our default RDMM compares with the paper's, as headline figures."""
-    with st.container(horizontal=True):
-        for target in check_targets(results, study):
-            with st.container(border=True, gap=None):
-                mark = (
-                    ":green[:material/check_circle:]" if target.met else ":orange[:material/error:]"
-                )
-                st.caption(target.measure)
-                st.markdown(f"{mark} **{target.found}**", help=f"Wanted: {target.wanted}.")
+def draw_headlines(results: StudyResults, study: str) -> None:
+    if not (figures := headlines(results, study)):
+        return
+    for column, one in zip(st.columns(len(figures)), figures, strict=True):
+        with column.container(border=True, gap=None, height="stretch"):
+            st.markdown(f"{one.title}  \n**{one.figure}**  \n:gray[:small[{one.context}]]")
+    st.caption(how_to_read(study))
 
 
 def draw_simulation(results: StudyResults, study: str) -> None:
