@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from rdmm import analysis, ui
-from rdmm.analysis.outliers.ranking import flagged
+from rdmm.analysis.outliers import flagged
 from rdmm.plots.projections import drawn_places, projection_scatter
 from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.sections.results.selection import draw_selection_bar, selectable_chart

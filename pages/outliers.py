@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from rdmm import analysis, plots, ui
-from rdmm.analysis.outliers.ranking import flagged
+from rdmm.analysis.outliers import flagged
 from rdmm.analysis.rules import describe_rule
 from rdmm.data.wording import counted
 from rdmm.plots.outliers import weight_places

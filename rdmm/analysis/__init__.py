@@ -2,8 +2,7 @@
 
 from rdmm.analysis.agreement import adjusted_rand_index, misclassification_rate
 from rdmm.analysis.comparison import Comparison, compare_fits, fit_counterpart
-from rdmm.analysis.outliers.explanations import Explanation, explain_row
-from rdmm.analysis.outliers.ranking import outlier_table
+from rdmm.analysis.outliers import Explanation, explain_row, outlier_table
 from rdmm.analysis.overview import fit_summary
 from rdmm.analysis.profiles import Profiles, cluster_profiles, describe_clusters
 from rdmm.analysis.projections import Projection, latent_view, separating_view

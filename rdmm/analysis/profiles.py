@@ -14,7 +14,7 @@ from rdmm.data.dataset import original_units
 from rdmm.data.transforms import NO_TRANSFORM
 from rdmm.data.wording import counted, listed
 from rdmm.errors import InputError
-from rdmm.model.moments import cluster_means, pathway_means, pathway_variances
+from rdmm.model.moments import pathway_means, pathway_variances
 from rdmm.model.parameters import Array
 
 Grouping: TypeAlias = Literal["cluster", "pathway"]
@@ -242,7 +242,7 @@ def _variances(result: FitResult, by: Grouping) -> Array:
     shares = parameters.pathway_weights.reshape(result.n_clusters, -1, 1)
     shares = shares / shares.sum(axis=1, keepdims=True)
     means = pathway_means(parameters).reshape(shape)
-    offsets = means - cluster_means(parameters)[:, None]
+    offsets = means - (shares * means).sum(axis=1, keepdims=True)
     return np.asarray((shares * (variances.reshape(shape) + offsets**2)).sum(axis=1))
 
 

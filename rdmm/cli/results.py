@@ -47,7 +47,7 @@ class Results:
 
     def deliver(self, result: FitResult) -> None:
         from rdmm import analysis, output
-        from rdmm.analysis.outliers.ranking import flagged
+        from rdmm.analysis.outliers import flagged
         from rdmm.analysis.overview import describe_nu
         from rdmm.analysis.rules import describe_rule
         from rdmm.archive import replacing

@@ -95,9 +95,8 @@ def _split_heaviest(parameters: Parameters, index: int, component: int, axis: in
     weights[[heaviest, component]] /= 2
     means[[heaviest, component]] += [shift, -shift]
     along = directions[:, axis]
-    loadings[[heaviest, component]] -= _SPLIT_NARROWING * np.outer(
-        along, along @ loadings[heaviest]
-    )
+    part_along = np.outer(along, along @ loadings[heaviest])
+    loadings[[heaviest, component]] -= _SPLIT_NARROWING * part_along
     return parameters.with_layer(
         index, Layer(weights / weights.sum(), means, loadings, layer.noise)
     )

@@ -12,7 +12,7 @@ from plotly.offline import get_plotlyjs
 
 from rdmm import analysis, plots
 from rdmm.analysis import FitResult
-from rdmm.analysis.outliers.ranking import flagged
+from rdmm.analysis.outliers import flagged
 from rdmm.analysis.overview import describe_nu
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule, describe_rule
 from rdmm.analysis.wording import format_number, format_odds

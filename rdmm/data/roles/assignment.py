@@ -55,10 +55,9 @@ def assign_roles(
     if roles[1] and not asked[1]:
         notes.append(f"{quoted(roles[1])} is taken as known labels, to score the fit: not fitted.")
     spoken_for.update(roles)
-    unclaimed = [(n, k) for n, k in suggestion.kinds.items() if n not in spoken_for]
+    aside = {n: k for n, k in suggestion.kinds.items() if not k.is_fitted and n not in spoken_for}
     for kind in KINDS:
-        names = [name for name, found in unclaimed if found is kind]
-        if names and not kind.is_fitted:
+        if names := [name for name, found in aside.items() if found == kind]:
             notes.append(
                 f"Not fitted, being {kind.description}: {named(names)}.{_example(table, names)}"
             )

@@ -72,6 +72,10 @@ def _is_aside(column: Column) -> bool:
     )
 
 
+def _is_constant(column: Column) -> bool:
+    return column.is_constant
+
+
 def _is_counter(column: Column) -> bool:
     """Shuffled by sorting the sheet, or thinned by filtering it, a counter is still a counter."""
     if not (column.is_whole and column.is_distinct):
@@ -116,6 +120,11 @@ def _is_numbered_group(column: Column) -> bool:
     return bool(consecutive and in_blocks and at_an_end and not column.among_whole)
 
 
+def _is_measurement(column: Column) -> bool:
+    """Whatever no other kind has claimed."""
+    return True
+
+
 COUNTER = Kind("a count of the rows", _is_counter, may_name_rows=True)
 NUMBERED_GROUP = Kind("numbered groups", _is_numbered_group, may_label=True)
 
@@ -126,12 +135,12 @@ KINDS = (
     Kind("text or dates", _is_text, may_name_rows=True, may_label=True),
     Kind("a mixture of numbers and words", _is_mixed, may_name_rows=True, may_label=True),
     Kind("unnamed and mostly empty", _is_aside),
-    Kind("constant", lambda column: column.is_constant),
+    Kind("constant", _is_constant),
     COUNTER,
     Kind("identifiers or codes", _is_code, may_name_rows=True),
     Kind("dates", _is_date),
     NUMBERED_GROUP,
-    Kind("measurements", lambda column: True, is_fitted=True),
+    Kind("measurements", _is_measurement, is_fitted=True),
 )
 
 
