@@ -42,7 +42,8 @@ def read_values(
         _refuse(table, variables, too_small, "is too small for the logarithm", remedy)
         transform.apply(values, out=values)
         notes.append(
-            f"Every variable is taken as {transform.formula}. Parameters and profiles are too."
+            f"Every variable is taken as {transform.formula}. Parameters are on that scale, and "
+            "profiles in your own units."
         )
     return values, notes
 

@@ -4,6 +4,7 @@ import pytest
 
 from rdmm import InputError
 from rdmm.data import Dataset, load_dataset, prepare_like, read_table
+from rdmm.data.dataset import original_units
 
 VALUES = np.random.default_rng(0).normal(size=(14, 3)).round(2)
 FRAME = pd.DataFrame(VALUES, columns=["a", "b", "c"])
@@ -44,6 +45,8 @@ def test_a_transform_changes_the_values_of_this_file_and_of_new_ones(transform, 
     dataset = load_dataset(content, transform=transform)
     assert dataset.values == pytest.approx(np.log(VALUES + 5 + shift))
     assert dataset.table.to_numpy() == pytest.approx(VALUES + 5)
+    assert original_units(dataset, dataset.values) == pytest.approx(VALUES + 5)
+    assert dataset.notes[-1].endswith("profiles in your own units.")
     again = prepare_like(read_table(content), dataset.preparation)
     assert np.array_equal(again.values, dataset.values)
 
