@@ -94,7 +94,7 @@ def test_the_analyst(visitor, tmp_path):
 
 def test_the_statistician(visitor):
     visitor.open("data").press("Simulate").press("Simulation 2").fill("Share ε", 0.3)
-    visitor.press("Generate").sees("Simulation 2 (ε = 0.3)").go("Fit")
+    visitor.fill("Rows", 400).press("Generate").sees("Simulation 2 (ε = 0.3)").go("Fit")
     for count, sharing in enumerate(("Common", "Per cluster"), start=1):
         start_fit(visitor.press(sharing))
         expect(visitor.sidebar).to_contain_text(f"{count} fit")
@@ -106,7 +106,13 @@ def test_the_statistician(visitor):
     for name in ("(5, 2)", "(5, 2), ν per cluster", "(5, 2), ν per pathway"):
         visitor.sees(re.compile(f"^RDMM \\(2, 2\\) {re.escape(name)}$"))
     visitor.go("Compare").sees("change cluster")
-    visitor.go("Search").press("Run search").sees("Adopt").press("Adopt").sees("Adopted as")
+
+    # Two small fits, where the page's own grid would make 32.
+    visitor.go("Search").main.get_by_text("Layers, latent dimensions and ν").click()
+    visitor.press("1").sees("4 architectures").choose("Held-out likelihood", "Skip it")
+    for _ in range(2):
+        visitor.main.get_by_role("slider", name="end Clusters").press("ArrowLeft")
+    visitor.sees("2 architectures").press("Run search").press("Adopt").sees("Adopted as")
     expect(visitor.sidebar).to_contain_text("4 fits")
 
 
