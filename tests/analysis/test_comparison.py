@@ -25,6 +25,7 @@ def test_changed_rows_come_with_both_clusters_and_the_robust_weight():
     differ = differ if differ.mean() < 0.5 else ~differ
     assert sorted(rows.index) == np.flatnonzero(differ).tolist() != []
     assert rows["weight"].tolist() == sorted(robust.weights[differ])
+    assert compare_fits(gaussian, robust).changed_rows()["weight"].equals(rows["weight"])
     assert rows["reference"].tolist() == (robust.clusters[rows.index] + 1).tolist()
     assert (rows["other"] == 3 - rows["reference"]).all()
     assert comparison.cross_table().sum(axis=0).tolist() == robust.cluster_sizes.tolist()

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import linalg, stats
 
 from rdmm.analysis import FitResult, latent_view, separating_view
 from rdmm.data import Dataset
@@ -42,3 +42,13 @@ def test_an_outline_holds_four_fifths_of_its_pathway(name):
     offsets = view.coordinates[pathways == 0, :2] - view.centres[0, :2]
     radii = np.linalg.norm(offsets @ np.linalg.inv(view.outline(0, (0, 1))), axis=1)
     assert (radii < 1).mean() == pytest.approx(0.8, abs=0.02)
+
+
+def test_with_three_clusters_the_axes_solve_fishers_eigenproblem():
+    result = cases.fruit("log")
+    flat = result.model.pathway_distributions()
+    offsets = flat.means - flat.weights @ flat.means
+    between, within = offsets.T * flat.weights @ offsets, np.tensordot(flat.weights, flat.scales, 1)
+    directions = linalg.eigh(between, within)[1][:, :0:-1]
+    expected = (result.dataset.values - flat.weights @ flat.means) @ directions
+    assert np.abs(separating_view(result).coordinates[:, :2]) == pytest.approx(np.abs(expected))

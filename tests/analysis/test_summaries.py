@@ -90,3 +90,10 @@ def test_the_tail_table_measures_in_spreads_judged_from_the_quartiles():
         "far": 1,
     }
     assert (tame["gaps"], tame["far"]) == (0, 0)
+
+
+@pytest.mark.parametrize(("n_ones", "spread"), [(10, 7 / 3.29), (1, 7)])
+def test_where_the_quartiles_tie_the_spread_comes_from_further_out(n_ones, spread):
+    frame = pd.DataFrame({"rare": 7.0 * (np.arange(100) * 37 % 100 < n_ones)})
+    table = analysis.tail_table(Dataset.from_frame(frame, include=["rare"]))
+    assert table["spread"].item() == pytest.approx(spread)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from rdmm import RDMM
+from rdmm.data.designs import simulation_1
 from tests.models import blobs
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
@@ -50,3 +51,9 @@ def test_progress_rises_from_near_nothing_to_near_the_end():
     assert fractions == sorted(fractions) and fractions[0] < 0.05 and 0.8 < fractions[-1] <= 1
     phases = list(dict.fromkeys(progress.phase for progress in seen))
     assert phases == ["first layer", "deeper layers", "sem", "polish"]
+
+
+@pytest.mark.parametrize(("n", "components"), [(1500, (2, 2)), (50, (2,))])
+def test_a_layer_is_added_where_the_data_have_one_and_the_rows_to_show_it(n, components):
+    rows = simulation_1(10, n, seed=0).values
+    assert RDMM(2, max_iter=0, random_state=0).fit(rows).architecture_.n_components == components

@@ -80,7 +80,8 @@ def test_the_parameter_sheets_hold_the_models_numbers():
         second = tables[f"Layer {number}"].query("component == 2")
         assert set(second["proportion"]) == {layer.weights[1]}
         expected = np.c_[layer.means[1], layer.noise[1], layer.loadings[1]]
-        assert np.array_equal(second.loc[:, "mean":], expected)
+        names = [f"loading {factor + 1}" for factor in range(layer.loadings.shape[2])]
+        assert np.array_equal(second[["mean", "noise", *names]], expected)
     assert tables["Pathways"]["proportion"].tolist() == flat.weights.tolist()
     centre, scale = (tables["Centres"][f"Pathway 3 (2→1) {word}"] for word in ("centre", "scale"))
     assert centre.to_numpy() == pytest.approx(flat.means[2])
@@ -101,7 +102,9 @@ def test_each_format_spells_numbers_gaps_flags_and_dates_in_its_own_way(tmp_path
     ]
     output.write_table(tmp_path / "t.tsv", {"Rows": frame})
     assert (tmp_path / "t.tsv").read_text().startswith("x\tok\tcode\tday\n0.3")
-    cells = list(openpyxl.load_workbook(io.BytesIO(to_xlsx({"Rows": frame})))["Rows"].values)
+    sheet = openpyxl.load_workbook(io.BytesIO(to_xlsx({"Rows": frame})))["Rows"]
+    cells = list(sheet.values)
+    assert sheet["D2"].number_format == "yyyy-mm-dd"
     assert cells[1] == (pytest.approx(0.3), True, "007", pd.Timestamp("2024-03-01"))
     assert cells[2][:2] == (None, False)
 
@@ -143,3 +146,8 @@ def test_the_script_repeats_the_fit(origin, hostile, tmp_path, monkeypatch):
     repeated = runpy.run_path("repeat_fit.py")["result"]
     assert repeated.model.log_likelihood_ == pytest.approx(result.model.log_likelihood_)
     assert np.array_equal(repeated.pathways, result.pathways)
+
+
+def test_the_script_names_only_the_options_that_were_set(hostile):
+    script = output.repeat_script(hostile[1])
+    assert "model = RDMM(\n    n_components=3,\n    random_state=0,\n)" in script

@@ -1,13 +1,14 @@
 import re
 
 import numpy as np
+import plotly.graph_objects as go
 import pytest
 from scipy import stats
 
 from rdmm import plots
 from rdmm.analysis import separating_view
 from rdmm.plots.parts.lasso import selected_rows
-from rdmm.plots.parts.thinning import thin
+from rdmm.plots.parts.thinning import note_thinning, thin
 from tests import cases
 from tests.plots.figures import dots, named
 
@@ -18,8 +19,10 @@ def test_every_dot_is_its_row_in_its_clusters_trace():
     figure = plots.projection_scatter(result, view, (2, 0), zoom=False, selected=np.array([5]))
     assert dots(figure) == pytest.approx(view.coordinates[:, [2, 0]], rel=1e-5)
     second = named(figure, "Cluster 2")
+    row = second.customdata[0]
     assert np.array_equal(second.customdata, np.flatnonzero(result.clusters == 1))
-    assert second.text[0].startswith(f"<b>{result.dataset.row_ids[second.customdata[0]]}</b>")
+    assert second.text[0].startswith(f"<b>{result.dataset.row_ids[row]}</b><br>Cluster 2 (")
+    assert f"Weight {result.weights[row]:.2g}, d² {result.distances[row]:.1f}" in second.text[0]
     assert stats.spearmanr(second.marker.opacity, result.weights[second.customdata])[0] > 0.8
     assert named(figure, "Selected").x.tolist() == [dots(figure)[5, 0]]
 
@@ -57,3 +60,13 @@ def test_thinning_keeps_outliers_and_a_lasso_reaches_undrawn_rows():
     assert np.array_equal(selected_rows(triangle, places), np.flatnonzero(places.sum(axis=1) < 1))
     box = {"points": [], "box": [{"x": [0, 0.5], "y": [0, 0.2]}], "lasso": []}
     assert np.array_equal(selected_rows(box, places), np.flatnonzero((places < [0.5, 0.2]).all(1)))
+
+
+@pytest.mark.parametrize(
+    ("outliers", "ending"),
+    [([], ""), ([1], ", with every outlier"), ([1, 7, 8], ", with 1 of the 3 outliers")],
+)
+def test_a_thinned_chart_says_how_much_it_draws(outliers, ending):
+    figure = go.Figure()
+    note_thinning(figure, np.arange(4), 10, np.isin(np.arange(10), outliers))
+    assert figure.layout.annotations[0].text == f"Drawing 4 of 10 rows{ending}"

@@ -31,6 +31,12 @@ def test_phases_follow_each_other_and_starts_run_side_by_side():
     }
 
 
+def test_the_trace_frames_the_climb_and_not_a_poor_starts_first_step():
+    trace = TRACE.assign(log_likelihood=[-9000.0, -107, -108, -105, -104, -103, -102, -101])
+    low, high = plots.fit_traces(trace).layout.yaxis.range
+    assert -120 < low < -108 and -101 < high < -99
+
+
 def test_compared_traces_leave_out_the_race():
     figure = plots.compared_traces({"A": TRACE, "B": TRACE.assign(log_likelihood=range(8))})
     assert [list(named(figure, name).y) for name in "AB"] == [[-4, -3, -2, -1], [4, 5, 6, 7]]
@@ -50,8 +56,8 @@ def test_stability_charts_keep_each_clusters_figures_apart():
     clusters = np.array([0, 0, 0, 1, 1])
     stability = Stability(clusters, rows, jaccard, np.ones(2), pd.DataFrame(), np.empty(0), ())
     assert list(named(plots.cluster_stability(stability), "Cluster 2").y) == [0.5, 0.4]
-    bars = [list(bar.y) for bar in plots.row_stability(stability).data]
-    assert bars == [[0, 0, 0, 1, 2], [1, 1, 0, 0, 0]]
+    bars = {bar.name: list(bar.y) for bar in plots.row_stability(stability).data}
+    assert bars == {"Cluster 1": [0, 0, 0, 1, 2], "Cluster 2": [1, 1, 0, 0, 0]}
 
 
 def test_the_diagram_has_a_node_for_each_component():

@@ -3,9 +3,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from rdmm import RDMM, analysis
+from rdmm import DGMM, RDMM, analysis
 from rdmm.analysis import FitResult
 from rdmm.data import Dataset
+from rdmm.model.parameters import Layer, Parameters
+from rdmm.model.sampling import sample
 from tests import cases
 from tests.models import blobs
 
@@ -87,3 +89,19 @@ def test_typical_shares_are_the_mean_split_of_the_pathways_own_rows():
     splits = [analysis.explain_row(result, r).layers for r in np.flatnonzero(result.pathways == 0)]
     total = sum(split["distance2"] for split in splits)
     assert splits[0]["typical_share"].tolist() == pytest.approx(list(total / total.sum()), abs=0.04)
+
+
+@pytest.mark.parametrize(
+    ("along", "across", "words"),
+    [(12, 0, "pattern, but to an extreme"), (0, 2, "do not go together"), (2, 2, "in every way")],
+)
+def test_a_row_with_no_wrong_cell_is_far_along_the_pattern_across_it_or_both(along, across, words):
+    layer = Layer(np.ones(1), np.zeros((1, 20)), np.ones((1, 20, 1)), np.ones((1, 20)))
+    truth = Parameters((layer,), np.full(1, np.inf))
+    rows = sample(truth, 50, np.random.default_rng(0))[0]
+    model = DGMM((1,), (1,), init=truth, max_iter=0).fit(rows)
+    rows[0] = along + across * (-1) ** np.arange(20)
+    result = FitResult.from_model(Dataset.from_frame(pd.DataFrame(rows)), model)
+    explanation = analysis.explain_row(result, 0)
+    assert explanation.culprits == () and words in explanation.summary
+    assert explanation.summary.endswith("full weight, however far out it lies.")

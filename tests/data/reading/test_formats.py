@@ -102,7 +102,7 @@ def test_each_limit_refuses(limit, form, monkeypatch):
     book = io.BytesIO()
     FRAME.to_excel(book, index=False)
     monkeypatch.setattr(limits, limit, 30)
-    with pytest.raises(InputError, match="limit"):
+    with pytest.raises(InputError, match=r"limit (of 3e-05 MB|is 30 cells)"):
         load_dataset(gzip.compress(csv()) if form == "gzip" else book.getvalue())
 
 

@@ -70,3 +70,17 @@ def test_transposing_turns_the_first_column_into_names():
     assert dataset.variables == tuple(f"T{row}" for row in range(8))
     assert dataset.row_ids.tolist() == ["height", "girth", "age"]
     assert np.array_equal(dataset.values, VALUES.T)
+
+
+@pytest.mark.parametrize("step", [12.5, -12.5])
+def test_rising_or_falling_wavelengths_are_a_header(step):
+    names = [f"{500.25 + step * column:g}" for column in range(6)]
+    values = np.random.default_rng(0).uniform(size=(30, 6)).round(2)
+    dataset = read(*(",".join(map(str, line)) for line in [names, *values]))
+    assert dataset.variables == tuple(names) and np.array_equal(dataset.values, values)
+
+
+def test_of_two_lines_of_words_the_one_as_wide_as_the_table_is_the_header():
+    dataset = read("measured,in,the,spring,by,us", ",height,girth,age", *ROWS)
+    assert dataset.variables == ("height", "girth", "age")
+    assert np.array_equal(dataset.values, VALUES)

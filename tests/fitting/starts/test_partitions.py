@@ -5,7 +5,7 @@ from sklearn.cluster import KMeans
 from rdmm.analysis import adjusted_rand_index
 from rdmm.fitting.starts.directions import leading_directions, shrink_rows
 from rdmm.fitting.starts.kmeans import kmeans
-from rdmm.fitting.starts.partitions import agreement, partitions
+from rdmm.fitting.starts.partitions import agreement, partitions, row_views
 from tests.models import blobs
 
 X, LABELS = blobs(nu=30)
@@ -32,3 +32,24 @@ def test_agreement_ignores_numbering_and_equal_partitions_enter_the_race_once():
     assert agreement(np.array([0, 0, 1, 1, 1]), np.array([1, 1, 0, 0, 1])) == 0.8
     rng = np.random.default_rng(0)
     assert len(partitions([X, 2 * X, rng.normal(size=X.shape)], 3, 3, rng)) == 2
+
+
+def test_each_view_gets_many_tries_first_and_then_a_single_one(monkeypatch):
+    tries = []
+
+    def counting(points, n_clusters, rng, n_tries):
+        tries.append(n_tries)
+        return kmeans(points, n_clusters, rng)
+
+    monkeypatch.setattr("rdmm.fitting.starts.partitions.kmeans", counting)
+    partitions([X, 2 * X], 3, 4, np.random.default_rng(0))
+    assert tries == [12_000 // len(X)] * 2 + [1, 1]
+
+
+def test_a_whitened_view_is_a_sphere_about_the_rows_mean_whatever_their_spreads():
+    rows = np.random.default_rng(0).normal(size=(2000, 3)) * [1, 2, 4] + 30
+    view = row_views(rows, 2)[2]
+    radii = np.linalg.norm(view, axis=1)
+    assert np.isclose(radii, radii.max()).mean() == pytest.approx(0.95, abs=0.002)
+    assert np.abs(view.mean(axis=0)).max() < 0.1 * radii.max()
+    assert view.std(axis=0) == pytest.approx(radii.max() / np.sqrt(3), rel=0.15)
