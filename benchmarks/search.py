@@ -2,7 +2,7 @@
 
 Ten samples of Simulation 1 at ν = 4 (n = 1,000, seeds 0 to 9). Each is searched over K₁ and K₂
 from 1 to 3 with default settings, once at the true r = (5, 2) and once with r left to the data.
-The table counts the samples in which each criterion picks K = (2, 2). The target is 8 for BIC.
+The table counts the samples in which each criterion picks K = (2, 2).
 """
 
 from collections import Counter

@@ -45,9 +45,14 @@ def fits(make: Callable[[int], Any], data: Array, n_seeds: int) -> float:
 
 
 def ratio(ours: Callable[[], float], theirs: Callable[[], float], repeats: int) -> list[str]:
-    """The two take turns, and the quickest of each counts, since noise only adds time."""
-    mine, other = np.min([(ours(), theirs()) for _ in range(repeats)], axis=0)
-    return [f"{mine / other:.3g}", f"{mine * 1e3:,.1f} ms", f"{other * 1e3:,.1f} ms"]
+    """The two take turns, and the quickest of each counts, since noise only adds time.
+
+    The range is that of the ratio from one turn to the next.
+    """
+    turns = np.array([(ours(), theirs()) for _ in range(repeats)])
+    (mine, other), ratios = turns.min(axis=0), turns[:, 0] / turns[:, 1]
+    spread = f"{ratios.min():.2f} to {ratios.max():.2f}"
+    return [f"{mine / other:.2f}", spread, f"{mine * 1e3:,.1f} ms", f"{other * 1e3:,.1f} ms"]
 
 
 def wide(n_features: int) -> Array:
@@ -58,16 +63,16 @@ def wide(n_features: int) -> Array:
 
 def rows() -> Iterator[list[str]]:
     small, large = (simulation_1(4, n, 0).values for n in (1000, 100_000))
-    for name, data, algorithm, count, repeats, target in (
-        ("Exact-EM iteration, n = 100,000", large, "em", 15, 4, "0.25"),
-        ("SEM iteration, n = 100,000", large, "sem", 15, 4, "0.75"),
-        ("Exact-EM iteration, n = 1,000", small, "em", 20, 30, "0.6"),
+    for name, data, algorithm, count, repeats in (
+        ("Exact-EM iteration, n = 100,000", large, "em", 15, 4),
+        ("SEM iteration, n = 100,000", large, "sem", 15, 4),
+        ("Exact-EM iteration, n = 1,000", small, "em", 20, 30),
     ):
         ours, theirs = (
             partial(iteration, data, algorithm, count),
             partial(peer_iteration, data, count),
         )
-        yield [name, "`GaussianMixture(4)`", target, *ratio(ours, theirs, repeats)]
+        yield [name, "`GaussianMixture(4)`", *ratio(ours, theirs, repeats)]
 
     def default(seed: int) -> RDMM:
         return RDMM(*SHAPE, random_state=seed)
@@ -75,11 +80,11 @@ def rows() -> Iterator[list[str]]:
     def gaussian(seed: int) -> GaussianMixture:
         return GaussianMixture(4, n_init=10, random_state=seed)
 
-    for data, n_seeds, target in ((small, 5, "1.5"), (large, 1, "0.25")):
+    for data, n_seeds in ((small, 5), (large, 1)):
         timed = ratio(
-            partial(fits, default, data, n_seeds), partial(fits, gaussian, data, n_seeds), 2
+            partial(fits, default, data, n_seeds), partial(fits, gaussian, data, n_seeds), 3
         )
-        yield [f"Default fit, n = {len(data):,}", "the same, `n_init=10`", target, *timed]
+        yield [f"Default fit, n = {len(data):,}", "the same, `n_init=10`", *timed]
 
     from studenttmixture import EMStudentMixture
 
@@ -87,18 +92,18 @@ def rows() -> Iterator[list[str]]:
         return EMStudentMixture(4, fixed_df=False, random_state=seed)
 
     for data in (small, large[:10_000]):
-        timed = ratio(partial(fits, default, data, 3), partial(fits, student, data, 3), 1)
-        yield [f"Default fit, n = {len(data):,}", "`EMStudentMixture(4)`, one start", "", *timed]
+        timed = ratio(partial(fits, default, data, 3), partial(fits, student, data, 3), 3)
+        yield [f"Default fit, n = {len(data):,}", "`EMStudentMixture(4)`, one start", *timed]
 
     for name, bigger, smaller in (
         ("n = 1,000,000", simulation_1(4, 1_000_000, 0).values, large),
         ("p = 20,000, n = 200", wide(20_000), wide(2000)),
     ):
         timed = ratio(partial(iteration, bigger, "em", 8), partial(iteration, smaller, "em", 8), 3)
-        yield [f"Exact-EM iteration, {name}", "a tenth of the size", "12", *timed]
+        yield [f"Exact-EM iteration, {name}", "a tenth of the size", *timed]
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     with threadpool_limits(int(sys.argv[1]) if len(sys.argv) > 1 else 1):
-        print_table(["Measure", "Against", "Target", "Ratio", "Ours", "Theirs"], rows())
+        print_table(["Measure", "Against", "Ratio", "Range", "Ours", "Theirs"], rows())
