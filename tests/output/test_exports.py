@@ -151,3 +151,7 @@ def test_the_script_repeats_the_fit(origin, hostile, tmp_path, monkeypatch):
 def test_the_script_names_only_the_options_that_were_set(hostile):
     script = output.repeat_script(hostile[1])
     assert "model = RDMM(\n    n_components=3,\n    random_state=0,\n)" in script
+
+
+def test_the_script_names_only_the_reading_choices_that_were_made(hostile):
+    assert "ReadOptions(missing=('-999',))" in output.repeat_script(hostile[1])

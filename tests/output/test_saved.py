@@ -8,7 +8,7 @@ import pytest
 
 import rdmm
 from rdmm import DGMM, RDMM, InputError
-from rdmm.analysis import FitResult
+from rdmm.analysis import FitResult, fit_dataset
 from rdmm.archive import VERSION
 from rdmm.data import load_dataset, read_table
 from rdmm.output import open_analysis, row_table, save_analysis
@@ -105,3 +105,14 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space"):
         save_analysis(path, cases.fit("one layer"))
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
+
+
+@pytest.mark.parametrize("transpose", [False, True])
+def test_a_file_that_reads_both_ways_is_turned_as_the_fits_own_was(transpose):
+    names = list("abcdef")
+    own = pd.DataFrame(X[:, :6], columns=names, index=[f"row {i}" for i in range(len(X))])
+    square = pd.DataFrame(X[:6, :6], columns=names, index=names)
+    files = [(frame.T if transpose else frame).to_csv().encode() for frame in (own, square)]
+    fit = fit_dataset(load_dataset(files[0], transpose=transpose), RDMM(3, random_state=0))
+    scored = open_analysis(saved(fit)).score_file(files[1])
+    assert scored.dataset.values == pytest.approx(X[:6, :6])

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rdmm import plots
+from rdmm import InputError, plots
 from rdmm.analysis import cluster_profiles, standardised_loadings
 from tests import cases
 from tests.plots.figures import cell_texts, named
@@ -33,3 +33,10 @@ def test_loadings_are_drawn_beside_their_variables_names():
     shown = [result.dataset.variables.index(name) for name in figure.layout.yaxis.ticktext]
     assert figure.data[0].z == pytest.approx(loadings[1][shown])
     assert set(shown) == set(np.argsort((loadings[1] ** 2).sum(axis=1))[-3:])
+
+
+def test_a_component_that_is_not_there_is_refused_with_those_that_are():
+    result = cases.fruit()
+    count = result.n_clusters
+    with pytest.raises(InputError, match=rf"no component {count}\. .* from 0 to {count - 1}\."):
+        plots.loadings_heatmap(result, 1, count)

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
@@ -70,3 +71,10 @@ def test_a_thinned_chart_says_how_much_it_draws(outliers, ending):
     figure = go.Figure()
     note_thinning(figure, np.arange(4), 10, np.isin(np.arange(10), outliers))
     assert figure.layout.annotations[0].text == f"Drawing 4 of 10 rows{ending}"
+
+
+def test_an_axis_that_follows_no_variable_names_none():
+    result = cases.fruit()
+    view = separating_view(result)
+    figure = plots.projection_scatter(result, replace(view, correlations=0.4 * view.correlations))
+    assert (figure.layout.xaxis.title.text, figure.layout.yaxis.title.text) == view.axes[:2]

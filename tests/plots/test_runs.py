@@ -1,5 +1,7 @@
 """Charts of a fit's course, of searches and of bootstraps."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
@@ -68,3 +70,15 @@ def test_the_diagram_has_a_node_for_each_component():
         "<b>Layer 1</b><br>K = 3, r = 5",
         "<b>Layer 2</b><br>K = 2, r = 2",
     )
+
+
+def test_the_diagram_links_each_component_to_every_one_of_the_next_layer():
+    figure = plots.architecture_diagram((3, 2), (5, 2), 20)
+    links = [trace for trace in figure.data if trace.mode == "lines"]
+    data, first, second = (trace.y for trace in figure.data if trace.mode == "markers+text")
+    drawn = []
+    for trace in links:
+        breaks = np.flatnonzero(np.isnan(trace.y))
+        drawn += zip(trace.y[np.r_[0, breaks[:-1] + 1]], trace.y[breaks - 1], strict=True)
+    expected = [*product(data, first), *product(first, second)]
+    np.testing.assert_allclose(drawn, expected, atol=1e-12)

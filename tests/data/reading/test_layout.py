@@ -84,3 +84,9 @@ def test_of_two_lines_of_words_the_one_as_wide_as_the_table_is_the_header():
     dataset = read("measured,in,the,spring,by,us", ",height,girth,age", *ROWS)
     assert dataset.variables == ("height", "girth", "age")
     assert np.array_equal(dataset.values, VALUES)
+
+
+def test_numbers_one_cell_short_of_the_rows_below_are_the_names():
+    dataset = read("4.5,2.5,7.5", *ROWS)
+    assert dataset.variables == ("4.5", "2.5", "7.5")
+    assert dataset.values == pytest.approx(VALUES)

@@ -5,7 +5,7 @@ from sklearn.cluster import KMeans
 from rdmm.analysis import adjusted_rand_index
 from rdmm.fitting.starts.directions import leading_directions, shrink_rows
 from rdmm.fitting.starts.kmeans import kmeans
-from rdmm.fitting.starts.partitions import agreement, partitions, row_views
+from rdmm.fitting.starts.partitions import _whiten, agreement, partitions, row_views
 from tests.models import blobs
 
 X, LABELS = blobs(nu=30)
@@ -53,3 +53,11 @@ def test_a_whitened_view_is_a_sphere_about_the_rows_mean_whatever_their_spreads(
     assert np.isclose(radii, radii.max()).mean() == pytest.approx(0.95, abs=0.002)
     assert np.abs(view.mean(axis=0)).max() < 0.1 * radii.max()
     assert view.std(axis=0) == pytest.approx(radii.max() / np.sqrt(3), rel=0.15)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e6])
+def test_whitening_keeps_the_directions_that_vary_in_any_unit(unit):
+    rng = np.random.default_rng(0)
+    rows = rng.normal(size=(100, 2)) @ rng.normal(size=(2, 6))
+    assert _whiten(unit * rows, 4).shape == (100, 2)
+    assert np.abs(_whiten(unit * rows, 4)) == pytest.approx(np.abs(_whiten(rows, 2)), abs=1e-6)

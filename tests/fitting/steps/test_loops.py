@@ -75,3 +75,11 @@ def test_the_polish_climbs_from_the_best_iterate_to_the_optimum(optimum):
     assert polish.iloc[0] == pytest.approx(sem[21:].max())
     assert model.log_likelihood_ == pytest.approx(optimum.log_likelihood_, abs=1e-3)
     assert model.n_iter_ == len(sem) + len(polish) - 2
+
+
+@pytest.mark.parametrize(("rise", "is_level"), [(2.0, True), (4.0, False)])
+def test_a_chain_is_level_once_it_rises_by_less_than_its_own_noise(rise, is_level):
+    rng = np.random.default_rng(0)
+    chains = rng.normal(scale=3, size=(400, 20)) + np.repeat([0, rise], 10)
+    verdicts = [loops._is_level(list(chain), 1e-9) for chain in chains]
+    assert (np.mean(verdicts) > 0.5) == is_level
