@@ -8,12 +8,16 @@ def named(figure, name):
     return trace
 
 
+def places(trace):
+    return np.c_[trace.x, trace.y]
+
+
 def dots(figure):
     """Each row's place (n, 2), by the position that its dot reports when it is selected."""
     traces = [trace for trace in figure.data if trace.customdata is not None]
     rows = np.concatenate([trace.customdata for trace in traces])
     assert sorted(rows) == list(range(len(rows)))
-    return np.vstack([np.c_[trace.x, trace.y] for trace in traces])[np.argsort(rows)]
+    return np.vstack([places(trace) for trace in traces])[np.argsort(rows)]
 
 
 def cell_texts(figure):

@@ -6,10 +6,7 @@ from scipy import stats
 
 from rdmm.analysis import adjusted_rand_index, lessons
 from rdmm.plots import lessons as charts
-
-
-def places(trace):
-    return np.c_[trace.x, trace.y]
+from tests.plots.figures import places
 
 
 def test_stretched_rows_follow_the_t_and_each_line_starts_at_the_gaussian_row():

@@ -59,5 +59,6 @@ def test_a_whitened_view_is_a_sphere_about_the_rows_mean_whatever_their_spreads(
 def test_whitening_keeps_the_directions_that_vary_in_any_unit(unit):
     rng = np.random.default_rng(0)
     rows = rng.normal(size=(100, 2)) @ rng.normal(size=(2, 6))
-    assert _whiten(unit * rows, 4).shape == (100, 2)
-    assert np.abs(_whiten(unit * rows, 4)) == pytest.approx(np.abs(_whiten(rows, 2)), abs=1e-6)
+    whitened = _whiten(unit * rows, 4)
+    assert whitened.shape == (100, 2)
+    assert np.abs(whitened) == pytest.approx(np.abs(_whiten(rows, 2)), abs=1e-6)
