@@ -24,6 +24,14 @@ QUIET_FLAGS = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 
+# Spinners never end, so they are not waited for. A scroll is reported one frame late.
+COME_TO_REST = """async () => {
+    const ending = document.getAnimations().filter(
+        a => a.playState === 'running' && isFinite(a.effect.getComputedTiming().endTime));
+    await Promise.allSettled(ending.map(a => a.finished));
+    await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
+}"""
+
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 
 
@@ -121,12 +129,13 @@ class Visitor:
         return self.settle()
 
     def settle(self):
-        """Wait until the script has ended and its elements are drawn."""
+        """Wait until the script has ended and its elements are drawn and at rest."""
         self.page.wait_for_timeout(150)
         self.page.wait_for_function(
             """() => document.querySelector('[data-test-script-state="notRunning"]')
                 && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')"""
         )
+        self.page.evaluate(COME_TO_REST)
         return self
 
     def press(self, label):
@@ -135,6 +144,11 @@ class Visitor:
             has=self.page.get_by_text(label, exact=True)
         )
         button.first.click()
+        return self.settle()
+
+    def expand(self, label):
+        """Open an expander."""
+        self.main.locator("summary").filter(has_text=label).click()
         return self.settle()
 
     def fill(self, label, value):
@@ -146,7 +160,11 @@ class Visitor:
 
     def choose(self, label, option):
         """Pick from a select box."""
-        self.main.get_by_role("combobox", name=label).click()
+        box = self.main.get_by_role("combobox", name=label)
+        # Any scroll closes the list, even that of an expander which is still opening.
+        box.scroll_into_view_if_needed()
+        self.settle()
+        box.click()
         self.page.get_by_role("option", name=option).first.click()
         return self.settle()
 

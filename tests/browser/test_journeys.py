@@ -108,7 +108,7 @@ def test_the_statistician(visitor):
     visitor.go("Compare").sees("change cluster")
 
     # Two small fits, where the page's own grid would make 32.
-    visitor.go("Search").main.get_by_text("Layers, latent dimensions and ν").click()
+    visitor.go("Search").expand("Layers, latent dimensions and ν")
     visitor.press("1").sees("4 architectures").choose("Held-out likelihood", "Skip it")
     for _ in range(2):
         visitor.main.get_by_role("slider", name="end Clusters").press("ArrowLeft")
