@@ -90,6 +90,8 @@ def test_the_tail_table_measures_in_spreads_judged_from_the_quartiles():
         "far": 1,
     }
     assert (tame["gaps"], tame["far"]) == (0, 0)
+    mirrored = analysis.tail_table(Dataset.from_frame(-frame)).iloc[0]
+    assert (mirrored["furthest"], mirrored["far"]) == (pytest.approx(95.5 / spread), 1)
 
 
 @pytest.mark.parametrize(("n_ones", "spread"), [(10, 7 / 3.29), (1, 7)])

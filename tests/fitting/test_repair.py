@@ -65,6 +65,13 @@ def test_splitting_the_heaviest_component_keeps_its_mean_and_covariance():
     assert after.scales.mean(axis=0) + np.outer(offset, offset) == pytest.approx(before.scales[0])
 
 
+def test_a_split_takes_no_weight_from_the_other_components():
+    model = random_model((3,), (2,))
+    model = model.with_layer(0, replace(model.layers[0], weights=np.array([0.6, 0.4, 0.0])))
+    split = repair._split_heaviest(model, 0, 2, 0)
+    assert split.layers[0].weights == pytest.approx([0.3, 0.4, 0.3])
+
+
 def test_on_a_wide_table_nu_is_held_where_a_collapse_gains_nothing():
     rows, labels = blobs(n=40, p=300, k=2, nu=3)
     share = 1.1 * (2 + 1) / 20

@@ -130,6 +130,10 @@ def test_the_report_gives_the_fits_own_figures_under_the_chosen_rule(name):
     assert (first and first[1]) == (
         result.dataset.row_ids[np.nanargmin(chances)] if (chances < 0.001).any() else None
     )
+    section = page.partition("<h2>The outliers")[2].partition("<h2>")[0]
+    listed = re.findall(r"<tr><td>(.*?)<td>", section)
+    furthest = np.argsort(chances)[: min((chances < 0.001).sum(), 25)]
+    assert listed == result.dataset.row_ids[furthest].tolist()
 
 
 @pytest.mark.parametrize("origin", ["file", "no file", "another fit's start"])
@@ -151,6 +155,12 @@ def test_the_script_repeats_the_fit(origin, hostile, tmp_path, monkeypatch):
 def test_the_script_names_only_the_options_that_were_set(hostile):
     script = output.repeat_script(hostile[1])
     assert "model = RDMM(\n    n_components=3,\n    random_state=0,\n)" in script
+
+
+@pytest.mark.parametrize("stopped", [False, True])
+def test_the_script_warns_of_a_fit_that_was_stopped(stopped):
+    result = fit_dataset(cases.dataset(), RDMM(2, random_state=0), callback=lambda _: stopped)
+    assert ("# The fit was stopped early" in output.repeat_script(result)) is stopped
 
 
 def test_the_script_names_only_the_reading_choices_that_were_made(hostile):

@@ -68,3 +68,6 @@ def test_tail_strips_mark_the_values_beyond_four_spreads():
     scores = (values - np.median(values)) / (stats.iqr(values) / 1.349)
     assert sorted(2 * np.sinh(far.x)) == pytest.approx(sorted(scores[np.abs(scores) > 4]))
     assert len(far.x) > 0 and np.abs(2 * np.sinh(near.x)).max() <= 4
+    axis = plots.tail_strips(dataset, line).layout.xaxis
+    labels = [float(text.replace(",", "")) for text in axis.ticktext]
+    assert 2 * np.sinh(axis.tickvals) == pytest.approx(labels)

@@ -44,6 +44,12 @@ def test_compared_traces_leave_out_the_race():
     assert [list(named(figure, name).y) for name in "AB"] == [[-4, -3, -2, -1], [4, 5, 6, 7]]
 
 
+def test_compared_traces_follow_the_start_that_climbed_highest():
+    rival = TRACE[TRACE["phase"] == "sem"].assign(start=2, log_likelihood=[-6.0, -5])
+    figure = plots.compared_traces({"A": pd.concat([TRACE, rival], ignore_index=True), "B": TRACE})
+    assert list(named(figure, "A").y) == [-4, -3, -2, -1]
+
+
 def test_the_search_grid_writes_each_score_and_outlines_the_best():
     grid, scores = tuple(map(Candidate, (1, 2, 3))), (1500.0, 1200.0, 1300.0)
     cells = {str(c): {"bic": bic, "flag": ""} for c, bic in zip(grid, scores, strict=True)}

@@ -55,3 +55,13 @@ def test_percentages_are_said_to_be_fractions_and_a_bare_number_among_them_is_po
 )
 def test_the_rest_of_a_column_settles_what_1_comma_234_means(others, choices, value):
     assert read("1,234", *others, **choices).values[0, 0] == value
+
+
+@pytest.mark.parametrize(
+    ("last", "value", "meaning"),
+    [("987", 1234, "over a thousand"), ("9,876", 1.234, "a little over one")],
+)
+def test_where_nothing_settles_it_the_note_names_the_reading_taken(last, value, meaning):
+    dataset = load_dataset(f"x\ty\n1,234\t3\n5,678\t9\n2,345\t4\n{last}\t1".encode())
+    assert dataset.values[0, 0] == value
+    assert any(f"They are taken as {meaning}:" in note for note in dataset.notes)
