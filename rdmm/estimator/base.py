@@ -14,6 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from rdmm.archive import Location, write_archive
 from rdmm.errors import FitWarning, InputError
+from rdmm.estimator.choosing import choose_layout
 from rdmm.estimator.fitted import FittedMixture
 from rdmm.estimator.persistence import model_to_section
 from rdmm.fitting import driver
@@ -39,6 +40,7 @@ class DeepMixture(FittedMixture):
     degenerate_: bool
     notes_: list[str]
     trace_: pd.DataFrame
+    nu_bounds_: tuple[float, float] | None
 
     def fit(self, X: ArrayLike, y: Any = None, *, callback: FitCallback | None = None) -> Self:
         """Estimate the parameters.
@@ -71,12 +73,16 @@ class DeepMixture(FittedMixture):
         settings = FitSettings.check(options)
         # A refused fit must leave an earlier one whole, so the table is read by a blank copy.
         reader = type(self)()
-        data = reader._read(X, reset=True)
-        names = getattr(reader, "feature_names_in_", None)
-        finished = driver.fit(data, settings, self._generator(), callback, names)
+        layout, notes = choose_layout(X, options["categorical_features"])
+        reader._layout = layout
+        data, names = reader._read(X, reset=True), reader._cell_names()
+        n_levels = None if layout is None else layout.n_levels
+        finished = driver.fit(data, settings, self._generator(), callback, names, n_levels)
+        finished.notes[:0] = notes
 
         self.__dict__.pop("feature_names_in_", None)
         self.__dict__.update({key: value for key, value in vars(reader).items() if key[-1] == "_"})
+        self._layout = layout
         for field in fields(finished):
             setattr(self, f"{field.name}_", getattr(finished, field.name))
         for note in finished.notes:
@@ -126,10 +132,31 @@ class DeepMixture(FittedMixture):
 
     @property
     def means_(self) -> Array:
-        """Each cluster's centre in the units of X, shape (n_clusters, n_features)."""
+        """Each cluster's centre in the units of X, shape (n_clusters, n_measurements)."""
         return moments.cluster_means(self._fitted())
 
-    def sample(self, n: int = 1, *, n_samples: int | None = None) -> tuple[Array, Array]:
+    @property
+    def is_categorical_(self) -> Array | None:
+        """Which columns of X are categories, shape (n_features,); None if none is."""
+        if self._fitted().categories is None or self._layout is None:
+            return None
+        return np.isin(np.arange(self.n_features_in_), self._layout.categories)
+
+    @property
+    def category_probabilities_(self) -> dict[Any, pd.DataFrame]:
+        """For each category, by name or position, a row of probabilities for each cluster."""
+        categories, names = self._fitted().categories, self._cell_names()
+        if categories is None or self._layout is None or names is None:
+            return {}
+        levels = self._layout.levels
+        return {
+            name: pd.DataFrame(probabilities, columns=list(own))
+            for name, own, probabilities in zip(
+                names[-len(levels) :], levels, categories.by_column, strict=True
+            )
+        }
+
+    def sample(self, n: int = 1, *, n_samples: int | None = None) -> tuple[Any, Array]:
         """Draw independent rows from the fitted model.
 
         Parameters
@@ -141,8 +168,8 @@ class DeepMixture(FittedMixture):
 
         Returns
         -------
-        X : ndarray of shape (n_samples, n_features)
-            The rows, in no order.
+        X : ndarray or DataFrame of shape (n_samples, n_features)
+            The rows, in no order. A DataFrame if the fit had one with categories or other text.
         pathways : ndarray of shape (n_samples,)
             The pathway that each followed. Its cluster is ``architecture_.pathways[pathways, 0]``.
         """
@@ -151,10 +178,16 @@ class DeepMixture(FittedMixture):
         count = n if n_samples is None else n_samples
         if not isinstance(count, Integral) or count < 1:
             raise InputError(f"Cannot draw {count!r} rows. Give a whole number from 1 up.")
-        return sampling.sample(self._fitted(), count, self._generator())
+        cells, pathways = sampling.sample(self._fitted(), count, self._generator())
+        if self._layout is None:
+            return cells, pathways
+        names = getattr(self, "feature_names_in_", None)
+        columns = pd.RangeIndex(self.n_features_in_) if names is None else pd.Index(names)
+        frame = self._layout.decode(cells, columns)
+        return (frame.to_numpy() if names is None else frame), pathways
 
     def pathway_distributions(self) -> moments.PathwayDistributions:
-        """The model as a flat mixture, with one multivariate t for each pathway.
+        """The model as a flat mixture, with one t of the measurements for each pathway.
 
         Returns
         -------

@@ -13,9 +13,11 @@ from sklearn.base import (
     DensityMixin,
     TransformerMixin,
 )
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from rdmm.errors import InputError
+from rdmm.estimator.choosing import as_frame
+from rdmm.estimator.layout import Layout
 from rdmm.fitting.screening import check_finite
 from rdmm.model import inference
 from rdmm.model.parameters import Array, Parameters
@@ -26,6 +28,8 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
 
     parameters_: Parameters
     n_parameters_: int
+    # None when every column of X is a measurement.
+    _layout: Layout | None = None
 
     def predict(self, X: ArrayLike) -> Array:
         """Each row's most probable first-layer cluster.
@@ -145,7 +149,8 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
         Returns
         -------
         ndarray of shape (n_samples,)
-            The squared Mahalanobis distance d², over the values that the row has.
+            The squared Mahalanobis distance d², over the measurements that the row has. A tied
+            value adds the variance to which it is known.
         """
         return self._infer(X).mahalanobis
 
@@ -160,7 +165,8 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
         Returns
         -------
         ndarray of shape (n_samples,)
-            Gaps are integrated out, so a row with no values scores 0.
+            Gaps are integrated out, so a row with no values scores 0. With categories, it is the
+            density of the measurements times the probability of the levels.
         """
         return self._infer(X).log_density
 
@@ -227,7 +233,9 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
         return self._infer(X).criterion("icl", self.n_parameters_)
 
     def impute(self, X: ArrayLike) -> Any:
-        """Fill each gap with its mean given the rest of the row.
+        """Fill each gap from the rest of its row.
+
+        A measurement gets its conditional mean, and a category its most probable level.
 
         Parameters
         ----------
@@ -240,6 +248,9 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
             A copy of X. A DataFrame keeps its index and columns.
         """
         filled = inference.impute(self._fitted(), self._read(X))
+        if self._layout is not None:
+            frame = self._layout.fill(as_frame(X), filled)
+            return frame if isinstance(X, pd.DataFrame) else frame.to_numpy()
         return pd.DataFrame(filled, X.index, X.columns) if isinstance(X, pd.DataFrame) else filled
 
     @property
@@ -253,25 +264,47 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
     def _infer(self, X: ArrayLike) -> inference.RowPosterior:
         return inference.infer(self._fitted(), self._read(X))
 
+    def _cell_names(self) -> list[Any] | None:
+        """What messages call each column of the cells."""
+        names = getattr(self, "feature_names_in_", None)
+        if self._layout is None:
+            return None if names is None else list(names)
+        return [place if names is None else names[place] for place in self._layout.positions]
+
     def _read(self, X: ArrayLike, reset: bool = False) -> Array:
-        if isinstance(X, pd.DataFrame):
-            _check_numeric(X)
+        """The cells of X: its measurements, then the codes of its categories."""
+        layout = self._layout
+        as_numbers: dict[str, Any] = {"dtype": [np.float64, np.float32], "ensure_all_finite": False}
         try:
-            data: Array = validate_data(
-                self, X, reset=reset, dtype=[np.float64, np.float32], ensure_all_finite=False
-            )
+            if layout is None:
+                _check_numeric(X)
+                data: Array = validate_data(self, X, reset=reset, **as_numbers)
+            else:
+                frame = as_frame(X)
+                validate_data(self, X, reset=reset, skip_check_array=True)
+                numbers = _measurements(frame, layout, as_numbers)
+                data = layout.encode(numbers, frame.iloc[:, list(layout.categories)])
         except ValueError as error:
-            if "convert" not in str(error):
+            if "convert" not in str(error) or isinstance(error, InputError):
                 raise InputError(str(error)) from error
             raise InputError(
-                f"The data must be numbers: {error}. Leave out text, and mark gaps with NaN."
+                f"Measurements must be numbers: {error}. Mark gaps with NaN, and name a column of "
+                "words in categorical_features before the fit."
             ) from error
-        check_finite(data, getattr(self, "feature_names_in_", None))
+        check_finite(data, self._cell_names())
         return data
 
 
-def _check_numeric(frame: pd.DataFrame) -> None:
-    for name, dtype in frame.dtypes.items():
+def _measurements(frame: pd.DataFrame, layout: Layout, as_numbers: dict[str, Any]) -> Array:
+    numbers = frame.iloc[:, list(layout.measurements)]
+    _check_numeric(numbers)
+    if not layout.measurements:
+        return np.asarray(check_array(np.empty(numbers.shape), ensure_min_features=0))
+    return np.asarray(check_array(numbers.where(numbers.notna(), np.nan), **as_numbers))
+
+
+def _check_numeric(X: ArrayLike) -> None:
+    for name, dtype in X.dtypes.items() if isinstance(X, pd.DataFrame) else ():
         if dtype.kind in "mM":
             raise InputError(
                 f"Column {name!r} holds dates or times, not numbers. Leave it out, or convert it."

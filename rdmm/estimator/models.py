@@ -30,7 +30,8 @@ class RDMM(DeepMixture):
     n_components : int or tuple of int, default=2
         (K₁, …, K_h), or only the number of clusters K₁, with the rest chosen from the data.
     latent_dims : tuple of int or "auto", default="auto"
-        (r₁, …, r_h) with n_features > r₁ > … ≥ 1.
+        (r₁, …, r_h) with n_measurements > r₁ > … ≥ 1. Categories beside fewer than two
+        measurements are fitted without factors.
     nu_sharing : {"common", "first_layer", "pathway"}, default="common"
         Which pathways have the same degrees of freedom ν.
     nu : float, optional
@@ -58,7 +59,8 @@ class RDMM(DeepMixture):
         "auto", the default, races outlier-resistant starts. Labels give the first layer's
         partition.
     n_init : int or "auto", default="auto"
-        Partitions that enter the race (10), or full runs of any other kind of start (1).
+        Partitions that enter the race (10; up to 18 with categories), or full runs of any other
+        kind of start (1).
     max_iter : int, default=500
         Most iterations of the main run, and again of the polish.
     tol : float, default=1e-5
@@ -69,17 +71,32 @@ class RDMM(DeepMixture):
         Threads that run starts side by side. The result does not depend on it.
     verbose : int, default=0
         1 prints every tenth iteration to standard error, and 2 prints all.
+    categorical_features : {"auto", "from_dtype"}, array-like or None, default="auto"
+        The columns that are unordered categories, of at most 50 levels: their names, their
+        positions, or a mask. "from_dtype" takes a DataFrame's text, categorical and boolean
+        columns, and leaves out identifiers and free text with a note. "auto" does the same,
+        unless every column can be read as numbers. A level that the fit did not see is a gap.
+    shared_unit : bool, default=False
+        Whether all measurements are in one unit, as in an assay. Those that vary more then count
+        for more, and the noise variances are drawn towards a common value.
 
     Attributes
     ----------
     weights_ : ndarray of shape (n_clusters,)
         Each cluster's share of the rows, the largest first.
-    means_ : ndarray of shape (n_clusters, n_features)
+    means_ : ndarray of shape (n_clusters, n_measurements)
         Each cluster's centre: the weighted mean of its pathways' centres.
+    is_categorical_ : ndarray of shape (n_features,) or None
+        Which columns are categories; None if none is.
+    category_probabilities_ : dict of DataFrame
+        For each category, a row for each cluster and a column for each level. The rows are equal
+        where BIC finds no difference between the clusters.
     layers_ : tuple of Layer
         `weights`, `means`, `loadings` and `noise` of each layer, heaviest component first.
     nu_ : ndarray of shape (n_pathways,)
-        Each pathway's degrees of freedom.
+        Each pathway's degrees of freedom; infinite when there are no measurements.
+    nu_bounds_ : (float, float) or None
+        The range within which ν was estimated; None if it was not.
     architecture_ : Architecture
         `n_components` and `latent_dims` as fitted.
     parameters_, start_ : Parameters
@@ -94,7 +111,8 @@ class RDMM(DeepMixture):
     notes_ : list of str
         Whatever was repaired or needs attention. Each is also raised as a `FitWarning`.
     trace_ : DataFrame
-        `start`, `phase`, `iteration`, `log_likelihood` and mean `nu` of every iteration.
+        `start`, `phase`, `iteration`, `log_likelihood` and mean `nu` of every iteration. With
+        ties or categories, this likelihood is the penalised one that EM raises.
 
     Examples
     --------
@@ -140,6 +158,8 @@ class RDMM(DeepMixture):
         random_state: Any = None,
         n_jobs: int | None = None,
         verbose: int = 0,
+        categorical_features: Any = "auto",
+        shared_unit: bool = False,
     ) -> None:
         self.n_components = n_components
         self.latent_dims = latent_dims
@@ -161,6 +181,8 @@ class RDMM(DeepMixture):
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.verbose = verbose
+        self.categorical_features = categorical_features
+        self.shared_unit = shared_unit
 
 
 class DGMM(DeepMixture):
@@ -173,13 +195,15 @@ class DGMM(DeepMixture):
     n_components : int or tuple of int, default=2
         (K₁, …, K_h), or only the number of clusters K₁, with the rest chosen from the data.
     latent_dims : tuple of int or "auto", default="auto"
-        (r₁, …, r_h) with n_features > r₁ > … ≥ 1.
+        (r₁, …, r_h) with n_measurements > r₁ > … ≥ 1.
     algorithm, n_draws, burn_in, estimate, polish, max_iter, tol : optional
         How the run goes and when it ends, as in `RDMM`.
     noise, min_noise : optional
         The form and the floor of Ψ, as in `RDMM`.
     init, n_init, random_state, n_jobs, verbose : optional
         As in `RDMM`. With one seed, both models find the same start.
+    categorical_features, shared_unit : optional
+        What the columns hold, as in `RDMM`.
 
     Examples
     --------
@@ -223,6 +247,8 @@ class DGMM(DeepMixture):
         random_state: Any = None,
         n_jobs: int | None = None,
         verbose: int = 0,
+        categorical_features: Any = "auto",
+        shared_unit: bool = False,
     ) -> None:
         self.n_components = n_components
         self.latent_dims = latent_dims
@@ -240,6 +266,8 @@ class DGMM(DeepMixture):
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.verbose = verbose
+        self.categorical_features = categorical_features
+        self.shared_unit = shared_unit
 
 
 def load(path: Location) -> RDMM | DGMM:

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from rdmm.fitting.health import degeneracy
+from rdmm.fitting.health import degeneracy, is_formless
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.progress import MAIN_RUN_DONE, FitCallback
 from rdmm.fitting.repair import Attempt, next_attempt
 from rdmm.fitting.scaling import Scaling
-from rdmm.fitting.screening import check_columns, check_table
+from rdmm.fitting.screening import check_columns, check_table, describe_ties
 from rdmm.fitting.settings import FitSettings
 from rdmm.fitting.starts.layers import NU_START
 from rdmm.fitting.starts.methods import make_starts
@@ -43,6 +44,7 @@ class FinishedFit:
     degenerate: bool
     notes: list[str]
     trace: pd.DataFrame
+    nu_bounds: tuple[float, float] | None
 
 
 def fit(
@@ -51,17 +53,32 @@ def fit(
     rng: np.random.Generator,
     callback: FitCallback | None = None,
     names: Sequence[str] | None = None,
+    n_levels: Array | None = None,
 ) -> FinishedFit:
-    check_table(data, settings, names)
-    scaling = Scaling.of(data)
+    """The last ``len(n_levels)`` columns of the data are the codes of categories."""
+    n_features = data.shape[1] - (0 if n_levels is None else len(n_levels))
+    check_table(data, n_features, settings, names)
+    if not n_features:
+        # Tails belong to measurements.
+        settings = replace(settings, nu=math.inf)
+    scaling = Scaling.of(data[:, :n_features])
     notes = check_columns(scaling, settings, names)
-    problem = Problem(data, scaling, settings, rng, callback)
+    problem = Problem(data, scaling, settings, rng, callback, n_levels)
     attempt, run, flaw = _best_run(problem)
 
     parameters = _contiguous(canonical_form(scaling.to_original(run.parameters)))
+    parameters = replace(parameters, ties=problem.ties)
     n_nu = len(set(attempt.nu_groups)) if settings.nu is None else 0
+    n_parameters = count_parameters(parameters.architecture, n_features, settings.noise, n_nu)
+    n_parameters += 0 if parameters.categories is None else parameters.categories.n_parameters
     stopped = problem.monitor.stopped
-    notes += [*attempt.notes, *([flaw] if flaw else [])]
+    notes += [*describe_ties(problem, names), *attempt.notes, *([flaw] if flaw else [])]
+    if is_formless(parameters):
+        notes.append(
+            "No category differs between the clusters by more than chance would make it, so the "
+            "clusters are all alike. These columns show no groups: add rows or columns, or try "
+            "fewer clusters."
+        )
     if not (run.converged or stopped) and settings.tol > 0 and settings.max_iter > 1:
         notes.append(
             f"The fit had not converged after {settings.max_iter} iterations. Raise max_iter to "
@@ -71,13 +88,14 @@ def fit(
         parameters=parameters,
         start=scaling.to_original(_conform(problem, attempt)[0]),
         log_likelihood=float(infer(parameters, data).log_density.sum()),
-        n_parameters=count_parameters(parameters.architecture, data.shape[1], settings.noise, n_nu),
+        n_parameters=n_parameters,
         n_iter=run.n_iter,
         converged=run.converged and not stopped,
         stopped=stopped,
         degenerate=flaw is not None,
         notes=notes,
         trace=problem.monitor.trace(),
+        nu_bounds=attempt.nu_bounds if settings.nu is None else None,
     )
 
 
@@ -145,15 +163,16 @@ def _conform(problem: Problem, attempt: Attempt) -> tuple[Parameters, Constraint
     for index, layer in enumerate(start.layers):
         noise = layer.noise_matrices if settings.noise == "full" else layer.noise_variances
         layers.append(replace(layer, noise=floor_noise(noise, constraints.floor(index))))
+    start = replace(start, layers=tuple(layers))
     if settings.nu is not None:
-        return Parameters(tuple(layers), np.full(len(groups), settings.nu)), constraints
+        return replace(start, nu=np.full(len(groups), settings.nu)), constraints
     nu = start.nu[groups]
     if settings.nu_init is not None or not start.tails.has_nu:
         nu = np.full(len(groups), settings.nu_init or NU_START)
-    return Parameters(tuple(layers), np.clip(nu, *attempt.nu_bounds)), constraints
+    return replace(start, nu=np.clip(nu, *attempt.nu_bounds)), constraints
 
 
 def _contiguous(parameters: Parameters) -> Parameters:
     """BLAS rounds by memory layout, so a model gets the layout that it will have once reloaded."""
     layers = (Layer(*map(np.ascontiguousarray, vars(item).values())) for item in parameters.layers)
-    return Parameters(tuple(layers), parameters.nu)
+    return replace(parameters, layers=tuple(layers))

@@ -6,12 +6,14 @@ with heavy tails and many variables, by giving all its other rows a weight near 
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.steps.loops import Run
 from rdmm.fitting.steps.maximisation import is_on_floor
-from rdmm.model.inference import infer
+from rdmm.model.inference import RowPosterior, infer
 from rdmm.model.moments import cluster_means
 from rdmm.model.parameters import Array, Parameters
 
@@ -27,6 +29,8 @@ _LEAST_ROWS_PER_FACTOR, _MOST_VARIABLES_PER_ROW = 3, 3
 # which is nearer than a typical row: that has a d² of about p.
 _HALO_NOISE_RATIO = 1.5
 _HALO_DISTANCE = 2.0
+# The share of its variance that rounding gives a column with about ten steps to a deviation.
+_FINE = 1e-3
 
 
 def degeneracy(problem: Problem, run: Run) -> str | None:
@@ -38,7 +42,7 @@ def degeneracy(problem: Problem, run: Run) -> str | None:
             "exactly, so the likelihood and BIC are too good. Use fewer clusters or a smaller "
             "first latent dimension."
         )
-    if _has_collapsed(run.parameters, problem.sample):
+    if _has_collapsed(problem.sample_posterior(run.parameters)):
         return (
             "A cluster has closed in on a few of its rows and treats the others as outliers, so "
             "the weights, the likelihood and BIC mean little. Use a larger ν or a smaller first "
@@ -46,7 +50,8 @@ def degeneracy(problem: Problem, run: Run) -> str | None:
         )
     varying = problem.scaling.reach[problem.scaling.order] > 0
     floors = problem.column_floors[varying]
-    pinned = is_on_floor(first.noise_variances[:, varying], floors)
+    # A cluster may well hold a single value of a score or a count, and gains little by it.
+    pinned = is_on_floor(first.noise_variances[:, varying], floors) & (floors < _FINE)
     # Up to r variables can lose their noise to the factors in a sound fit.
     half = varying.sum() // 2
     if pinned.sum(axis=1).max() > max(first.loadings.shape[2], half):
@@ -56,6 +61,16 @@ def degeneracy(problem: Problem, run: Run) -> str | None:
             "dimensions, or lower min_noise if the clusters really are this tight."
         )
     return None
+
+
+def is_formless(parameters: Parameters) -> bool:
+    """Whether several clusters have nothing at all to tell them apart."""
+    categories = parameters.categories
+    return (
+        categories is not None
+        and len(categories.probabilities) > 1
+        and not (parameters.n_features or categories.differs.any())
+    )
 
 
 def starved_clusters(run: Run) -> Array:
@@ -71,9 +86,8 @@ def is_overfitted(run: Run) -> bool:
     return bool(run.counts.sum(axis=1).min() < enough)
 
 
-def _has_collapsed(parameters: Parameters, rows: Array) -> bool:
+def _has_collapsed(posterior: RowPosterior) -> bool:
     """Whether a cluster treats most of its own rows as outliers."""
-    posterior = infer(parameters, rows)
     clusters, weights = posterior.clusters, posterior.precision_weights
     return any(np.median(weights[clusters == k]) < _COLLAPSED_WEIGHT for k in np.unique(clusters))
 
@@ -85,6 +99,9 @@ def has_halo(parameters: Parameters) -> bool:
     the job of W, and not of a cluster.
     """
     first = parameters.layers[0]
+    if parameters.n_features < 2:
+        return False
+    parameters = replace(parameters, categories=None)
     centres, n_clusters = cluster_means(parameters), len(first.weights)
     distances = infer(parameters, centres).distances.reshape(n_clusters, n_clusters, -1).min(axis=2)
     log_noise = np.log(first.noise_variances)

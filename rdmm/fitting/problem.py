@@ -12,9 +12,12 @@ from joblib import Parallel, delayed
 from rdmm.fitting.progress import FitCallback, Monitor
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.settings import FitSettings
+from rdmm.fitting.steps.levels import LevelPrior
 from rdmm.fitting.steps.maximisation import Constraints
+from rdmm.fitting.ties import find_ties
 from rdmm.model.blocks import Block, iter_blocks
-from rdmm.model.parameters import Architecture, Array
+from rdmm.model.inference import RowPosterior, infer_as_fitted
+from rdmm.model.parameters import Architecture, Array, Parameters
 
 # Enough rows to tell a good start from a bad one. More would only slow the race.
 _SAMPLE_ROWS = 2000
@@ -28,6 +31,10 @@ class Problem:
 
     Attributes
     ----------
+    data : the measurements as given, then the codes of the categories
+    n_features : how many of its columns are measurements
+    ties : in the units of ``data``; None if every value is exact
+    levels : None without categories
     sample : internal rows at ``sample_positions``, with NaN in the gaps
     rows_per_sample_row : what scales the sample's log-likelihood up to all the rows
     """
@@ -39,31 +46,62 @@ class Problem:
         settings: FitSettings,
         rng: np.random.Generator,
         callback: FitCallback | None,
+        n_levels: Array | None = None,
     ) -> None:
         self.data, self.scaling, self.settings, self.rng = data, scaling, settings, rng
+        self.n_features, self.n_levels = len(scaling.scale), n_levels
+        measurements, codes = data[:, : self.n_features], data[:, self.n_features :]
         self.monitor = Monitor(callback, settings.verbose, scaling.log_jacobian)
         self.column_floors = np.maximum(scaling.rounding[scaling.order], settings.min_noise)
+        self.ties = find_ties(measurements, scaling, settings.shared_unit)
+        self.levels = None if n_levels is None else LevelPrior.of(codes, n_levels)
         self.sample_positions = np.flatnonzero(~np.isnan(data).all(axis=1))
         n_rows = len(self.sample_positions)
         size = max(_SAMPLE_ROWS, _SAMPLE_ROWS_PER_CLUSTER * settings.n_components[0])
         if n_rows > size:
             self.sample_positions = np.sort(rng.choice(self.sample_positions, size, replace=False))
-        self.sample = scaling.transform(data[self.sample_positions])
+        self.sample = scaling.transform(measurements[self.sample_positions])
+        self.sample_codes = codes[self.sample_positions]
+        if n_levels is not None:
+            self.sample = np.column_stack([self.sample, self.sample_codes])
         self.rows_per_sample_row = n_rows / len(self.sample)
 
     @cached_property
     def filled_sample(self) -> Array:
-        """The sample with medians in its gaps. It serves only to make starts."""
-        return np.nan_to_num(self.sample) if np.isnan(self.sample).any() else self.sample
+        """The sample's measurements with medians in their gaps. It serves only to make starts."""
+        rows = self.sample[:, : self.n_features]
+        return np.nan_to_num(rows) if np.isnan(rows).any() else rows
+
+    @property
+    def comparable_sample(self) -> Array:
+        """The filled sample, in which variables of one shared unit keep their relative spread."""
+        if not (self.settings.shared_unit and self.n_features):
+            return self.filled_sample
+        spreads = np.abs(self.scaling.scale[self.scaling.order])
+        return np.asarray(self.filled_sample * (spreads / np.median(spreads)))
+
+    @cached_property
+    def mean_tie_variances(self) -> Array:
+        """What ties add to each internal column's variance, on average over the sample."""
+        if self.ties is None:
+            return np.zeros(self.n_features)
+        given = self.data[self.sample_positions, : self.n_features]
+        return np.asarray(self._tie_variances(given).mean(axis=0))
 
     def blocks(self, architecture: Architecture) -> list[Block]:
-        return list(iter_blocks(self.data, architecture, self.scaling.transform))
+        return self._cut(self.data, architecture)
 
     def sample_blocks(self, architecture: Architecture) -> list[Block]:
-        return list(iter_blocks(self.sample, architecture))
+        return self._cut(self.data[self.sample_positions], architecture)
+
+    def sample_posterior(self, parameters: Parameters) -> RowPosterior:
+        blocks = self.sample_blocks(parameters.architecture)
+        return infer_as_fitted(parameters, self.sample, blocks)
 
     def constraints(self, nu_groups: Array | None, nu_bounds: tuple[float, float]) -> Constraints:
-        return Constraints(self.column_floors, self.settings.min_noise, nu_groups, nu_bounds)
+        return Constraints(
+            self.column_floors, self.settings.min_noise, nu_groups, nu_bounds, self.levels
+        )
 
     def run_each(self, task: Callable[..., T], arguments: Iterable[tuple[Any, ...]]) -> list[T]:
         """Run tasks on ``n_jobs`` threads. They must not draw from the shared generator."""
@@ -72,3 +110,13 @@ class Problem:
             return [task(*item) for item in items]
         pool = Parallel(self.settings.n_jobs, require="sharedmem")
         return list(pool(delayed(task)(*item) for item in items))
+
+    def _cut(self, rows: Array, architecture: Architecture) -> list[Block]:
+        variances = None if self.ties is None else self._tie_variances
+        return list(
+            iter_blocks(rows, architecture, self.scaling.transform, variances, self.n_levels)
+        )
+
+    def _tie_variances(self, measurements: Array) -> Array:
+        assert self.ties is not None
+        return (self.ties.variances_of(measurements) / self.scaling.scale**2)[:, self.scaling.order]

@@ -10,6 +10,7 @@ from rdmm.fitting.health import safe_nu, starved_clusters
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.steps.degrees import MIN_ROWS_FOR_OWN_NU, pool_small_groups
 from rdmm.fitting.steps.loops import Run
+from rdmm.model.columns.categories import Categories, normalised
 from rdmm.model.moments import branch_moments
 from rdmm.model.parameters import Array, Layer, Parameters
 
@@ -85,6 +86,8 @@ def _split_heaviest(parameters: Parameters, index: int, component: int, axis: in
     order[component] = heaviest
     latent_scale = branch_moments(parameters.layers)[index][1].mean(axis=0)
     spread = layer.loadings[heaviest] @ np.linalg.cholesky(latent_scale)
+    if not spread.size:
+        return _split_without_factors(parameters.select(index, order), heaviest, component, axis)
     directions, lengths, _ = np.linalg.svd(spread, full_matrices=False)
     axis %= len(lengths)
     shift = _SPLIT_OFFSET * lengths[axis] * directions[:, axis]
@@ -102,13 +105,34 @@ def _split_heaviest(parameters: Parameters, index: int, component: int, axis: in
     )
 
 
+def _split_without_factors(parameters: Parameters, one: int, other: int, axis: int) -> Parameters:
+    """Part two copies of a cluster along its measurement, if any, and its most varied category."""
+    layer, categories = parameters.layers[0], parameters.categories
+    assert categories is not None
+    weights, means = layer.weights.copy(), layer.means.copy()
+    weights[[one, other]] /= 2
+    shift = _SPLIT_OFFSET * np.sqrt(layer.noise_variances[one])
+    means[[one, other]] += [shift, -shift]
+
+    probabilities, differs = categories.probabilities.copy(), categories.differs.copy()
+    variety = probabilities[one] * (1 - probabilities[one])
+    slot = np.argsort(-variety, kind="stable")[axis % len(variety)]
+    probabilities[[one, other], slot] *= [1 + _SPLIT_OFFSET, 1 - _SPLIT_OFFSET]
+    differs[np.searchsorted(np.cumsum(categories.n_levels), slot, side="right")] = True
+    parted = Categories(
+        categories.n_levels, normalised(probabilities, categories.n_levels), differs
+    )
+    layer = replace(layer, weights=weights / weights.sum(), means=means)
+    return replace(parameters, layers=(layer,), categories=parted)
+
+
 def _stiffen_tails(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
     """Run again with ν held high enough that no cluster gains by collapsing."""
     n_factors, high = run.parameters.architecture.latent_dims[0], attempt.nu_bounds[1]
     # A collapse can drive rows out of a cluster, so it may have been larger at the start.
     size_at_start = attempt.start.layers[0].weights.min() * run.counts.sum()
     size = max(size_at_start, run.counts.sum(axis=1).min())
-    needed = min(float(np.ceil(safe_nu(size, n_factors, problem.data.shape[1]))), high)
+    needed = min(float(np.ceil(safe_nu(size, n_factors, problem.n_features))), high)
     if (
         problem.settings.nu is not None
         or run.parameters.nu.min() >= needed

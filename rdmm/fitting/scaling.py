@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ _CELLS_AT_ONCE = 2**20
 # What rounding adds to a balanced 0/1 column, as a share of its variance.
 _MAX_ROUNDING = 1 / 3
 # That column's step, in spreads. Capping a step here keeps its square from overflowing.
-_MAX_STEP = 2.0
+MAX_STEP = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,8 @@ class Scaling:
             _summarise(np.array(data[:, begin : begin + step].T, dtype=float, order="C"), probe)
             for begin in range(0, n_features, step)
         ]
-        centre, spread, reach, rounding, key, n_observed = np.concatenate(summaries, axis=1)
+        summary = np.concatenate(summaries, axis=1) if summaries else np.empty((6, 0))
+        centre, spread, reach, rounding, key, n_observed = summary
         return cls(
             centre,
             np.where(key < 0, -spread, spread),
@@ -62,8 +63,9 @@ class Scaling:
         return np.asarray(((rows - self.centre) / self.scale)[:, self.order])
 
     def to_internal(self, parameters: Parameters) -> Parameters:
+        """The model less its ties, which within a fit travel with the blocks of rows."""
         first = parameters.layers[0].map_outputs(1 / self.scale, -self.centre / self.scale)
-        return parameters.with_layer(0, first.order_outputs(self.order))
+        return replace(parameters.with_layer(0, first.order_outputs(self.order)), ties=None)
 
     def to_original(self, parameters: Parameters) -> Parameters:
         first = parameters.layers[0].order_outputs(np.argsort(self.order))
@@ -101,5 +103,5 @@ def _rounding(ordered: Array, spread: Array) -> Array:
     steps = np.diff(ordered, axis=1)
     rises = steps > 0
     rounded = rises.any(axis=1) & (steps == 0).any(axis=1)
-    smallest = np.minimum(steps.min(axis=1, where=rises, initial=np.inf) / spread, _MAX_STEP)
+    smallest = np.minimum(steps.min(axis=1, where=rises, initial=np.inf) / spread, MAX_STEP)
     return np.where(rounded, np.minimum(smallest**2 / 12, _MAX_ROUNDING), 0.0)

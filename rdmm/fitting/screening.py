@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from rdmm.errors import InputError
+from rdmm.fitting.problem import Problem
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.settings import FitSettings
-from rdmm.fitting.starts.dimensions import tapering_dims
+from rdmm.fitting.starts.dimensions import check_shape, tapering_dims
 from rdmm.model.parameters import MAX_FEATURES_FULL_NOISE, Architecture, Array
 from rdmm.model.tails import tails_of
 
@@ -33,17 +34,22 @@ def check_finite(data: Array, names: Sequence[str] | None) -> None:
         )
 
 
-def check_table(data: Array, settings: FitSettings, names: Sequence[str] | None) -> None:
-    components, n_features = settings.n_components, data.shape[1]
-    smallest = Architecture(components, settings.latent_dims or tapering_dims(1, len(components)))
+def check_table(
+    data: Array, n_features: int, settings: FitSettings, names: Sequence[str] | None
+) -> None:
+    """Columns beyond the first ``n_features`` are categories."""
+    components, has_categories = settings.n_components, n_features < data.shape[1]
+    fewest = (0,) if has_categories and n_features < 2 else tapering_dims(1, len(components))
     gaps = np.isnan(data)
-    smallest.validate(n_features, int((~gaps.all(axis=1)).sum()))
+    n_rows = int((~gaps.all(axis=1)).sum())
+    smallest = Architecture(components, settings.latent_dims or fewest)
+    check_shape(smallest, n_features, n_rows, has_categories)
     if settings.noise == "full" and n_features > MAX_FEATURES_FULL_NOISE:
         raise InputError(
             f"Full noise matrices are limited to {MAX_FEATURES_FULL_NOISE} variables, but the "
             f"data have {n_features:,}. Use diagonal noise."
         )
-    if settings.noise == "full" and gaps.any():
+    if settings.noise == "full" and gaps[:, :n_features].any():
         raise InputError(
             "The data have missing values (NaN), and gaps can be marginalised only with diagonal "
             "noise. Choose diagonal noise, or fill the gaps."
@@ -66,6 +72,8 @@ def check_columns(
     scaling: Scaling, settings: FitSettings, names: Sequence[str] | None
 ) -> list[str]:
     """Refuse values too extreme to compute with, and return notes on awkward columns."""
+    if not len(scaling.reach):
+        return []
     robust = settings.nu is None or tails_of(settings.nu).lowers_weights
     furthest = int(scaling.reach.argmax())
     if not scaling.reach[furthest] <= (_ROBUST_REACH if robust else _GAUSSIAN_REACH):
@@ -82,13 +90,28 @@ def check_columns(
         )
     if len(coarse := np.flatnonzero(scaling.rounding > max(settings.min_noise, _COARSE))):
         notes.append(
-            f"There are only a few distinct values in {name_columns(coarse, names)}. Noise there "
-            "is kept above the error of rounding, so that no cluster forms around one value."
+            f"There are only a few distinct values in {name_columns(coarse, names)}. Each is taken "
+            "as known only roughly, so that no cluster forms around one value."
         )
     return notes
 
 
-def name_columns(columns: Sequence[int] | Array, names: Sequence[str] | None) -> str:
-    shown = [str(c) if names is None else repr(str(names[c])) for c in columns[:_NAMES_SHOWN]]
+def describe_ties(problem: Problem, names: Sequence[str] | None) -> list[str]:
+    """A note on finely measured columns in which many rows share one value."""
+    scaling, ties = problem.scaling, problem.ties
+    if ties is None:
+        return []
+    rough = np.unique(ties.columns[ties.variances > _COARSE * scaling.scale[ties.columns] ** 2])
+    if not len(rough := rough[scaling.rounding[rough] <= _COARSE]):
+        return []
+    return [
+        f"Many rows share one value in {name_columns(rough, names)}. That value is taken as known "
+        "only roughly, so that the other rows do not all look like outliers."
+    ]
+
+
+def name_columns(columns: Sequence[int] | Array, names: Sequence[Hashable] | None) -> str:
+    called = [int(c) if names is None else names[c] for c in columns[:_NAMES_SHOWN]]
+    shown = [repr(str(name)) if isinstance(name, str) else str(name) for name in called]
     rest = f" and {len(columns) - len(shown):,} more" if len(columns) > len(shown) else ""
     return f"column{'s' if len(columns) > 1 else ''} {', '.join(shown)}{rest}"

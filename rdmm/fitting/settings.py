@@ -55,6 +55,7 @@ class FitSettings:
     tol: float
     n_jobs: int | None
     verbose: int
+    shared_unit: bool = False
 
     @classmethod
     def check(cls, options: Mapping[str, Any]) -> FitSettings:
@@ -71,8 +72,9 @@ class FitSettings:
         n_init, n_jobs = options["n_init"], options["n_jobs"]
         if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
             raise _refusal("n_jobs", n_jobs, "None, a number of threads, or -1 for all cores")
-        if not isinstance(options["polish"], bool | np.bool_):
-            raise _refusal("polish", options["polish"], "True or False")
+        for name in ("polish", "shared_unit"):
+            if not isinstance(options[name], bool | np.bool_):
+                raise _refusal(name, options[name], "True or False")
         return cls(
             n_components=components,
             latent_dims=dims,
@@ -92,6 +94,7 @@ class FitSettings:
             tol=_number("tol", options["tol"], 0.0),
             n_jobs=options["n_jobs"],
             verbose=_whole("verbose", options["verbose"] or 0, 0),
+            shared_unit=bool(options["shared_unit"]),
         )
 
 

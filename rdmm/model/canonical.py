@@ -23,15 +23,15 @@ def canonical_form(parameters: Parameters) -> Parameters:
     deepest = len(parameters.layers) - 1
     for index in range(deepest):
         parameters = _orient_latent(_standardise_latent(parameters, index), index)
-    return parameters.with_layer(deepest, _rotate(parameters.layers[deepest]))
+    layer = parameters.layers[deepest]
+    return parameters.with_layer(deepest, _rotate(layer) if layer.loadings.size else layer)
 
 
 def align(parameters: Parameters, reference: Parameters) -> Parameters:
     """The same density, labelled and turned like a nearby model, so the two can be averaged."""
     deepest = len(parameters.layers) - 1
-    for index, target in enumerate(reference.layers):
-        layer = parameters.layers[index]
-        mismatch = cdist(_signature(target), _signature(layer), "sqeuclidean")
+    for index in range(deepest + 1):
+        mismatch = cdist(_signature(reference, index), _signature(parameters, index), "sqeuclidean")
         parameters = parameters.select(index, linear_sum_assignment(mismatch)[1])
         if index < deepest:
             parameters = _standardise_latent(parameters, index)
@@ -52,10 +52,14 @@ def information(layer: Layer) -> Array:
     return layer.loadings.mT @ (layer.loadings / layer.noise[:, :, None])
 
 
-def _signature(layer: Layer) -> Array:
-    """Each component's location and spread, which no rotation of its factors changes."""
+def _signature(parameters: Parameters, index: int) -> Array:
+    """Each component's location, spread and categories, which no rotation of factors changes."""
+    layer = parameters.layers[index]
     spread = np.sqrt(layer.noise_variances + (layer.loadings**2).sum(axis=2))
-    return np.concatenate([layer.means, spread], axis=1)
+    parts = [layer.means, spread]
+    if index == 0 and parameters.categories is not None:
+        parts.append(parameters.categories.probabilities)
+    return np.concatenate(parts, axis=1)
 
 
 def _standardise_latent(parameters: Parameters, index: int) -> Parameters:

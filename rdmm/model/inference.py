@@ -1,15 +1,18 @@
-"""What a model says about each row of a table. NaN marks a gap."""
+"""What a model says about each row of a table.
+
+A row holds its measurements and then the codes of its categories. NaN marks a gap.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import entr
 
 from rdmm.errors import InputError
-from rdmm.model.blocks import iter_blocks
+from rdmm.model.blocks import Block, iter_blocks
 from rdmm.model.parameters import Array, Parameters
 from rdmm.model.posterior import BlockPosterior, Evaluator
 
@@ -25,8 +28,10 @@ class RowPosterior:
     ----------
     log_density : (n,)
     responsibilities : (n, S)
-    distances : (n, S) squared Mahalanobis distances over the observed cells
-    n_observed : (n,) cells of each row that are not gaps
+    distances : (n, S) squared Mahalanobis distances over the observed measurements, with what
+        their ties add
+    n_observed : (n,) measurements of each row that are not gaps
+    has_values : (n,) False for a row of nothing but gaps
     precision_weights : (n,) E[W | y]
     n_clusters : components of the first layer
     """
@@ -35,6 +40,7 @@ class RowPosterior:
     responsibilities: Array
     distances: Array
     n_observed: Array
+    has_values: Array
     precision_weights: Array
     n_clusters: int
 
@@ -57,18 +63,31 @@ class RowPosterior:
 
     def criterion(self, name: str, n_parameters: int) -> float:
         """AIC, BIC or ICL, by its name in lower case. Rows without values do not count."""
-        counted = self.n_observed > 0
+        counted = self.has_values
         price = 2.0 if name == "aic" else np.log(max(counted.sum(), 1))
         entropy = entr(self.responsibilities[counted]).sum() if name == "icl" else 0.0
         return float(price * n_parameters + 2 * (entropy - self.log_density.sum()))
 
 
 def infer(parameters: Parameters, data: Array) -> RowPosterior:
+    """Densities and responsibilities are the mixture's own. Distances and weights add ties."""
+    return _gather(parameters, data, _posteriors(parameters, data))
+
+
+def infer_as_fitted(parameters: Parameters, data: Array, blocks: Iterable[Block]) -> RowPosterior:
+    """The posterior that EM works with on these blocks of the data: their ties enter all of it."""
+    evaluator = Evaluator(parameters)
+    return _gather(parameters, data, ((item.rows, evaluator, evaluator(item)) for item in blocks))
+
+
+def _gather(
+    parameters: Parameters, data: Array, parts: Iterable[tuple[Array, Evaluator, BlockPosterior]]
+) -> RowPosterior:
     n_rows, n_pathways = len(data), len(parameters.nu)
     log_density, weights = np.empty(n_rows), np.empty(n_rows)
     responsibilities, distances = np.empty((n_rows, n_pathways)), np.empty((n_rows, n_pathways))
     n_observed = np.empty(n_rows, dtype=int)
-    for rows, evaluator, posterior in _posteriors(parameters, data):
+    for rows, evaluator, posterior in parts:
         log_density[rows] = posterior.log_density
         responsibilities[rows] = posterior.responsibilities.reshape(n_pathways, -1).T
         distances[rows] = posterior.distances.reshape(n_pathways, -1).T
@@ -76,8 +95,11 @@ def infer(parameters: Parameters, data: Array) -> RowPosterior:
         weights[rows] = evaluator.tails.row_weights(
             posterior.responsibilities, posterior.distances, posterior.n_observed
         )
+    has_values = (n_observed > 0) | ~np.isnan(data[:, parameters.n_features :]).all(axis=1)
     n_clusters = parameters.architecture.n_components[0]
-    return RowPosterior(log_density, responsibilities, distances, n_observed, weights, n_clusters)
+    return RowPosterior(
+        log_density, responsibilities, distances, n_observed, has_values, weights, n_clusters
+    )
 
 
 def latent_means(
@@ -106,7 +128,10 @@ def latent_means(
 
 
 def impute(parameters: Parameters, data: Array) -> Array:
-    """A copy of the data with each gap replaced by its mean given the rest of its row."""
+    """A copy of the data with each gap filled from the rest of its row.
+
+    A measurement gets its conditional mean, and a category its most probable level.
+    """
     filled = np.array(data, dtype=float)
     partial = np.flatnonzero(np.isnan(filled).any(axis=1))
     first = parameters.layers[0]
@@ -114,6 +139,10 @@ def impute(parameters: Parameters, data: Array) -> Array:
     for rows, _, posterior in _posteriors(parameters, filled[partial]):
         latent = np.einsum("ktb,ktrb->krb", posterior.responsibilities, posterior.latent)
         expected = np.tensordot(latent, coefficients, axes=([0, 1], [0, 2]))
+        if parameters.categories is not None:
+            shares = posterior.responsibilities.sum(axis=1).T
+            likeliest = [(shares @ own).argmax(axis=1) for own in parameters.categories.by_column]
+            expected = np.column_stack([expected, *likeliest])
         given = filled[partial[rows]]
         filled[partial[rows]] = np.where(np.isnan(given), expected, given)
     return filled
@@ -139,5 +168,9 @@ def _posteriors(
             )
         return shifted
 
-    for block in iter_blocks(data, parameters.architecture, recentre):
-        yield block.rows, evaluator, evaluator(block)
+    for block in iter_blocks(data, parameters.architecture, recentre, None, parameters.n_levels):
+        posterior = evaluator(block)
+        if parameters.ties is not None:
+            variances = parameters.ties.variances_of(data[block.rows, : parameters.n_features])
+            posterior.distances[:] += evaluator.tie_distances(variances.T)[:, None]
+        yield block.rows, evaluator, posterior

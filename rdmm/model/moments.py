@@ -62,7 +62,7 @@ def cluster_means(parameters: Parameters) -> Array:
     """Each first-layer cluster's centre, shape (K₁, p): the weighted mean of its pathways'."""
     first = parameters.layers[0]
     shares = parameters.pathway_weights.reshape(len(first.weights), -1, 1)
-    means = pathway_means(parameters).reshape(len(first.weights), -1, parameters.n_features)
+    means = pathway_means(parameters).reshape(*shares.shape[:2], parameters.n_features)
     return np.asarray((shares * means).sum(axis=1) / first.weights[:, None])
 
 
@@ -71,7 +71,9 @@ def pathway_variances(parameters: Parameters) -> Array:
     first = parameters.layers[0]
     loadings = first.loadings[:, None]
     common = ((loadings @ branch_moments(parameters.layers)[0][1]) * loadings).sum(axis=3)
-    return (common + first.noise_variances[:, None]).reshape(-1, parameters.n_features)
+    return (common + first.noise_variances[:, None]).reshape(
+        len(parameters.nu), parameters.n_features
+    )
 
 
 def pathway_distributions(parameters: Parameters) -> PathwayDistributions:
@@ -87,10 +89,10 @@ def pathway_distributions(parameters: Parameters) -> PathwayDistributions:
 
 def _output_means(layer: Layer, means: Array) -> Array:
     outputs = means @ layer.loadings.mT + layer.means[:, None]
-    return outputs.reshape(-1, outputs.shape[2])
+    return outputs.reshape(len(layer.means) * len(means), outputs.shape[2])
 
 
 def _output_scales(layer: Layer, scales: Array) -> Array:
     loadings = layer.loadings[:, None]
     outputs = loadings @ scales @ loadings.mT + layer.noise_matrices[:, None]
-    return outputs.reshape(-1, *outputs.shape[2:])
+    return outputs.reshape(len(layer.means) * len(scales), *outputs.shape[2:])

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdmm.errors import InputError
+from rdmm.model.columns.categories import Categories
+from rdmm.model.columns.ties import Ties
 from rdmm.model.tails import Tails, tails_of
 
 Array: TypeAlias = NDArray[Any]
@@ -220,10 +222,17 @@ class Parameters:
         From the data downwards.
     nu : ndarray of shape (S,)
         Each pathway's degrees of freedom; infinite for the Gaussian model.
+    categories : Categories, optional
+        Each cluster's probabilities for the categorical columns, if there are any.
+    ties : Ties, optional
+        How roughly the tied values of the fitted table are known, if it had any. They lengthen
+        distances, and so lower weights, but do not enter the density.
     """
 
     layers: tuple[Layer, ...]
     nu: Array
+    categories: Categories | None = None
+    ties: Ties | None = None
 
     @property
     def architecture(self) -> Architecture:
@@ -235,8 +244,13 @@ class Parameters:
 
     @property
     def n_features(self) -> int:
-        """The number of variables, p."""
+        """The number of measurements, p."""
         return int(self.layers[0].means.shape[1])
+
+    @property
+    def n_levels(self) -> Array | None:
+        """The levels of each categorical column, shape (c,); None without any."""
+        return None if self.categories is None else self.categories.n_levels
 
     @property
     def tails(self) -> Tails:
@@ -290,4 +304,6 @@ class Parameters:
         """
         nu = self.nu.reshape(self.architecture.n_components).take(components, axis=index)
         kept = self.with_layer(index, self.layers[index].select(components))
+        if index == 0 and self.categories is not None:
+            kept = replace(kept, categories=self.categories.select(components))
         return replace(kept, nu=nu.ravel())

@@ -12,6 +12,7 @@ import numpy as np
 
 from rdmm.errors import InputError
 from rdmm.model.blocks import Block
+from rdmm.model.columns.categories import log_chances, log_table
 from rdmm.model.conditionals import layer_conditionals
 from rdmm.model.parameters import Array, Parameters
 from rdmm.model.tails import tails_of
@@ -57,6 +58,7 @@ class Evaluator:
             roots = np.linalg.cholesky(first.noise)
             self._whitening = np.linalg.inv(roots)
             noise_log_det = 2 * np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)
+            self._inverse_noise = np.square(self._whitening).sum(axis=1)
             self._projection = conditional.projection
         else:
             self._inverse_noise = 1 / first.noise
@@ -77,6 +79,8 @@ class Evaluator:
         self._log_constant = self._normaliser(
             (log_det + self._prior_log_det)[:, :, None], parameters.n_features
         )
+        if parameters.categories is not None:
+            self._log_table = log_table(parameters.categories)
 
     def __call__(self, block: Block) -> BlockPosterior:
         n_observed: Array | int
@@ -92,10 +96,16 @@ class Evaluator:
 
         joint, kernel_term = self.tails.log_kernel(distances, n_observed)
         joint += log_constant
+        if block.slots is not None:
+            joint += log_chances(self._log_table, block.slots)[:, None]
         log_density = _mix(joint)
         return BlockPosterior(
             log_density, joint, distances, kernel_term, latent, row_roots, n_observed
         )
+
+    def tie_distances(self, variances: Array) -> Array:
+        """What the variances (p, B) of tied values add to d², shape (K, B)."""
+        return np.asarray(self._inverse_noise @ variances)
 
     def precision_means(self, posterior: BlockPosterior) -> Array:
         """E[W | y, pathway], shape (K, T, B)."""
@@ -119,6 +129,8 @@ class Evaluator:
         if first.has_full_noise:
             whitened = self._whitening @ (block.values[1:] - first.means[:, :, None])
             noise_distance = np.einsum("kpb,kpb->kb", whitened, whitened)
+            if block.has_ties:
+                noise_distance += self.tie_distances(block.tie_variances)
         else:
             noise_distance = self._inverse_noise @ block.squares
             noise_distance += projected[:, -1]
@@ -147,7 +159,7 @@ class Evaluator:
         noise_distance += (pull * first.means) @ observed
         per_variable = projector[:, :, None] * first.loadings.mT[:, None]
         information = per_variable.reshape(-1, len(observed)) @ observed
-        information = information.reshape(n_components, 1, n_factors, n_factors, -1)
+        information = information.reshape(n_components, 1, n_factors, n_factors, len(block.rows))
         roots, log_det = _inverse_roots(information + conditional.prior_precision[..., None])
 
         shifted = projected[:, None] + conditional.prior_shift[:, :, None]
@@ -179,7 +191,7 @@ def _inverse_roots(precision: Array) -> tuple[Array, Array]:
     """
     size = precision.shape[2]
     roots = np.zeros_like(precision)
-    log_det = np.zeros_like(precision[:, :, 0, 0])
+    log_det = np.zeros((*precision.shape[:2], precision.shape[4]))
     for k in range(size):
         pivot = precision[:, :, k, k]
         log_det += np.log(pivot)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from rdmm.model.columns.categories import draw_codes
 from rdmm.model.parameters import Array, Parameters
 from rdmm.model.tails import tails_of
 
 
 def sample(parameters: Parameters, n_rows: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Independent rows (n, p) and the pathway (n,) that each followed."""
+    """Independent rows (n, p + c) and the pathway (n,) that each followed."""
     architecture = parameters.architecture
     pathways = rng.choice(architecture.n_pathways, size=n_rows, p=parameters.pathway_weights)
     spread = tails_of(parameters.nu[pathways, None]).draw_spreads(rng)
@@ -26,4 +27,6 @@ def sample(parameters: Parameters, n_rows: int, rng: np.random.Generator) -> tup
                 outputs[rows] *= np.sqrt(noise)
             outputs[rows] += layer.means[component] + values[rows] @ layer.loadings[component].T
         values = outputs
+    if parameters.categories is not None:
+        values = np.column_stack([values, draw_codes(parameters.categories, choices[0], rng)])
     return values, pathways

@@ -1,4 +1,4 @@
-"""Rules that choose latent dimensions from the data."""
+"""Rules that choose latent dimensions from the data, and say which the data allow."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ import math
 
 import numpy as np
 
+from rdmm.errors import InputError
 from rdmm.fitting.health import safe_nu
 from rdmm.fitting.starts.directions import leading_directions, shrink_rows
-from rdmm.model.parameters import Array
+from rdmm.model.parameters import Architecture, Array
 
 # Each factor costs p loadings in every cluster, and a wide table would go on offering more.
 MAX_AUTO_FACTORS = 8
@@ -51,3 +52,19 @@ def count_factors(rows: Array, labels: Array, rng: np.random.Generator) -> int:
 def tapering_dims(first: int, depth: int) -> tuple[int, ...]:
     """Dimensions that halve from layer to layer, leaving room for the layers below."""
     return tuple(max(first >> layer, depth - layer) for layer in range(depth))
+
+
+def check_shape(shape: Architecture, n_features: int, n_rows: int, has_categories: bool) -> None:
+    """Categories let a table do without factors, which take two measurements."""
+    if n_features > 1 or not has_categories:
+        shape.validate(n_features, n_rows)
+    elif shape.latent_dims != (0,) or shape.depth > 1:
+        raise InputError(
+            f"Layers and latent dimensions describe measurements, and need at least two, but the "
+            f"data have {n_features}. Give only the number of clusters."
+        )
+    elif n_rows < shape.min_rows:
+        raise InputError(
+            f"Too few rows: {shape.n_components[0]} cluster(s) need at least {shape.min_rows}, but "
+            f"the data have {n_rows} sample(s). Add rows, or use fewer clusters."
+        )

@@ -30,7 +30,7 @@ def leading_directions(rows: Array, count: int) -> tuple[Array, Array]:
     for _ in range(_POWER_STEPS):
         basis = np.linalg.qr(rows.T @ (rows @ basis))[0]
     scores = rows @ basis
-    values, vectors = np.linalg.eigh(scores.T @ scores / len(rows))
+    values, vectors = np.linalg.eigh(scores.T @ scores / len(scores))
     found = min(count, width)
     variances, directions = np.zeros(count), np.zeros((rows.shape[1], count))
     variances[:found] = np.maximum(values[::-1][:found], 0.0)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from rdmm.fitting.problem import Problem
 from rdmm.fitting.starts.directions import leading_directions, shrink_rows
 from rdmm.model.canonical import turn_towards
 from rdmm.model.inference import infer, latent_means
@@ -18,6 +19,16 @@ NU_START = 10.0
 _MIN_NOISE_SHARE = 0.1
 # EM goes on from these axes, so they need only be near the varimax ones.
 _VARIMAX_STEPS = 15
+
+
+def first_layer_from_labels(problem: Problem, labels: Array, n_factors: int) -> Parameters:
+    """A model of one layer, from a partition of the sample."""
+    size = problem.settings.n_components[0]
+    floors = np.maximum(problem.column_floors, problem.mean_tie_variances)
+    layer = layer_from_labels(problem.filled_sample, labels, size, n_factors, floors)
+    levels = problem.levels
+    categories = None if levels is None else levels.from_labels(problem.sample_codes, labels, size)
+    return Parameters((layer,), np.full(size, NU_START), categories)
 
 
 def layer_from_labels(
@@ -34,7 +45,7 @@ def layer_from_labels(
     variances = np.maximum(variances, _MIN_NOISE_SHARE * weights @ variances) + floor
 
     loadings = np.empty((n_components, rows.shape[1], n_factors))
-    for component, residual in enumerate(residuals):
+    for component, residual in enumerate(residuals if n_factors else ()):
         spread = np.sqrt(variances[component])
         strengths, directions = leading_directions(residual / spread, n_factors)
         rest = max(rows.shape[1] - strengths.sum(), 0.0) / (rows.shape[1] - n_factors)
@@ -63,7 +74,8 @@ def deepest_scores(parameters: Parameters, rows: Array) -> Array:
 
 
 def append_layer(parameters: Parameters, layer: Layer) -> Parameters:
-    return Parameters((*parameters.layers, layer), np.repeat(parameters.nu, len(layer.weights)))
+    nu = np.repeat(parameters.nu, len(layer.weights))
+    return replace(parameters, layers=(*parameters.layers, layer), nu=nu)
 
 
 def _varimax(loadings: Array) -> Array:

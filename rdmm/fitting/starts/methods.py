@@ -9,17 +9,18 @@ import numpy as np
 
 from rdmm.errors import InputError
 from rdmm.fitting.problem import Problem
-from rdmm.fitting.starts.dimensions import count_factors, tapering_dims
+from rdmm.fitting.starts.consensus import consensus
+from rdmm.fitting.starts.dimensions import check_shape, count_factors, tapering_dims
 from rdmm.fitting.starts.kmeans import kmeans
 from rdmm.fitting.starts.layers import (
-    NU_START,
     append_layer,
     deepest_scores,
+    first_layer_from_labels,
     layer_from_labels,
     share_factors,
 )
-from rdmm.fitting.starts.partitions import partitions, random_partition, row_views
-from rdmm.fitting.starts.race import FIRST_LAYER_STARTS, Entrant, race_first_layer, race_next_layer
+from rdmm.fitting.starts.partitions import partitions, plain_view, random_partition, sample_views
+from rdmm.fitting.starts.race import STARTS_PER_VIEW, Entrant, race_first_layer, race_next_layer
 from rdmm.model.counting import count_parameters
 from rdmm.model.parameters import Architecture, Array, Parameters
 
@@ -53,19 +54,38 @@ def make_starts(problem: Problem) -> list[Start]:
 
 def _race_all_layers(problem: Problem) -> Entrant:
     settings = problem.settings
-    count = settings.n_init or FIRST_LAYER_STARTS
-    views = row_views(problem.filled_sample, settings.n_components[0])
-    candidates = partitions(views, settings.n_components[0], count, problem.rng)
-    dims = settings.latent_dims or _choose_dims(problem, candidates[0])
-    winner = race_first_layer(problem, candidates, dims[0])
+    winner, dims = _agreed_first_layer(problem) or _raced_first_layer(problem)
     for n_components, n_factors in zip(settings.n_components[1:], dims[1:], strict=True):
         winner = race_next_layer(problem, winner.run.parameters, n_components, n_factors)
     return _deepen(problem, winner) if settings.choose_depth else winner
 
 
+def _raced_first_layer(problem: Problem) -> tuple[Entrant, tuple[int, ...]]:
+    settings, views = problem.settings, sample_views(problem)
+    count = settings.n_init or STARTS_PER_VIEW * len(views)
+    candidates = partitions(views, settings.n_components[0], count, problem.rng)
+    dims = settings.latent_dims or _choose_dims(problem, candidates[0])
+    return race_first_layer(problem, candidates, dims[0]), dims
+
+
+def _agreed_first_layer(problem: Problem) -> tuple[Entrant, tuple[int, ...]] | None:
+    """For a wide table in one unit, the start on which its variables agree, unless it degenerates.
+
+    With more variables than rows, a cluster learns its own rows by heart. EM then moves hardly any,
+    and the likelihood is a poor judge of partitions.
+    """
+    settings = problem.settings
+    if not settings.shared_unit or problem.n_features <= len(problem.sample):
+        return None
+    labels = consensus(problem.comparable_sample, settings.n_components[0], problem.rng)
+    dims = settings.latent_dims or _choose_dims(problem, labels)
+    entrant = race_first_layer(problem, [labels], dims[0])
+    return None if entrant.is_degenerate else (entrant, dims)
+
+
 def _deepen(problem: Problem, winner: Entrant) -> Entrant:
     """Add layers of two components for as long as each lowers BIC."""
-    n_rows, n_features = problem.sample.shape
+    n_rows, n_features = len(problem.sample), problem.n_features
 
     def bic(entrant: Entrant) -> float:
         size = count_parameters(entrant.run.parameters.architecture, n_features)
@@ -85,7 +105,7 @@ def _deepen(problem: Problem, winner: Entrant) -> Entrant:
 
 def _from_partitions(problem: Problem, init: str | Array, count: int) -> list[Parameters]:
     """One partition for each layer and no trial runs, as in the published algorithm."""
-    settings, rows, rng = problem.settings, problem.filled_sample, problem.rng
+    settings, rows, rng = problem.settings, plain_view(problem), problem.rng
     split = random_partition if isinstance(init, str) and init == "random" else kmeans
     n_clusters = settings.n_components[0]
     if isinstance(init, str):
@@ -100,8 +120,7 @@ def _from_partitions(problem: Problem, init: str | Array, count: int) -> list[Pa
     dims = settings.latent_dims or _choose_dims(problem, firsts[0])
     made = []
     for labels in firsts:
-        first = layer_from_labels(rows, labels, n_clusters, dims[0], problem.column_floors)
-        parameters = Parameters((first,), np.full(n_clusters, NU_START))
+        parameters = first_layer_from_labels(problem, labels, dims[0])
         for size, n_factors in zip(settings.n_components[1:], dims[1:], strict=True):
             parameters = share_factors(parameters)
             scores = deepest_scores(parameters, problem.sample)
@@ -113,6 +132,8 @@ def _from_partitions(problem: Problem, init: str | Array, count: int) -> list[Pa
 
 
 def _choose_dims(problem: Problem, labels: Array) -> tuple[int, ...]:
+    if problem.n_features < 2:
+        return (0,)
     first = count_factors(problem.filled_sample, labels, problem.rng)
     components = problem.settings.n_components
     while True:
@@ -124,10 +145,15 @@ def _choose_dims(problem: Problem, labels: Array) -> tuple[int, ...]:
 
 def _check_model(problem: Problem, model: Parameters) -> None:
     settings, shape = problem.settings, model.architecture
-    if model.n_features != problem.data.shape[1]:
+    if model.n_features != problem.n_features:
         raise InputError(
             f"The model in init has {model.n_features} variables, but the data have "
-            f"{problem.data.shape[1]}. Start from a model of the same columns."
+            f"{problem.n_features}. Start from a model of the same columns."
+        )
+    if not np.array_equal(np.asarray(model.n_levels), np.asarray(problem.n_levels)):
+        raise InputError(
+            "The model in init does not have the categories of the data. Start from a model of the "
+            "same columns, with the same levels."
         )
     given = shape.n_components[:1] if settings.choose_depth else shape.n_components
     if given != settings.n_components or settings.latent_dims not in (None, shape.latent_dims):
@@ -135,4 +161,4 @@ def _check_model(problem: Problem, model: Parameters) -> None:
             f"The model in init has the architecture {shape}, which is not the one asked for. "
             "Give the same n_components and latent_dims."
         )
-    shape.validate(model.n_features, len(problem.data))
+    check_shape(shape, model.n_features, len(problem.data), problem.levels is not None)

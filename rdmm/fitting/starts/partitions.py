@@ -8,6 +8,8 @@ from itertools import cycle, islice
 import numpy as np
 from scipy.stats import rankdata
 
+from rdmm.fitting.problem import Problem
+from rdmm.fitting.starts.categories import category_scores
 from rdmm.fitting.starts.directions import leading_directions, shrink_rows
 from rdmm.fitting.starts.kmeans import kmeans
 from rdmm.model.parameters import Array
@@ -28,6 +30,36 @@ _LEAST_VARIANCE_SHARE = 1e-9
 _TINY_VARIANCE = 1e-300
 # Partitions that agree on this share of the rows lead to the same optimum.
 _SAME = 0.97
+# Gives ranks a variance of 1/2, which is that of a balanced yes/no answer in the scores.
+_RANK_SCALE = 6**0.5
+
+
+def sample_views(problem: Problem) -> list[Array]:
+    """Views of the measurements, then of measurements and categories, then of categories.
+
+    Measurements lead because a category such as sex always offers a clean split, which has to be
+    clearly better to win.
+    """
+    n_groups = problem.settings.n_components[0]
+    views = row_views(problem.comparable_sample, n_groups) if problem.n_features else []
+    if problem.levels is None:
+        return views
+    scores = category_scores(problem.sample_codes, problem.levels, n_groups + _SPARE_DIRECTIONS)
+    leading = scores[:, : max(n_groups - 1, 1)]
+    if not views:
+        return [scores, leading, shrink_rows(scores, _SPHERE_QUANTILE), _whiten(scores, n_groups)]
+    ranks, shrunk = views[:2]
+    joint = [np.column_stack([rows, scores]) for rows in (ranks * _RANK_SCALE, shrunk)]
+    return [*views, *joint, scores, leading]
+
+
+def plain_view(problem: Problem) -> Array:
+    """The one view of the published algorithm, with any categories beside the measurements."""
+    if problem.levels is None:
+        return problem.comparable_sample
+    count = problem.settings.n_components[0] + _SPARE_DIRECTIONS
+    scores = category_scores(problem.sample_codes, problem.levels, count)
+    return np.column_stack([problem.comparable_sample, scores])
 
 
 def row_views(rows: Array, n_groups: int) -> list[Array]:

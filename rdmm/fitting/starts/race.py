@@ -12,20 +12,19 @@ from rdmm.fitting.problem import Problem
 from rdmm.fitting.progress import FIRST_RACE_DONE, RACES_DONE
 from rdmm.fitting.settings import DEFAULT_NU_BOUNDS
 from rdmm.fitting.starts.layers import (
-    NU_START,
     append_layer,
     deepest_scores,
+    first_layer_from_labels,
     layer_from_labels,
     share_factors,
 )
 from rdmm.fitting.starts.partitions import partitions, score_views
 from rdmm.fitting.steps.loops import Run, run_exact
 from rdmm.model.canonical import information
-from rdmm.model.inference import infer
 from rdmm.model.parameters import Array, Parameters
 
-# Two for each of the five views of the rows: its tightest partition, and a single try.
-FIRST_LAYER_STARTS = 10
+# Each view of the rows gives its tightest partition, and a single try.
+STARTS_PER_VIEW = 2
 # Factor scores have few dimensions and only two views, so they offer fewer distinct partitions.
 _DEEPER_STARTS = 5
 # A race only has to rank its starts. The winner is run to convergence afterwards.
@@ -45,20 +44,19 @@ class Entrant:
     run: Run
     soundness: tuple[bool, ...]
 
+    @property
+    def is_degenerate(self) -> bool:
+        return not self.soundness[0]
+
 
 def race_first_layer(problem: Problem, candidates: Sequence[Array], n_factors: int) -> Entrant:
-    rows, settings = problem.filled_sample, problem.settings
-    n_clusters = settings.n_components[0]
+    n_clusters = problem.settings.n_components[0]
     # A group too small for its factors could only make a degenerate run.
     viable = [c for c in candidates if np.bincount(c, minlength=n_clusters).min() > n_factors + 1]
     starts = [
-        Parameters(
-            (layer_from_labels(rows, labels, n_clusters, n_factors, problem.column_floors),),
-            np.full(n_clusters, NU_START),
-        )
-        for labels in viable or candidates
+        first_layer_from_labels(problem, labels, n_factors) for labels in viable or candidates
     ]
-    return _first_near_best(_race(problem, starts, "first layer", FIRST_RACE_DONE), problem.sample)
+    return _first_near_best(problem, _race(problem, starts, "first layer", FIRST_RACE_DONE))
 
 
 def race_next_layer(
@@ -77,17 +75,17 @@ def race_next_layer(
     return max(entrants, key=lambda entrant: entrant.run.log_likelihood)
 
 
-def _first_near_best(entrants: Sequence[Entrant], rows: Array) -> Entrant:
+def _first_near_best(problem: Problem, entrants: Sequence[Entrant]) -> Entrant:
     """The earliest entrant within one standard error of the highest likelihood.
 
     On few rows an odd partition can gain a little by chance. Entrants come in order of how
     resistant their view is, so a later one has to be clearly better.
     """
     best = max(entrants, key=lambda entrant: entrant.run.log_likelihood)
-    reference = infer(best.run.parameters, rows).log_density
+    reference = problem.sample_posterior(best.run.parameters).log_density
     for entrant in entrants[: entrants.index(best)]:
-        losses = reference - infer(entrant.run.parameters, rows).log_density
-        if losses.mean() < min(losses.std() / np.sqrt(len(rows)), _MOST_EXCUSED_PER_ROW):
+        losses = reference - problem.sample_posterior(entrant.run.parameters).log_density
+        if losses.mean() < min(losses.std() / np.sqrt(len(losses)), _MOST_EXCUSED_PER_ROW):
             return entrant
     return best
 
@@ -99,13 +97,15 @@ def _race(problem: Problem, starts: Sequence[Parameters], phase: str, goal: floa
     """
     architecture = starts[0].architecture
     blocks = problem.sample_blocks(architecture)
-    n_rows, n_features = problem.sample.shape
-    one_nu = np.zeros(architecture.n_pathways, dtype=int)
+    n_rows, n_features = len(problem.sample), problem.n_features
+    shared_unit = problem.settings.shared_unit
+    one_nu = np.zeros(architecture.n_pathways, dtype=int) if n_features else None
 
     def run(number: int, start: Parameters) -> Entrant:
         # A collapse would decide the race, so ν stays where the smallest cluster is safe.
+        # With a shared unit no row can be fitted exactly, so every ν is safe.
         size = n_rows * start.layers[0].weights.min()
-        needed = safe_nu(size, architecture.latent_dims[0], n_features)
+        needed = 0.0 if shared_unit else safe_nu(size, architecture.latent_dims[0], n_features)
         low = float(np.clip(needed, *DEFAULT_NU_BOUNDS))
         constraints = problem.constraints(one_nu, (low, DEFAULT_NU_BOUNDS[1]))
         report = problem.monitor.reporter(number, phase, goal, problem.rows_per_sample_row)

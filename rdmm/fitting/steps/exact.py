@@ -16,6 +16,7 @@ from rdmm.fitting.steps.statistics import (
     Regression,
     Sums,
     latent_regression,
+    level_sums,
     observation_sums,
 )
 from rdmm.model.blocks import Block
@@ -78,4 +79,5 @@ def _block_sums(evaluator: Evaluator, block: Block) -> Sums:
         evaluator.log_precision_sums(posterior, counts),
         gram,
         observation_sums(block, first_counts, first_gram, weighted.sum(axis=1), full_noise),
+        level_sums(block, shares, evaluator.parameters),
     )

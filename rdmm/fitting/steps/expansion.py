@@ -72,6 +72,7 @@ def _rescale_precisions(sums: Sums, scales: Array) -> Sums:
             first.cross / by_matrix,
             first.squares / (by_row if first.squares.ndim == 2 else by_matrix),
         ),
+        sums.levels,
     )
 
 

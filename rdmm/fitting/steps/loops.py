@@ -32,7 +32,11 @@ _ROUNDING = 1e-10
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """Where a loop ended. The likelihood and the counts (K, T) belong to ``parameters``."""
+    """Where a loop ended. The likelihood and the counts (K, T) belong to ``parameters``.
+
+    Here and in the trace, the likelihood is the one that EM raises: it takes tied values as
+    rough, and has paid the penalty of the constraints.
+    """
 
     parameters: Parameters
     log_likelihood: float
@@ -50,9 +54,9 @@ class Sampling:
     average: bool
 
 
-def evaluate(parameters: Parameters, blocks: Sequence[Block]) -> Run:
-    sums = exact_sums(Evaluator(parameters), blocks)
-    return Run(parameters, sums.log_likelihood, sums.counts)
+def _penalised(sums: Sums, parameters: Parameters, constraints: Constraints) -> Sums:
+    penalty = constraints.penalty(parameters)
+    return replace(sums, log_likelihood=sums.log_likelihood - penalty) if penalty else sums
 
 
 def run_exact(
@@ -67,7 +71,7 @@ def run_exact(
 
     def expect(parameters: Parameters) -> tuple[Evaluator, Sums]:
         evaluator = Evaluator(parameters)
-        return evaluator, exact_sums(evaluator, blocks)
+        return evaluator, _penalised(exact_sums(evaluator, blocks), parameters, constraints)
 
     evaluator, sums = expect(start)
     history = [sums.log_likelihood]
@@ -127,7 +131,7 @@ def run_stochastic(
         growth = min(iteration / min(sampling.burn_in + _STOCHASTIC_WINDOW, max_iter or 1), 1.0)
         n_draws = round(first_draws * (last_draws / first_draws) ** growth)
         evaluator = Evaluator(parameters)
-        sums = stochastic_sums(evaluator, blocks, n_draws, rng)
+        sums = _penalised(stochastic_sums(evaluator, blocks, n_draws, rng), parameters, constraints)
         history.append(sums.log_likelihood)
 
         # The burn-in's best iterate is kept only until a later one exists, in case of a stop.
@@ -147,7 +151,9 @@ def run_stochastic(
 
     assert best is not None
     if n_retained and sampling.average:
-        best = evaluate(unflatten(np.asarray(total) / n_retained, start, constraints), blocks)
+        mean = unflatten(np.asarray(total) / n_retained, aligned, constraints)
+        sums = _penalised(exact_sums(Evaluator(mean), blocks), mean, constraints)
+        best = Run(mean, sums.log_likelihood, sums.counts)
     return replace(best, n_iter=iteration, converged=converged)
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rdmm.fitting.steps.degrees import pooled_mean, update_nu
+from rdmm.fitting.steps.levels import LevelPrior
 from rdmm.fitting.steps.statistics import Regression, Sums
 from rdmm.model.parameters import Array, Layer, Parameters
 
@@ -29,15 +30,23 @@ class Constraints:
     column_floors : (p,) the least noise variance of each variable
     min_noise : the same for every latent coordinate
     nu_groups : (S,) which pathways share ν; None when it is not estimated
+    levels : None without categories
     """
 
     column_floors: Array
     min_noise: float
     nu_groups: Array | None
     nu_bounds: tuple[float, float]
+    levels: LevelPrior | None = None
 
     def floor(self, layer: int) -> Array | float:
         return self.min_noise if layer else self.column_floors
+
+    def penalty(self, parameters: Parameters) -> float:
+        """What the M-step takes from the log-likelihood before it maximises it."""
+        if self.levels is None or parameters.categories is None:
+            return 0.0
+        return self.levels.penalty(parameters.categories)
 
 
 def maximise(
@@ -48,11 +57,12 @@ def maximise(
         _regress(regression, counts / counts.sum(), constraints.floor(index))
         for index, (regression, counts) in enumerate(zip(regressions, weights, strict=True))
     )
+    categories = None if constraints.levels is None else constraints.levels.estimate(sums.levels)
     if constraints.nu_groups is None:
-        return Parameters(layers, current.nu)
+        return Parameters(layers, current.nu, categories)
     totals = sums.precisions - sums.log_precisions
     gaps = pooled_mean(constraints.nu_groups, totals, sums.counts) - 1
-    return Parameters(layers, update_nu(gaps, constraints.nu_bounds))
+    return Parameters(layers, update_nu(gaps, constraints.nu_bounds), categories)
 
 
 def floor_noise(noise: Array, floor: Array | float) -> Array:

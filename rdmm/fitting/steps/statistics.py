@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from rdmm.model.blocks import Block
-from rdmm.model.parameters import Array
+from rdmm.model.columns.categories import count_levels
+from rdmm.model.parameters import Array, Parameters
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +45,11 @@ class Sums:
 
     Attributes
     ----------
-    log_likelihood : of the parameters that the pass used
+    log_likelihood : of the parameters that the pass used, with tied values taken as rough
     counts, precisions, log_precisions : (K, T) Σ τ, Σ τ E[W] and Σ τ E[log W]
     latent_gram : (K, T, m, m) Σ τ W z̃ z̃ᵀ, where z̃ stacks 1 and the latent vectors
     observations : the first layer's regression
+    levels : (K, L) Σ τ at each level of the categories
     """
 
     log_likelihood: float
@@ -54,6 +58,7 @@ class Sums:
     log_precisions: Array
     latent_gram: Array
     observations: Regression
+    levels: Array
 
     def __add__(self, other: Sums) -> Sums:
         return Sums(
@@ -63,6 +68,7 @@ class Sums:
             self.log_precisions + other.log_precisions,
             self.latent_gram + other.latent_gram,
             self.observations + other.observations,
+            self.levels + other.levels,
         )
 
 
@@ -76,8 +82,12 @@ def observation_sums(
     """
     n_components, width, n_rows = weighted_latent.shape
     values, weights = block.values[1:], weighted_latent[:, 0]
-    cross = (weighted_latent.reshape(-1, n_rows) @ values.T).reshape(n_components, width, -1)
+    cross = (weighted_latent.reshape(-1, n_rows) @ values.T).reshape(
+        n_components, width, len(values)
+    )
     squares = (values * weights[:, None]) @ values.T if full_noise else weights @ block.squares.T
+    if full_noise and block.has_ties:
+        squares += (weights @ block.tie_variances.T)[:, :, None] * np.eye(len(values))
     if block.observed is None:
         return Regression(counts[:, None], gram[:, None], cross, squares)
     observed = block.observed.astype(float)
@@ -85,6 +95,13 @@ def observation_sums(
     return Regression(
         counts @ observed.T, grams.reshape(n_components, -1, width, width), cross, squares
     )
+
+
+def level_sums(block: Block, shares: Array, parameters: Parameters) -> Array:
+    """Rows (K, L) at each level of the categories, from responsibilities (K, T, B)."""
+    if block.slots is None or parameters.n_levels is None:
+        return np.empty((len(shares), 0))
+    return count_levels(block.slots, shares.sum(axis=1), int(parameters.n_levels.sum()))
 
 
 def latent_regression(

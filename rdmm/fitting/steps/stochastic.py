@@ -16,6 +16,7 @@ from rdmm.fitting.steps.statistics import (
     Regression,
     Sums,
     latent_regression,
+    level_sums,
     observation_sums,
 )
 from rdmm.model.blocks import Block
@@ -128,4 +129,5 @@ def _block_sums(evaluator: Evaluator, sampler: _Sampler, block: Block, n_draws: 
         evaluator.log_precision_sums(posterior, counts),
         gram,
         observation_sums(block, first_counts, first_gram, weighted_latent, full_noise),
+        level_sums(block, shares, evaluator.parameters),
     )

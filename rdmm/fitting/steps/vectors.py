@@ -18,6 +18,8 @@ def flatten(parameters: Parameters, constraints: Constraints) -> Array:
     for layer in parameters.layers:
         free += [layer.means, layer.loadings]
         (free if layer.has_full_noise else positive).append(layer.noise)
+    if parameters.categories is not None:
+        positive.append(parameters.categories.probabilities)
     if constraints.nu_groups is not None:
         positive.append(parameters.nu)
     return np.concatenate([*free, np.log(np.concatenate(positive, axis=None))], axis=None)
@@ -46,8 +48,12 @@ def unflatten(vector: Array, like: Parameters, constraints: Constraints) -> Para
         noise = take(layer.noise, positive=True) if matrices is None else matrices
         noise = floor_noise(noise, constraints.floor(len(layers)))
         layers.append(Layer(weights / weights.sum(), means, loadings, noise))
+    categories = like.categories
+    if categories is not None and constraints.levels is not None:
+        values = take(categories.probabilities, positive=True)
+        categories = constraints.levels.categories(values, categories.differs)
     if constraints.nu_groups is None:
-        return Parameters(tuple(layers), like.nu)
+        return Parameters(tuple(layers), like.nu, categories)
     low, high = constraints.nu_bounds
     nu = np.minimum(np.maximum(take(like.nu, positive=True), low), high)
-    return Parameters(tuple(layers), nu[constraints.nu_groups])
+    return Parameters(tuple(layers), nu[constraints.nu_groups], categories)

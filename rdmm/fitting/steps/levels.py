@@ -1,0 +1,76 @@
+"""The M-step for categories, and the penalty that it pays.
+
+A column gets probabilities of its own in each cluster only if they earn their price in BIC.
+Otherwise all clusters share the table's frequencies, and the column has no say in who goes where.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rdmm.model.columns.categories import (
+    Categories,
+    count_levels,
+    normalised,
+    slots_of,
+    sum_by_column,
+)
+from rdmm.model.parameters import Array
+
+# Each cluster holds this many imaginary rows with the table's frequencies, so that a level it has
+# not seen is rare there and not impossible.
+_PRIOR_ROWS = 1.0
+# A gain below this is rounding, as with a single cluster.
+_LEAST_GAIN = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class LevelPrior:
+    """What is believed of c categorical columns, with L levels in all, before any clustering.
+
+    Attributes
+    ----------
+    n_levels : (c,)
+    frequencies : (L,) each level's share of its column's values
+    prices : (c,) the log-likelihood that BIC asks for one more cluster's probabilities
+    """
+
+    n_levels: Array
+    frequencies: Array
+    prices: Array
+
+    @classmethod
+    def of(cls, codes: Array, n_levels: Array) -> LevelPrior:
+        """From codes (n, c), with NaN in the gaps, in which every level occurs."""
+        counts = [
+            np.bincount(column[~np.isnan(column)].astype(int), minlength=size)
+            for column, size in zip(codes.T, n_levels, strict=True)
+        ]
+        prices = 0.5 * (n_levels - 1) * np.log([own.sum() for own in counts])
+        return cls(n_levels, normalised(np.concatenate(counts), n_levels), prices)
+
+    def estimate(self, counts: Array) -> Categories:
+        """The probabilities that maximise the penalised likelihood of these counts (K, L)."""
+        padded = counts + _PRIOR_ROWS * self.frequencies
+        own = normalised(padded, self.n_levels)
+        gains = sum_by_column((padded * np.log(own / self.frequencies)).sum(axis=0), self.n_levels)
+        return self.categories(own, gains > (len(counts) - 1) * self.prices + _LEAST_GAIN)
+
+    def from_labels(self, codes: Array, labels: Array, n_clusters: int) -> Categories:
+        members = np.equal.outer(np.arange(n_clusters), labels).astype(float)
+        counts = count_levels(slots_of(codes, self.n_levels), members, len(self.frequencies))
+        return self.estimate(counts)
+
+    def categories(self, values: Array, differs: Array) -> Categories:
+        """Probabilities in proportion to values (K, L) in the columns that differ."""
+        own = normalised(values, self.n_levels)
+        probabilities = np.where(np.repeat(differs, self.n_levels), own, self.frequencies)
+        return Categories(self.n_levels, probabilities, differs)
+
+    def penalty(self, categories: Categories) -> float:
+        """What the imaginary rows and the prices take from the log-likelihood."""
+        log_ratios = np.log(categories.probabilities / self.frequencies)
+        price = (len(log_ratios) - 1) * self.prices[categories.differs].sum()
+        return float(price - _PRIOR_ROWS * (log_ratios @ self.frequencies).sum())

@@ -1,0 +1,1 @@
+"""What a column can hold besides exact measurements: tied values, and categories."""
