@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar, cast
 import numpy as np
 import pandas as pd
 
+from rdmm.analysis.handover import cells_for, options_for
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
 from rdmm.model.inference import infer
 from rdmm.model.parameters import Architecture, Array, Parameters
@@ -51,7 +52,7 @@ class FitResult:
     distances : ndarray of shape (n_rows,)
         The squared Mahalanobis distance d² to the row's pathway.
     n_observed : ndarray of shape (n_rows,)
-        How many values the row has.
+        How many measurements the row has.
     seconds : float, optional
         The time that the fit took, when known.
     """
@@ -95,8 +96,8 @@ class FitResult:
         FitResult
             What the model says of each of the data set's rows.
         """
-        posterior = infer(model.parameters_, dataset.values)
-        assigned = posterior.n_observed > 0
+        posterior = infer(model.parameters_, cells_for(model, dataset))
+        assigned = posterior.has_values
 
         def per_row(values: Array, blank: float = np.nan) -> Array:
             values = np.where(assigned, values.T, blank).T
@@ -140,7 +141,12 @@ class FitResult:
     @property
     def assigned(self) -> Array:
         """Whether each row has any value, and so a cluster."""
-        return self.n_observed > 0
+        return self.clusters != UNASSIGNED
+
+    @cached_property
+    def cells(self) -> Array:
+        """The rows as the model reads them: the measurements, then the codes of its levels."""
+        return cells_for(self.model, self.dataset)
 
     @property
     def cluster_probabilities(self) -> Array:
@@ -221,7 +227,8 @@ def fit_dataset(
     dataset : Dataset
         From `load_dataset` or `Dataset.from_frame`.
     estimator : RDMM or DGMM
-        Gives the settings, and is itself left as it is.
+        Gives the settings, and is itself left as it is. The data set says which columns are
+        categories, and its assay transform sets ``shared_unit``.
     name : str, optional
         By default the model and its architecture.
     callback : callable, optional
@@ -233,10 +240,9 @@ def fit_dataset(
         The fitted copy as ``model``, and what it says of each row.
     """
     # sklearn's clone would forget the fit of a model given as ``init``.
-    model = type(estimator)(**estimator.get_params(deep=False))
-    frame = pd.DataFrame(dataset.values, columns=list(dataset.variables), copy=False)
+    model = type(estimator)(**options_for(estimator, dataset))
     began = time.perf_counter()
-    model.fit(frame, callback=callback)
+    model.fit(dataset.features, callback=callback)
     return FitResult.from_model(dataset, model, name, time.perf_counter() - began)
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rdmm.data.categories import describe_levels, read_codes
 from rdmm.data.options import Preparation, ReadOptions
 from rdmm.data.reading.frames import table_from_frame
 from rdmm.data.roles import Suggestion, suggest_roles
@@ -34,7 +35,7 @@ class Dataset:
     table : DataFrame of shape (n_rows, n_columns)
         All of the input's columns, in its order, under distinct text names.
     values : ndarray of shape (n_rows, n_features)
-        Read-only floats after any transform, with NaN for a gap.
+        The measurements: read-only floats after any transform, with NaN for a gap.
     preparation : Preparation
         The role of each column.
     notes : tuple of str
@@ -76,13 +77,36 @@ class Dataset:
         return self.preparation.variables
 
     @property
+    def categories(self) -> tuple[str, ...]:
+        """The names of the columns that are fitted as categories."""
+        return self.preparation.categories
+
+    @cached_property
+    def codes(self) -> Array:
+        """Each category's position in ``preparation.levels``, or NaN: (n_rows, n_categories)."""
+        codes = read_codes(self.table, self.preparation)
+        codes.setflags(write=False)
+        return codes
+
+    @property
+    def features(self) -> pd.DataFrame:
+        """What an estimator is given: the measurements, then the categories."""
+        frame = pd.DataFrame(self.values, columns=list(self.variables), copy=False)
+        columns = zip(self.categories, self.codes.T, self.preparation.levels, strict=True)
+        words = {
+            name: pd.Categorical.from_codes(np.nan_to_num(codes, nan=-1).astype(int), list(levels))
+            for name, codes, levels in columns
+        }
+        return pd.concat([frame, pd.DataFrame(words)], axis="columns") if words else frame
+
+    @property
     def n_rows(self) -> int:
         """The number of rows, those without values included."""
         return int(self.values.shape[0])
 
     @property
     def n_features(self) -> int:
-        """The number of fitted variables."""
+        """The number of fitted measurements."""
         return int(self.values.shape[1])
 
     @cached_property
@@ -109,7 +133,7 @@ class Dataset:
     @cached_property
     def has_values(self) -> Array:
         """False for a row that is all gaps, which no cluster can claim."""
-        return np.asarray(~np.isnan(self.values).all(axis=1))
+        return np.asarray(~(np.isnan(self.values).all(axis=1) & np.isnan(self.codes).all(axis=1)))
 
     @cached_property
     def digest(self) -> str:
@@ -118,6 +142,8 @@ class Dataset:
         content = hashlib.sha256(np.ascontiguousarray(self.values).data)
         described = (roles.variables, roles.identifier, roles.labels, roles.pathway_labels)
         content.update(repr((self.values.shape, described, list(self.table))).encode())
+        if roles.categories:
+            content.update(repr((roles.categories, roles.levels)).encode())
         fitted = set(roles.variables)
         for column, dtype in self.table.dtypes.items():
             if column not in fitted or dtype.kind not in "iuf":
@@ -132,7 +158,8 @@ class Dataset:
         return groups
 
     def __repr__(self) -> str:
-        return f"Dataset({self.name!r}, {self.n_rows} rows, {self.n_features} variables)"
+        more = f", {len(self.categories)} categories" if self.categories else ""
+        return f"Dataset({self.name!r}, {self.n_rows} rows, {self.n_features} variables{more})"
 
 
 def prepare(
@@ -145,6 +172,7 @@ def prepare(
     include: Iterable[str] = (),
     transform: str = NO_TRANSFORM,
     suggestion: Suggestion | None = None,
+    categories: str | Iterable[str] | None = None,
 ) -> Dataset:
     """Give each column its role. What is not named here is detected, and said in the notes.
 
@@ -159,11 +187,16 @@ def prepare(
     ignore : iterable of str, optional
         Columns to give no role.
     include : iterable of str, optional
-        Columns to fit although they look like codes, groups or text.
-    transform : {"none", "log", "log1p"}, default="none"
-        Applied to every variable.
+        Columns to fit as measurements although they look like codes, groups or text.
+    transform : {"none", "log", "log1p", "assay"}, default="none"
+        Applied to every measurement. "assay" is for variables in one unit: it takes logarithms of
+        intensities, standardises each row, and lets variables keep their relative spread.
     suggestion : Suggestion, optional
         The result of ``suggest_roles(table)``, if it is at hand.
+    categories : {"all", "none"} or iterable of str, optional
+        Columns to fit as unordered categories, of at most 50 levels each. "all" takes words, codes
+        and groups that repeat, and whole numbers with only two values. By default they are taken
+        only if the table has fewer than two measurements.
 
     Returns
     -------
@@ -176,7 +209,7 @@ def prepare(
         If a column is absent or has two roles, or the values cannot be fitted.
     """
     sides, suggestion = (identifier, labels, pathway_labels), suggestion or suggest_roles(table)
-    roles, notes = assign_roles(table, suggestion, sides, ignore, include, transform)
+    roles, notes = assign_roles(table, suggestion, sides, ignore, include, transform, categories)
     return _build(table, roles, notes, for_fitting=True)
 
 
@@ -193,7 +226,8 @@ def prepare_like(table: Table, preparation: Preparation) -> Dataset:
     Returns
     -------
     Dataset
-        Its ``values`` (n_rows, n_features) have the fit's variables, order and transform.
+        Its ``values`` (n_rows, n_features) have the fit's variables, order and transform. A level
+        that the fit has not seen is a gap, with a note.
 
     Raises
     ------
@@ -210,5 +244,6 @@ def original_units(dataset: Dataset, values: Array) -> Array:
 
 
 def _build(table: Table, roles: Preparation, notes: list[str], for_fitting: bool) -> Dataset:
-    values, remarks = read_values(table, roles, for_fitting)
-    return Dataset(table.name, table.frame, values, roles, (*table.notes, *notes, *remarks))
+    values, roles, remarks = read_values(table, roles, for_fitting)
+    notes = [*table.notes, *notes, *describe_levels(table, roles), *remarks]
+    return Dataset(table.name, table.frame, values, roles, tuple(notes))

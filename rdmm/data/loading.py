@@ -19,7 +19,8 @@ def load_dataset(source: str | os.PathLike[str] | bytes, **choices: Any) -> Data
         A path or a file's content, in any format that `read_table` takes.
     **choices : dict
         The fields of `ReadOptions`, such as ``sheet`` or ``missing``, and the keywords of
-        `prepare`, such as ``labels`` or ``transform``. What is left out is detected.
+        `prepare`, such as ``labels``, ``categories`` or ``transform``. What is left out is
+        detected.
 
     Returns
     -------

@@ -48,15 +48,21 @@ class Preparation:
     Attributes
     ----------
     variables : tuple of str
-        The fitted columns, in the model's order.
+        The fitted measurements, in the model's order.
     identifier : str, optional
         The column that names the rows.
     labels, pathway_labels : str, optional
         The columns of known groups, which score a fit and never steer it.
-    transform : {"none", "log", "log1p"}
+    transform : {"none", "log", "log1p", "assay"}
         Applied to every variable.
     reading : ReadOptions
         The reading options that the user gave.
+    categories : tuple of str
+        The columns that are fitted as categories.
+    levels : tuple of tuple of str
+        The levels of each category. Any other cell is a gap.
+    assay_scale : {"none", "log", "log1p", "asinh"}
+        What the assay transform applies before it standardises the rows.
     """
 
     variables: tuple[str, ...]
@@ -65,3 +71,6 @@ class Preparation:
     pathway_labels: str | None = None
     transform: str = NO_TRANSFORM
     reading: ReadOptions = ReadOptions()
+    categories: tuple[str, ...] = ()
+    levels: tuple[tuple[str, ...], ...] = ()
+    assay_scale: str = NO_TRANSFORM

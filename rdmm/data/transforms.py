@@ -10,7 +10,7 @@ import numpy as np
 from rdmm.data.wording import quoted
 from rdmm.errors import InputError
 
-NO_TRANSFORM = "none"
+NO_TRANSFORM, ASSAY = "none", "assay"
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,12 @@ TRANSFORMS = {
     NO_TRANSFORM: Transform("x", np.positive, np.positive, -math.inf),
     "log": Transform("log(x)", np.log, np.exp, 0.0),
     "log1p": Transform("log(1 + x)", np.log1p, np.expm1, -1.0),
+    # It mixes the values of a row, in `rdmm.data.assay`, and results stay on its scale.
+    ASSAY: Transform("standardised rows", np.positive, np.positive, -math.inf),
+}
+# What the assay transform may apply first. Intensities less a background can be negative.
+ASSAY_SCALES = {name: TRANSFORMS[name] for name in (NO_TRANSFORM, "log", "log1p")} | {
+    "asinh": Transform("asinh(x), a logarithm that allows any sign", np.arcsinh, np.sinh, -math.inf)
 }
 
 

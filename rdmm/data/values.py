@@ -2,11 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
+from rdmm.data.assay import choose_scale, describe_assay, standardise_rows
+from rdmm.data.categories import read_codes
 from rdmm.data.options import Preparation
 from rdmm.data.table import Table, column_numbers
-from rdmm.data.transforms import NO_TRANSFORM, TRANSFORMS, find_transform
+from rdmm.data.transforms import (
+    ASSAY,
+    ASSAY_SCALES,
+    NO_TRANSFORM,
+    TRANSFORMS,
+    Transform,
+    find_transform,
+)
 from rdmm.data.wording import counted, listed, named, quoted
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
@@ -17,35 +28,63 @@ _MOST_NOTES_ON_STRAYS = 8
 
 def read_values(
     table: Table, preparation: Preparation, for_fitting: bool
-) -> tuple[Array, list[str]]:
-    """The variables (n, p) after any transform, with NaN for a gap, and notes on them."""
+) -> tuple[Array, Preparation, list[str]]:
+    """The variables (n, p) after any transform, with NaN for a gap, and notes on them.
+
+    The preparation comes back with what the transform decided, for new rows to be treated alike.
+    """
     variables = list(preparation.variables)
     values = column_numbers(table, variables)
     _refuse(table, variables, np.isinf(values), "is infinite", "Correct or empty such cells")
     notes = _stray_notes(table, variables)
     if for_fitting:
         notes += _gap_code_notes(values, variables)
-    if n_gaps := int(np.isnan(values).sum()):
-        notes.append(
-            f"The variables have {counted(n_gaps, 'gap')} ({n_gaps / values.size:.1%} of the "
-            "cells). Each row is judged on the values that it has."
-        )
-    if len(empty := np.flatnonzero(np.isnan(values).all(axis=1))):
-        shown = listed(map(table.locate, empty[:6]), total=len(empty))
-        notes.append(f"Rows with no values at all are left unassigned: {shown}.")
+    notes += _gap_notes(table, np.isnan(values), np.isnan(read_codes(table.frame, preparation)))
 
     transform = find_transform(preparation.transform)
+    if preparation.transform == ASSAY:
+        if for_fitting:
+            preparation = replace(preparation, assay_scale=choose_scale(values))
+        remedy = "The fit took logarithms of its own values. Correct or empty such cells"
+        _apply(table, variables, values, ASSAY_SCALES[preparation.assay_scale], remedy)
+        standardise_rows(values)
+        return values, preparation, [*notes, describe_assay(preparation.assay_scale)]
     if preparation.transform != NO_TRANSFORM:
         zeros_only = not (values < 0).any()
         remedy = f"Use {TRANSFORMS['log1p'].formula}, or none" if zeros_only else "Use no transform"
-        too_small = values <= transform.lower_limit
-        _refuse(table, variables, too_small, "is too small for the logarithm", remedy)
-        transform.apply(values, out=values)
+        _apply(table, variables, values, transform, remedy)
         notes.append(
             f"Every variable is taken as {transform.formula}. Parameters are on that scale, and "
             "profiles in your own units."
         )
-    return values, notes
+    if for_fitting and len(variables) > len(values):
+        notes.append(
+            "There are more variables than rows. If they all share one unit, as the genes of an "
+            'assay do, the transform "assay" usually finds the groups better.'
+        )
+    return values, preparation, notes
+
+
+def _apply(
+    table: Table, variables: list[str], values: Array, transform: Transform, remedy: str
+) -> None:
+    too_small = values <= transform.lower_limit
+    _refuse(table, variables, too_small, "is too small for the logarithm", remedy)
+    transform.apply(values, out=values)
+
+
+def _gap_notes(table: Table, in_values: Array, in_codes: Array) -> list[str]:
+    notes = []
+    if n_gaps := int(in_values.sum() + in_codes.sum()):
+        share = n_gaps / (in_values.size + in_codes.size)
+        notes.append(
+            f"The variables have {counted(n_gaps, 'gap')} ({share:.1%} of the cells). Each row is "
+            "judged on the values that it has."
+        )
+    if len(empty := np.flatnonzero(in_values.all(axis=1) & in_codes.all(axis=1))):
+        shown = listed(map(table.locate, empty[:6]), total=len(empty))
+        notes.append(f"Rows with no values at all are left unassigned: {shown}.")
+    return notes
 
 
 def _refuse(table: Table, variables: list[str], bad: Array, fault: str, remedy: str) -> None:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from rdmm.data.options import Preparation
 from rdmm.data.reading.numbers import GAP_WORDS
+from rdmm.data.roles.categories import checked_levels, named_categories, offered_categories
 from rdmm.data.roles.kinds import KINDS
 from rdmm.data.roles.matching import find_columns, match_columns
 from rdmm.data.roles.suggestion import Suggestion
@@ -26,6 +28,7 @@ def assign_roles(
     ignore: Iterable[str],
     include: Iterable[str],
     transform: str,
+    categories: str | Iterable[str] | None = None,
 ) -> tuple[Preparation, list[str]]:
     """The user's choices with the suggestion filling in the rest, and notes on what it did.
 
@@ -33,11 +36,16 @@ def assign_roles(
     """
     ignored, included = set(find_columns(table, ignore)), set(find_columns(table, include))
     asked = [None if name is None else find_columns(table, [name])[0] for name in sides]
-    if clash := included & {*ignored, *asked}:
+    chosen = set(named_categories(table, categories))
+    if clash := included & chosen:
+        raise InputError(
+            f"{named(sorted(clash))} cannot be both a measurement and a category. Give it one role."
+        )
+    if clash := (included | chosen) & {*ignored, *asked}:
         raise InputError(
             f"{named(sorted(clash))} cannot be both fitted and set aside. Give it one role."
         )
-    spoken_for = {*ignored, *included, *asked}
+    spoken_for = {*ignored, *included, *chosen, *asked}
     suggested = (suggestion.identifier, suggestion.labels, suggestion.pathway_labels)
     roles = [
         given or (None if guess in spoken_for else guess)
@@ -55,22 +63,42 @@ def assign_roles(
     if roles[1] and not asked[1]:
         notes.append(f"{quoted(roles[1])} is taken as known labels, to score the fit: not fitted.")
     spoken_for.update(roles)
+    on_offer = [name for name in suggestion.categories if name not in spoken_for]
+    chosen.update(offered_categories(categories, on_offer, variables))
+    variables = [name for name in variables if name not in chosen]
+    fitted = tuple(name for name in suggestion.kinds if name in chosen)
+    spoken_for.update(chosen)
+    if fitted:
+        notes.append(f"Fitted as categories: {named(fitted)}.")
     aside = {n: k for n, k in suggestion.kinds.items() if not k.is_fitted and n not in spoken_for}
     for kind in KINDS:
         if names := [name for name, found in aside.items() if found == kind]:
             notes.append(
                 f"Not fitted, being {kind.description}: {named(names)}.{_example(table, names)}"
             )
-    if not variables:
+    if categories is None and (unused := [name for name in on_offer if name in aside]):
+        notes.append(
+            f"{named(unused)} can be fitted too, as categories. To do that, set categories to "
+            '"all".'
+        )
+    if not (variables or fitted):
         raise InputError(
-            "The table has no columns of numbers to fit. "
+            "The table has no columns of numbers to fit, and no categories. "
             + "".join(f"{note} " for note in notes if note.startswith("Not fitted"))
             + "Check the separator, the decimal mark and the header row, or give a table with "
             "measurements in its columns."
         )
     identifier, labels, pathway_labels = roles
+    levels = tuple(checked_levels(table, name) for name in fitted)
     preparation = Preparation(
-        tuple(variables), identifier, labels, pathway_labels, transform, table.options
+        tuple(variables),
+        identifier,
+        labels,
+        pathway_labels,
+        transform,
+        table.options,
+        fitted,
+        levels,
     )
     forced = sorted(included)
     no_numbers = np.asarray(np.isnan(column_numbers(table, forced)).all(axis=0))
@@ -81,20 +109,20 @@ def assign_roles(
 
 def match_roles(table: Table, preparation: Preparation) -> tuple[Preparation, list[str]]:
     """A fit's roles in this table's spelling of the names, and notes where that differs."""
-    found = match_columns(table, preparation.variables)
-    if absent := [
-        name for name, match in zip(preparation.variables, found, strict=True) if not match
-    ]:
+    needed = (*preparation.variables, *preparation.categories)
+    found = match_columns(table, needed)
+    if absent := [name for name, match in zip(needed, found, strict=True) if not match]:
         spare = [name for name in table.frame.columns if name not in found]
         raise InputError(
             f"The fit needs {counted(len(absent), 'column')} that {quoted(table.name)} lacks: "
             f"{named(absent, 30)}. Add or rename {'it' if len(absent) == 1 else 'them'}."
             + (f" The file's other columns are {named(spare, 10)}." if spare else "")
         )
-    variables = [name for name in found if name]
+    spelt = tuple(name for name in found if name)
+    variables = spelt[: len(preparation.variables)]
     notes = [
         f"{quoted(new)} is taken for the fit's {quoted(old)}."
-        for old, new in zip(preparation.variables, variables, strict=True)
+        for old, new in zip(needed, spelt, strict=True)
         if old != new
     ][:_MOST_NOTES_ON_NAMES]
     text = set(table.frame.select_dtypes(exclude="number").columns)
@@ -105,8 +133,14 @@ def match_roles(table: Table, preparation: Preparation) -> tuple[Preparation, li
         )
     sides = (preparation.identifier, preparation.labels, preparation.pathway_labels)
     identifier, labels, pathways = (match_columns(table, [n])[0] if n else None for n in sides)
-    matched = Preparation(
-        tuple(variables), identifier, labels, pathways, preparation.transform, table.options
+    matched = replace(
+        preparation,
+        variables=variables,
+        categories=spelt[len(variables) :],
+        identifier=identifier,
+        labels=labels,
+        pathway_labels=pathways,
+        reading=table.options,
     )
     return matched, notes
 

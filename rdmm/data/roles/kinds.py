@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from rdmm.data.roles.facts import Column
 from rdmm.data.roles.names import (
@@ -34,6 +35,7 @@ class Kind:
     description : completes "Not fitted, being …"
     recognises : asked only of columns that no earlier entry of `KINDS` has claimed
     is_fitted, may_name_rows, may_label : the roles that it can get without being asked
+    may_be_category : whether it is offered as a category, if its values repeat
     """
 
     description: str
@@ -41,6 +43,11 @@ class Kind:
     is_fitted: bool = False
     may_name_rows: bool = False
     may_label: bool = False
+    may_be_category: bool = False
+
+
+def looks_like_dates(cells: pd.Series) -> bool:
+    return bool(cells.dropna()[:20].astype("str").str.match(r"\d+[-/.]\d+[-/.]\d+").all())
 
 
 def _is_result(column: Column) -> bool:
@@ -126,18 +133,24 @@ def _is_measurement(column: Column) -> bool:
 
 
 COUNTER = Kind("a count of the rows", _is_counter, may_name_rows=True)
-NUMBERED_GROUP = Kind("numbered groups", _is_numbered_group, may_label=True)
+NUMBERED_GROUP = Kind("numbered groups", _is_numbered_group, may_label=True, may_be_category=True)
 
 # A column has the first kind that recognises it. A new kind is one more entry here.
 KINDS = (
     Kind("the results of an earlier fit", _is_result),
     Kind("empty", _is_empty),
-    Kind("text or dates", _is_text, may_name_rows=True, may_label=True),
-    Kind("a mixture of numbers and words", _is_mixed, may_name_rows=True, may_label=True),
+    Kind("text or dates", _is_text, may_name_rows=True, may_label=True, may_be_category=True),
+    Kind(
+        "a mixture of numbers and words",
+        _is_mixed,
+        may_name_rows=True,
+        may_label=True,
+        may_be_category=True,
+    ),
     Kind("unnamed and mostly empty", _is_aside),
     Kind("constant", _is_constant),
     COUNTER,
-    Kind("identifiers or codes", _is_code, may_name_rows=True),
+    Kind("identifiers or codes", _is_code, may_name_rows=True, may_be_category=True),
     Kind("dates", _is_date),
     NUMBERED_GROUP,
     Kind("measurements", _is_measurement, is_fitted=True),

@@ -30,6 +30,14 @@ def names_an_identifier(name: str) -> bool:
     return words[0] in _UNIT_WORDS and words[-1] in NUMBERING_WORDS | {"#"}
 
 
+def names_an_individual(name: str) -> bool:
+    """Such as "patient ID", which repeats over visits and still is no category."""
+    words = words_of(name)
+    return words == ["id"] or (
+        names_an_identifier(name) and words[0].removesuffix("id") in _UNIT_WORDS
+    )
+
+
 def names_a_group(name: str, vocabulary: set[str]) -> bool:
     words = words_of(name)
     return bool(words) and words[-1] in vocabulary

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import pandas as pd
-
+from rdmm.data.roles.categories import is_category
 from rdmm.data.roles.facts import columns_of
-from rdmm.data.roles.kinds import COUNTER, NUMBERED_GROUP, Kind, kind_of
+from rdmm.data.roles.kinds import COUNTER, NUMBERED_GROUP, Kind, kind_of, looks_like_dates
 from rdmm.data.roles.names import LABEL_WORDS, names_a_group, names_an_identifier
 from rdmm.data.table import Table
 
 
 @dataclass(frozen=True)
 class Suggestion:
-    """The kind of every column, and the likeliest identifier and labels."""
+    """The kind of every column, the likeliest identifier and labels, and possible categories."""
 
     kinds: dict[str, Kind]
     identifier: str | None
     labels: str | None
     pathway_labels: str | None
+    categories: tuple[str, ...] = ()
 
     @property
     def variables(self) -> list[str]:
@@ -37,12 +37,16 @@ def suggest_roles(table: Table) -> Suggestion:
     Returns
     -------
     Suggestion
-        The kind of every column, and the likeliest identifier and labels.
+        The kind of every column, the likeliest identifier and labels, and possible categories.
     """
-    kinds = {column.name: kind_of(column) for column in columns_of(table)}
+    kinds, categories = {}, []
+    for column in columns_of(table):
+        kinds[column.name] = kind_of(column)
+        if is_category(column, kinds[column.name]):
+            categories.append(column.name)
     labels = _labels(table, kinds)
     pathways = "true_pathway" if labels == "true_cluster" and "true_pathway" in kinds else None
-    return Suggestion(kinds, _identifier(table, kinds, labels), labels, pathways)
+    return Suggestion(kinds, _identifier(table, kinds, labels), labels, pathways, tuple(categories))
 
 
 def _labels(table: Table, kinds: dict[str, Kind]) -> str | None:
@@ -70,9 +74,5 @@ def _identifier(table: Table, kinds: dict[str, Kind], labels: str | None) -> str
             share = frame[name].nunique() / len(frame)
             by_name = names_an_identifier(name)
             if share >= 0.9 or (by_name and share > 0.5):
-                merit[name] = (by_name, kind is not COUNTER and not _is_date(frame[name]))
+                merit[name] = (by_name, kind is not COUNTER and not looks_like_dates(frame[name]))
     return max(merit, key=lambda name: merit[name], default=None)
-
-
-def _is_date(column: pd.Series) -> bool:
-    return bool(column.dropna()[:20].astype("str").str.match(r"\d+[-/.]\d+[-/.]\d+").all())

@@ -1,0 +1,44 @@
+"""Handing a data set to an estimator: the options that it implies, and the cells that it holds."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from rdmm.data.transforms import ASSAY
+from rdmm.errors import InputError
+from rdmm.model.parameters import Array
+
+if TYPE_CHECKING:
+    from rdmm.data import Dataset
+    from rdmm.estimator import DGMM, RDMM
+
+
+def options_for(estimator: RDMM | DGMM, dataset: Dataset) -> dict[str, Any]:
+    """The estimator's options, with what the data set says of its columns."""
+    options: dict[str, Any] = estimator.get_params(deep=False)
+    named = options["categorical_features"]
+    if not isinstance(named, str | None) and set(named) != set(dataset.categories):
+        raise InputError(
+            "The estimator's categorical_features are not the categories of the data set. Leave "
+            "that option out, and choose the columns with load_dataset(..., categories=[...])."
+        )
+    if dataset.categories:
+        options["categorical_features"] = "from_dtype"
+    if dataset.preparation.transform == ASSAY:
+        options["shared_unit"] = True
+    return options
+
+
+def cells_for(model: RDMM | DGMM, dataset: Dataset) -> Array:
+    """The measurements, then the categories as codes of the model's own levels."""
+    layout = model._layout
+    needed = (model.parameters_.n_features, 0 if layout is None else len(layout.categories))
+    if needed != (dataset.n_features, len(dataset.categories)):
+        raise InputError(
+            f"The model has {needed[0]} measurement(s) and {needed[1]} categories, but the data "
+            f"set has {dataset.n_features} and {len(dataset.categories)}. Prepare the table with "
+            "prepare_like."
+        )
+    if layout is None or not dataset.categories:
+        return dataset.values
+    return layout.encode(dataset.values, dataset.features.iloc[:, dataset.n_features :])

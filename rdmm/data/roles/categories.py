@@ -1,0 +1,68 @@
+"""Which columns can be categories, and which of them are fitted."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+
+from rdmm.data.categories import find_levels
+from rdmm.data.roles.facts import Column
+from rdmm.data.roles.kinds import Kind, looks_like_dates
+from rdmm.data.roles.matching import find_columns
+from rdmm.data.roles.names import names_an_individual
+from rdmm.data.table import Table
+from rdmm.data.wording import counted, quoted
+from rdmm.errors import InputError
+from rdmm.model.columns.categories import (
+    LEVEL_RULE,
+    MAX_LEVELS,
+    can_be_levels,
+    repeats_like_levels,
+)
+
+ALL, NONE = "all", "none"
+
+# A column with more distinct cells than this has too many levels, even less its spellings of a gap.
+_MOST_SPELLINGS = 2 * MAX_LEVELS
+
+
+def is_category(column: Column, kind: Kind) -> bool:
+    """Words, codes or groups that repeat, and numbers that are one of only two."""
+    if kind.is_fitted:
+        return column.is_whole and len(column.levels) == 2 and not column.n_words
+    cells = column.table.frame[column.name]
+    if not kind.may_be_category or cells.nunique() > _MOST_SPELLINGS:
+        return False
+    levels, n_cells = find_levels(column.table, column.name)
+    return (
+        len(levels) > 1
+        and repeats_like_levels(len(levels), n_cells)
+        and not (names_an_individual(column.name) or looks_like_dates(cells))
+    )
+
+
+def named_categories(table: Table, choice: str | Iterable[str] | None) -> list[str]:
+    """The columns that a choice names, if it is not one of the two words."""
+    if choice is None or (isinstance(choice, str) and choice in (ALL, NONE)):
+        return []
+    return find_columns(table, choice)
+
+
+def offered_categories(
+    choice: str | Iterable[str] | None, on_offer: Iterable[str], variables: Collection[str]
+) -> list[str]:
+    """Those of the columns on offer that are taken. Factors need two measurements."""
+    if choice is None:
+        return list(on_offer) if len(variables) < 2 else []
+    return list(on_offer) if isinstance(choice, str) and choice == ALL else []
+
+
+def checked_levels(table: Table, name: str) -> tuple[str, ...]:
+    levels, n_cells = find_levels(table, name)
+    if not levels:
+        raise InputError(f"There are no values in {quoted(name)}. Leave it out of the categories.")
+    if not can_be_levels(len(levels), n_cells):
+        raise InputError(
+            f"{quoted(name)} has {len(levels):,} different values in {counted(n_cells, 'cell')}, "
+            f"so it cannot be a category. {LEVEL_RULE} Leave it out, or merge its rare values."
+        )
+    return levels
