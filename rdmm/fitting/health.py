@@ -42,7 +42,7 @@ def degeneracy(problem: Problem, run: Run) -> str | None:
             "exactly, so the likelihood and BIC are too good. Use fewer clusters or a smaller "
             "first latent dimension."
         )
-    if _has_collapsed(problem.sample_posterior(run.parameters)):
+    if _has_collapsed(problem.sample_posterior(run.parameters)) or _ties_hide_collapse(problem, run):
         return (
             "A cluster has closed in on a few of its rows and treats the others as outliers, so "
             "the weights, the likelihood and BIC mean little. Use a larger ν or a smaller first "
@@ -90,6 +90,21 @@ def _has_collapsed(posterior: RowPosterior) -> bool:
     """Whether a cluster treats most of its own rows as outliers."""
     clusters, weights = posterior.clusters, posterior.precision_weights
     return any(np.median(weights[clusters == k]) < _COLLAPSED_WEIGHT for k in np.unique(clusters))
+
+
+def _ties_hide_collapse(problem: Problem, run: Run) -> bool:
+    """Ties cap the weight of a row that is fitted exactly, so a collapse stops half way.
+
+    It shows in the weights that exact values would get. A shared unit caps them low enough.
+    """
+    parameters, sizes = run.parameters, run.counts.sum(axis=1)
+    n_factors, lowest = parameters.architecture.latent_dims[0], parameters.nu.min()
+    at_risk = [k for k, n in enumerate(sizes) if lowest < safe_nu(n, n_factors, problem.n_features)]
+    if problem.ties is None or problem.settings.shared_unit or not at_risk:
+        return False
+    exact = infer(parameters, problem.sample)
+    groups = (exact.precision_weights[exact.clusters == k] for k in at_risk)
+    return any(len(own) and np.median(own) < _COLLAPSED_WEIGHT * own.mean() for own in groups)
 
 
 def has_halo(parameters: Parameters) -> bool:

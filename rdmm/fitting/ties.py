@@ -41,8 +41,8 @@ def find_ties(data: Array, scaling: Scaling, shared_unit: bool = False) -> Ties 
 def _widths(cells: Array, spread: float) -> list[tuple[float, float]]:
     """Each common value of a column, and the width that its repeats would need.
 
-    That is their share of the widest step. But it is no further than as many other rows lie from
-    the value, so that a tight cluster keeps its detail however far the others are.
+    That is their share of the widest step. But it reaches no further than it takes to meet as many
+    other rows, or half of them, so that a tight cluster keeps its detail however far the rest are.
     """
     values, counts = np.unique(cells[~np.isnan(cells)], return_counts=True)
     repeats, n_cells = counts - 1, counts.sum()
@@ -53,8 +53,7 @@ def _widths(cells: Array, spread: float) -> list[tuple[float, float]]:
         near = slice(max(index - counts[index], 0), index + counts[index] + 1)
         distances = np.abs(values[near] - values[index])
         order = np.argsort(distances, kind="stable")[1:]
-        enough = np.searchsorted(np.cumsum(counts[near][order]), repeats[index])
-        if enough < len(order):
-            width = min(width, distances[order[enough]])
-        widths.append((values[index], width))
+        wanted = min(repeats[index], (n_cells - counts[index]) / 2)
+        reach = distances[order[np.searchsorted(np.cumsum(counts[near][order]), wanted)]]
+        widths.append((values[index], min(width, reach)))
     return widths
