@@ -20,23 +20,29 @@ if pair is None:
         st.markdown(
             "The Gaussian model (DGMM) counts every row in full, and the robust one (RDMM) does "
             "not. Fit both from one start, and the difference is what outliers do to your clusters."
+            if shown.dataset.variables
+            else "Without measurements, the robust model and the Gaussian one are the same. Make "
+            "another fit, such as one with more clusters, and the two will be compared here."
         )
         comparing.offer_counterpart(workspace, shown, is_main=True)
     ui.stop()
 
 other, reference = pair
 comparison = analysis.compare_fits(reference, other)
-figures = plots.compared_scatters(comparison, draw_selection_bar(reference), height=370)
+selected, has_map = draw_selection_bar(reference), bool(reference.dataset.variables)
+figures = plots.compared_scatters(comparison, selected, height=370) if has_map else ()
 for side, column in enumerate(st.columns(2)):
     with column.container(border=True, gap=None):
         comparing.ask_for_side(workspace, pair, side)
-        ui.chart(figures[side], "", key=f"compare.map.{side}")
+        if figures:
+            ui.chart(figures[side], "", key=f"compare.map.{side}")
 with st.container(horizontal=True, vertical_alignment="center"):
-    st.markdown(
-        f"{comparing.describe_change(comparison)} :gray[The same rows, in the same places, "
-        "coloured by each fit.]",
-        width="stretch",
+    reading = (
+        "The same rows, in the same places, coloured by each fit."
+        if has_map
+        else "A map of the rows needs measurements, and the right fit has only categories."
     )
+    st.markdown(f"{comparing.describe_change(comparison)} :gray[{reading}]", width="stretch")
     comparing.offer_counterpart(workspace, shown, is_main=False)
 
 left, right = st.columns(2, gap="medium")

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from rdmm import ui
+from rdmm.data.dataset import describe_columns
 from rdmm.data.reading import has_samples_in_columns
 from rdmm.data.wording import counted
 from rdmm.errors import InputError
@@ -41,12 +42,15 @@ elif dataset is None:
 
 if dataset:
     with status.container(horizontal=True, vertical_alignment="center"):
-        size = f"{counted(dataset.n_rows, 'row')}, {counted(dataset.n_features, 'variable')}"
+        size = f"{counted(dataset.n_rows, 'row')}, {describe_columns(dataset)}"
         st.markdown(
             f"#### {ui.plain(dataset.name)} :gray[· {size}]", anchors=False, width="stretch"
         )
         if st.button("Continue to Fit", type="primary", icon=":material/arrow_forward:"):
             ui.go_to("fit")
+if preparer and preparer.roles:
+    preparer.roles.draw_switch()
+if dataset:
     preview, tails, roles, reading = st.tabs(
         ["Table", "Tails and gaps", "Columns", "Reading the file"]
     )

@@ -12,7 +12,16 @@ from rdmm.ui.sections.results.selection import draw_selection_bar, selectable_ch
 
 workspace = ui.open_page("latent")
 result = ui.require_fit()
-dataset, depth = result.dataset, result.architecture.depth
+dataset = result.dataset
+if not dataset.variables:
+    ui.empty_state(
+        "This view needs measurements",
+        "The fit has only categories, which give a row no place on a map. Pathways shows how the "
+        "clusters' answers differ.",
+        "pathways",
+    )
+    ui.stop()
+depth = result.architecture.depth if result.architecture.latent_dims[0] else 0
 
 bar = st.container(horizontal=True, vertical_alignment="bottom")
 views = ["Clusters apart", *(f"Layer {layer}" for layer in range(1, depth + 1))]
@@ -66,6 +75,7 @@ reading = (
     if layer
     else "Each dot is a row, on the axes that part the clusters best."
 )
+reading += " Its categories help to choose its colour." if dataset.categories and not layer else ""
 reading += " An outline holds 80% of a pathway." if ellipses else ""
 if len(axes) == 3:
     ui.chart(figure, f"{reading} Drag to turn; switch to 2D to select rows.", key="latent.space")

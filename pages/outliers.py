@@ -5,33 +5,15 @@ from functools import partial
 import streamlit as st
 
 from rdmm import analysis, plots, ui
-from rdmm.analysis.outliers import flagged
-from rdmm.analysis.rules import describe_rule
-from rdmm.data.wording import counted
 from rdmm.plots.outliers import weight_places
-from rdmm.ui.sections.results.outliers import LISTED, draw_explanation, draw_table
-from rdmm.ui.sections.results.rule import ask_for_rule
+from rdmm.ui.sections.results.outliers import LISTED, draw_explanation, draw_table, draw_verdict
 from rdmm.ui.sections.results.selection import draw_selection_bar, selectable_chart
 
 workspace = ui.open_page("outliers")
 result = ui.require_fit()
 selected, tails = draw_selection_bar(result), result.parameters.tails
 
-with st.container(horizontal=True, vertical_alignment="center"):
-    verdict = st.container()
-    rule = ask_for_rule(tails)
-    outliers = flagged(result, rule)
-    st.button(
-        "Select flagged",
-        icon=":material/select_all:",
-        disabled=not outliers.any(),
-        on_click=workspace.select,
-        args=(result.dataset, outliers.nonzero()[0]),
-    )
-verdict.markdown(
-    f"**{outliers.sum():,} of {counted(result.n_rows, 'row')} flagged**, where chance alone would "
-    f"give about {rule.level * result.n_rows:,.0f}.  \n:gray[{describe_rule(rule, tails)}]"
-)
+rule = draw_verdict(workspace, result)
 
 left, right = st.columns(2, gap="medium")
 with left:
@@ -55,6 +37,8 @@ with left:
 if row is not None:
     with right:
         draw_explanation(result, row, rule)
+if not result.n_observed.any():
+    ui.stop()
 
 left, right = st.columns(2, gap="medium")
 with left:

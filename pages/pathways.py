@@ -13,6 +13,7 @@ selected = draw_selection_bar(result)
 
 draw_cluster_cards(result)
 pathways.draw_profiles(result, selected)
+pathways.draw_categories(result)
 pathways.draw_routes(result, selected)
 if result.dataset.labels is None:
     pathways.draw_loadings(result)

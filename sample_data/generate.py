@@ -32,6 +32,27 @@ SLIPS = (
     (268, "Acidity (g/L)", 3),
 )
 
+COMMUTERS = ("Suburban", "Downtown", "Student")
+# Each kind's centre; the loading on how far from work one lives; the noise.
+JOURNEYS = {
+    "Distance (km)": ((19, 11, 13), 3.0, 1.6),
+    "Journey (min)": ((38, 33, 39), 6.0, 5.0),
+    "Age": ((45, 38, 29), 0.5, 5.5),
+}
+# The levels, and each kind's chances of them. The favourite season tells nothing.
+ANSWERS = {
+    "Travels by": (
+        ("car", "train", "bus", "bicycle"),
+        ((0.8, 0.16, 0.03, 0.01), (0.04, 0.36, 0.05, 0.55), (0.02, 0.13, 0.7, 0.15)),
+    ),
+    "Home": (
+        ("house", "flat", "shared room"),
+        ((0.82, 0.17, 0.01), (0.12, 0.83, 0.05), (0.05, 0.2, 0.75)),
+    ),
+    "Owns a car": (("yes", "no"), ((0.95, 0.05), (0.35, 0.65), (0.1, 0.9))),
+    "Favourite season": (("spring", "summer", "autumn", "winter"), ((0.3, 0.4, 0.2, 0.1),) * 3),
+}
+
 
 def apples(n: int, first_number: int, first_day: str, seed: int) -> pd.DataFrame:
     """Apples of three varieties, with mildly heavy tails and a gap in one cell of 200."""
@@ -80,6 +101,22 @@ def genes() -> bytes:
     return to_csv(table, "\t")
 
 
+def commuters() -> bytes:
+    """Three kinds of commuter, whose measurements overlap and whose answers help to part them."""
+    rng = np.random.default_rng(4)
+    kind = rng.choice(3, size=(n := 400), p=[0.4, 0.35, 0.25])
+    spread = 1 / np.sqrt(rng.chisquare(10, n) / 10)
+    reach = rng.normal(size=n)
+    table = pd.DataFrame({"Respondent": [f"R{number:03d}" for number in range(1, n + 1)]})
+    for name, (centres, on_reach, noise) in JOURNEYS.items():
+        deviation = on_reach * reach + noise * rng.normal(size=n)
+        table[name] = np.maximum(np.array(centres)[kind] + spread * deviation, 1).round()
+    for name, (levels, chances) in ANSWERS.items():
+        answers = np.array([rng.choice(levels, p=chances[own]) for own in kind], dtype=object)
+        table[name] = np.where(rng.random(n) < 0.02, None, answers)
+    return to_csv(table.assign(Group=np.array(COMMUTERS)[kind]))
+
+
 def write_samples(folder: Path) -> None:
     files = {
         "heavy_tails.csv": to_csv(designs.simulation_1(4, 1000, 0).to_dataset().table.round(3)),
@@ -87,6 +124,7 @@ def write_samples(folder: Path) -> None:
         "orchard.xlsx": orchard(),
         "orchard_next_month.csv": next_month(),
         "genes.tsv": genes(),
+        "commuters.csv": commuters(),
     }
     for name, content in files.items():
         (folder / name).write_bytes(content)

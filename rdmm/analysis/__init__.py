@@ -1,10 +1,11 @@
 """What a fit says about its rows, clusters and variables, and how fits compare."""
 
 from rdmm.analysis.agreement import adjusted_rand_index, misclassification_rate
+from rdmm.analysis.categories import category_profiles
 from rdmm.analysis.comparison import Comparison, compare_fits, fit_counterpart
 from rdmm.analysis.outliers import Explanation, explain_row, outlier_table
 from rdmm.analysis.overview import fit_summary
-from rdmm.analysis.profiles import Profiles, cluster_profiles, describe_clusters
+from rdmm.analysis.profiles import Profiles, cluster_profiles
 from rdmm.analysis.projections import Projection, latent_view, separating_view
 from rdmm.analysis.result import FitResult, fit_dataset
 from rdmm.analysis.rules import OutlierRule
@@ -13,6 +14,7 @@ from rdmm.analysis.selection.search import SearchResult, search_architectures
 from rdmm.analysis.selection.stability import Stability, bootstrap_stability
 from rdmm.analysis.summaries import Agreement, label_agreement, pathway_table, standardised_loadings
 from rdmm.analysis.tails import tail_table
+from rdmm.analysis.traits import describe_clusters
 
 __all__ = [
     "Agreement",
@@ -28,6 +30,7 @@ __all__ = [
     "adjusted_rand_index",
     "architecture_grid",
     "bootstrap_stability",
+    "category_profiles",
     "cluster_profiles",
     "compare_fits",
     "describe_clusters",

@@ -189,6 +189,8 @@ def fit_counterpart(
 
 def counterpart_of(result: FitResult) -> type[RDMM | DGMM]:
     """The model that a fit is compared with."""
+    if not result.parameters.n_features:
+        return DGMM if isinstance(result.model, RDMM) else RDMM
     return DGMM if result.parameters.tails.lowers_weights else RDMM
 
 
@@ -206,5 +208,10 @@ def share_a_start(first: FitResult, second: FitResult) -> bool:
         and all(
             np.allclose(a.means, b.means) and np.allclose(a.loadings, b.loadings)
             for a, b in zip(one.layers, two.layers, strict=True)
+        )
+        and (
+            one.categories is None
+            or two.categories is None
+            or np.allclose(one.categories.probabilities, two.categories.probabilities)
         )
     )

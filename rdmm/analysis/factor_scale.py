@@ -38,9 +38,14 @@ class FactorScale:
         """For whitened directions v (..., p), the a for which a · y = v · whiten(y)."""
         return self._times(self._shrink(directions), self._root.T)
 
+    @property
+    def noise_precisions(self) -> Array:
+        """The diagonal of Ψ⁻¹."""
+        return np.asarray((self._root**2).sum(axis=1) if self._is_full else self._root**2)
+
     def precision_diagonal(self) -> Array:
         """The diagonal of Σ⁻¹."""
-        own = (self._root**2).sum(axis=1) if self._is_full else self._root**2
+        own = self.noise_precisions
         shared = self.explained @ self._times(self.axes.T, self._root.T) ** 2
         # Rounding can take the difference below zero when Ψ is at its floor.
         return np.asarray(np.maximum(own - shared, own * np.finfo(float).eps))

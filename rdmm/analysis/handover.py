@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from rdmm.data.transforms import ASSAY
 from rdmm.errors import InputError
+from rdmm.estimator.layout import spelling
 from rdmm.model.parameters import Array
 
 if TYPE_CHECKING:
@@ -42,3 +43,9 @@ def cells_for(model: RDMM | DGMM, dataset: Dataset) -> Array:
     if layout is None or not dataset.categories:
         return dataset.values
     return layout.encode(dataset.values, dataset.features.iloc[:, dataset.n_features :])
+
+
+def levels_for(model: RDMM | DGMM) -> tuple[tuple[str, ...], ...]:
+    """The model's levels as a table spells them."""
+    levels = () if model._layout is None else model._layout.levels
+    return tuple(tuple(map(spelling, own)) for own in levels)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.result import FitResult, once_per_result
 from rdmm.analysis.summaries import label_agreement
 from rdmm.analysis.wording import format_number
@@ -31,15 +32,17 @@ def fit_summary(result: FitResult) -> dict[str, Any]:
 
 def describe_nu(result: FitResult) -> tuple[str, str]:
     """ν as a number or a range, and what that means in a few words."""
-    nu = result.parameters.nu
-    ends = dict.fromkeys(format_number(value, 2 + (value >= 100)) for value in (nu.min(), nu.max()))
-    return " to ".join(ends), result.parameters.tails.describe()
+    if not result.parameters.n_features:
+        return "–", "no measurements, so no tails"
+    nu, limit = result.parameters.nu, nu_limit(result.model)
+    ends = [format_number(end, 3 if limit or end >= 100 else 2) for end in (nu.min(), nu.max())]
+    return " to ".join(dict.fromkeys(ends)), str(limit or result.parameters.tails.describe())
 
 
 @once_per_result
 def _summary(result: FitResult) -> dict[str, Any]:
     model, shape = result.model, result.architecture
-    posterior = infer(result.parameters, result.dataset.values)
+    posterior = infer(result.parameters, result.cells)
     summary = {
         "model": type(model).__name__,
         "n_rows": result.n_rows,
@@ -66,4 +69,7 @@ def _summary(result: FitResult) -> dict[str, Any]:
         if found is not None:
             summary[f"{prefix}ari"] = found.ari
             summary[f"{prefix}misclassification"] = found.misclassification
+    limit = nu_limit(model)
+    summary["categories"] = list(result.dataset.categories)
+    summary["nu_limit"] = None if limit is None else limit.sentence
     return summary

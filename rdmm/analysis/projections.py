@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rdmm.analysis.factor_scale import FactorScale, latent_scale
-from rdmm.analysis.result import FitResult, once_per_result
+from rdmm.analysis.result import FitResult, once_per_result, require_measurements
 from rdmm.model.inference import impute, latent_means
 from rdmm.model.moments import cluster_means, pathway_means
 from rdmm.model.parameters import Array
@@ -88,6 +88,7 @@ def latent_view(result: FitResult, layer: int = 1) -> Projection:
     Projection
         With ``coordinates`` of shape (n_rows, latent_dims[layer - 1]).
     """
+    require_measurements(result, "A latent space", 2)
     return _latent_view(result, layer)
 
 
@@ -98,7 +99,7 @@ def separating_view(result: FitResult) -> Projection:
     All clusters share one latent distribution, so they overlap in z. These axes are Fisher's
     discriminants of the fitted model instead: first between clusters, then between pathways,
     then the main variation within them. One unit is a standard deviation within clusters.
-    Gaps are filled with their conditional means.
+    Gaps are filled with their conditional means. Categories do not move a row.
 
     Parameters
     ----------
@@ -110,12 +111,14 @@ def separating_view(result: FitResult) -> Projection:
     Projection
         With ``coordinates`` of shape (n_rows, n_axes), on at most ten axes.
     """
+    require_measurements(result, "A map of the rows")
     origin, directions, names = _discriminants(result)
     values = result.dataset.values
     partial = np.flatnonzero(result.n_observed < values.shape[1])
     coordinates = (values - origin) @ directions.T
     if len(partial):
-        coordinates[partial] = (impute(result.parameters, values[partial]) - origin) @ directions.T
+        filled = impute(result.parameters, result.cells[partial])[:, : values.shape[1]]
+        coordinates[partial] = (filled - origin) @ directions.T
     return _with_shapes(result, coordinates, names)
 
 
@@ -126,7 +129,7 @@ def borrowed_view(result: FitResult, projection: Projection) -> Projection:
 
 @once_per_result
 def _latent_view(result: FitResult, layer: int) -> Projection:
-    coordinates = latent_means(result.parameters, result.dataset.values, layer)
+    coordinates = latent_means(result.parameters, result.cells, layer)
     names = tuple(f"Layer {layer}, factor {i + 1}" for i in range(coordinates.shape[1]))
     return _with_shapes(result, coordinates, names)
 
@@ -152,6 +155,8 @@ def _discriminants(result: FitResult) -> tuple[Array, Array, tuple[str, ...]]:
     wanted = min(max(n_clusters - 1, _MIN_AXES), _MAX_AXES)
     basis, names = np.empty((0, parameters.n_features)), []
     for kind, spanning in candidates.items():
+        if not len(spanning):
+            continue
         fresh = spanning - spanning @ basis.T @ basis
         _, lengths, directions = np.linalg.svd(fresh, full_matrices=False)
         directions = directions[lengths > _NEGLIGIBLE * max(1, lengths[0])][: wanted - len(basis)]
@@ -162,7 +167,8 @@ def _discriminants(result: FitResult) -> tuple[Array, Array, tuple[str, ...]]:
         names += [f"{kind} {i + 1}" if several else kind for i in range(len(directions))]
     if not names:
         # A single cluster whose loadings have all vanished still needs an axis.
-        basis, names = within.axes.T[:1], ["Within clusters"]
+        basis = np.vstack([within.axes.T, np.eye(1, parameters.n_features)])[:1]
+        names = ["Within clusters"]
     return origin, within.functionals(basis), tuple(names)
 
 

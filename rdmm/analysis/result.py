@@ -6,19 +6,22 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, wraps
-from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Concatenate, Literal, ParamSpec, TypeAlias, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
-from rdmm.analysis.handover import cells_for, options_for
+from rdmm.analysis.handover import cells_for, levels_for, options_for
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
+from rdmm.errors import InputError
 from rdmm.model.inference import infer
 from rdmm.model.parameters import Architecture, Array, Parameters
 
 if TYPE_CHECKING:
     from rdmm.data import Dataset
     from rdmm.estimator import DGMM, RDMM
+
+Grouping: TypeAlias = Literal["cluster", "pathway"]
 
 UNASSIGNED = -1
 
@@ -149,6 +152,16 @@ class FitResult:
         return cells_for(self.model, self.dataset)
 
     @property
+    def codes(self) -> Array:
+        """Each category's position in `levels`, or NaN, shape (n_rows, n_categories)."""
+        return self.cells[:, self.parameters.n_features :]
+
+    @cached_property
+    def levels(self) -> tuple[tuple[str, ...], ...]:
+        """The levels of each category, in the order of the model's probabilities."""
+        return levels_for(self.model)
+
+    @property
     def cluster_probabilities(self) -> Array:
         """Probability of each first-layer cluster, shape (n, K₁)."""
         return np.asarray(self.responsibilities.reshape(self.n_rows, self.n_clusters, -1).sum(2))
@@ -275,3 +288,22 @@ def pathway_names(architecture: Architecture) -> list[str]:
         return [str(number + 1) for number in range(architecture.n_pathways)]
     routes = ("→".join(map(str, route + 1)) for route in architecture.pathways)
     return [f"{number} ({route})" for number, route in enumerate(routes, start=1)]
+
+
+def groups_of(result: FitResult, by: Grouping) -> tuple[Array, tuple[str, ...]]:
+    """Each row's cluster or pathway, and the names of those."""
+    if by == "cluster":
+        return result.clusters, tuple(f"Cluster {k + 1}" for k in range(result.n_clusters))
+    if by == "pathway":
+        return result.pathways, tuple(f"Pathway {n}" for n in pathway_names(result.architecture))
+    raise InputError(f"Rows cannot be grouped by {by!r}. Use 'cluster' or 'pathway'.")
+
+
+def require_measurements(result: FitResult, view: str, least: int = 1) -> None:
+    """Raise `InputError` unless the fit has enough measurements for the view that is named."""
+    if (found := result.parameters.n_features) < least:
+        raise InputError(
+            f"{view} needs {'measurements' if least == 1 else f'at least {least} measurements'}, "
+            f"and this fit has {'only one' if found else 'only categories'}. The profiles of the "
+            "categories show how its clusters differ."
+        )

@@ -10,8 +10,14 @@ from scipy.optimize import linear_sum_assignment
 
 from rdmm.analysis.agreement import adjusted_rand_index, misclassification_rate
 from rdmm.analysis.factor_scale import latent_scale
-from rdmm.analysis.profiles import Grouping, groups_of
-from rdmm.analysis.result import FitResult, once_per_result, pathway_names
+from rdmm.analysis.result import (
+    FitResult,
+    Grouping,
+    groups_of,
+    once_per_result,
+    pathway_names,
+    require_measurements,
+)
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
 from rdmm.data.dataset import NO_LABEL
 from rdmm.errors import InputError
@@ -110,6 +116,7 @@ def standardised_loadings(result: FitResult, layer: int = 1) -> Array:
     ndarray of shape (n_components, n_outputs, n_factors)
         In standard deviations of the output for one of the factor.
     """
+    require_measurements(result, "A table of loadings", 2)
     depth = result.architecture.depth
     if not 1 <= layer <= depth:
         raise InputError(f"There is no layer {layer}. Choose one from 1 to {depth}.")

@@ -20,12 +20,14 @@ from typer import Argument, Option
 
 from rdmm.cli.console import say, say_notes
 from rdmm.data import Dataset, ReadOptions, Table, prepare, read_table
+from rdmm.data.dataset import describe_columns
 from rdmm.data.limits import MAX_FILE_BYTES
+from rdmm.data.roles.categories import ALL, NONE
 from rdmm.data.transforms import NO_TRANSFORM, TRANSFORMS
 from rdmm.data.wording import counted, named, quoted
 from rdmm.errors import InputError
 
-_LIST_OPTIONS = ("--ignore", "--include", "--missing")
+_LIST_OPTIONS = ("--ignore", "--include", "--missing", "--categories")
 
 Json = Annotated[bool, Option("--json", help="Print the results as one JSON object.")]
 Seed = Annotated[int, Option(min=0, max=2**32 - 1, metavar="N", help="Repeats a run exactly.")]
@@ -97,8 +99,16 @@ class DataOptions(FileOptions):
         ),
     ] = None
     transform: Annotated[
-        TransformName, Option(case_sensitive=False, help="Applied to every variable.")
+        TransformName,
+        Option(
+            case_sensitive=False,
+            help="Applied to every measurement. assay is for variables in one unit, like genes.",
+        ),
     ] = TransformName[NO_TRANSFORM]
+    categories: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN ...", help="Columns to fit as categories; or all, or none."),
+    ] = None
 
     def load(self) -> Dataset:
         """Read and prepare the file, and say what was found and assumed."""
@@ -110,15 +120,22 @@ class DataOptions(FileOptions):
             ignore=_column_names(self.ignore, table),
             include=_column_names(self.include, table),
             transform=self.transform.value,
+            categories=_categories(self.categories, table),
         )
         describe_data(dataset)
         return dataset
 
 
+def _categories(given: list[str] | None, table: Table) -> str | list[str] | None:
+    if given in ([ALL], [NONE]):
+        return given[0]
+    return _column_names(given, table) if given else None
+
+
 def describe_data(dataset: Dataset) -> None:
     say(
         f"Read {counted(dataset.n_rows, 'row')} from {quoted(dataset.name, 80)}, with "
-        f"{counted(dataset.n_features, 'variable')}: {named(dataset.variables)}."
+        f"{describe_columns(dataset)}: {named([*dataset.variables, *dataset.categories])}."
     )
     say_notes(dataset.notes)
 

@@ -47,6 +47,7 @@ class Results:
 
     def deliver(self, result: FitResult) -> None:
         from rdmm import analysis, output
+        from rdmm.analysis.limits import nu_limit
         from rdmm.analysis.outliers import flagged
         from rdmm.analysis.overview import describe_nu
         from rdmm.analysis.rules import describe_rule
@@ -79,7 +80,12 @@ class Results:
                 f"Against the labels: ARI {summary['ari']:.3f}, "
                 f"{summary['misclassification']:.1%} misclassified."
             )
-        lines.append(f"Outliers: {n_flagged:,}. {describe_rule(rule, result.parameters.tails)}")
+        if limit := nu_limit(result.model):
+            lines.append(limit.sentence)
+        meaning = describe_rule(rule, result.parameters.tails)
+        if not result.dataset.variables:
+            meaning = "Flags need measurements, and this fit has only categories."
+        lines.append(f"Outliers: {n_flagged:,}. {meaning}")
         furthest = analysis.outlier_table(result, rule, min(n_flagged, _OUTLIERS_NAMED))
         lines += [
             f"  {row.row}: weight {row.weight:.2g}, furthest out in {row.variable}"

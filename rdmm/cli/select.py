@@ -65,7 +65,7 @@ def select(
     estimator, dataset = modelling.estimator(), data.load()
     with following("Architectures", checkpoint) as report:
         search = search_architectures(
-            dataset.values,
+            dataset,
             grid,
             estimator,
             n_folds=folds,
@@ -88,7 +88,8 @@ def select(
         show_json({"criterion": criterion, "best": cells[0], "cells": cells})
     else:
         digits = {"log_likelihood": 1, "bic": 1, "icl": 1, "held_out": 3, "nu": 1}
-        show(table.drop(columns="note").round(digits).to_string(index=False, na_rep=""))
+        hidden = ["note"] if (table["nu_limit"] != "").any() else ["note", "nu_limit"]
+        show(table.drop(columns=hidden).round(digits).to_string(index=False, na_rep=""))
         show(f"Best by {criterion}: {search.describe(winner)}")
 
 

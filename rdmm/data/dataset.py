@@ -19,6 +19,7 @@ from rdmm.data.roles.assignment import assign_roles, match_roles
 from rdmm.data.table import Table, as_text
 from rdmm.data.transforms import NO_TRANSFORM, find_transform
 from rdmm.data.values import read_values
+from rdmm.data.wording import counted
 from rdmm.model.parameters import Array
 
 NO_LABEL = "(no label)"
@@ -108,6 +109,11 @@ class Dataset:
     def n_features(self) -> int:
         """The number of fitted measurements."""
         return int(self.values.shape[1])
+
+    @property
+    def has_factors(self) -> bool:
+        """False for categories beside fewer than two measurements, which get one plain layer."""
+        return self.n_features > 1 or not self.categories
 
     @cached_property
     def row_ids(self) -> Array:
@@ -235,6 +241,16 @@ def prepare_like(table: Table, preparation: Preparation) -> Dataset:
         If one of the fit's variables is absent, or holds text.
     """
     return _build(table, *match_roles(table, preparation), for_fitting=False)
+
+
+def describe_columns(dataset: Dataset) -> str:
+    """Such as "8 variables", or "3 measurements and 2 categories"."""
+    n_categories = len(dataset.categories)
+    if not n_categories:
+        return counted(dataset.n_features, "variable")
+    categories = "1 category" if n_categories == 1 else f"{n_categories:,} categories"
+    measurements = counted(dataset.n_features, "measurement")
+    return f"{measurements} and {categories}" if dataset.n_features else categories
 
 
 def original_units(dataset: Dataset, values: Array) -> Array:

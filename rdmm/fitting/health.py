@@ -42,7 +42,9 @@ def degeneracy(problem: Problem, run: Run) -> str | None:
             "exactly, so the likelihood and BIC are too good. Use fewer clusters or a smaller "
             "first latent dimension."
         )
-    if _has_collapsed(problem.sample_posterior(run.parameters)) or _ties_hide_collapse(problem, run):
+    if _has_collapsed(problem.sample_posterior(run.parameters)) or _ties_hide_collapse(
+        problem, run
+    ):
         return (
             "A cluster has closed in on a few of its rows and treats the others as outliers, so "
             "the weights, the likelihood and BIC mean little. Use a larger ν or a smaller first "

@@ -62,7 +62,9 @@ class FitSettings:
         """Raise `InputError` at the first option that cannot be used."""
         components = _sizes("n_components", options["n_components"])
         dims = options["latent_dims"]
-        dims = None if _is_auto(dims) else _sizes("latent_dims", dims, ', or "auto"')
+        # A fit of categories with fewer than two measurements has no factors, and reports (0,).
+        if not (isinstance(dims, tuple) and dims == (0,)):
+            dims = None if _is_auto(dims) else _sizes("latent_dims", dims, ', or "auto"')
         only_first = isinstance(options["n_components"], Integral)
         if only_first and dims is not None:
             components += (2,) * (len(dims) - 1)

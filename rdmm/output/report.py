@@ -12,10 +12,12 @@ from plotly.offline import get_plotlyjs
 
 from rdmm import analysis, plots
 from rdmm.analysis import FitResult
+from rdmm.analysis.limits import AT_ITS_LIMIT
 from rdmm.analysis.outliers import flagged
 from rdmm.analysis.overview import describe_nu
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule, describe_rule
 from rdmm.analysis.wording import format_number, format_odds
+from rdmm.data.dataset import describe_columns
 from rdmm.plots.parts.palette import cluster_colour
 
 _TEMPLATE = Path(__file__).with_name("report.html")
@@ -40,15 +42,20 @@ def html_report(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> str:
     """
     is_flagged = flagged(result, rule)
     outliers = analysis.outlier_table(result, rule, _LISTED_OUTLIERS)
+    # Without measurements no row is flagged, and those with the rarest answers are explained.
+    explained = outliers[outliers["outlier"]] if result.dataset.variables else outliers
     outliers = outliers[outliers["outlier"]]
     summary = analysis.fit_summary(result)
-    view = analysis.separating_view(result)
-    figures = {
-        "map": plots.projection_scatter(result, view, outliers=is_flagged, height=420),
-        "profiles": plots.profile_heatmap(result),
-        "weights": plots.weight_curve(result, rule),
-        "trace": plots.fit_traces(result.model.trace_),
-    }
+    figures = {"trace": plots.fit_traces(result.model.trace_)}
+    if result.dataset.variables:
+        view = analysis.separating_view(result)
+        figures |= {
+            "map": plots.projection_scatter(result, view, outliers=is_flagged, height=420),
+            "profiles": plots.profile_heatmap(result),
+            "weights": plots.weight_curve(result, rule),
+        }
+    if result.dataset.categories:
+        figures["categories"] = plots.category_heatmap(result)
     if "ari" in summary:
         figures["confusion"] = plots.confusion_heatmap(result)
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
@@ -57,14 +64,16 @@ def html_report(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> str:
     return environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
         result=result,
         summary=summary,
+        size=describe_columns(result.dataset),
         nu=describe_nu(result),
+        at_its_limit=AT_ITS_LIMIT,
         clusters=[(cluster_colour(k), s) for k, s in enumerate(analysis.describe_clusters(result))],
         pathways=analysis.pathway_table(result, rule).itertuples(),
         rule=describe_rule(rule, result.parameters.tails),
         n_flagged=int(is_flagged.sum()),
         outliers=list(outliers.itertuples()),
         explanations=[
-            analysis.explain_row(result, row, rule) for row in outliers.index[:_EXPLAINED_OUTLIERS]
+            analysis.explain_row(result, row, rule) for row in explained.index[:_EXPLAINED_OUTLIERS]
         ],
         options=options
         | {"init": options["init"] if isinstance(options["init"], str) else "given"},

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from rdmm.analysis import FitResult
+from rdmm.analysis.handover import levels_for
 from rdmm.archive import Location, damaged, read_archive, write_archive
 from rdmm.data import Dataset, Preparation, ReadOptions, Table, prepare, prepare_like, read_table
 from rdmm.data.wording import counted, named
@@ -103,13 +104,29 @@ class SavedAnalysis:
         name = f"{self.name}, on {table.name}"
         if self.preparation is not None:
             return FitResult.from_model(prepare_like(table, self.preparation), self.model, name)
-        dataset, needed = prepare(table), self.model.parameters_.n_features
+        if self.model._layout is not None:
+            return self._score_by_position(table, name)
+        dataset, needed = prepare(table, categories="none"), self.model.parameters_.n_features
         if dataset.n_features != needed:
             raise InputError(
                 f"The model has {counted(needed, 'unnamed variable')}, but the file has "
                 f"{dataset.n_features}: {named(dataset.variables)}. Give exactly the model's "
                 "columns, in its order."
             )
+        return self._score_in_order(dataset, name)
+
+    def _score_by_position(self, table: Table, name: str) -> FitResult:
+        """For a model with categories and no names, where only its place tells a column's kind."""
+        columns, positions = list(table.frame.columns), self.model._cell_names() or []
+        if len(columns) != self.model.n_features_in_:
+            raise InputError(
+                f"The model has {counted(self.model.n_features_in_, 'unnamed column')}, but the "
+                f"file has {len(columns)}. Give exactly the model's columns, in its order."
+            )
+        roles = _roles(self.model, [columns[position] for position in positions])
+        return self._score_in_order(prepare_like(table, roles), name)
+
+    def _score_in_order(self, dataset: Dataset, name: str) -> FitResult:
         note = "The model has no column names, so the file's variables are taken in their order."
         return FitResult.from_model(
             replace(dataset, notes=(*dataset.notes, note)), self.model, name
@@ -164,13 +181,20 @@ def open_analysis(source: Location) -> SavedAnalysis:
     sections = read_archive(source)
     model = model_from_section(sections.get("model", {}))
     if "analysis" not in sections:
-        names = getattr(model, "feature_names_in_", None)
         name = f"{type(model).__name__} {model.architecture_}"
-        return SavedAnalysis(name, model, None if names is None else Preparation(tuple(names)))
+        names = model._cell_names() if hasattr(model, "feature_names_in_") else None
+        return SavedAnalysis(name, model, None if names is None else _roles(model, names))
     try:
         return _read_analysis(model, sections["analysis"], sections.get("data"))
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise damaged() from error
+
+
+def _roles(model: RDMM | DGMM, names: Sequence[str]) -> Preparation:
+    """From the names of the model's measurements and then of its categories."""
+    n_features = model.parameters_.n_features
+    variables, categories = tuple(names[:n_features]), tuple(names[n_features:])
+    return Preparation(variables, categories=categories, levels=levels_for(model))
 
 
 def _read_analysis(
@@ -178,11 +202,16 @@ def _read_analysis(
 ) -> SavedAnalysis:
     roles = analysis["preparation"]
     reading = ReadOptions(**roles["reading"] | {"missing": tuple(roles["reading"]["missing"])})
-    preparation = Preparation(
-        **roles | {"variables": tuple(roles["variables"]), "reading": reading}
-    )
+    # Version 1 of the format has no categories.
+    sequences = {
+        "variables": tuple(roles["variables"]),
+        "categories": tuple(roles.get("categories", ())),
+        "levels": tuple(map(tuple, roles.get("levels", ()))),
+    }
+    preparation = Preparation(**roles | sequences | {"reading": reading})
     n_features = model.parameters_.n_features
-    if len(preparation.variables) != n_features:
+    sizes = {len(preparation.categories), len(preparation.levels), len(levels_for(model))}
+    if len(preparation.variables) != n_features or len(sizes) > 1:
         raise ValueError("The preparation belongs to another model.")
     dataset = None
     if data is not None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from rdmm.analysis import FitResult
 from rdmm.data import Dataset, ReadOptions
+from rdmm.data.transforms import ASSAY
 
 TABLE_FILE = "data.csv"
 FIT_FILE = "fit.rdmm"
@@ -78,6 +79,8 @@ def repeat_script(result: FitResult) -> str:
     from_file = is_from_a_file(result.dataset)
     reading = asdict(preparation.reading if from_file else ReadOptions())
     roles = {n: v for n, v in vars(preparation).items() if n not in ("variables", "reading") and v}
+    if preparation.transform != ASSAY:
+        del roles["assay_scale"]
     return _TEMPLATE.format(
         imports=f"{kind}, load" if needs_saved_start(result) else kind,
         path=result.dataset.name if from_file else TABLE_FILE,

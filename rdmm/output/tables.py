@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rdmm.analysis import FitResult, cluster_profiles, pathway_table
+from rdmm.analysis import FitResult, category_profiles, cluster_profiles, pathway_table
+from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.result import pathway_names
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
 from rdmm.data.roles import RESULT_COLUMNS
@@ -69,13 +70,36 @@ def parameter_tables(result: FitResult) -> dict[str, pd.DataFrame]:
     dict of str to DataFrame
         "Profiles" (a line a variable) is in the original units. "Pathways", "Centres" (a line a
         variable) and each "Layer" (a line for each component and output) are in the units that were
-        fitted.
+        fitted. With categories, "Category profiles" has each cluster's observed shares, and
+        "Categories" the fitted probabilities. Without measurements there are only those two and
+        "Pathways".
     """
-    parameters, variables = result.parameters, list(result.dataset.variables)
+    parameters = result.parameters
     pathways = pathway_table(result)
     pathways.insert(2, "proportion", parameters.pathway_weights)
     if not parameters.tails.has_nu:
         pathways = pathways.drop(columns="nu")
+    if nu_limit(result.model):
+        pathways["nu_limit"] = [str(nu_limit(result.model, nu) or "") for nu in parameters.nu]
+    if not parameters.n_features:
+        return {"Pathways": pathways, **_category_tables(result)}
+    return _measurement_tables(result, pathways) | _category_tables(result)
+
+
+def _category_tables(result: FitResult) -> dict[str, pd.DataFrame]:
+    categories = result.parameters.categories
+    if categories is None:
+        return {}
+    columns = {
+        "category": np.repeat(result.dataset.categories, categories.n_levels),
+        "level": [level for levels in result.levels for level in levels],
+        **{f"Cluster {k + 1}": own for k, own in enumerate(categories.probabilities)},
+    }
+    return {"Category profiles": category_profiles(result), "Categories": pd.DataFrame(columns)}
+
+
+def _measurement_tables(result: FitResult, pathways: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    parameters, variables = result.parameters, list(result.dataset.variables)
     centres: dict[str, Any] = {"variable": variables}
     spreads = np.sqrt(pathway_variances(parameters))
     names = pathway_names(result.architecture)

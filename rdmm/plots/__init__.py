@@ -4,7 +4,12 @@ from rdmm.plots.architecture import architecture_diagram
 from rdmm.plots.comparison import compared_scatters, cross_heatmap
 from rdmm.plots.outliers import distance_quantiles, layer_shares, row_against_band, weight_curve
 from rdmm.plots.pathways import confusion_heatmap, pathway_flow, responsibility_heatmap
-from rdmm.plots.profiles import loadings_heatmap, profile_heatmap, variable_spreads
+from rdmm.plots.profiles import (
+    category_heatmap,
+    loadings_heatmap,
+    profile_heatmap,
+    variable_spreads,
+)
 from rdmm.plots.projections import projection_scatter
 from rdmm.plots.search import cluster_stability, row_stability, search_grid
 from rdmm.plots.tails import tail_strips
@@ -12,6 +17,7 @@ from rdmm.plots.traces import compared_traces, fit_traces
 
 __all__ = [
     "architecture_diagram",
+    "category_heatmap",
     "cluster_stability",
     "compared_scatters",
     "compared_traces",

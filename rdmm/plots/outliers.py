@@ -10,9 +10,10 @@ import plotly.graph_objects as go
 
 from rdmm.analysis.outliers.explanations import BAND_COVERAGE, Explanation
 from rdmm.analysis.outliers.ranking import expected_distances, flagged
-from rdmm.analysis.result import FitResult
+from rdmm.analysis.result import FitResult, require_measurements
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule, reference_tails
 from rdmm.analysis.wording import format_apart, format_number
+from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 from rdmm.model.tails import tails_of
 from rdmm.plots.parts import palette
@@ -50,8 +51,9 @@ def weight_curve(
     plotly.graph_objects.Figure
         Flagged rows are crosses. The dashed line is the cut-off for a row without gaps.
     """
+    require_measurements(result, "A chart of distances")
     outliers = flagged(result, rule)
-    points = Points(result, outliers, selected, _MAX_POINTS)
+    points = Points(result, outliers, selected, _MAX_POINTS, measured_only=True)
     places = weight_places(result)[points.rows]
     n_features = result.dataset.n_features
     all_nu = np.unique(result.parameters.nu)
@@ -79,7 +81,9 @@ def weight_curve(
         shapes=[_cutoff_line(cutoff) for cutoff in cutoffs],
         dragmode="lasso",
     )
-    note_thinning(figure, points.rows, result.assigned.sum(), outliers, corner="top right")
+    note_thinning(
+        figure, points.rows, int(np.count_nonzero(result.n_observed)), outliers, corner="top right"
+    )
     return figure
 
 
@@ -107,8 +111,9 @@ def distance_quantiles(
     plotly.graph_objects.Figure
         Rows above the line lie further out than expected.
     """
+    require_measurements(result, "A chart of distances")
     outliers = flagged(result, rule)
-    points = Points(result, outliers, selected, _MAX_POINTS)
+    points = Points(result, outliers, selected, _MAX_POINTS, measured_only=True)
     expected = expected_distances(result, rule, points.rows)
     places = np.column_stack([expected, result.distances[points.rows]]).clip(_LEAST_DISTANCE)
     ends = np.repeat([[places[:, 0].min()], [places[:, 0].max()]], 2, axis=1)
@@ -123,7 +128,7 @@ def distance_quantiles(
         xaxis={"title": {"text": f"d² expected under {reference}"}, **_LOG_AXIS},
         yaxis={"title": {"text": "d² observed"}, **_LOG_AXIS},
     )
-    note_thinning(figure, points.rows, result.assigned.sum(), outliers)
+    note_thinning(figure, points.rows, int(np.count_nonzero(result.n_observed)), outliers)
     return figure
 
 
@@ -142,6 +147,7 @@ def row_against_band(explanation: Explanation, limit: int = 8) -> go.Figure:
     plotly.graph_objects.Figure
         A lane for each variable, with the values to blame in red.
     """
+    _require_values(explanation)
     table = explanation.variables.head(limit)
     lanes = np.arange(len(table))
     # The band stays readable beside a value that is thousands of band-widths away.
@@ -239,6 +245,7 @@ def layer_shares(explanation: Explanation) -> go.Figure:
     plotly.graph_objects.Figure
         Two bars for each layer's noise, and two for the deepest factors.
     """
+    _require_values(explanation)
     layers = explanation.layers
     meanings = ["off the cluster's pattern", *["off the deeper pattern"] * (len(layers) - 2)]
     names = [
@@ -274,6 +281,11 @@ def layer_shares(explanation: Explanation) -> go.Figure:
         yaxis={"autorange": "reversed"},
         dragmode=False,
     )
+
+
+def _require_values(explanation: Explanation) -> None:
+    if explanation.variables.empty:
+        raise InputError("This chart needs measurements, and the row has none. See its answers.")
 
 
 def _row_traces(points: Points, places: Array, outliers: Array) -> list[Any]:

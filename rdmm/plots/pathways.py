@@ -7,8 +7,7 @@ from collections import Counter
 import numpy as np
 import plotly.graph_objects as go
 
-from rdmm.analysis.profiles import Grouping, groups_of
-from rdmm.analysis.result import FitResult
+from rdmm.analysis.result import FitResult, Grouping, groups_of
 from rdmm.analysis.summaries import label_agreement, rows_by_pathway
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from rdmm.analysis.profiles import Grouping, Profiles, cluster_profiles, row_quantiles
-from rdmm.analysis.result import FitResult
+from rdmm.analysis.categories import category_profiles
+from rdmm.analysis.profiles import Profiles, cluster_profiles, row_quantiles
+from rdmm.analysis.result import FitResult, Grouping, require_measurements
 from rdmm.analysis.summaries import standardised_loadings
 from rdmm.analysis.wording import format_apart
 from rdmm.errors import InputError
@@ -22,6 +23,9 @@ from rdmm.plots.text import escape
 
 _MAX_GROUPS = 16
 _PANEL_COLUMNS = 2
+_LEVELS_OF_A_CATEGORY = 4
+# A share this far from that of all rows gets the strongest colour.
+_FULL_CONTRAST = 0.7
 
 
 def profile_heatmap(result: FitResult, by: Grouping = "cluster", limit: int = 10) -> go.Figure:
@@ -41,6 +45,7 @@ def profile_heatmap(result: FitResult, by: Grouping = "cluster", limit: int = 10
     plotly.graph_objects.Figure
         A grid of medians, shaded by how far each is from the other groups'.
     """
+    require_measurements(result, "A table of medians")
     profiles = cluster_profiles(result, by)
     columns, groups = profiles.order[:limit], largest(profiles.sizes, _MAX_GROUPS)
     contrasts = profiles.contrasts[np.ix_(groups, columns)].T
@@ -54,6 +59,53 @@ def profile_heatmap(result: FitResult, by: Grouping = "cluster", limit: int = 10
         zmin=-reach,
         zmax=reach,
         colorbar=colour_bar({-reach: "lower", 0: "average", reach: "higher"}),
+    )
+    _note_omissions(figure, profiles, groups)
+    return figure
+
+
+def category_heatmap(result: FitResult, by: Grouping = "cluster", limit: int = 14) -> go.Figure:
+    """The share of each group that has each level of the most telling categories.
+
+    Parameters
+    ----------
+    result : FitResult
+        A fit with its rows.
+    by : {"cluster", "pathway"}, default="cluster"
+        How the rows are grouped.
+    limit : int, default=14
+        Most levels to draw.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A grid of shares, shaded by how far each is from that of all rows. Each category shows the
+        levels that differ most, and one of two levels stands for both.
+    """
+    if not result.dataset.categories:
+        raise InputError('This fit has no categories. Load the table with categories="all".')
+    profiles, table = cluster_profiles(result, by), category_profiles(result, by)
+    groups = largest(profiles.sizes, _MAX_GROUPS)
+    shares = table[[profiles.names[group] for group in groups]].to_numpy(float)
+    sizes = profiles.sizes[groups]
+    contrasts = shares - (np.nan_to_num(shares) @ sizes / sizes.sum())[:, None]
+    # Of two levels that differ equally, the later is drawn: "yes" rather than "no".
+    table["reach"] = np.abs(np.nan_to_num(contrasts)).max(axis=1).round(9)
+    most = max(limit // len(result.dataset.categories), _LEVELS_OF_A_CATEGORY)
+    lines = [
+        line
+        for _, own in table.groupby("category", sort=False)
+        for line in sorted(own["reach"][::-1].nlargest(most if len(own) > 2 else 1).index)
+    ][:limit]
+    figure = cell_grid(
+        contrasts[lines],
+        [["–" if np.isnan(s) else f"{s:.0%}" for s in shares[line]] for line in lines],
+        [f"{table['category'][line]}: {table['level'][line]}" for line in lines],
+        [profiles.names[group].split(" (")[0] for group in groups],
+        colorscale=palette.DIVERGING,
+        zmin=-_FULL_CONTRAST,
+        zmax=_FULL_CONTRAST,
+        colorbar=colour_bar({-_FULL_CONTRAST: "rarer", 0: "average", _FULL_CONTRAST: "commoner"}),
     )
     _note_omissions(figure, profiles, groups)
     return figure
@@ -83,6 +135,7 @@ def variable_spreads(
     plotly.graph_objects.Figure
         Boxes span the quartiles, and whiskers the 5th to the 95th percentile.
     """
+    require_measurements(result, "A box plot")
     profiles = cluster_profiles(result, by)
     columns = _columns(profiles, variables)
     groups = largest(profiles.sizes, _MAX_GROUPS)

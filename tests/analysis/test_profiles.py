@@ -4,7 +4,7 @@ import pytest
 
 from rdmm import DGMM, RDMM
 from rdmm.analysis import cluster_profiles, describe_clusters, fit_dataset
-from rdmm.analysis.profiles import cluster_traits, row_traits
+from rdmm.analysis.traits import cluster_traits, row_traits
 from rdmm.data import Dataset
 from tests import cases
 

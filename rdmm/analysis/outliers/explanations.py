@@ -1,30 +1,30 @@
-"""Why a row lies far from its cluster: which cells, and which layer."""
+"""Why a row lies far from its cluster: which cells, which layer, and which answers."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from rdmm.analysis.factor_scale import FactorScale
-from rdmm.analysis.result import FitResult, once_per_result
+from rdmm.analysis.outliers.answers import answer_table, describe_answers
+from rdmm.analysis.outliers.standing import Standing, pathway_shapes
+from rdmm.analysis.result import FitResult
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
 from rdmm.analysis.wording import format_apart, format_odds, format_share
 from rdmm.data.dataset import original_units
 from rdmm.data.wording import listed
 from rdmm.errors import InputError
-from rdmm.model.inference import infer
-from rdmm.model.moments import latent_moments, pathway_means, pathway_variances
 from rdmm.model.parameters import Array
-from rdmm.model.tails import tails_of
 
 BAND_COVERAGE = 0.95
 _MAX_CULPRITS, _CULPRITS_IN_FULL = 5, 2
 # The chance of blaming any cell of a row that the model itself generated.
 _CULPRIT_LEVEL = 0.01
 _FULL_WEIGHT = 0.95
+_VARIABLE_COLUMNS = ["variable", "value", "expected", "centre", "low", "high", "residual"]
+_VARIABLE_COLUMNS += ["position", "expected_position", "culprit"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Explanation:
         The row's identifier.
     culprits : tuple of str
         The variables that stand out from the rest of the row, the worst first.
-    variables : DataFrame with a line for each value that the row has
+    variables : DataFrame with a line for each measurement that the row has
         The culprits come first, then the rest by size of residual. ``value``, ``expected`` (given
         the row's other values, less any culprits), and the pathway's ``centre``, ``low`` and
         ``high`` (its 95% band) are in the original units. ``residual`` is in standard deviations
@@ -50,6 +50,10 @@ class Explanation:
         ``distance2`` and ``share``, and the ``typical_share`` for its pathway.
     summary : str
         The explanation in plain sentences.
+    answers : DataFrame with a line for each category that the row has
+        The rarest first: the ``category``, the row's ``level`` and its ``probability`` in the
+        cluster, the cluster's ``usual`` level, the ``chance`` of an answer as unlikely, and whether
+        it is ``rare``, which is a chance below 5%.
     """
 
     row: int
@@ -60,6 +64,7 @@ class Explanation:
     variables: pd.DataFrame
     layers: pd.DataFrame
     summary: str
+    answers: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def explain_row(result: FitResult, row: int, rule: OutlierRule = DEFAULT_RULE) -> Explanation:
@@ -86,8 +91,11 @@ def explain_row(result: FitResult, row: int, rule: OutlierRule = DEFAULT_RULE) -
         raise InputError(
             f"Row {row_id} has no values, so there is nothing to explain. Choose another row."
         )
-    whole = _Standing(result, result.dataset.values[row], int(result.pathways[row]))
-    culprits, rest = _find_culprits(whole)
+    answers = answer_table(result, row)
+    if not result.n_observed[row]:
+        return _without_measurements(result, row, answers)
+    whole = Standing(result, result.dataset.values[row], int(result.pathways[row]))
+    culprits, rest = _find_culprits(whole, result.codes[row])
     variables = _variable_table(whole, rest, culprits)
     layers = _layer_table(whole)
     sentences = [_verdict(result, row, rule)]
@@ -103,79 +111,32 @@ def explain_row(result: FitResult, row: int, rule: OutlierRule = DEFAULT_RULE) -
         culprits=tuple(result.dataset.variables[column] for column in culprits),
         variables=variables,
         layers=layers,
-        summary=" ".join([*sentences, _influence(result, row)]),
+        summary=" ".join([*sentences, *describe_answers(answers), _influence(result, row)]),
+        answers=answers,
     )
 
 
-def furthest_variables(result: FitResult, rows: Array) -> tuple[Array, Array]:
-    """For each of these assigned rows, the column with the largest residual, and that residual."""
-    columns, residuals = np.zeros(len(rows), dtype=int), np.zeros(len(rows))
-    values = result.dataset.values[rows]
-    # Rows with the same pathway and the same gaps share one factorisation.
-    alike: dict[tuple[int, bytes], list[int]] = {}
-    for i, (pathway, gaps) in enumerate(zip(result.pathways[rows], np.isnan(values), strict=True)):
-        alike.setdefault((int(pathway), gaps.tobytes()), []).append(i)
-    for (pathway, _), members in alike.items():
-        standing = _Standing(result, values[members], pathway)
-        worst = np.abs(standing.residuals).argmax(axis=1)
-        columns[members] = standing.columns[worst]
-        residuals[members] = standing.residuals[np.arange(len(members)), worst]
-    return columns, residuals
+def _without_measurements(result: FitResult, row: int, answers: pd.DataFrame) -> Explanation:
+    cluster = int(result.clusters[row])
+    sentences = [
+        f"This row belongs to cluster {cluster + 1} by its categories alone: it has no "
+        "measurements, and so no distance.",
+        *(describe_answers(answers) or ["None of its answers is rare for this cluster."]),
+    ]
+    return Explanation(
+        row=int(row),
+        row_id=str(result.dataset.row_ids[row]),
+        cluster=cluster,
+        pathway=int(result.pathways[row]),
+        culprits=(),
+        variables=pd.DataFrame(columns=_VARIABLE_COLUMNS),
+        layers=pd.DataFrame(columns=["part", "distance2", "share", "typical_share"]),
+        summary=" ".join(sentences),
+        answers=answers,
+    )
 
 
-class _Standing:
-    """A row (p,), or rows (n, p) with the same gaps, against one pathway."""
-
-    def __init__(self, result: FitResult, values: Array, pathway: int) -> None:
-        self.result, self.values, self.pathway = result, values, pathway
-        self.columns = np.flatnonzero(~np.isnan(np.atleast_2d(values)[0]))
-        self.nu = float(result.parameters.nu[pathway])
-        self.tails = tails_of(self.nu)
-        self.cluster = pathway * result.n_clusters // len(result.parameters.nu)
-        centres, _, roots = _pathway_shapes(result)
-        first = result.parameters.layers[0]
-        self.centre = centres[pathway]
-        self.factors = first.loadings[self.cluster] @ roots[pathway]
-        self.loadings = first.loadings[self.cluster, self.columns]
-        self.noise = first.noise[self.cluster, self.columns]
-        if first.has_full_noise:
-            self.noise = self.noise[:, self.columns]
-        self.scale = FactorScale(self.noise, self.factors[self.columns])
-        whitened = self.scale.whiten((values - self.centre)[..., self.columns])
-        self.distance = (whitened**2).sum(axis=-1)
-        self.gradient = self.scale.functionals(whitened)
-        self.precisions = self.scale.precision_diagonal()
-        self.residuals = self.gradient / np.sqrt(self.precisions)
-
-    def without(self, column: int) -> _Standing:
-        """The row less one cell. A wild cell can drag a row to the wrong pathway, so ask again."""
-        values = self.values.copy()
-        values[column] = np.nan
-        # The cell leaves the model too, because full noise cannot take a gap.
-        parameters, kept = self.result.parameters, np.flatnonzero(~np.isnan(values))
-        marginal = parameters.with_layer(0, parameters.layers[0].order_outputs(kept))
-        pathway = infer(marginal, values[None, kept]).pathways[0]
-        return _Standing(self.result, values, int(pathway))
-
-    def expected(self) -> Array:
-        """Each cell's mean given the row's other values, shape (p,)."""
-        expected = self.centre + self.factors @ (self.gradient @ self.factors[self.columns])
-        first = self.result.parameters.layers[0]
-        if first.has_full_noise:
-            expected += first.noise[self.cluster][:, self.columns] @ self.gradient
-        expected[self.columns] = self.values[self.columns] - self.gradient / self.precisions
-        return np.asarray(expected)
-
-
-@once_per_result
-def _pathway_shapes(result: FitResult) -> tuple[Array, Array, Array]:
-    """By pathway: the centre, each variable's spread, and a root of the first latent scale."""
-    parameters = result.parameters
-    roots = np.linalg.cholesky(latent_moments(parameters, 1)[1])
-    return pathway_means(parameters), np.sqrt(pathway_variances(parameters)), roots
-
-
-def _find_culprits(whole: _Standing) -> tuple[list[int], _Standing]:
+def _find_culprits(whole: Standing, codes: Array) -> tuple[list[int], Standing]:
     """The columns that stand out from the rest of the row, and the row without them.
 
     One wild cell inflates the residuals of the cells correlated with it, so cells are set aside
@@ -190,19 +151,19 @@ def _find_culprits(whole: _Standing) -> tuple[list[int], _Standing]:
         squared, column = current.residuals[worst] ** 2, int(current.columns[worst])
         if special.chdtrc(1, squared) >= level:
             break
-        following = current.without(column)
+        following = current.without(column, codes)
         removed.append(column)
-        others = _Standing(current.result, following.values, current.pathway)
+        others = Standing(current.result, following.values, current.pathway)
         if current.tails.chance_of_cell(squared, others.distance, len(others.columns)) < level:
             found = (removed[:], following)
         current = following
     return found
 
 
-def _variable_table(whole: _Standing, rest: _Standing, culprits: list[int]) -> pd.DataFrame:
+def _variable_table(whole: Standing, rest: Standing, culprits: list[int]) -> pd.DataFrame:
     dataset, columns = whole.result.dataset, whole.columns
     reach = np.sqrt(whole.tails.distance_at(1 - BAND_COVERAGE, 1))
-    half_width = reach * _pathway_shapes(whole.result)[1][whole.pathway, columns]
+    half_width = reach * pathway_shapes(whole.result)[1][whole.pathway, columns]
     centre, value, expected = (v[columns] for v in (whole.centre, whole.values, rest.expected()))
     table = pd.DataFrame(
         {
@@ -223,12 +184,14 @@ def _variable_table(whole: _Standing, rest: _Standing, culprits: list[int]) -> p
     return table.loc[[*culprits, *others]]
 
 
-def _layer_table(whole: _Standing) -> pd.DataFrame:
+def _layer_table(whole: Standing) -> pd.DataFrame:
     """Split d². At the posterior mean, a layer's residual is Ψ g, and Λᵀ g passes downwards."""
     parameters = whole.result.parameters
     route = parameters.architecture.pathways[whole.pathway]
     g = whole.gradient
-    terms = [g @ (whole.noise @ g if whole.noise.ndim == 2 else whole.noise * g)]
+    terms = [
+        g @ (whole.noise @ g if whole.noise.ndim == 2 else whole.noise * g) + whole.tie_distance
+    ]
     typical = [len(whole.columns) - whole.scale.explained.sum()]
     whitened = whole.scale.whiten(whole.loadings.T)
     g, spread = whole.loadings.T @ g, whitened @ whitened.T
@@ -267,7 +230,7 @@ def _influence(result: FitResult, row: int) -> str:
     return "The fit did not down-weight it."
 
 
-def _blame(culprits: pd.DataFrame, rest: _Standing, row: int, rule: OutlierRule) -> list[str]:
+def _blame(culprits: pd.DataFrame, rest: Standing, row: int, rule: OutlierRule) -> list[str]:
     sentences = []
     for line in culprits.head(_CULPRITS_IN_FULL).itertuples():
         value, expected = format_apart([line.value, line.expected])

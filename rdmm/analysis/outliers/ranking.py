@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from rdmm.analysis.outliers.explanations import furthest_variables
+from rdmm.analysis.outliers.answers import answer_chances
+from rdmm.analysis.outliers.standing import furthest_variables
 from rdmm.analysis.result import FitResult, once_per_result
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
 from rdmm.model.parameters import Array
@@ -49,6 +50,8 @@ def outlier_table(
         The columns are ``rank`` (among all rows), ``row`` (the identifier), ``cluster``,
         ``pathway``, ``weight``, ``distance2``, ``chance``, ``outlier``, ``variable`` (the one
         furthest from what the others predict) and ``residual`` (by how many standard deviations).
+        Rows without measurements come last, in order of how rare their answers are. Their
+        ``variable`` is the category of the rarest, and they have no ``residual``.
     """
     order = ranked_rows(result, rule)
     listed = np.ones(len(order), dtype=bool) if among is None else np.isin(order, among)
@@ -58,7 +61,7 @@ def outlier_table(
     ranks = np.flatnonzero(listed)[:limit]
     rows = order[ranks]
     chances = result.chances(rule)[rows]
-    columns, residuals = furthest_variables(result, rows)
+    variables, residuals = _most_unusual(result, rows)
     return pd.DataFrame(
         {
             "rank": ranks + 1,
@@ -69,11 +72,22 @@ def outlier_table(
             "distance2": result.distances[rows],
             "chance": chances,
             "outlier": chances < rule.level,
-            "variable": np.array(result.dataset.variables, dtype=object)[columns],
+            "variable": variables,
             "residual": residuals,
         },
         index=pd.Index(rows, name="position"),
     )
+
+
+def _most_unusual(result: FitResult, rows: Array) -> tuple[Array, Array]:
+    """For each row, a variable's name and its residual."""
+    dataset, measured = result.dataset, result.n_observed[rows] > 0
+    columns, residuals = np.zeros(len(rows), dtype=int), np.full(len(rows), np.nan)
+    columns[measured], residuals[measured] = furthest_variables(result, rows[measured])
+    if not measured.all():
+        rarest = np.nanargmin(answer_chances(result, rows[~measured]), axis=1)
+        columns[~measured] = dataset.n_features + rarest
+    return np.array([*dataset.variables, *dataset.categories], dtype=object)[columns], residuals
 
 
 def expected_distances(result: FitResult, rule: OutlierRule, rows: Array) -> Array:
@@ -83,6 +97,7 @@ def expected_distances(result: FitResult, rule: OutlierRule, rows: Array) -> Arr
     serves rows with gaps and pathways with different tails.
     """
     order = ranked_rows(result, rule)
+    order = order[result.n_observed[order] > 0]
     positions = np.full(result.n_rows, np.nan)
     positions[order] = (np.arange(len(order)) + 0.5) / len(order)
     nu = result.parameters.nu[result.pathways[rows]]
@@ -93,8 +108,9 @@ def expected_distances(result: FitResult, rule: OutlierRule, rows: Array) -> Arr
 def _ranked_rows(result: FitResult, rule: OutlierRule) -> Array:
     rows = np.flatnonzero(result.assigned)
     # Far out, chances underflow to zero, and the distance a value breaks the tie.
-    per_value = result.distances[rows] / result.n_observed[rows]
-    order = rows[np.lexsort((-per_value, result.chances(rule)[rows]))]
+    per_value = result.distances[rows] / np.maximum(result.n_observed[rows], 1)
+    answers = np.nansum(np.log(answer_chances(result, rows)), axis=1)
+    order = rows[np.lexsort((answers, -per_value, result.chances(rule)[rows]))]
     order.flags.writeable = False
     return order
 

@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rdmm.analysis.handover import cells_for, options_for
+from rdmm.data import Dataset
 from rdmm.errors import FitWarning, InputError
 from rdmm.estimator import DGMM, RDMM
+from rdmm.estimator.choosing import choose_layout
+from rdmm.estimator.layout import Layout
 from rdmm.model.parameters import Array
 
 Model = TypeVar("Model", bound=RDMM | DGMM)
@@ -24,12 +30,66 @@ def fresh_copy(estimator: Model, **options: Any) -> Model:
     return type(estimator)(**settings | options)
 
 
-def fit_quietly(estimator: Model, values: Array) -> Model:
-    """Fit without warnings, which would be repeated hundreds of times. `notes_` still has them."""
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Without warnings, which would be repeated hundreds of times. `notes_` still has a fit's."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FitWarning)
-        estimator.fit(values)
-    return estimator
+        yield
+
+
+def fit_quietly(estimator: Model, values: Array) -> Model:
+    with quietly():
+        return estimator.fit(values)
+
+
+def for_table(estimator: Model, X: ArrayLike | Dataset) -> Model:
+    """The estimator with what a data set says of its columns."""
+    return type(estimator)(**options_for(estimator, X)) if isinstance(X, Dataset) else estimator
+
+
+def as_cells(estimator: RDMM | DGMM, X: ArrayLike | Dataset) -> tuple[Array, dict[str, Any]]:
+    """X as floats, and the options that tell which of them are the codes of categories.
+
+    The columns are judged once, so that a fold or a resample cannot see them differently.
+    """
+    table = X.features if isinstance(X, Dataset) else X
+    layout, notes = choose_layout(table, estimator.categorical_features)
+    for note in notes:
+        warnings.warn(note, FitWarning, stacklevel=3)
+    if layout is None:
+        return X.values if isinstance(X, Dataset) else as_values(X), {}
+    reader = type(estimator)()
+    reader._layout = layout
+    return reader._read(table, reset=True), _coded(layout)
+
+
+def as_fitted_cells(model: RDMM | DGMM, X: ArrayLike | Dataset) -> tuple[Array, dict[str, Any]]:
+    """As `as_cells`, for a model that has judged its columns already."""
+    if isinstance(X, Dataset):
+        cells = cells_for(model, X)
+    else:
+        cells = as_values(X) if model._layout is None else model._read(X)
+    if model._layout is not None:
+        return cells, _coded(model._layout)
+    if cells.shape[1] != model.n_features_in_:
+        raise InputError(
+            "X has other columns than the model. Give the table that it was fitted to."
+        )
+    return cells, {}
+
+
+def _coded(layout: Layout) -> dict[str, Any]:
+    return {"categorical_features": tuple(range(len(layout.measurements), len(layout.positions)))}
+
+
+def checkpoint_options(estimator: RDMM | DGMM) -> dict[str, Any]:
+    """The options that key a checkpoint. Unused ones that version 1 lacks must not orphan its."""
+    options, usual = estimator.get_params(), type(estimator)().get_params()
+    for name in ("categorical_features", "shared_unit"):
+        if np.array_equal(options[name], usual[name]):
+            del options[name]
+    return dict(options)
 
 
 def as_values(X: ArrayLike) -> Array:

@@ -12,14 +12,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.selection.grid import Candidate, format_layers, with_sharing
 from rdmm.analysis.selection.refitting import (
-    as_values,
+    as_cells,
     check_seed,
+    checkpoint_options,
     describe_failure,
     fit_quietly,
+    for_table,
     fresh_copy,
+    quietly,
 )
+from rdmm.data import Dataset
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM
 from rdmm.model.parameters import Array
@@ -30,7 +35,7 @@ CRITERIA = {"bic": "BIC", "icl": "ICL", "held_out": "held-out likelihood"}
 DUPLICATE_OVERLAP = 0.9
 
 _NUMBERS = ["n_parameters", "log_likelihood", "bic", "icl", "held_out", "nu"]
-_COLUMNS = ["components", "latent_dims", "nu_sharing", *_NUMBERS, "flag", "note"]
+_COLUMNS = ["components", "latent_dims", "nu_sharing", *_NUMBERS, "flag", "note", "nu_limit"]
 # A flagged fit ranks below every sound one, and those of the last rank cannot win at all.
 _RANKS = {"": 0, "empty": 1, "duplicate": 1, "degenerate": 2, "failed": 2}
 
@@ -59,7 +64,7 @@ class SearchResult:
 
         `bic` and `icl` are better when lower. `held_out` is the mean log density of rows left out
         of the fit, and better when higher. `flag` is blank, "empty", "duplicate", "degenerate" or
-        "failed", and `note` says why.
+        "failed", and `note` says why. `nu_limit` is blank unless ν ended on a bound.
         """
         rows = {
             index: self.cells[str(candidate)]
@@ -67,6 +72,7 @@ class SearchResult:
             if str(candidate) in self.cells
         }
         table = pd.DataFrame(list(rows.values()), index=list(rows), columns=_COLUMNS)
+        table["nu_limit"] = table["nu_limit"].fillna("")
         return table.astype(dict.fromkeys(_NUMBERS, float) | {"n_parameters": "Int64"})
 
     @property
@@ -169,7 +175,7 @@ class SearchResult:
 
 
 def search_architectures(
-    X: ArrayLike,
+    X: ArrayLike | Dataset,
     candidates: Iterable[Candidate],
     estimator: RDMM | DGMM | None = None,
     *,
@@ -184,8 +190,8 @@ def search_architectures(
 
     Parameters
     ----------
-    X : array-like of shape (n_samples, n_features)
-        NaN marks a gap.
+    X : array-like of shape (n_samples, n_features), or Dataset
+        NaN marks a gap. A data set brings its categories and its shared unit, as in `fit_dataset`.
     candidates : iterable of Candidate
         The grid, from `architecture_grid`.
     estimator : RDMM or DGMM, optional
@@ -208,10 +214,11 @@ def search_architectures(
     SearchResult
         The scores of the cells that finished.
     """
-    values = as_values(X)
     check_seed(random_state)
     grid = tuple(dict.fromkeys(candidates))
     template = fresh_copy(RDMM() if estimator is None else estimator, random_state=random_state)
+    template = for_table(template, X)
+    values, coded = as_cells(template, X)
     if not grid:
         raise InputError("The grid is empty. Give at least one candidate.")
     if not isinstance(template, RDMM) and any(candidate.nu_sharing for candidate in grid):
@@ -223,11 +230,17 @@ def search_architectures(
         )
     tasks = {
         str(candidate): partial(
-            _fit_cell, fresh_copy(template, **candidate.options), values, n_folds
+            _fit_cell, fresh_copy(template, **candidate.options, **coded), values, n_folds
         )
         for candidate in grid
     }
-    settings = ("search", values, type(template).__name__, template.get_params(), n_folds)
+    settings = (
+        "search",
+        values,
+        type(template).__name__,
+        checkpoint_options(fresh_copy(template, **coded)),
+        n_folds,
+    )
 
     def report(progress: RunProgress) -> bool | None:
         so_far = SearchResult(grid, template, dict(progress.results))
@@ -295,6 +308,7 @@ def _fit_cell(estimator: RDMM | DGMM, values: Array, n_folds: int) -> dict[str, 
             "bic": float(model.bic(values)),
             "icl": float(model.icl(values)),
             "nu": float(model.nu_.mean()),
+            "nu_limit": str(nu_limit(model) or ""),
         }
     except Exception as error:  # Whatever went wrong, the other cells are still worth having.
         return cell | {"flag": "failed", "note": describe_failure(error)}
@@ -318,5 +332,6 @@ def _held_out_likelihood(estimator: RDMM | DGMM, values: Array, n_folds: int) ->
     total = 0.0
     for fold in range(n_folds):
         model = fit_quietly(fresh_copy(estimator), values[folds != fold])
-        total += float(model.score_samples(values[folds == fold]).sum())
+        with quietly():
+            total += float(model.score_samples(values[folds == fold]).sum())
     return total / len(values)

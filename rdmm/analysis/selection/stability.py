@@ -13,12 +13,15 @@ from numpy.typing import ArrayLike
 
 from rdmm.analysis.agreement import adjusted_rand_index, match_labels
 from rdmm.analysis.selection.refitting import (
-    as_values,
+    as_fitted_cells,
     check_seed,
+    checkpoint_options,
     describe_failure,
     fit_quietly,
     fresh_copy,
+    quietly,
 )
+from rdmm.data import Dataset
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM
 from rdmm.model.inference import infer
@@ -117,7 +120,7 @@ class Stability:
 
 def bootstrap_stability(
     model: RDMM | DGMM,
-    X: ArrayLike,
+    X: ArrayLike | Dataset,
     n_resamples: int = 50,
     *,
     random_state: int = 0,
@@ -134,7 +137,7 @@ def bootstrap_stability(
     ----------
     model : RDMM or DGMM
         Fitted to X.
-    X : array-like of shape (n_samples, n_features)
+    X : array-like of shape (n_samples, n_features), or Dataset
         NaN marks a gap.
     n_resamples : int, default=50
         From 2 to 10,000.
@@ -157,19 +160,26 @@ def bootstrap_stability(
     check_seed(random_state)
     if not 2 <= n_resamples <= MAX_RESAMPLES:
         raise InputError(f"Give from 2 to {MAX_RESAMPLES:,} resamples, not {n_resamples}.")
-    values, shape = as_values(X), model.architecture_
-    if values.shape[1] != model.n_features_in_:
-        raise InputError(
-            "X has other columns than the model. Give the table that it was fitted to."
-        )
+    shape = model.architecture_
+    values, coded = as_fitted_cells(model, X)
     posterior = infer(model.parameters_, values)
     clusters, pathways = posterior.clusters, posterior.pathways
     has_values = ~np.isnan(values).all(axis=1)
     template = fresh_copy(
-        model, n_components=shape.n_components, latent_dims=shape.latent_dims, random_state=None
+        model,
+        n_components=shape.n_components,
+        latent_dims=shape.latent_dims,
+        random_state=None,
+        **coded,
     )
     original = _Labelled(values[has_values], clusters[has_values], pathways[has_values])
-    settings = ("bootstrap", original, type(model).__name__, template.get_params(), random_state)
+    settings = (
+        "bootstrap",
+        original,
+        type(model).__name__,
+        checkpoint_options(template),
+        random_state,
+    )
     owners = _sharing(model).owners(shape, posterior.responsibilities[has_values])
     task = partial(_refit, template, shape, original, owners)
     results = run_tasks(
@@ -222,7 +232,11 @@ def _refit(
     if refit.degenerate_:
         return {"failure": "A component collapsed onto a few repeated rows. Try a smaller model."}
     n_clusters = shape.n_components[0]
-    found = refit.predict(original.values)
+    # A resample can miss a rare level, which the refit then takes for a gap.
+    with quietly():
+        responsibilities = refit.predict_pathway_proba(original.values)
+    by_cluster = responsibilities.reshape(len(resample), len(refit.weights_), -1).sum(axis=2)
+    found = by_cluster.argmax(axis=1)
     renaming = match_labels(original.clusters, found, n_clusters)
     aligned = renaming[found]
     agrees = aligned == original.clusters
@@ -234,17 +248,19 @@ def _refit(
         "agrees": agrees,
         "jaccard": shared / np.maximum(sizes - shared, 1),
         "ari": float(adjusted_rand_index(original.clusters, found)),
-        "nu": _aligned_nu(refit, original.values, owners, shape),
+        "nu": _aligned_nu(refit, responsibilities, owners, shape),
     }
 
 
-def _aligned_nu(refit: RDMM | DGMM, values: Array, owners: Array, shape: Architecture) -> Array:
+def _aligned_nu(
+    refit: RDMM | DGMM, responsibilities: Array, owners: Array, shape: Architecture
+) -> Array:
     """The refit's ν for each original pathway; NaN where the refit has pruned its match.
 
     ``owners`` says which ν each row has in the original fit, whose architecture is ``shape``.
     """
     sharing, own_shape = _sharing(refit), refit.architecture_
-    found = sharing.owners(own_shape, refit.predict_pathway_proba(values))
+    found = sharing.owners(own_shape, responsibilities)
     renaming = match_labels(owners, found, sharing.count(shape))
     nu = refit.nu_[np.unique(sharing.groups(own_shape))]
     aligned = np.full(len(renaming), np.nan)
@@ -254,7 +270,7 @@ def _aligned_nu(refit: RDMM | DGMM, values: Array, owners: Array, shape: Archite
 
 def _nu_columns(model: RDMM | DGMM) -> dict[str, int]:
     """The name of each estimated ν, and a pathway that has it."""
-    if not isinstance(model, RDMM) or model.nu is not None:
+    if model.nu_bounds_ is None:
         return {}
     sharing, shape = _sharing(model), model.architecture_
     return dict(zip(sharing.names(shape), np.unique(sharing.groups(shape)), strict=True))

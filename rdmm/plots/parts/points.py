@@ -25,6 +25,7 @@ class Points:
     ----------
     outliers : (n,) bool, rows that thinning keeps
     selected : positions of rows to ring
+    measured_only : leave out the rows that have only categories, and so no distance
     """
 
     def __init__(
@@ -33,12 +34,13 @@ class Points:
         outliers: Array,
         selected: Array | None = None,
         limit: int = MAX_POINTS,
+        measured_only: bool = False,
     ) -> None:
         self.result = result
         rows = thin(result.n_rows, outliers, result.distances, limit)
         chosen = np.asarray([] if selected is None else selected, dtype=int)
         rows = np.union1d(rows, chosen[thin(len(chosen), limit=_MAX_EXTRA_SELECTED)])
-        self.rows = rows[result.assigned[rows]]
+        self.rows = rows[(result.n_observed > 0 if measured_only else result.assigned)[rows]]
         self.is_selected = np.isin(self.rows, chosen)
         self.size = 7 if len(rows) <= 400 else 5.5 if len(rows) <= _MAX_SVG_POINTS else 4
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import streamlit as st
 
 from rdmm import ui
-from rdmm.analysis import lessons
+from rdmm.analysis import FitResult, lessons
+from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.overview import describe_nu, fit_summary
 from rdmm.data.wording import counted
 from rdmm.plots import lessons as figures
@@ -30,7 +31,7 @@ def tails() -> None:
         ui.chart(
             figures.stretched_sample(sample, 340),
             "Red rows drew a small W. Seeing only the dots, a fit estimates "
-            f"ν = {describe_nu(sample.fit)[0]}.",
+            f"ν = {_nu_of(sample.fit)}.",
             key="learn.sample",
         )
     with right:
@@ -135,11 +136,14 @@ def stochastic_em() -> None:
         )
     with left:
         where = f"After {counted(reached, 'iteration')}" if reached else "A deliberately poor start"
-        st.subheader(
-            f"{where} :gray[:small[· ν = {describe_nu(steps[reached].fit)[0]}]]", anchor=False
-        )
+        st.subheader(f"{where} :gray[:small[· ν = {_nu_of(steps[reached].fit)}]]", anchor=False)
         ui.chart(
             figures.sem_state(steps[reached], steps[reached - 1] if reached else None, 410),
             "Dotted ellipses are the previous iteration. Faint rows have low weight.",
             key="learn.state",
         )
+
+
+def _nu_of(fit: FitResult) -> str:
+    nu, meaning = describe_nu(fit)
+    return f"{nu}, {meaning}" if nu_limit(fit.model) else nu

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
+from rdmm.data.dataset import describe_columns
 from rdmm.data.wording import counted
 from rdmm.ui.locations import ASSETS
 from rdmm.ui.server import session
@@ -130,10 +131,9 @@ def _draw_summary(workspace: Workspace) -> None:
         return
     lines = []
     if dataset is not None:
-        rows, variables = dataset.values.shape
         lines += [
             f"**{plain(dataset.name)}**",
-            f"{counted(rows, 'row')}, {counted(variables, 'variable')}",
+            f"{counted(dataset.n_rows, 'row')}, {describe_columns(dataset)}",
         ]
     st.caption("  \n".join([*lines, counted(len(workspace.fits), "fit")]))
     with st.popover("Start afresh", icon=":material/restart_alt:", type="tertiary"):

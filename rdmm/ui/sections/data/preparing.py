@@ -1,4 +1,4 @@
-"""The Data page's overrides: how a file is read, and the role of each column."""
+"""The Data page's overrides: how a file is read, and from there to a data set."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import streamlit as st
 
 from rdmm.data import Dataset, ReadOptions, Table, prepare, read_table
 from rdmm.data.roles import Suggestion, suggest_roles
-from rdmm.data.transforms import NO_TRANSFORM, TRANSFORMS
+from rdmm.ui.sections.data.roles import Roles
 from rdmm.ui.sections.data.sources import Source
 from rdmm.ui.server.session import Kept, current_workspace, kept, set_setting
 
@@ -23,7 +23,6 @@ _SEPARATORS = {
 }
 _DECIMALS = {".": "Point: 1.5", ",": "Comma: 1,5"}
 _ENCODINGS = ["utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "shift_jis", "gb18030"]
-_TRANSFORMS = {name: kind.formula for name, kind in TRANSFORMS.items()} | {NO_TRANSFORM: "None"}
 _READING = ("sheet", "encoding", "separator", "decimal", "header_row", "footer_rows", "transpose")
 
 
@@ -33,7 +32,7 @@ class Preparer:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.table: Table | None = None
-        self._suggestion: Suggestion | None = None
+        self.roles: Roles | None = None
         given = {name: self._chosen(name) for name in _READING}
         codes = (self._chosen("missing") or "").split()
         self._options = ReadOptions(**{n: v for n, v in given.items() if v is not None})
@@ -44,19 +43,14 @@ class Preparer:
     def dataset(self) -> Dataset:
         """Raises `InputError` when the choices do not give a table that can be fitted."""
         cached, key = current_workspace().cached, (self.source.token, self._options)
-        table, suggestion = self.table, self._suggestion = cached(key, self._read)
-        roles = self._roles()
-        # A suggested role that the visitor has cleared must not be suggested again.
-        cleared: dict[str, Any] = {
-            name: None for name in ("identifier", "labels") if roles[name] is None
-        }
-        suggestion = replace(suggestion, **cleared)
-        for name in ("identifier", "labels"):
-            if roles[name] == getattr(suggestion, name) and roles[name] != self.source.labels:
-                roles[name] = None
-        return cached(
-            (*key, repr(roles), *cleared), lambda: prepare(table, suggestion=suggestion, **roles)
+        table, found = cached(key, self._read)
+        self.table = table
+        self.roles = Roles(
+            table, found, self.source.labels, f"data.{self.source.token}", self._scope
         )
+        suggestion, roles = self.roles.arguments()
+        choices = (repr(roles), suggestion.identifier, suggestion.labels)
+        return cached((*key, *choices), lambda: prepare(table, suggestion=suggestion, **roles))
 
     def transpose(self) -> None:
         set_setting(self._key("transpose"), True)
@@ -97,39 +91,10 @@ class Preparer:
         st.caption("A box left empty is detected. Choose a value to override it.")
 
     def draw_roles(self) -> None:
-        if self.table is None or self._suggestion is None:
+        if self.roles is None:
             st.caption("The columns appear here once the table has been read.")
-            return
-        columns, measured = list(self.table.frame.columns), self._suggestion.variables
-        for name, value in self._roles().items():
-            current_workspace().settings.setdefault(self._key(name), value)
-        first, second, third = st.columns(3)
-        none: dict[str, Any] = {"index": None, "placeholder": "None"}
-        first.selectbox(
-            "Identifier", columns, help="Names the rows.", **none, **self._kept("identifier")
-        )
-        second.selectbox(
-            "Known labels",
-            columns,
-            help="They score the fit afterwards, and never steer it.",
-            **none,
-            **self._kept("labels"),
-        )
-        third.segmented_control(
-            "Transform",
-            _TRANSFORMS,
-            format_func=_TRANSFORMS.__getitem__,
-            required=True,
-            help="Logarithms suit positive values that span several orders of magnitude.",
-            **self._kept("transform"),
-        )
-        left, right = st.columns(2)
-        left.multiselect("Leave out", measured, placeholder="No variable", **self._kept("ignore"))
-        taken = set(measured)
-        aside = [name for name in columns if name not in taken]
-        right.multiselect(
-            "Fit after all", aside, placeholder="No other column", **self._kept("include")
-        )
+        else:
+            self.roles.draw()
 
     def _read(self) -> tuple[Table, Suggestion]:
         content = self.source.content
@@ -139,17 +104,6 @@ class Preparer:
             else read_table(content, self._options, self.source.name)
         )
         return table, suggest_roles(table)
-
-    def _roles(self) -> dict[str, Any]:
-        assert self._suggestion is not None
-        usual: dict[str, Any] = {
-            "identifier": self._suggestion.identifier,
-            "labels": self.source.labels or self._suggestion.labels,
-            "transform": NO_TRANSFORM,
-            "ignore": [],
-            "include": [],
-        }
-        return {name: self._chosen(name, value) for name, value in usual.items()}
 
     def _pick(
         self, label: str, name: str, options: Mapping[str, str], detected: str | None
@@ -167,8 +121,7 @@ class Preparer:
         )
 
     def _key(self, name: str) -> str:
-        scope = self._scope if name in ("identifier", "labels", "ignore", "include") else ""
-        return f"data.{self.source.token}.{scope}.{name}"
+        return f"data.{self.source.token}..{name}"
 
     def _kept(self, name: str) -> Kept:
         return kept(self._key(name))

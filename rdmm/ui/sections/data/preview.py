@@ -15,9 +15,10 @@ _ROWS, _COLUMNS, _STRIPS = 100, 40, 10
 
 
 def draw_preview(dataset: Dataset) -> None:
-    """The first rows, with a column that is not fitted greyed and named by its role."""
+    """The first rows, in which a column that is not a measurement is named by its role."""
     roles, fitted = dataset.preparation, set(dataset.variables)
     named = {roles.identifier: "identifier", roles.labels: "labels", roles.pathway_labels: "labels"}
+    named |= dict.fromkeys(dataset.categories, "category")
     shown = dataset.table.iloc[:_ROWS, :_COLUMNS].set_axis(range(1, min(dataset.n_rows, _ROWS) + 1))
     aside = [name for name in shown if name not in fitted]
     headings = {name: f"{name} · {named.get(name, 'not fitted')}" for name in aside}
@@ -29,6 +30,9 @@ def draw_preview(dataset: Dataset) -> None:
 
 
 def draw_tails(dataset: Dataset) -> None:
+    if not dataset.variables:
+        st.caption("Tails belong to measurements, and this table has only categories.")
+        return
     tails: pd.DataFrame = current_workspace().cached(
         ("tails", dataset.digest), lambda: tail_table(dataset)
     )

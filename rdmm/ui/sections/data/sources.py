@@ -17,8 +17,17 @@ from rdmm.ui.server.session import current_workspace, kept
 from rdmm.ui.shell.guard import guarded
 
 SOURCE = "data.source"
-_ORCHARD = "orchard"
-_ORCHARD_TEXT = "300 generated apples of three varieties, with a few gaps and five corrupted rows."
+# Generated tables of three groups: each one's file, and what it holds.
+_SAMPLES = {
+    "orchard": (
+        "orchard.xlsx",
+        "300 generated apples of three varieties, with a few gaps and five corrupted rows.",
+    ),
+    "commuters": (
+        "commuters.csv",
+        "400 generated commuters of three kinds, with three measurements and four categories.",
+    ),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +89,8 @@ def _ask_for_text() -> None:
 
 
 def _ask_for_example() -> None:
-    titles = {_ORCHARD: "Orchard"} | {key: example.title for key, example in EXAMPLES.items()}
+    titles = {key: key.capitalize() for key in _SAMPLES}
+    titles |= {key: example.title for key, example in EXAMPLES.items()}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         key = st.selectbox(
             "Example",
@@ -91,13 +101,14 @@ def _ask_for_example() -> None:
         )
         pressed = st.button("Load example")
     example = EXAMPLES.get(key)
-    st.caption(f"{example.description} {example.credit}" if example else _ORCHARD_TEXT)
+    st.caption(f"{example.description} {example.credit}" if example else _SAMPLES[key][1])
     if pressed:
         with guarded(), st.spinner("Loading"):
             if example:
                 _use(Source(example.title, example_table(key), example.labels), example.n_clusters)
             else:
-                _use(Source("orchard.xlsx", (SAMPLE_DATA / "orchard.xlsx").read_bytes()), 3)
+                name = _SAMPLES[key][0]
+                _use(Source(name, (SAMPLE_DATA / name).read_bytes()), 3)
 
 
 def _ask_for_design() -> None:

@@ -58,6 +58,8 @@ def draw_settings(dataset: Dataset) -> None:
         depth = st.session_state["fit.depth"]
         form_values.update(**form_values.spaced_dims(depth, dataset.n_features))
 
+    if not dataset.has_factors and form_values.current()["depth"] != AUTO:
+        form_values.update(depth=AUTO)
     with st.container(horizontal=True):
         _count("Clusters", "k1", 125, help="How many groups to find: K₁, the first layer's size.")
         model = _choice(
@@ -72,8 +74,9 @@ def draw_settings(dataset: Dataset) -> None:
             "depth",
             _DEPTHS,
             "Deeper layers let a cluster take a bent or lumpy shape. "
-            "Auto chooses the layers and their sizes from the data.",
+            "Auto chooses the layers and their sizes from the data. Layers need two measurements.",
             on_change=respace,
+            disabled=not dataset.has_factors,
         )
     if depth != AUTO:
         with st.container(horizontal=True):
@@ -89,7 +92,7 @@ def draw_settings(dataset: Dataset) -> None:
             _SHARINGS,
             "ν measures the tails: near 3 they are heavy, and above 30 almost Gaussian. "
             "Estimate one ν for all rows, one for each cluster or pathway, or fix it.",
-            disabled=model == "DGMM",
+            disabled=model == "DGMM" or not dataset.variables,
         )
         if sharing == FIXED and model == "RDMM":
             st.number_input("Fixed ν", min_value=0.5, step=0.5, width=84, **field("nu"))
@@ -162,7 +165,7 @@ def draw_diagram(workspace: Workspace, dataset: Dataset) -> bool:
         except InputError as error:
             st.error(plain(error), title="This architecture cannot be fitted")
             return False
-        size = _count_parameters(settings, architecture, dataset.n_features)
+        size = _count_parameters(settings, architecture, dataset)
     if (
         shown is not None
         and shown.dataset.digest == dataset.digest
@@ -172,12 +175,16 @@ def draw_diagram(workspace: Workspace, dataset: Dataset) -> bool:
         chosen = "" if architecture == shown.architecture else "Chosen from the data: "
         architecture, size = shown.architecture, shown.model.n_parameters_
 
-    if architecture is None:
-        figure = architecture_diagram([settings["k1"]], None, dataset.n_features, height=170)
+    n_columns = dataset.n_features + len(dataset.categories)
+    if not dataset.has_factors:
+        figure = architecture_diagram([settings["k1"]], [0], n_columns, height=170)
+        caption = "One layer of clusters: factors and deeper layers need two measurements."
+    elif architecture is None:
+        figure = architecture_diagram([settings["k1"]], None, n_columns, height=170)
         caption = "The layers and their sizes will be chosen from the data."
     else:
         figure = architecture_diagram(
-            architecture.n_components, architecture.latent_dims, dataset.n_features, height=170
+            architecture.n_components, architecture.latent_dims, n_columns, height=170
         )
         caption = (
             f"{chosen}**{counted(architecture.n_pathways, 'pathway')}** (routes from left to "
@@ -188,10 +195,13 @@ def draw_diagram(workspace: Workspace, dataset: Dataset) -> bool:
     return True
 
 
-def _count_parameters(settings: FormValues, architecture: Architecture, n_features: int) -> int:
+def _count_parameters(settings: FormValues, architecture: Architecture, dataset: Dataset) -> int:
+    """Before a fit, every category is counted as differing between the clusters."""
     estimated = form_values.estimates_nu(settings)
     n_nu = NU_SHARINGS[settings["nu_sharing"]].count(architecture) if estimated else 0
-    return count_parameters(architecture, n_features, settings["noise"], n_nu)
+    size = count_parameters(architecture, dataset.n_features, settings["noise"], n_nu)
+    free_levels = sum(len(levels) - 1 for levels in dataset.preparation.levels)
+    return size + architecture.n_components[0] * free_levels
 
 
 def submit(workspace: Workspace, dataset: Dataset) -> None:

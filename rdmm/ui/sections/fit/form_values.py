@@ -159,7 +159,7 @@ def _architecture_values(
     n_components: int | Sequence[int], latent_dims: Sequence[int] | None
 ) -> dict[str, int]:
     components = [n_components] if isinstance(n_components, int) else list(n_components)
-    if latent_dims is None or len(components) != len(latent_dims) or len(components) > MAX_LAYERS:
+    if not (latent_dims and latent_dims[0] and len(components) == len(latent_dims) <= MAX_LAYERS):
         return {"depth": AUTO, "k1": int(components[0])}
     values = {"depth": len(components)}
     for layer, (k, r) in enumerate(zip(components, latent_dims, strict=True), start=1):

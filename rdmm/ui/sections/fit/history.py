@@ -16,11 +16,10 @@ def draw_fit_list(workspace: Workspace) -> None:
     st.subheader("Your fits", anchor=False)
     for name, result in reversed(list(workspace.fits.items())):
         summary, on_show = fit_summary(result), result is workspace.fit
-        facts = [
-            plain(result.dataset.name),
-            f"ν {describe_nu(result)[0]}",
-            f"BIC {summary['bic']:,.0f}",
-        ]
+        facts, (nu, meaning) = [plain(result.dataset.name)], describe_nu(result)
+        if result.dataset.variables:
+            facts.append(f"ν {nu} ({meaning})" if summary["nu_limit"] else f"ν {nu}")
+        facts.append(f"BIC {summary['bic']:,.0f}")
         facts += [f"ARI {summary['ari']:.3f}"] if "ari" in summary else []
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             st.markdown(f"**{plain(name)}**  \n:gray[{' · '.join(facts)}]", width="stretch")

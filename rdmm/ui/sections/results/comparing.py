@@ -40,7 +40,7 @@ def chosen_pair(workspace: Workspace, shown: FitResult) -> tuple[FitResult, FitR
 def offer_counterpart(workspace: Workspace, shown: FitResult, is_main: bool) -> None:
     """A button that fits the other model from the same start, unless that has been done."""
     counterpart = counterpart_of(shown)
-    if not any(
+    if shown.dataset.variables and not any(
         counterpart_of(fit) is not counterpart and share_a_start(fit, shown)
         for fit in workspace.fits.values()
     ):
@@ -70,7 +70,8 @@ def ask_for_side(workspace: Workspace, pair: tuple[FitResult, FitResult], side: 
 
     st.session_state[key] = result.name
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.header(result.parameters.tails.title, anchor=False, width="content")
+        title = result.parameters.tails.title if result.dataset.variables else "Categories"
+        st.header(title, anchor=False, width="content")
         names = [name for name, fit in workspace.fits.items() if have_same_rows(fit, result)]
         st.selectbox(
             ("Left fit", "Right fit")[side],
@@ -84,7 +85,8 @@ def ask_for_side(workspace: Workspace, pair: tuple[FitResult, FitResult], side: 
         headline = f"{format_share(1 - summary['misclassification'])} match their labels"
     else:
         headline = f"BIC {summary['bic']:,.0f}"
-    st.markdown(f"### {headline} :gray[:small[· ν = {nu}, {tails}]]", anchors=False)
+    about = f"ν = {nu}, {tails}" if result.dataset.variables else tails
+    st.markdown(f"### {headline} :gray[:small[· {about}]]", anchors=False)
 
 
 def describe_change(comparison: Comparison) -> str:

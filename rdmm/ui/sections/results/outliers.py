@@ -1,4 +1,4 @@
-"""The Outliers page's ranked table, and the explanation of one of its rows."""
+"""The Outliers page's verdict, its ranked table, and the explanation of one of its rows."""
 
 from __future__ import annotations
 
@@ -8,9 +8,44 @@ import streamlit as st
 
 from rdmm import analysis, plots, ui
 from rdmm.analysis import FitResult, OutlierRule
+from rdmm.analysis.outliers import flagged
+from rdmm.analysis.rules import describe_rule
+from rdmm.data.wording import counted
 from rdmm.model.parameters import Array
+from rdmm.ui.sections.results.rule import ask_for_rule, current_rule
+from rdmm.ui.server.workspace import Workspace
 
 LISTED = 200
+
+
+def draw_verdict(workspace: Workspace, result: FitResult) -> OutlierRule:
+    """Say how many rows are flagged, and return the rule that the visitor has chosen."""
+    if not result.n_observed.any():
+        ui.notes(
+            [
+                "Distances, weights and flags need measurements, and this fit has only categories. "
+                "The rows are listed by how rare their answers are for their cluster."
+            ]
+        )
+        return current_rule()
+    tails = result.parameters.tails
+    with st.container(horizontal=True, vertical_alignment="center"):
+        verdict = st.container()
+        rule = ask_for_rule(tails)
+        outliers = flagged(result, rule)
+        st.button(
+            "Select flagged",
+            icon=":material/select_all:",
+            disabled=not outliers.any(),
+            on_click=workspace.select,
+            args=(result.dataset, outliers.nonzero()[0]),
+        )
+    verdict.markdown(
+        f"**{outliers.sum():,} of {counted(result.n_rows, 'row')} flagged**, where chance alone "
+        f"would give about {rule.level * result.n_rows:,.0f}.  \n"
+        f":gray[{describe_rule(rule, tails)}]"
+    )
+    return rule
 
 
 def draw_table(result: FitResult, table: pd.DataFrame, selected: Array) -> int:
@@ -24,6 +59,9 @@ def draw_table(result: FitResult, table: pd.DataFrame, selected: Array) -> int:
             settings[focus] = int(table.index[cells[0][0]])
 
     shown = table[["rank", "row", "cluster", "weight", "outlier", "variable"]]
+    measured = bool(result.dataset.variables)
+    if not measured:
+        shown = shown.drop(columns=["weight", "outlier"])
     if len(selected):
         shown = shown.assign(selected=np.isin(table.index, selected))
     with st.container(key="outliers.table"):
@@ -40,7 +78,7 @@ def draw_table(result: FitResult, table: pd.DataFrame, selected: Array) -> int:
                 "cluster": st.column_config.NumberColumn("Cluster", width=60),
                 "weight": st.column_config.NumberColumn("Weight", format="%.2g", width=70),
                 "outlier": st.column_config.CheckboxColumn("Flagged", width=64),
-                "variable": "Furthest out in",
+                "variable": "Furthest out in" if measured else "Rarest answer in",
                 "selected": st.column_config.CheckboxColumn("Selected", width=68),
             },
         )
@@ -56,7 +94,14 @@ def draw_explanation(result: FitResult, row: int, rule: OutlierRule) -> None:
     with st.container(border=True, key="outliers.explanation"):
         prefix = "Row " if result.dataset.preparation.identifier is None else ""
         st.markdown(f"**{prefix}{ui.plain(explanation.row_id)}.** {ui.plain(explanation.summary)}")
-        values, layers = st.tabs(["Its values", "Share of each layer"])
+        if explanation.variables.empty:
+            _draw_answers(explanation.answers)
+            return
+        names = ["Its values", "Share of each layer", "Its answers"]
+        values, layers, *answers = st.tabs(names if len(explanation.answers) else names[:2])
+        for tab in answers:
+            with tab:
+                _draw_answers(explanation.answers)
         with values:
             ui.chart(
                 plots.row_against_band(explanation),
@@ -69,3 +114,21 @@ def draw_explanation(result: FitResult, row: int, rule: OutlierRule) -> None:
                 "Whether the row breaks its cluster's pattern, or follows it to an extreme.",
                 key="outliers.layers",
             )
+
+
+def _draw_answers(answers: pd.DataFrame) -> None:
+    share = st.column_config.ProgressColumn(
+        "In its cluster", format="percent", step=0.01, color="gray"
+    )
+    st.dataframe(
+        answers[["category", "level", "probability", "usual"]],
+        hide_index=True,
+        height=min(320, 38 + 35 * len(answers)),
+        column_config={
+            "category": "Category",
+            "level": "Its answer",
+            "probability": share,
+            "usual": "Usual answer",
+        },
+    )
+    st.caption("How many rows of its cluster give the same answer, with the rarest first.")

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import streamlit as st
 
 from rdmm import analysis, plots, ui
 from rdmm.analysis import FitResult
-from rdmm.analysis.profiles import Grouping
+from rdmm.analysis.limits import nu_limit
+from rdmm.analysis.result import Grouping
+from rdmm.data.transforms import ASSAY
+from rdmm.data.wording import named
 from rdmm.model.parameters import Array
 from rdmm.ui.sections.results.rule import current_rule
 
@@ -15,6 +20,8 @@ _OFFERED_VARIABLES = 2000
 
 
 def draw_profiles(result: FitResult, selected: Array) -> None:
+    if not result.dataset.variables:
+        return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("How they differ", anchor=False)
         by = _ask_for_grouping("pathways.by", result.architecture.depth > 1)
@@ -28,11 +35,14 @@ def draw_profiles(result: FitResult, selected: Array) -> None:
             width=280,
             **ui.kept(f"pathways.variables.{result.dataset.digest[:12]}"),
         )
+    kind = "measurements" if result.dataset.categories else "variables"
+    is_assay = result.dataset.preparation.transform == ASSAY
+    units = "on the standardised scale" if is_assay else "in your own units"
     left, right = st.columns(2, gap="medium")
     with left:
         ui.chart(
             plots.profile_heatmap(result, by),
-            "Medians in your own units, with the most telling variables first.",
+            f"Medians {units}, with the most telling variables first.",
             key="pathways.profiles",
         )
     with right:
@@ -41,13 +51,36 @@ def draw_profiles(result: FitResult, selected: Array) -> None:
             "A box holds the middle half of a group. Boxes that do not overlap tell groups apart.",
             key="pathways.spreads",
         )
-    with st.expander(f"All {result.dataset.n_features:,} variables"):
+    with st.expander(f"All {result.dataset.n_features:,} {kind}"):
         separation = st.column_config.NumberColumn("How telling", format="%.2f")
         st.dataframe(
             profiles.table(),
             hide_index=True,
             column_config={"variable": "Variable", "separation": separation},
         )
+
+
+def draw_categories(result: FitResult) -> None:
+    if not result.dataset.categories:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("How their answers differ", anchor=False)
+        by = _ask_for_grouping("pathways.answers_by", result.architecture.depth > 1)
+    table = analysis.category_profiles(result, by)
+    reading = "The share of each group that gives each answer, with the most telling first."
+    if result.n_clusters > 1 and len(idle := table["category"][~table["differs"]].unique()):
+        reading += f" No say in the clusters, being much the same in all: {ui.plain(named(idle))}."
+    ui.chart(plots.category_heatmap(result, by), reading, key="pathways.categories")
+    with st.expander(f"All {len(table):,} answers"):
+        number = st.column_config.NumberColumn
+        names: dict[str, Any] = {
+            "category": "Category",
+            "level": "Answer",
+            "separation": number("How telling", format="%.2f", help="Cramér's V, from 0 to 1."),
+            "differs": st.column_config.CheckboxColumn("Has a say"),
+        }
+        shares = {name: number(format="percent", step=0.001) for name in table}
+        st.dataframe(table, hide_index=True, column_config=shares | names)
 
 
 def draw_routes(result: FitResult, selected: Array) -> None:
@@ -79,14 +112,20 @@ def draw_routes(result: FitResult, selected: Array) -> None:
             "certainty": number(
                 "Certainty", format="%.2f", help="Mean probability of its own rows."
             ),
-            "weight": number("Mean weight", format="%.2f"),
-            "outliers": "Outliers",
+            "weight": number("Mean weight", format="%.2f") if result.dataset.variables else None,
+            "outliers": "Outliers" if result.dataset.variables else None,
         },
     )
+    if limit := nu_limit(result.model):
+        st.caption(ui.plain(limit.sentence))
 
 
 def draw_loadings(result: FitResult) -> None:
     shape = result.architecture
+    if not shape.latent_dims[0]:
+        st.subheader("What moves together", anchor=False)
+        st.caption("Loadings need at least two measurements, so this fit has none.")
+        return
     choices = {
         (f"Cluster {k + 1}" if layer == 1 else f"Layer {layer}, component {k + 1}"): (layer, k)
         for layer, size in enumerate(shape.n_components, start=1)

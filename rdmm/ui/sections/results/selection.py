@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from rdmm.analysis import FitResult
-from rdmm.analysis.profiles import row_traits
+from rdmm.analysis.traits import row_traits
 from rdmm.data.wording import counted, listed
 from rdmm.model.parameters import Array
 from rdmm.output import row_table

@@ -5,10 +5,11 @@ from __future__ import annotations
 import streamlit as st
 
 from rdmm.analysis import FitResult, fit_summary
+from rdmm.analysis.limits import AT_ITS_LIMIT
 from rdmm.analysis.overview import describe_nu
-from rdmm.analysis.profiles import Trait, cluster_traits, without_traits
+from rdmm.analysis.traits import Trait, cluster_traits, without_traits
 from rdmm.analysis.wording import format_share
-from rdmm.data.wording import counted
+from rdmm.data.wording import counted, quoted
 from rdmm.plots.parts.palette import cluster_colour
 from rdmm.ui.shell.text import plain
 from rdmm.ui.shell.widgets import figures
@@ -19,16 +20,23 @@ _ARROWS = {1: "arrow_upward", 0: "remove", -1: "arrow_downward"}
 
 def draw_figures(result: FitResult) -> None:
     summary, (nu, tails) = fit_summary(result), describe_nu(result)
+    limit = summary["nu_limit"]
+    of_nu = limit or "Near 3, far rows are common. Above 30, tails are nearly Gaussian."
     entries = [
         ("Clusters", str(result.n_clusters), f"The architecture is {result.architecture}."),
         ("Outliers", f"{summary['n_outliers']:,}", "Rows further out than 1 in 100 should be."),
-        (f"ν: {tails}", nu, "Near 3, far rows are common. Above 30, tails are nearly Gaussian."),
+        (f"ν: {AT_ITS_LIMIT if limit else tails}", nu, of_nu),
         ("BIC", f"{summary['bic']:,.0f}", "Lower is better, among fits of the same data."),
     ]
+    if not result.dataset.variables:
+        # Both the flags and ν come from measurements.
+        del entries[1:3]
     if "ari" in summary:
         meaning = "Adjusted Rand index: 1 is a perfect match with your labels, and 0 is chance."
         entries.append(("Match with labels", f"{summary['ari']:.3f}", meaning))
     figures(*entries)
+    if limit:
+        st.caption(plain(limit))
 
 
 def draw_cluster_cards(result: FitResult) -> None:
@@ -46,13 +54,16 @@ def draw_cluster_cards(result: FitResult) -> None:
             lines = [trait_line(trait) for trait in cluster_traits(result, cluster)]
             st.markdown("  \n".join(lines) or f"It {without_traits(result, cluster)}.")
     left_out = f" The {shown} largest clusters are shown." if shown < result.n_clusters else ""
-    st.caption(f"What sets each cluster apart: its median, against the other clusters'.{left_out}")
+    figure = "median or share" if result.dataset.categories else "median"
+    st.caption(
+        f"What sets each cluster apart: its {figure}, against the other clusters'.{left_out}"
+    )
 
 
 def trait_line(trait: Trait) -> str:
     against = f"{plain(trait.own)} vs {plain(trait.elsewhere)}".replace(" ", "\N{NO-BREAK SPACE}")
-    level = trait.level.removeprefix("the ").capitalize()
-    return (
-        f":material/{_ARROWS[trait.direction]}: {level} **{plain(trait.variable)}** "
-        f":small[:gray[{against}]]"
-    )
+    level, variable = trait.level.removeprefix("the ").capitalize(), plain(trait.variable)
+    said = f":material/{_ARROWS[trait.direction]}: {level} **{variable}**"
+    if trait.answer is not None:
+        said = f":material/label: **{variable}**: {trait.level} {plain(quoted(trait.answer))}"
+    return f"{said} :small[:gray[{against}]]"

@@ -54,7 +54,9 @@ def ask_for_search(dataset: Dataset) -> SearchRequest | None:
         expert = st.expander("Layers, latent dimensions and ν", icon=":material/tune:")
         with expert:
             row = st.container(horizontal=True, gap="medium")
-            depth = _choose(row, "Layers", [1, 2, 3], 2 if dataset.n_features > 2 else 1, "depth")
+            depth, usual_depth = 1, 2 if dataset.n_features > 2 else 1
+            if dataset.has_factors:
+                depth = _choose(row, "Layers", [1, 2, 3], usual_depth, "depth")
             model = _choose(row, "Model", ["RDMM", "DGMM"], "RDMM", "model")
             sharing = row.pills(
                 "Tails (ν)",
@@ -65,7 +67,7 @@ def ask_for_search(dataset: Dataset) -> SearchRequest | None:
                 disabled=model == "DGMM",
                 **ui.kept("search.sharing"),
             )
-            dims = _ask_for_dims(depth, dataset.n_features)
+            dims = _ask_for_dims(depth, dataset.n_features) if dataset.has_factors else []
             folds, seed, third = st.columns(3, gap="medium")
             n_folds = folds.selectbox(
                 "Held-out likelihood",
@@ -161,7 +163,11 @@ def draw_search(search: FinishedSearch, dataset: Dataset, request: SearchRequest
         f"{_HOW_TO_READ[criterion]} The stronger the colour, the better; the best is outlined.",
         key="search.grid",
     )
-    st.dataframe(ranked, hide_index=True, column_config=_COLUMNS, placeholder="–")
+    limits = ["nu_limit"] if (ranked["nu_limit"] != "").any() else []
+    order = [*ranked.columns[: ranked.columns.get_loc("flag")], *limits, "flag", "note"]
+    st.dataframe(
+        ranked, hide_index=True, column_order=order, column_config=_COLUMNS, placeholder="–"
+    )
     st.caption(
         "A fit with an empty or duplicate component ranks below the sound ones. A degenerate "
         "fit, where a component has collapsed onto a few rows, never wins."
@@ -192,6 +198,7 @@ _COLUMNS: dict[str, Any] = {
     "nu": _number("ν", "%.1f", "Degrees of freedom: the smaller, the heavier the tails."),
     "flag": "Flag",
     "note": "Note",
+    "nu_limit": "ν is",
 }
 
 
@@ -229,7 +236,7 @@ def _start_search(dataset: Dataset, request: SearchRequest) -> None:
             return job.report(progress.fraction, str(progress))
 
         result = search_architectures(
-            dataset.values,
+            dataset,
             request.candidates,
             RDMM() if request.model == "RDMM" else DGMM(),
             n_folds=request.n_folds,

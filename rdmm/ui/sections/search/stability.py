@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from rdmm import ui
+from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.result import FitResult
 from rdmm.analysis.selection.stability import Stability, bootstrap_stability
 from rdmm.data.wording import counted
@@ -101,6 +102,8 @@ def draw_stability(result: FitResult, stability: Stability) -> None:
             table = interval.rename(columns=str.capitalize).rename_axis("ν")
             st.dataframe(table.round(2))
             st.caption("The middle 95% of the refits' ν. The smaller ν, the heavier the tails.")
+            if limit := nu_limit(result.model, interval.to_numpy()):
+                st.caption(ui.plain(f"In some fits, {limit.sentence}"))
     if len(shaky):
         st.subheader("Rows that waver", anchor=False)
         listed = shaky.head(_MAX_ROWS_LISTED)
@@ -123,7 +126,7 @@ def _start_bootstrap(result: FitResult, n_resamples: int) -> None:
     def work(job: ui.Job) -> None:
         stability = bootstrap_stability(
             result.model,
-            result.dataset.values,
+            result.dataset,
             n_resamples,
             n_jobs=1,  # The job has one place in a pool that all visitors share.
             callback=lambda progress: job.report(progress.fraction, str(progress)),

@@ -1,0 +1,69 @@
+"""What it means when the estimate of ν ends on one of its bounds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rdmm.fitting.settings import DEFAULT_NU_BOUNDS
+from rdmm.model.parameters import Array
+
+if TYPE_CHECKING:
+    from rdmm.estimator import DGMM, RDMM
+
+AT_ITS_LIMIT = "at its limit"
+# An average of iterates, or a last leap, can end a hair inside the bound.
+_NEAR = 1e-3
+
+
+@dataclass(frozen=True)
+class NuLimit:
+    """``hint`` is what the limit suggests in a few words, and ``advice`` the same in full."""
+
+    hint: str
+    advice: str
+
+    def __str__(self) -> str:
+        return f"{AT_ITS_LIMIT}: {self.hint}"
+
+    @property
+    def sentence(self) -> str:
+        return f"ν is {AT_ITS_LIMIT}. {self.advice}"
+
+
+_HEAVIEST = NuLimit(
+    "tails this heavy may hide skew or more groups",
+    "Tails this heavy often stand in for something else, and they explain real outliers away. "
+    "Try a logarithm for skewed columns, or more clusters.",
+)
+_HELD = NuLimit(
+    "too few rows to measure heavier tails",
+    "It was held there because the clusters have few rows for so many variables, so the tails "
+    'may be heavier. If the variables share one unit, the transform "assay" lets ν be estimated.',
+)
+_OWN_FLOOR = NuLimit(
+    "the tails may be heavier", "The tails may be heavier than the bound allows. Try a lower one."
+)
+_OWN_CEILING = NuLimit(
+    "the tails may be lighter", "The tails may be lighter than the bound allows. Try a higher one."
+)
+_LIGHTEST = NuLimit(
+    "no sign of heavy tails",
+    "The rows show no sign of heavy tails, so the Gaussian model would do as well.",
+)
+
+
+def nu_limit(model: RDMM | DGMM, nu: Array | float | None = None) -> NuLimit | None:
+    """The bound on which any of the model's ν lies, or any of those given."""
+    if model.nu_bounds_ is None:
+        return None
+    values, (low, high) = model.nu_ if nu is None else nu, model.nu_bounds_
+    if np.min(values) <= low * (1 + _NEAR):
+        if low > model.get_params(deep=False)["nu_bounds"][0]:
+            return _HELD
+        return _OWN_FLOOR if low > DEFAULT_NU_BOUNDS[0] else _HEAVIEST
+    if np.max(values) >= high * (1 - _NEAR):
+        return _OWN_CEILING if high < DEFAULT_NU_BOUNDS[1] else _LIGHTEST
+    return None
