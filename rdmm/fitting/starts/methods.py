@@ -9,7 +9,7 @@ import numpy as np
 
 from rdmm.errors import InputError
 from rdmm.fitting.problem import Problem
-from rdmm.fitting.starts.consensus import consensus
+from rdmm.fitting.starts.consensus import wide_partition
 from rdmm.fitting.starts.dimensions import check_shape, count_factors, tapering_dims
 from rdmm.fitting.starts.kmeans import kmeans
 from rdmm.fitting.starts.layers import (
@@ -54,7 +54,7 @@ def make_starts(problem: Problem) -> list[Start]:
 
 def _race_all_layers(problem: Problem) -> Entrant:
     settings = problem.settings
-    winner, dims = _agreed_first_layer(problem) or _raced_first_layer(problem)
+    winner, dims = _wide_first_layer(problem) or _raced_first_layer(problem)
     for n_components, n_factors in zip(settings.n_components[1:], dims[1:], strict=True):
         winner = race_next_layer(problem, winner.run.parameters, n_components, n_factors)
     return _deepen(problem, winner) if settings.choose_depth else winner
@@ -68,16 +68,12 @@ def _raced_first_layer(problem: Problem) -> tuple[Entrant, tuple[int, ...]]:
     return race_first_layer(problem, candidates, dims[0]), dims
 
 
-def _agreed_first_layer(problem: Problem) -> tuple[Entrant, tuple[int, ...]] | None:
-    """For a wide table in one unit, the start on which its variables agree, unless it degenerates.
-
-    With more variables than rows, a cluster learns its own rows by heart. EM then moves hardly any,
-    and the likelihood is a poor judge of partitions.
-    """
+def _wide_first_layer(problem: Problem) -> tuple[Entrant, tuple[int, ...]] | None:
+    """For a wide table in one unit, the run from its one start, unless that degenerates."""
     settings = problem.settings
     if not settings.shared_unit or problem.n_features <= len(problem.sample):
         return None
-    labels = consensus(problem.comparable_sample, settings.n_components[0], problem.rng)
+    labels = wide_partition(problem.comparable_sample, settings.n_components[0], problem.rng)
     dims = settings.latent_dims or _choose_dims(problem, labels)
     entrant = race_first_layer(problem, [labels], dims[0])
     return None if entrant.is_degenerate else (entrant, dims)

@@ -66,9 +66,14 @@ def row_views(rows: Array, n_groups: int) -> list[Array]:
     """The rows as k-means should see them, from the view that outliers sway least."""
     shrunk = _narrow(shrink_rows(rows))
     ranks = _narrow(rankdata(rows, axis=0) / len(rows) - 0.5)
-    most = max(min(n_groups + _SPARE_DIRECTIONS, len(rows) // _ROWS_PER_DIRECTION), n_groups)
+    most = count_directions(len(rows), n_groups)
     whitened = [_whiten(shrunk, count) for count in (most, (most + n_groups) // 2)]
     return [ranks, shrunk, *whitened, _narrow(shrink_rows(rows, _GENTLE_QUANTILE))]
+
+
+def count_directions(n_rows: int, n_groups: int) -> int:
+    """How many leading directions to search for groups."""
+    return max(min(n_groups + _SPARE_DIRECTIONS, n_rows // _ROWS_PER_DIRECTION), n_groups)
 
 
 def score_views(scores: Array, strengths: Array) -> list[Array]:
