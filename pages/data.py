@@ -50,6 +50,8 @@ if dataset:
             ui.go_to("fit")
 if preparer and preparer.roles:
     preparer.roles.draw_switch()
+    if dataset:
+        preparer.roles.offer_assay(dataset)
 if dataset:
     preview, tails, roles, reading = st.tabs(
         ["Table", "Tails and gaps", "Columns", "Reading the file"]

@@ -33,11 +33,11 @@ SLIPS = (
 )
 
 COMMUTERS = ("Suburban", "Downtown", "Student")
-# Each kind's centre; the loading on how far from work one lives; the noise.
+# Each kind's centre; the loading on how far from work one lives; the noise; the least value.
 JOURNEYS = {
-    "Distance (km)": ((19, 11, 13), 3.0, 1.6),
-    "Journey (min)": ((38, 33, 39), 6.0, 5.0),
-    "Age": ((45, 38, 29), 0.5, 5.5),
+    "Distance (km)": ((19, 11, 13), 3.0, 1.6, 1),
+    "Journey (min)": ((38, 33, 39), 6.0, 5.0, 5),
+    "Age": ((47, 39, 29), 0.5, 5.0, 18),
 }
 # The levels, and each kind's chances of them. The favourite season tells nothing.
 ANSWERS = {
@@ -108,9 +108,9 @@ def commuters() -> bytes:
     spread = 1 / np.sqrt(rng.chisquare(10, n) / 10)
     reach = rng.normal(size=n)
     table = pd.DataFrame({"Respondent": [f"R{number:03d}" for number in range(1, n + 1)]})
-    for name, (centres, on_reach, noise) in JOURNEYS.items():
+    for name, (centres, on_reach, noise, least) in JOURNEYS.items():
         deviation = on_reach * reach + noise * rng.normal(size=n)
-        table[name] = np.maximum(np.array(centres)[kind] + spread * deviation, 1).round()
+        table[name] = np.maximum(np.array(centres)[kind] + spread * deviation, least).round()
     for name, (levels, chances) in ANSWERS.items():
         answers = np.array([rng.choice(levels, p=chances[own]) for own in kind], dtype=object)
         table[name] = np.where(rng.random(n) < 0.02, None, answers)

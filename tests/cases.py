@@ -8,6 +8,7 @@ import pandas as pd
 from rdmm import DGMM, RDMM
 from rdmm.analysis import fit_dataset
 from rdmm.data import Dataset, designs
+from tests.models import mixed_table
 
 AWKWARD = "![x](y) <b>x</b> :red[$x$]"
 
@@ -24,6 +25,8 @@ CASES = {
     "no labels": (RDMM, (2, 2), (3, 2), {"labels": False}),
     "awkward names": (RDMM, (2,), (2,), {"awkward": True}),
 }
+# Fits with categories, which have awkward names and gaps: how many measurements each has.
+MIXED_CASES = {"mixed": 3, "one measurement": 1, "only categories": 0}
 
 
 @cache
@@ -49,6 +52,17 @@ def fit(name):
     estimator = model(components, dims, n_init=2, max_iter=30, random_state=0)
     estimator.set_params(noise="full" if name == "full noise" else "diagonal")
     return fit_dataset(dataset(**data), estimator, AWKWARD if data.get("awkward") else name)
+
+
+@cache
+def mixed_fit(name):
+    """The first row has no values at all, and the second no measurements."""
+    frame, labels = mixed_table(n=200, p=MIXED_CASES[name], gaps=0.05)
+    frame.iloc[0], frame.iloc[1, : MIXED_CASES[name]] = np.nan, np.nan
+    frame["colour"] = AWKWARD + frame["colour"]
+    frame = frame.add_prefix(AWKWARD).assign(group=np.array(["A", "B"])[labels])
+    data = Dataset.from_frame(frame, "survey", labels="group", categories="all")
+    return fit_dataset(data, RDMM(2, algorithm="em", random_state=0), name)
 
 
 @cache

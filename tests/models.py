@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 from scipy.linalg import block_diag
 
@@ -68,3 +69,25 @@ def blobs(n=240, p=6, k=3, seed=0, nu=5):
     spread = rng.normal(size=(n, 1)) * rng.normal(size=p) + rng.normal(size=(n, p))
     spread /= np.sqrt(rng.chisquare(nu, (n, 1)) / nu)
     return 7 * rng.normal(size=(k, p))[labels] + spread, labels
+
+
+# By cluster, the chances of each level. The coin is the same in both.
+CHANCES = {
+    "colour": (("blue", "green", "red"), [[0.7, 0.25, 0.05], [0.1, 0.2, 0.7]]),
+    "member": (("no", "yes"), [[0.15, 0.85], [0.9, 0.1]]),
+    "size": (("large", "small"), [[0.8, 0.2], [0.1, 0.9]]),
+    "coin": (("heads", "tails"), [[0.5, 0.5], [0.5, 0.5]]),
+}
+
+
+def mixed_table(n=600, p=3, gaps=0.0, seed=0):
+    """Clusters of 60% and 40%: t₅ measurements about 0 and 2, then the categories above."""
+    rng = np.random.default_rng(seed)
+    labels = (rng.random(n) < 0.4).astype(int)
+    noise = rng.normal(size=(n, 1)) * 0.6 + rng.normal(size=(n, p)) * 0.8
+    values = 2.0 * labels[:, None] + noise / np.sqrt(rng.chisquare(5, (n, 1)) / 5)
+    frame = pd.DataFrame(values, columns=[f"x{j + 1}" for j in range(p)])
+    for name, (levels, chances) in CHANCES.items():
+        codes = (rng.random((n, 1)) > np.cumsum(chances, axis=1)[labels]).sum(axis=1)
+        frame[name] = np.array(levels)[codes]
+    return frame.mask(rng.random(frame.shape) < gaps), labels

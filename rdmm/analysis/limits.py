@@ -57,7 +57,7 @@ _LIGHTEST = NuLimit(
 
 def nu_limit(model: RDMM | DGMM, nu: Array | float | None = None) -> NuLimit | None:
     """The bound on which any of the model's ν lies, or any of those given."""
-    if model.nu_bounds_ is None:
+    if model.nu_bounds_ is None or model.parameters_.is_gaussian:
         return None
     values, (low, high) = model.nu_ if nu is None else nu, model.nu_bounds_
     if np.min(values) <= low * (1 + _NEAR):

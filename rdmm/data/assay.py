@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from rdmm.data.transforms import ASSAY_SCALES, NO_TRANSFORM
+from rdmm.data.transforms import ASSAY, ASSAY_SCALES, NO_TRANSFORM
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 
@@ -16,6 +16,11 @@ _END = 0.005
 _LEAST_SKEW = 2.0
 # No logarithm of an intensity gets this large, or spans this ratio.
 _LARGEST_LOG, _WIDEST_LOG_RATIO = 30.0, 10.0
+
+
+def suggests_assay(shape: tuple[int, ...], transform: str) -> bool:
+    """Whether a table's measurements, of this shape, are worth an offer of the transform."""
+    return transform != ASSAY and shape[1] > shape[0] and shape[1] >= _LEAST_VARIABLES
 
 
 def choose_scale(values: Array) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rdmm.data.assay import choose_scale, describe_assay, standardise_rows
+from rdmm.data.assay import choose_scale, describe_assay, standardise_rows, suggests_assay
 from rdmm.data.categories import read_codes
 from rdmm.data.options import Preparation
 from rdmm.data.table import Table, column_numbers
@@ -57,7 +57,7 @@ def read_values(
             f"Every variable is taken as {transform.formula}. Parameters are on that scale, and "
             "profiles in your own units."
         )
-    if for_fitting and len(variables) > len(values):
+    if for_fitting and suggests_assay(values.shape, preparation.transform):
         notes.append(
             "There are more variables than rows. If they all share one unit, as the genes of an "
             'assay do, the transform "assay" usually finds the groups better.'

@@ -65,9 +65,9 @@ def _by_dtype(frame: pd.DataFrame, numbers_first: bool) -> tuple[Layout | None, 
     for position, column in enumerate(columns):
         if not (words[position] or declared[position] or column.dtype.kind == "b"):
             measurements.append(position)
-        elif (repeats_like_levels if words[position] else can_be_levels)(
-            column.nunique(), column.count()
-        ):
+            continue
+        is_text = words[position] and not declared[position]
+        if (repeats_like_levels if is_text else can_be_levels)(column.nunique(), column.count()):
             categories.append(position)
             levels.append(levels_of(column))
         else:

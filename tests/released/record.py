@@ -15,7 +15,7 @@ import pandas as pd
 from rdmm import DGMM, RDMM, analysis, studies
 from rdmm.data import load_dataset
 from rdmm.output import open_analysis
-from tests.models import blobs
+from tests.models import blobs, mixed_table
 from tests.released import surface
 from tests.released.contents import contents
 
@@ -48,8 +48,20 @@ def write_fits(labels):
     surface.command(*turned, "--save", "turned-without-data.rdmm", "--no-save-data")
 
 
+def write_mixed_fits():
+    frame = mixed_table(n=60, p=2)[0].round(1).assign(code=np.arange(60) % 3 + 7)
+    frame.to_csv("mixed.csv", index=False)
+    fit = ["fit", "mixed.csv", "--categories", "colour", "member", "code"]
+    surface.command(*fit, "--save", "mixed.rdmm")
+    surface.command(*fit, "--ignore", "x1", "x2", "--save", "mixed-only.rdmm", "--no-save-data")
+    model = DGMM(categorical_features=["code", "colour"], random_state=0)
+    model.fit(frame[["code", "x1", "colour"]]).save("mixed-model.rdmm")
+    surface.command("fit", "table.csv", "--transform", "assay", "--save", "assay.rdmm")
+
+
 def scored_by(path):
-    return path.with_name("turned.csv" if path.name.startswith("turned") else "table.csv")
+    kind = path.stem.split("-")[0]
+    return path.with_name(f"{kind}.csv" if kind in ("turned", "mixed") else "table.csv")
 
 
 def run_search():
@@ -90,6 +102,7 @@ def record():
         }
     write_json("surface.json", found)
     write_fits(write_tables())
+    write_mixed_fits()
     fits = {path.name: contents(path, scored_by(path)) for path in sorted(Path().glob("*.rdmm"))}
     runs = {"search": run_search(), "bootstrap": run_bootstrap(), "study": run_study()}
     write_json("contents.json", fits | {"runs": runs})

@@ -15,12 +15,12 @@ _ROWS, _COLUMNS, _STRIPS = 100, 40, 10
 
 
 def draw_preview(dataset: Dataset) -> None:
-    """The first rows, in which a column that is not a measurement is named by its role."""
-    roles, fitted = dataset.preparation, set(dataset.variables)
+    """The first rows, in which a column with another role than the usual one is named by it."""
+    roles, usual = dataset.preparation, set(dataset.variables or dataset.categories)
     named = {roles.identifier: "identifier", roles.labels: "labels", roles.pathway_labels: "labels"}
     named |= dict.fromkeys(dataset.categories, "category")
     shown = dataset.table.iloc[:_ROWS, :_COLUMNS].set_axis(range(1, min(dataset.n_rows, _ROWS) + 1))
-    aside = [name for name in shown if name not in fitted]
+    aside = [name for name in shown if name not in usual]
     headings = {name: f"{name} · {named.get(name, 'not fitted')}" for name in aside}
     st.dataframe(shown, column_config=headings, height=285, placeholder="")
     n_rows, n_columns = dataset.table.shape

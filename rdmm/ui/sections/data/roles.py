@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from rdmm.data import Table
+from rdmm.data import Dataset, Table
+from rdmm.data.assay import suggests_assay
 from rdmm.data.roles import Suggestion
 from rdmm.data.transforms import ASSAY, NO_TRANSFORM, TRANSFORMS
 from rdmm.data.wording import named
@@ -84,6 +85,15 @@ class Roles:
             )
             st.caption(plain(named(self._on_offer)), width="stretch")
 
+    def offer_assay(self, dataset: Dataset) -> None:
+        if suggests_assay(dataset.values.shape, dataset.preparation.transform):
+            st.button(
+                "Variables share one unit: use the assay transform",
+                icon=":material/genetics:",
+                on_click=set_setting,
+                args=(self._key("transform"), ASSAY),
+            )
+
     def draw(self) -> None:
         for name in (*_SIDES.values(), "transform", "ignore", "include"):
             current_workspace().settings.setdefault(self._key(name), self._chosen[name])
@@ -131,7 +141,7 @@ class Roles:
             {
                 "Column": names,
                 "Role": roles,
-                "Looks like": [kinds[name].description.capitalize() for name in names],
+                "Looks like": [self._looks_like(name) for name in names],
                 "Different values": frame[names].nunique().to_numpy(),
             }
         )
@@ -169,6 +179,12 @@ class Roles:
             others = [other for other in self._chosen[name] if other != column]
             is_listed = label == role and not (role == MEASUREMENT and is_measured)
             self._set(name, [*others, column] if is_listed else others)
+
+    def _looks_like(self, name: str) -> str:
+        is_category = name in self._suggestion.categories
+        return (
+            "A category" if is_category else self._suggestion.kinds[name].description.capitalize()
+        )
 
     def _roles_of(self, names: list[str]) -> list[str]:
         chosen, kinds = self._chosen, self._suggestion.kinds
