@@ -97,7 +97,8 @@ def _has_collapsed(posterior: RowPosterior) -> bool:
 def _ties_hide_collapse(problem: Problem, run: Run) -> bool:
     """Ties cap the weight of a row that is fitted exactly, so a collapse stops half way.
 
-    It shows in the weights that exact values would get. A shared unit caps them low enough.
+    It shows in the weights that exact values would get: most are small, or one outweighs the rest.
+    A shared unit caps them low enough.
     """
     parameters, sizes = run.parameters, run.counts.sum(axis=1)
     n_factors, lowest = parameters.architecture.latent_dims[0], parameters.nu.min()
@@ -106,7 +107,11 @@ def _ties_hide_collapse(problem: Problem, run: Run) -> bool:
         return False
     exact = infer(parameters, problem.sample)
     groups = (exact.precision_weights[exact.clusters == k] for k in at_risk)
-    return any(len(own) and np.median(own) < _COLLAPSED_WEIGHT * own.mean() for own in groups)
+    return any(
+        np.median(own) < _COLLAPSED_WEIGHT * own.mean() or own.max() > own.sum() / 2
+        for own in groups
+        if len(own) > n_factors + 1
+    )
 
 
 def has_halo(parameters: Parameters) -> bool:

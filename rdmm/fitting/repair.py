@@ -8,6 +8,7 @@ import numpy as np
 
 from rdmm.fitting.health import safe_nu, starved_clusters
 from rdmm.fitting.problem import Problem
+from rdmm.fitting.starts.layers import loosen_categories
 from rdmm.fitting.steps.degrees import MIN_ROWS_FOR_OWN_NU, pool_small_groups
 from rdmm.fitting.steps.loops import Run
 from rdmm.model.columns.categories import Categories, normalised
@@ -63,6 +64,8 @@ def _revive(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
         if 0 < len(ailing) < len(sizes) and attempt.n_restarts < _MAX_RESTARTS:
             for component in ailing.tolist():
                 parameters = _split_heaviest(parameters, index, component, attempt.n_restarts)
+            if not parameters.architecture.latent_dims[0]:
+                parameters = loosen_categories(problem, parameters)
             return replace(attempt, start=parameters, n_restarts=attempt.n_restarts + 1).noting(
                 f"A component of layer {index + 1} was left with almost no rows, so it was "
                 "restarted by splitting the largest one."

@@ -41,19 +41,23 @@ def find_ties(data: Array, scaling: Scaling, shared_unit: bool = False) -> Ties 
 def _widths(cells: Array, spread: float) -> list[tuple[float, float]]:
     """Each common value of a column, and the width that its repeats would need.
 
-    That is their share of the widest step. But it reaches no further than it takes to meet as many
-    other rows, or half of them, so that a tight cluster keeps its detail however far the rest are.
+    Its *reach* is how far it lies from as many other rows, or from half of them. The width is its
+    share of the widest step, but within its reach, so that a tight cluster keeps its detail however
+    far the rest are. A value that holds most of a column leaves it little spread, so the width is
+    at least twice its share of the stretch that those other rows cover.
     """
     values, counts = np.unique(cells[~np.isnan(cells)], return_counts=True)
     repeats, n_cells = counts - 1, counts.sum()
     widths = []
     for index in np.flatnonzero(repeats >= _LEAST_SHARE * n_cells):
-        width = MAX_STEP * spread * repeats[index] / n_cells
+        share = repeats[index] / n_cells
         # A side cannot supply more values than it is asked for rows.
         near = slice(max(index - counts[index], 0), index + counts[index] + 1)
         distances = np.abs(values[near] - values[index])
         order = np.argsort(distances, kind="stable")[1:]
         wanted = min(repeats[index], (n_cells - counts[index]) / 2)
         reach = distances[order[np.searchsorted(np.cumsum(counts[near][order]), wanted)]]
-        widths.append((values[index], min(width, reach)))
+        stretch = reach - distances[order[0]]
+        width = max(min(MAX_STEP * share * spread, reach), 2 * share * stretch)
+        widths.append((values[index], width))
     return widths

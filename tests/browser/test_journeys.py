@@ -178,3 +178,19 @@ def test_a_cold_server_serves_a_pages_own_address(browser):
     with harness.serve() as server:
         visitor = harness.Visitor(browser, server.url).open("outliers").sees("No data yet")
         visitor.press("Go to Data").sees("Is my table read correctly?").leave()
+
+
+def test_the_pollster(visitor):
+    visitor.open("data").upload(SAMPLE_DATA / "commuters.csv").sees(
+        "3 measurements and 4 categories"
+    )
+    visitor.page.get_by_role("tab", name="Columns").click()
+    table = visitor.main.locator(".st-key-data-roles canvas").first
+    expect(table).to_be_visible()
+    box = table.bounding_box()
+    # The role of the fourth column, which is Age.
+    visitor.page.mouse.dblclick(box["x"] + 0.35 * box["width"], box["y"] + 4.5 * ROW_HEIGHT)
+    visitor.page.get_by_role("option", name="Not fitted").click()
+    visitor.sees("2 measurements and 4 categories")
+    visitor.press("Continue to Fit").fill("Clusters", 3).press("Fit").press("See the clusters")
+    visitor.sees(re.compile("mostly “car”")).sees(re.compile("No say in the clusters.*season"))

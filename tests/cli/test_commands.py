@@ -79,3 +79,27 @@ def test_bad_input_ends_in_one_message(words, message, run):
     status, out, error = run(*words)
     assert (status, out, error.count("Error:")) == (1, "", 1)
     assert message in error
+
+
+def test_categories_are_chosen_fitted_searched_and_scored(run):
+    commuters = SAMPLE_DATA / "commuters.csv"
+    _, out, notes = run("fit", commuters, "-k", 3, "--json")
+    plain = json.loads(out)
+    assert plain["categories"] == [] and "can be fitted too" in notes
+    mixed = json.loads(
+        run("fit", commuters, "-k", 3, "--categories", "all", "--save", "f.rdmm", "--json")[1]
+    )
+    assert len(mixed["categories"]) == 4 and mixed["ari"] > plain["ari"] + 0.15
+    assert json.loads(run("predict", "f.rdmm", commuters, "--json")[1])["bic"] == mixed["bic"]
+    some = run("fit", commuters, "--categories", "Home", "Owns a car", "--json")[1]
+    assert json.loads(some)["categories"] == ["Home", "Owns a car"]
+    search = ["-k", "2-4", "--folds", 0, "--jobs", 1, "--categories", "all", "--json"]
+    assert json.loads(run("select", commuters, *search)[1])["best"]["components"] == "(3)"
+
+
+def test_the_assay_transform_lets_nu_off_its_limit(run):
+    genes = ["fit", SAMPLE_DATA / "genes.tsv", "--transpose"]
+    _, out, notes = run(*genes, "--transform", "log")
+    assert "ν is at its limit. It was held there" in out and 'the transform "assay"' in notes
+    fitted = json.loads(run(*genes, "--transform", "assay", "--json")[1])
+    assert fitted["ari"] == 1 and fitted["nu_limit"] is None

@@ -64,7 +64,7 @@ def test_a_new_sample_is_treated_as_the_fits_were_whatever_it_looks_like():
     dataset = assay(300 * np.exp(LOGS))
     dim = prepare_like(as_table(np.exp(LOGS[:2] / 10)), dataset.preparation)
     assert dim.values == pytest.approx(dataset.values[:2])
-    with pytest.raises(InputError, match="too small for the logarithm.*The fit took logarithms"):
+    with pytest.raises(InputError, match=r"too small for the logarithm.*The fit took logarithms"):
         prepare_like(as_table(LOGS[:2]), dataset.preparation)
 
 

@@ -58,7 +58,14 @@ def test_by_default_two_measurements_are_fitted_alone_and_the_categories_offered
 def test_by_default_a_table_short_of_numbers_is_fitted_by_its_categories(measured):
     dataset = load(survey()[[*measured, "cover", "rooms", "class"]])
     assert (list(dataset.variables), dataset.categories) == (measured, ("cover", "rooms"))
-    assert dataset.has_values.all() and not dataset.has_factors
+    assert dataset.n_rows == N and dataset.has_values.all() and not dataset.has_factors
+
+
+@pytest.mark.parametrize("header_row", [None, 1])
+def test_a_first_row_of_answers_is_neither_the_header_nor_units(header_row):
+    frame = survey()[["cover", "rooms", "class"]]
+    frame.loc[:1, "rooms"] = "more"
+    assert load(frame, header_row=header_row).table.to_numpy().tolist() == frame.to_numpy().tolist()
 
 
 def test_a_list_takes_just_those_columns_and_other_roles_come_first():

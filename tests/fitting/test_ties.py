@@ -3,6 +3,7 @@ import pytest
 from scipy import special, stats
 from sklearn.metrics import adjusted_rand_score as ari
 
+from benchmarks import real_data
 from rdmm import DGMM, RDMM
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.ties import find_ties
@@ -16,10 +17,10 @@ def ties_of(*columns, shared_unit=False):
 
 
 def mostly_zeros(n=400, seed=0):
-    """Two groups on three measurements, beside eight columns that are four fifths zeros."""
+    """Two groups on three measurements, beside eight columns that are nine tenths zeros."""
     rng = np.random.default_rng(seed)
     labels = rng.integers(2, size=n)
-    sparse = rng.exponential(size=(n, 8)) * (rng.random((n, 8)) < 0.2)
+    sparse = rng.exponential(size=(n, 8)) * (rng.random((n, 8)) < 0.1)
     return np.hstack([rng.normal(size=(n, 3)) + 4 * labels[:, None], sparse]), labels
 
 
@@ -35,12 +36,14 @@ def test_a_rounded_value_has_the_variance_of_rounding_however_far_apart_the_clus
     assert ties.variances_of(np.array([[0.0, 0.0], [1000.0, 0.0]]))[:, 0] == pytest.approx(1 / 12)
 
 
-def test_a_spike_is_as_wide_as_the_reach_of_as_many_other_rows():
+def test_a_spike_has_the_width_that_its_share_and_its_neighbours_allow():
     ties = ties_of(np.r_[np.zeros(101), np.arange(1, 1000)])
     assert ties.values.tolist() == [0]
     # Its share of two spreads is narrower than the 100 that it takes to meet 100 other rows.
     spread = abs(Scaling.of(np.r_[np.zeros(101), np.arange(1, 1000)][:, None]).scale[0])
     assert ties.variances == pytest.approx([(2 * spread * 100 / 1100) ** 2 / 12])
+    sparse = ties_of(np.r_[np.zeros(901), np.arange(1, 100)])
+    assert sparse.variances == pytest.approx([(2 * 0.9 * (50 - 1)) ** 2 / 12])
     skewed = ties_of(np.r_[np.zeros(101), np.arange(1, 500), 1e4 + np.arange(500)])
     assert skewed.variances == pytest.approx([100**2 / 12])
 
@@ -93,8 +96,8 @@ def test_ties_are_blind_to_the_units_and_order_of_the_columns():
     assert two.precision_weights(other) == pytest.approx(one.precision_weights(rows), rel=1e-3)
 
 
-def test_a_collapse_that_ties_hold_half_way_is_repaired():
-    rng = np.random.default_rng(0)
-    rows = np.maximum(rng.normal(size=(30, 400)), 0)
-    model = RDMM((1,), (2,), algorithm="em", init="kmeans", nu_init=2.1, random_state=0).fit(rows)
-    assert model.precision_weights(rows).max() < 3
+def test_a_collapse_that_ties_hold_half_way_is_repaired(data_dir):
+    rows = real_data.load("Armstrong", data_dir).values
+    model = RDMM(2, random_state=0).fit(rows)
+    assert model.nu_bounds_[0] > 100 and not model.degenerate_
+    assert np.median(model.precision_weights(rows)) > 0.8

@@ -195,3 +195,38 @@ def test_the_diagram_counts_the_parameters_of_a_fit_whose_nu_was_pooled(workspac
     before = counted()
     model = workspace.add_fit(fit_dataset(dataset, estimator)).model
     assert counted() == model.n_parameters_ == before - 12 + len(set(model.nu_)) < before
+
+
+def test_categories_are_on_from_the_start_when_they_are_many(uploaded, workspace, visit):
+    app = uploaded("commuters.csv")
+    assert (len(workspace.dataset.variables), len(workspace.dataset.categories)) == (3, 4)
+    widget(app.multiselect, "Leave out").set_value(["Home", "Owns a car"]).run()
+    assert workspace.dataset.categories == ("Travels by", "Favourite season")
+    widget(app.toggle, "Fit categories too").set_value(False).run()
+    assert not widget(visit("data").toggle, "Fit categories too").value
+    assert workspace.dataset.categories == ()
+
+
+def test_categories_are_off_from_the_start_when_they_are_few(uploaded, workspace):
+    app = uploaded("contaminated.csv")
+    assert not widget(app.toggle, "Fit categories too").value
+    assert workspace.dataset.categories == ()
+
+
+def test_a_wide_table_gets_the_assay_transform_in_one_click(uploaded, workspace):
+    app = press(uploaded("genes.tsv"), "Samples are in columns: transpose")
+    app = press(app, "Variables share one unit: use the assay transform")
+    assert workspace.dataset.preparation.assay_scale == "log"
+    assert not any("assay" in button.label for button in app.button)
+
+
+@pytest.mark.parametrize("page", ["fit", "pathways", "compare"])
+def test_a_page_that_shows_nu_says_when_it_is_at_its_limit(page, workspace, visit):
+    workspace.set_dataset(cases.dataset())
+    for bounds in ((20, 200), (30, 200)):
+        workspace.add_fit(
+            fit_dataset(cases.dataset(), RDMM((2,), (2,), nu_bounds=bounds, n_init=1))
+        )
+    app = visit(page)
+    said = " ".join(element.value for element in (*app.markdown, *app.caption))
+    assert "at its limit" in said and "tails may be heavier" in said

@@ -75,3 +75,26 @@ def test_names_stay_text(page, fitted, visit):
     assert not any(
         "<b>x</b>" in chart.proto.spec.encode().decode("unicode_escape") for chart in charts(app)
     )
+
+
+@pytest.mark.parametrize("name", list(cases.MIXED_CASES))
+def test_every_page_draws_a_fit_with_categories(name, workspace, visit):
+    result = cases.mixed_fit(name)
+    workspace.set_dataset(result.dataset)
+    workspace.add_fit(fit_counterpart(result))
+    workspace.add_fit(result)
+    workspace.select(result.dataset, [0, 1, 5])
+    said = {}
+    for page in ("data", "fit", "search", *RESULT_PAGES):
+        app = visit(page)
+        assert not app.error, page
+        said[page] = " ".join(
+            e.value for e in (*app.markdown, *app.caption, *app.info, *app.subheader)
+        )
+        assert "![x](y)" not in said[page]
+    assert (
+        "How their answers differ" in said["pathways"]
+        and "No say in the clusters" in said["pathways"]
+    )
+    for page in ("latent", "outliers", "compare", "data"):
+        assert ("only categories" in said[page]) == (name == "only categories"), page

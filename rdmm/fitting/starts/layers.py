@@ -7,7 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from rdmm.fitting.problem import Problem
+from rdmm.fitting.settings import DEFAULT_NU_BOUNDS
 from rdmm.fitting.starts.directions import leading_directions, shrink_rows
+from rdmm.fitting.steps.loops import run_exact
 from rdmm.model.canonical import turn_towards
 from rdmm.model.inference import infer, latent_means
 from rdmm.model.parameters import Array, Layer, Parameters
@@ -19,16 +21,31 @@ NU_START = 10.0
 _MIN_NOISE_SHARE = 0.1
 # EM goes on from these axes, so they need only be near the varimax ones.
 _VARIMAX_STEPS = 15
+# A real difference grows by about half at each step, from the 2% that a random start has.
+_FREE_ITERATIONS = 30
 
 
 def first_layer_from_labels(problem: Problem, labels: Array, n_factors: int) -> Parameters:
-    """A model of one layer, from a partition of the sample."""
+    """A model of one layer, from a partition of the sample. Every category differs in it."""
     size = problem.settings.n_components[0]
     floors = np.maximum(problem.column_floors, problem.mean_tie_variances)
     layer = layer_from_labels(problem.filled_sample, labels, size, n_factors, floors)
     levels = problem.levels
     categories = None if levels is None else levels.from_labels(problem.sample_codes, labels, size)
     return Parameters((layer,), np.full(size, NU_START), categories)
+
+
+def loosen_categories(problem: Problem, start: Parameters) -> Parameters:
+    """Let the categories of a faint start grow apart before they have to earn their price.
+
+    Judged at once, none would differ, and clusters that are all alike never part.
+    """
+    if problem.levels is None:
+        return start
+    free = replace(problem.levels, prices=np.zeros_like(problem.levels.prices))
+    constraints = replace(problem.constraints(None, DEFAULT_NU_BOUNDS), levels=free)
+    blocks = problem.sample_blocks(start.architecture)
+    return run_exact(start, blocks, constraints, _FREE_ITERATIONS, 0.0, lambda *_: False).parameters
 
 
 def layer_from_labels(

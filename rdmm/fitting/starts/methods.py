@@ -17,6 +17,7 @@ from rdmm.fitting.starts.layers import (
     deepest_scores,
     first_layer_from_labels,
     layer_from_labels,
+    loosen_categories,
     share_factors,
 )
 from rdmm.fitting.starts.partitions import partitions, plain_view, random_partition, sample_views
@@ -117,6 +118,8 @@ def _from_partitions(problem: Problem, init: str | Array, count: int) -> list[Pa
     made = []
     for labels in firsts:
         parameters = first_layer_from_labels(problem, labels, dims[0])
+        if split is random_partition:
+            parameters = loosen_categories(problem, parameters)
         for size, n_factors in zip(settings.n_components[1:], dims[1:], strict=True):
             parameters = share_factors(parameters)
             scores = deepest_scores(parameters, problem.sample)

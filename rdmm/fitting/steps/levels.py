@@ -59,9 +59,11 @@ class LevelPrior:
         return self.categories(own, gains > (len(counts) - 1) * self.prices + _LEAST_GAIN)
 
     def from_labels(self, codes: Array, labels: Array, n_clusters: int) -> Categories:
+        """Each group's own probabilities, which the first M-step will judge."""
         members = np.equal.outer(np.arange(n_clusters), labels).astype(float)
         counts = count_levels(slots_of(codes, self.n_levels), members, len(self.frequencies))
-        return self.estimate(counts)
+        every = np.full(len(self.n_levels), n_clusters > 1)
+        return self.categories(counts + _PRIOR_ROWS * self.frequencies, every)
 
     def categories(self, values: Array, differs: Array) -> Categories:
         """Probabilities in proportion to values (K, L) in the columns that differ."""

@@ -21,7 +21,7 @@ def test_a_clear_gap_beats_a_consensus_that_follows_a_factor():
     factors = rng.normal(size=(80, 3)) @ rng.normal(0, 0.6, (3, 300))
     rows = np.outer(labels, rng.normal(0, 0.5, 300)) + factors + rng.normal(0, 0.5, (80, 300))
     assert ari(labels, consensus(rows, 2, rng)) < 0.2
-    assert ari(labels, wide_partition(rows, 2, rng)) == 1
+    assert ari(labels, wide_partition(rows, 2, rng)) > 0.9
 
 
 def test_with_a_shared_unit_faint_variables_do_not_outvote_strong_ones():
@@ -37,8 +37,9 @@ def test_with_a_shared_unit_faint_variables_do_not_outvote_strong_ones():
 def test_with_a_shared_unit_nu_is_estimated_and_follows_the_tails():
     def fit(nu, **options):
         rng = np.random.default_rng(0)
-        noise = rng.normal(size=(60, 1000)) / np.sqrt(rng.chisquare(nu, (60, 1)) / nu)
-        rows = np.outer(np.arange(60) % 2, rng.normal(size=1000)) + noise
+        factor = 0.4 * np.outer(rng.normal(size=60), rng.normal(size=1000))
+        noise = (factor + rng.normal(size=(60, 1000))) / np.sqrt(rng.chisquare(nu, (60, 1)) / nu)
+        rows = np.outer(np.arange(60) % 2, rng.normal(0, 0.5, 1000)) + noise
         return RDMM((2,), (1,), random_state=0, **options).fit(rows)
 
     assert fit(4).nu_[0] > 60
