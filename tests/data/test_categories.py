@@ -62,10 +62,12 @@ def test_by_default_a_table_short_of_numbers_is_fitted_by_its_categories(measure
 
 
 @pytest.mark.parametrize("header_row", [None, 1])
-def test_a_first_row_of_answers_is_neither_the_header_nor_units(header_row):
+def test_a_word_among_numbered_answers_makes_no_header_units_heading_or_footer(header_row):
     frame = survey()[["cover", "rooms", "class"]]
-    frame.loc[:1, "rooms"] = "more"
-    assert load(frame, header_row=header_row).table.to_numpy().tolist() == frame.to_numpy().tolist()
+    frame.loc[[0, 1, 50, N - 1], "rooms"] = "more"
+    frame.loc[50, ["cover", "class"]] = None
+    table = load(frame, header_row=header_row).table
+    assert table.fillna("").to_dict("list") == frame.fillna("").to_dict("list")
 
 
 def test_a_list_takes_just_those_columns_and_other_roles_come_first():

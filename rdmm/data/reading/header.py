@@ -13,7 +13,7 @@ from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 
 _LONGEST_PREAMBLE = 500
-_COMPARED_ROWS, _COMPARED_COLUMNS = 200, 50
+_CELLS_JUDGED, _MOST_NUMBERED_ANSWERS = 2000, 20
 _UNIT = re.compile(r"(?i)[(\[].*[)\]]|%|°\w?|units?|[kmcnµμu]?[gmls](/\w+)?|years?|ppm|usd|eur")
 _CORNER = re.compile(r"(?i)(sample|subject|gene|probe|name|label|class|id|variable|feature)s?")
 
@@ -51,12 +51,31 @@ class Shape:
         n_filled = np.count_nonzero(cells.kinds[bulk], axis=0)
         used = n_filled > bulk.sum() / 10
         numeric = used & (n_numbers > 0) & (n_numbers >= is_text[bulk].sum(axis=0))
+        # Under a header, it takes two more words for one to recur.
+        for column in np.flatnonzero(numeric & (is_text.sum(axis=0) > 2)).tolist():
+            numeric[column] = not _holds_answers(
+                cells, column, is_number[:, column], is_text[:, column]
+            )
         numbers, gaps, words = (
             (kind & numeric).sum(axis=1) for kind in (is_number, cells.has(GAP), is_text)
         )
         is_data = (numbers > 0) & (numbers + gaps > numeric.sum() / 2)
         width = int(used.sum())
         return cls(numeric, width, filled, numbers, gaps, words, is_data, filled == width)
+
+
+def _holds_answers(cells: Cells, column: int, is_number: Array, is_text: Array) -> bool:
+    """Whether a few numbers mix with a word that recurs, as in 1, 2, 3, "more".
+
+    A row with that word is data like any other. The first word does not count, because a header
+    recurs where files were joined.
+    """
+    numbers = cells.store.values[cells.index[is_number, column][:_CELLS_JUDGED]]
+    if len(np.unique(numbers)) > min(_MOST_NUMBERED_ANSWERS, len(numbers) / 2):
+        return False
+    header, *words = cells.text_at(cells.index[is_text, column][:_CELLS_JUDGED]).to_pylist()
+    words = [word for word in words if word != header]
+    return len(set(words)) < len(words)
 
 
 def find_header(cells: Cells, shape: Shape, asked: int | None) -> tuple[int, list[int]]:
@@ -69,18 +88,16 @@ def find_header(cells: Cells, shape: Shape, asked: int | None) -> tuple[int, lis
                 f"Line {asked} cannot be the header: the file has nothing there. Give a filled "
                 f"line from {cells.lines[rows[0]]} to {cells.lines[rows[-1]]:,}, or 0 for none."
             )
-        return header, [*rows[rows < header], *_units(cells, shape, rows, header)]
+        return header, [*rows[rows < header], *_units(shape, rows, header)]
     if not shape.is_data.any():
         fullest = int(rows[np.argmax(shape.filled[rows[:_LONGEST_PREAMBLE]])])
         return (-1, []) if asked == 0 else (fullest, [*rows[rows < fullest]])
 
     start = _first_data_row(shape, rows)
-    while start > rows[0] and _gives_answers(cells, rows, above := int(rows[rows < start][-1])):
-        start = above
     before = rows[rows < start][:_LONGEST_PREAMBLE]
     header = -1 if asked == 0 else _best_header(cells, shape, before, start)
     if header >= 0:
-        return header, [*rows[rows < header], *_units(cells, shape, rows, header)]
+        return header, [*rows[rows < header], *_units(shape, rows, header)]
     # With no header, whatever opens with words and has no run of numbers is a title.
     titles = [row for row in before if shape.words[row] or not shape.numbers[row]]
     return -1, titles
@@ -97,20 +114,6 @@ def _first_data_row(shape: Shape, rows: Array) -> int:
         if sparse.all() and len(later) > shape.is_data[earlier].sum():
             return int(later[0])
     return int(np.argmax(shape.is_data))
-
-
-def _gives_answers(cells: Cells, rows: Array, row: int) -> bool:
-    """Whether most cells of a row are words that recur in their columns, as categories do.
-
-    Such a row is data even without a number. A header that is repeated whole does not count.
-    """
-    compared = [row, *rows[rows > row][:_COMPARED_ROWS]]
-    places = cells.index[np.ix_(compared, range(min(cells.index.shape[1], _COMPARED_COLUMNS)))]
-    texts = np.array(cells.text_at(places.ravel()).to_pylist(), dtype=object).reshape(places.shape)
-    same = texts[1:] == texts[0]
-    is_word = cells.kinds[row, : places.shape[1]] & TEXT > 0
-    recurs = same[~same.all(axis=1)].any(axis=0) & is_word
-    return bool(recurs.sum() > places.shape[1] / 2)
 
 
 def _best_header(cells: Cells, shape: Shape, before: Array, start: int) -> int:
@@ -183,13 +186,11 @@ def _counts_up(column: Cells) -> bool:
     return bool((np.diff(column.values()[:, 0]) == 1).all())
 
 
-def _units(cells: Cells, shape: Shape, rows: Array, header: int) -> list[int]:
+def _units(shape: Shape, rows: Array, header: int) -> list[int]:
     """Rows of words straight under the header, such as units, or a rule of dashes."""
     found = []
     for row in rows[rows > header][:3]:
         if shape.numbers[row] or shape.words[row] < max(1, shape.numeric.sum() / 3):
-            break
-        if _gives_answers(cells, rows, row):
             break
         found.append(int(row))
     return found
