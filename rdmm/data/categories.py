@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -32,8 +33,8 @@ def read_codes(frame: pd.DataFrame, preparation: Preparation) -> Array:
     codes = np.empty((len(frame), len(preparation.categories)))
     for column, (name, levels) in enumerate(_pairs(preparation)):
         found, values = pd.factorize(frame[name])
-        known = {level: code for code, level in enumerate(levels)}
-        texts = as_text(pd.Series(values))
+        known = {_tidy(level): code for code, level in enumerate(levels)}
+        texts = map(_tidy, as_text(pd.Series(values)))
         codes[:, column] = np.array([*(known.get(text, np.nan) for text in texts), np.nan])[found]
     return codes
 
@@ -42,7 +43,7 @@ def describe_levels(table: Table, preparation: Preparation) -> list[str]:
     """Notes on the cells that hold no level, and on levels that may be one."""
     notes = []
     for name, levels in _pairs(preparation):
-        others = _count_texts(table.frame[name]).drop(["", *levels], errors="ignore")
+        others = _count_texts(table.frame[name]).drop(["", *map(_tidy, levels)], errors="ignore")
         if spellings := [text for text in others.index if _is_gap(table, text)]:
             notes.append(f"In {quoted(name)}, {named(spellings)} is read as a gap.")
         if len(unseen := others.drop(spellings)):
@@ -67,18 +68,25 @@ def _pairs(preparation: Preparation) -> list[tuple[str, tuple[str, ...]]]:
 def _count_texts(column: pd.Series) -> pd.Series:
     counts = column.value_counts(sort=False)
     counts = counts[counts > 0]
-    return counts.groupby(as_text(counts.index.to_series()), sort=False).sum()
+    texts = np.array([_tidy(text) for text in as_text(counts.index.to_series())], dtype=object)
+    return counts.groupby(texts, sort=False).sum()
+
+
+def _tidy(text: str) -> str:
+    """Spellings that look the same, with other spaces or accents composed otherwise, are one."""
+    return unicodedata.normalize("NFC", " ".join(text.split()))
 
 
 def _is_gap(table: Table, text: str) -> bool:
-    word = text.strip().lower()
+    word = text.lower()
     given = {spelling.lower() for spelling in table.options.missing}
     return not word or word in given or (word in GAP_WORDS and word not in _ANSWERS)
 
 
 def _alike(levels: Sequence[str]) -> list[str]:
-    """The first levels that differ only in case or spacing. Genotypes do, so none is merged."""
+    """The first levels that differ only in case or the like. Genotypes do, so none is merged."""
     spellings: dict[str, list[str]] = {}
     for level in levels:
-        spellings.setdefault("".join(level.casefold().split()), []).append(level)
+        letters = "".join(unicodedata.normalize("NFKC", level).casefold().split()).rstrip(".")
+        spellings.setdefault(letters, []).append(level)
     return next((group for group in spellings.values() if len(group) > 1), [])

@@ -22,6 +22,7 @@ def survey():
             "rooms": rng.choice(["1", "2", "10", "more", "shared"], N),
             "patient id": rng.permutation(rows % 20) + 500,
             "day": [f"2024-01-{1 + row % 9:02}" for row in rows],
+            "journey": [f"{row % 15} km" for row in rows],
             "comment": [f"remark {row % 70}" for row in rows],
             "class": rng.choice(["a", "b"], N),
         }
@@ -83,6 +84,13 @@ def test_gaps_and_near_spellings_are_said():
     assert np.isnan(dataset.codes[:5, 0]).tolist() == [True, True, True, False, False]
     assert any("“Full” and “full” count as different levels" in note for note in dataset.notes)
     assert any("In “cover”, “?”" in note and "gap" in note for note in dataset.notes)
+
+
+def test_spellings_that_look_the_same_are_one_level():
+    cells = ["café noir", "cafe\u0301 noir", "café\u00a0 noir", "tea"] * 5
+    dataset = Dataset.from_frame(pd.DataFrame({"drink": cells}))
+    assert dataset.preparation.levels == (("café noir", "tea"),)
+    assert dataset.codes[:4, 0].tolist() == [0, 0, 0, 1]
 
 
 def test_new_rows_keep_the_fits_levels_and_an_unseen_one_is_a_gap():

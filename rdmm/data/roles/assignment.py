@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -11,7 +10,7 @@ import numpy as np
 from rdmm.data.options import Preparation
 from rdmm.data.reading.numbers import GAP_WORDS
 from rdmm.data.roles.categories import checked_levels, named_categories, offered_categories
-from rdmm.data.roles.kinds import KINDS
+from rdmm.data.roles.kinds import KINDS, looks_like_quantities
 from rdmm.data.roles.matching import find_columns, match_columns
 from rdmm.data.roles.suggestion import Suggestion
 from rdmm.data.table import Table, column_numbers
@@ -158,11 +157,7 @@ def _example(table: Table, names: list[str]) -> str:
         if name in table.parsed and len(strays := table.parsed[name].strays):
             cell = table.frame[name].iloc[strays[0]]
             return f" For example, {table.locate(strays[0])} of {quoted(name)} is {quoted(cell)}."
-        cells = table.frame[name].dropna()[:20].astype("str")
-        if len(cells) and all(
-            re.fullmatch(r"-?[\d.,]+ ?[^\W\d][^\d]{0,7}", cell) for cell in cells
-        ):
-            return (
-                f" To fit {quoted(name)}, remove the unit from cells like {quoted(cells.iloc[0])}."
-            )
+        if looks_like_quantities(table.frame[name]):
+            cell = table.frame[name].dropna().iloc[0]
+            return f" To fit {quoted(name)}, remove the unit from cells like {quoted(cell)}."
     return ""

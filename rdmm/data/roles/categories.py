@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 
 from rdmm.data.categories import find_levels
 from rdmm.data.roles.facts import Column
-from rdmm.data.roles.kinds import Kind, looks_like_dates
+from rdmm.data.roles.kinds import Kind, looks_like_dates, looks_like_quantities
 from rdmm.data.roles.matching import find_columns
 from rdmm.data.roles.names import names_an_individual
 from rdmm.data.table import Table
@@ -23,6 +23,8 @@ ALL, NONE = "all", "none"
 
 # A column with more distinct cells than this has too many levels, even less its spellings of a gap.
 _MOST_SPELLINGS = 2 * MAX_LEVELS
+# "2 doors" and "4 doors" are levels. With more values than this, they are a measurement.
+_MOST_SIZES = 10
 
 
 def is_category(column: Column, kind: Kind) -> bool:
@@ -37,6 +39,7 @@ def is_category(column: Column, kind: Kind) -> bool:
         len(levels) > 1
         and repeats_like_levels(len(levels), n_cells)
         and not (names_an_individual(column.name) or looks_like_dates(cells))
+        and not (len(levels) > _MOST_SIZES and looks_like_quantities(cells))
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -24,6 +25,7 @@ RESULT_COLUMNS = ("cluster", "pathway", "probability", "weight", "distance2", "o
 # Spreadsheets count days from 1900, so any date since 1927 is above this.
 _LEAST_DATE = 10_000
 _MOST_NUMBERED_GROUPS = 30
+_QUANTITY = re.compile(r"-?[\d.,]+ ?[^\W\d][^\d]{0,7}")
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,12 @@ class Kind:
     may_name_rows: bool = False
     may_label: bool = False
     may_be_category: bool = False
+
+
+def looks_like_quantities(cells: pd.Series) -> bool:
+    """Numbers with a unit in the cell, such as "12 km"."""
+    first = cells.dropna()[:20].astype("str")
+    return len(first) > 0 and all(_QUANTITY.fullmatch(cell) for cell in first)
 
 
 def looks_like_dates(cells: pd.Series) -> bool:
