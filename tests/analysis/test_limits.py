@@ -6,6 +6,8 @@ from rdmm import DGMM, RDMM, analysis, output
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.overview import describe_nu
 from rdmm.data import Dataset
+from rdmm.estimator import model_from_section
+from rdmm.estimator.persistence import model_to_section
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
 
@@ -46,3 +48,10 @@ def test_an_estimate_within_its_bounds_and_a_fixed_nu_are_at_no_limit():
     for result in (fit(5), fit(1, nu_bounds=(0.5, 200)), fit(5, kind=DGMM)):
         assert nu_limit(result.model) is None
     assert nu_limit(RDMM((1,), (1,), nu=2.05).fit(fit(5).dataset.values)) is None
+
+
+def test_a_version_1_file_gives_its_raised_floor_in_a_note():
+    model = fit(3, shape=(30, 300)).model
+    section = model_to_section(model)
+    del section["nu_bounds"]
+    assert model_from_section(section).nu_bounds_ == model.nu_bounds_ == (23, 200)

@@ -63,6 +63,18 @@ def test_exact_em_never_loses_ground():
     assert trace.groupby("start")["log_likelihood"].diff().min() >= 0
 
 
+def test_the_trace_has_paid_the_prices_and_for_the_imaginary_rows(model, table):
+    penalty = 0.0
+    for name in ("colour", "member", "size"):
+        overall = table[name].value_counts(normalize=True).sort_index()
+        divergence = (overall * np.log(overall / model.category_probabilities_[name])).sum(
+            axis=None
+        )
+        penalty += (len(overall) - 1) * np.log(600) / 2 + divergence
+    last = model.trace_.query("phase == 'polish'")["log_likelihood"].iloc[-1]
+    assert last == pytest.approx(model.log_likelihood_ - penalty)
+
+
 @pytest.mark.parametrize("p", [0, 3])
 def test_columns_of_noise_have_no_say(p):
     frame, rng = mixed_table(300, p)[0], np.random.default_rng(1)
