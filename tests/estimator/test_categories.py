@@ -85,6 +85,13 @@ def test_columns_of_noise_have_no_say(p):
     assert model.predict_proba(noisy) == pytest.approx(clean.predict_proba(frame), abs=0.03)
 
 
+def test_a_random_start_has_time_to_find_its_categories():
+    frame = mixed_table(400, 0)[0]
+    for seed in range(4):
+        model = RDMM(2, init="random", algorithm="em", random_state=seed).fit(frame)
+        assert model.parameters_.categories.differs.tolist() == [True, True, True, False]
+
+
 def test_categories_without_groups_say_so():
     frame = pd.DataFrame(np.random.default_rng(0).choice(["a", "b", "c"], (300, 4)))
     with pytest.warns(FitWarning, match="No category differs between the clusters"):

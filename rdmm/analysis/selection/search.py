@@ -72,7 +72,7 @@ class SearchResult:
             if str(candidate) in self.cells
         }
         table = pd.DataFrame(list(rows.values()), index=list(rows), columns=_COLUMNS)
-        table["nu_limit"] = table["nu_limit"].fillna("")
+        table["nu_limit"] = table["nu_limit"].astype(object).fillna("")
         return table.astype(dict.fromkeys(_NUMBERS, float) | {"n_parameters": "Int64"})
 
     @property
