@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from scipy.stats.contingency import association
 
 from rdmm.analysis.result import FitResult, Grouping, groups_of, once_per_result
 from rdmm.model.parameters import Array
@@ -67,7 +68,4 @@ def _category_profiles(result: FitResult, by: Grouping) -> pd.DataFrame:
 
 def _cramers_v(counts: Array) -> float:
     counts = counts[counts.any(axis=1)][:, counts.any(axis=0)]
-    if min(counts.shape) < 2:
-        return 0.0
-    dependence = (counts**2 / np.outer(counts.sum(axis=1), counts.sum(axis=0))).sum() - 1
-    return float(np.sqrt(max(dependence, 0.0) / (min(counts.shape) - 1)))
+    return float(association(counts)) if min(counts.shape) > 1 else 0.0

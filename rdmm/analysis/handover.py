@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from rdmm.estimator import DGMM, RDMM
 
 
-def options_for(estimator: RDMM | DGMM, dataset: Dataset) -> dict[str, Any]:
-    """The estimator's options, with what the data set says of its columns."""
+def copy_for(estimator: RDMM | DGMM, dataset: Dataset) -> RDMM | DGMM:
+    """An unfitted copy of the estimator, with what the data set says of its columns."""
+    # sklearn's clone would forget the fit of a model given as ``init``.
     options: dict[str, Any] = estimator.get_params(deep=False)
     named = options["categorical_features"]
     if not isinstance(named, str | None) and set(named) != set(dataset.categories):
@@ -27,7 +28,7 @@ def options_for(estimator: RDMM | DGMM, dataset: Dataset) -> dict[str, Any]:
         options["categorical_features"] = "from_dtype"
     if dataset.preparation.transform == ASSAY:
         options["shared_unit"] = True
-    return options
+    return type(estimator)(**options)
 
 
 def cells_for(model: RDMM | DGMM, dataset: Dataset) -> Array:

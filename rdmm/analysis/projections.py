@@ -99,7 +99,7 @@ def separating_view(result: FitResult) -> Projection:
     All clusters share one latent distribution, so they overlap in z. These axes are Fisher's
     discriminants of the fitted model instead: first between clusters, then between pathways,
     then the main variation within them. One unit is a standard deviation within clusters.
-    Gaps are filled with their conditional means. Categories do not move a row.
+    Gaps are filled with their conditional means. The axes follow the measurements alone.
 
     Parameters
     ----------

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Concatenate, Literal, ParamSpec, TypeAlia
 import numpy as np
 import pandas as pd
 
-from rdmm.analysis.handover import cells_for, levels_for, options_for
+from rdmm.analysis.handover import cells_for, copy_for, levels_for
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
 from rdmm.errors import InputError
 from rdmm.model.inference import infer
@@ -252,8 +252,7 @@ def fit_dataset(
     FitResult
         The fitted copy as ``model``, and what it says of each row.
     """
-    # sklearn's clone would forget the fit of a model given as ``init``.
-    model = type(estimator)(**options_for(estimator, dataset))
+    model = copy_for(estimator, dataset)
     began = time.perf_counter()
     model.fit(dataset.features, callback=callback)
     return FitResult.from_model(dataset, model, name, time.perf_counter() - began)

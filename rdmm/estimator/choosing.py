@@ -50,6 +50,9 @@ def as_frame(X: Any) -> pd.DataFrame:
 
 def _by_dtype(frame: pd.DataFrame, numbers_first: bool) -> tuple[Layout | None, list[str]]:
     """With ``numbers_first``, a frame that can be read as numbers throughout is."""
+    # A gene table has tens of thousands of columns, which need not be taken out one by one.
+    if all(isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in frame.dtypes):
+        return None, []
     columns = [frame.iloc[:, position] for position in range(frame.shape[1])]
     declared = [isinstance(column.dtype, pd.CategoricalDtype) for column in columns]
     words = [column.dtype.kind in "OSU" and not _holds_numbers(column) for column in columns]

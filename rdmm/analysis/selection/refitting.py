@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rdmm.analysis.handover import cells_for, options_for
+from rdmm.analysis.handover import cells_for
 from rdmm.data import Dataset
 from rdmm.errors import FitWarning, InputError
 from rdmm.estimator import DGMM, RDMM
@@ -41,11 +41,6 @@ def quietly() -> Iterator[None]:
 def fit_quietly(estimator: Model, values: Array) -> Model:
     with quietly():
         return estimator.fit(values)
-
-
-def for_table(estimator: Model, X: ArrayLike | Dataset) -> Model:
-    """The estimator with what a data set says of its columns."""
-    return type(estimator)(**options_for(estimator, X)) if isinstance(X, Dataset) else estimator
 
 
 def as_cells(estimator: RDMM | DGMM, X: ArrayLike | Dataset) -> tuple[Array, dict[str, Any]]:

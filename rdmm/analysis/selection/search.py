@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from rdmm.analysis.handover import copy_for
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.selection.grid import Candidate, format_layers, with_sharing
 from rdmm.analysis.selection.refitting import (
@@ -20,7 +21,6 @@ from rdmm.analysis.selection.refitting import (
     checkpoint_options,
     describe_failure,
     fit_quietly,
-    for_table,
     fresh_copy,
     quietly,
 )
@@ -217,7 +217,8 @@ def search_architectures(
     check_seed(random_state)
     grid = tuple(dict.fromkeys(candidates))
     template = fresh_copy(RDMM() if estimator is None else estimator, random_state=random_state)
-    template = for_table(template, X)
+    if isinstance(X, Dataset):
+        template = copy_for(template, X)
     values, coded = as_cells(template, X)
     if not grid:
         raise InputError("The grid is empty. Give at least one candidate.")

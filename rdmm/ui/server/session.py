@@ -89,6 +89,11 @@ def kept(key: str) -> Kept:
     return {"key": key, "persist_state": "session"}
 
 
+def get_setting(key: str, default: Any = None) -> Any:
+    """A `kept` widget's value, before it is drawn."""
+    return st.session_state.get(key, current_workspace().settings.get(key, default))
+
+
 def set_setting(key: str, value: Any) -> None:
     """Set a `kept` widget's value: in a callback, before it is drawn, or from another page."""
     current_workspace().settings[key] = value

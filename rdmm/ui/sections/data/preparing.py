@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
@@ -12,7 +11,7 @@ from rdmm.data import Dataset, ReadOptions, Table, prepare, read_table
 from rdmm.data.roles import Suggestion, suggest_roles
 from rdmm.ui.sections.data.roles import Roles
 from rdmm.ui.sections.data.sources import Source
-from rdmm.ui.server.session import Kept, current_workspace, kept, set_setting
+from rdmm.ui.server.session import Kept, current_workspace, get_setting, kept, set_setting
 
 _SEPARATORS = {
     ",": "Comma",
@@ -33,8 +32,8 @@ class Preparer:
         self.source = source
         self.table: Table | None = None
         self.roles: Roles | None = None
-        given = {name: self._chosen(name) for name in _READING}
-        codes = (self._chosen("missing") or "").split()
+        given = {name: get_setting(self._key(name)) for name in _READING}
+        codes = (get_setting(self._key("missing")) or "").split()
         self._options = ReadOptions(**{n: v for n, v in given.items() if v is not None})
         self._options = replace(self._options, missing=tuple(codes))
         # Roles name columns, so each way of reading the file keeps roles of its own.
@@ -121,11 +120,7 @@ class Preparer:
         )
 
     def _key(self, name: str) -> str:
-        return f"data.{self.source.token}..{name}"
+        return f"data.{self.source.token}.{name}"
 
     def _kept(self, name: str) -> Kept:
         return kept(self._key(name))
-
-    def _chosen(self, name: str, default: Any = None) -> Any:
-        key = self._key(name)
-        return st.session_state.get(key, current_workspace().settings.get(key, default))

@@ -14,7 +14,7 @@ from rdmm.data.roles import Suggestion
 from rdmm.data.transforms import ASSAY, NO_TRANSFORM, TRANSFORMS
 from rdmm.data.wording import named
 from rdmm.model.columns.categories import LEVEL_RULE
-from rdmm.ui.server.session import current_workspace, kept, set_setting
+from rdmm.ui.server.session import current_workspace, get_setting, kept, set_setting
 from rdmm.ui.shell.text import plain
 
 MEASUREMENT, CATEGORY, NOT_FITTED = "Measurement", "Category", "Not fitted"
@@ -46,7 +46,9 @@ class Roles:
             "transform": NO_TRANSFORM,
             **{name: [] for name in _LISTS.values()},
         }
-        chosen = self._chosen = {name: self._setting(name, value) for name, value in usual.items()}
+        chosen = self._chosen = {
+            name: get_setting(self._key(name), value) for name, value in usual.items()
+        }
         sides = {chosen["identifier"], chosen["labels"], suggestion.pathway_labels}
         spoken_for = {*sides, *chosen["ignore"], *chosen["include"]}
         self._on_offer = [name for name in suggestion.categories if name not in spoken_for]
@@ -54,7 +56,7 @@ class Roles:
         chosen["categories"] = [name for name in chosen["categories"] if name not in spoken_for]
         n_measurements = len(set(suggestion.variables) - {*sides, *suggestion.categories})
         is_due = len(self._on_offer) >= n_measurements or n_measurements < 2
-        chosen["switch"] = self._setting("switch", bool(self._on_offer) and is_due)
+        chosen["switch"] = get_setting(self._key("switch"), bool(self._on_offer) and is_due)
 
     @property
     def categories(self) -> list[str]:
@@ -196,10 +198,6 @@ class Roles:
 
     def _key(self, name: str) -> str:
         return f"{self._prefix}.{'' if name == 'transform' else self._scope}.{name}"
-
-    def _setting(self, name: str, default: Any) -> Any:
-        key = self._key(name)
-        return st.session_state.get(key, current_workspace().settings.get(key, default))
 
     def _set(self, name: str, value: Any) -> None:
         self._chosen[name] = value
