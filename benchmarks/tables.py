@@ -24,7 +24,6 @@ from sklearn.neighbors import LocalOutlierFactor
 from benchmarks.timing import print_table
 from rdmm import RDMM, FitWarning
 from rdmm.analysis import FitResult, fit_dataset
-from rdmm.analysis.outliers.ranking import ranked_rows
 from rdmm.data import load_dataset
 from rdmm.fitting.settings import DEFAULT_NU_BOUNDS
 from rdmm.model.parameters import Array
@@ -90,13 +89,9 @@ def score_clusters(path: Path, seed: int) -> list[float]:
     ]
 
 
-def score_outliers(path: Path, seed: int) -> list[float]:
-    """The AUC of our ranking and of each peer's, then the F1 of our flags and of theirs."""
-    values, anomalous = for_peers(path)
-    result = fit_table(path, 2, seed)
-    ours = np.zeros(result.n_rows)
-    ours[ranked_rows(result)] = np.arange(result.assigned.sum(), 0, -1)
-    rankings, flags = [ours], [result.outliers]
+def peer_outliers(values: Array, seed: int) -> tuple[list[Array], list[Array]]:
+    """Each detector's scores, higher for the unusual, and its flags."""
+    rankings, flags = [], []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         for make in DETECTORS.values():
@@ -106,9 +101,16 @@ def score_outliers(path: Path, seed: int) -> list[float]:
             rankings.append(
                 -(peer.negative_outlier_factor_ if is_local else peer.score_samples(values))
             )
+    return rankings, flags
+
+
+def score_outliers(path: Path, seed: int) -> list[float]:
+    """The AUC of our ranking and of each peer's, then the F1 of our flags and of theirs."""
+    values, anomalous = for_peers(path)
+    result, (rankings, flags) = fit_table(path, 2, seed), peer_outliers(values, seed)
     return [
-        *(roc_auc_score(anomalous, ranking) for ranking in rankings),
-        *(f1_score(anomalous, flagged) for flagged in flags),
+        *(roc_auc_score(anomalous, ranking) for ranking in (result.outlier_scores, *rankings)),
+        *(f1_score(anomalous, flagged) for flagged in (result.outliers, *flags)),
     ]
 
 

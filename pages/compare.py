@@ -5,6 +5,7 @@ import streamlit as st
 from rdmm import analysis, plots, ui
 from rdmm.ui.sections.fit.running import draw_live_traces
 from rdmm.ui.sections.results import comparing
+from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.sections.results.selection import draw_selection_bar
 from rdmm.ui.server.workspace import FIT
 
@@ -30,7 +31,7 @@ if pair is None:
 other, reference = pair
 comparison = analysis.compare_fits(reference, other)
 selected, has_map = draw_selection_bar(reference), bool(reference.dataset.variables)
-figures = plots.compared_scatters(comparison, selected, height=370) if has_map else ()
+figures = plots.compared_scatters(comparison, selected, 370, current_rule()) if has_map else ()
 for side, column in enumerate(st.columns(2)):
     with column.container(border=True, gap=None):
         comparing.ask_for_side(workspace, pair, side)

@@ -1,4 +1,4 @@
-"""Which rows were down-weighted, and why?"""
+"""Which rows stand apart, and why?"""
 
 from functools import partial
 
@@ -46,7 +46,7 @@ with left:
     selectable_chart(
         result,
         plots.weight_curve(result, rule, selected),
-        f"{tails.weighting} The dashed line is the cut-off.",
+        f"{tails.weighting} Crosses are flagged.",
         "outliers.weights",
         partial(weight_places, result),
     )

@@ -8,7 +8,7 @@ from rdmm.analysis.overview import fit_summary
 from rdmm.analysis.profiles import Profiles, cluster_profiles
 from rdmm.analysis.projections import Projection, latent_view, separating_view
 from rdmm.analysis.result import FitResult, fit_dataset
-from rdmm.analysis.rules import OutlierRule
+from rdmm.analysis.rules import OutlierRule, ScoreRule
 from rdmm.analysis.selection.grid import Candidate, architecture_grid
 from rdmm.analysis.selection.search import SearchResult, search_architectures
 from rdmm.analysis.selection.stability import Stability, bootstrap_stability
@@ -25,6 +25,7 @@ __all__ = [
     "OutlierRule",
     "Profiles",
     "Projection",
+    "ScoreRule",
     "SearchResult",
     "Stability",
     "adjusted_rand_index",

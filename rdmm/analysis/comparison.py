@@ -12,6 +12,7 @@ import pandas as pd
 from rdmm.analysis.agreement import adjusted_rand_index, match_labels
 from rdmm.analysis.overview import fit_summary
 from rdmm.analysis.result import UNASSIGNED, FitResult, fit_dataset
+from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM
 from rdmm.model.parameters import Array
@@ -73,8 +74,13 @@ class Comparison:
         down, across = np.sort(self.renumbering), np.arange(self.reference.n_clusters)
         return pd.DataFrame(counts[np.ix_(down, across)], index=down + 1, columns=across + 1)
 
-    def scores(self) -> pd.DataFrame:
+    def scores(self, rule: Rule = DEFAULT_RULE) -> pd.DataFrame:
         """The two fits' headline figures.
+
+        Parameters
+        ----------
+        rule : ScoreRule or OutlierRule, optional
+            Which rows count as outliers.
 
         Returns
         -------
@@ -82,7 +88,9 @@ class Comparison:
             The columns ``other`` and ``reference``, indexed by keys of `fit_summary`.
         """
         fits = {"other": self.other, "reference": self.reference}
-        table = pd.DataFrame({side: pd.Series(fit_summary(fit)) for side, fit in fits.items()})
+        table = pd.DataFrame(
+            {side: pd.Series(fit_summary(fit, rule)) for side, fit in fits.items()}
+        )
         return table.loc[[name for name in SCORES if name in table.index]].astype(float)
 
     def changed_rows(self) -> pd.DataFrame:

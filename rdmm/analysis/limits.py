@@ -55,6 +55,11 @@ _LIGHTEST = NuLimit(
 )
 
 
+def is_nu_held(model: RDMM | DGMM) -> bool:
+    """Whether ν lies on a floor that the fit raised, to keep a cluster from collapsing."""
+    return nu_limit(model) is _HELD
+
+
 def nu_limit(model: RDMM | DGMM, nu: Array | float | None = None) -> NuLimit | None:
     """The bound on which any of the model's ν lies, or any of those given."""
     if model.nu_bounds_ is None or model.parameters_.is_gaussian:

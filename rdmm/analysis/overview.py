@@ -7,27 +7,31 @@ from typing import Any
 import numpy as np
 
 from rdmm.analysis.limits import nu_limit
-from rdmm.analysis.result import FitResult, once_per_result
+from rdmm.analysis.outliers.misfit import describe_misfit
+from rdmm.analysis.result import FitResult, flagged, once_per_result
+from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.analysis.summaries import label_agreement
 from rdmm.analysis.wording import format_number
 from rdmm.model.inference import infer
 
 
-def fit_summary(result: FitResult) -> dict[str, Any]:
+def fit_summary(result: FitResult, rule: Rule = DEFAULT_RULE) -> dict[str, Any]:
     """The headline figures of a fit, on the result's own rows.
 
     Parameters
     ----------
     result : FitResult
         A fit with its rows.
+    rule : ScoreRule or OutlierRule, optional
+        Which rows count as outliers.
 
     Returns
     -------
     dict
-        What ``rdmm fit --json`` prints: sizes, the architecture, criteria, ν, notes, and scores
-        against any labels.
+        What ``rdmm fit --json`` prints: sizes, the architecture, criteria, ν, notes, scores
+        against any labels, and under ``misfit`` a warning if the model does not describe the rows.
     """
-    return dict(_summary(result))
+    return _summary(result) | {"n_outliers": int(flagged(result, rule).sum())}
 
 
 def describe_nu(result: FitResult) -> tuple[str, str]:
@@ -72,4 +76,6 @@ def _summary(result: FitResult) -> dict[str, Any]:
     limit = nu_limit(model)
     summary["categories"] = list(result.dataset.categories)
     summary["nu_limit"] = None if limit is None else limit.sentence
+    summary["outlier_threshold"] = model.outlier_threshold_
+    summary["misfit"] = describe_misfit(result)
     return summary

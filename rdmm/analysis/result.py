@@ -12,7 +12,14 @@ import numpy as np
 import pandas as pd
 
 from rdmm.analysis.handover import cells_for, copy_for, levels_for
-from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
+from rdmm.analysis.rules import (
+    DEFAULT_RULE,
+    TAILS_RULE,
+    OutlierRule,
+    Rule,
+    reference_of,
+    rows_wanted,
+)
 from rdmm.errors import InputError
 from rdmm.model.inference import infer
 from rdmm.model.parameters import Architecture, Array, Parameters
@@ -103,9 +110,7 @@ class FitResult:
         assigned = posterior.has_values
 
         def per_row(values: Array, blank: float = np.nan) -> Array:
-            values = np.where(assigned, values.T, blank).T
-            values.flags.writeable = False
-            return values
+            return read_only(np.where(assigned, values.T, blank).T)
 
         return cls(
             name=name or f"{type(model).__name__} {model.parameters_.architecture}",
@@ -172,44 +177,48 @@ class FitResult:
         return np.bincount(self.clusters[self.assigned], minlength=self.n_clusters)
 
     @cached_property
+    def outlier_scores(self) -> Array:
+        """How many times further out than a typical row each lies; NaN for an unassigned one."""
+        return read_only(np.fmax.reduce(score_views(self)))
+
+    @cached_property
     def outliers(self) -> Array:
         """Whether the default rule flags each row."""
-        flags = self.chances() < DEFAULT_RULE.level
-        flags.flags.writeable = False
-        return flags
+        return read_only(flagged(self))
 
     @property
     def nbytes(self) -> int:
         """Memory held by the per-row results, without the data set."""
         return sum(value.nbytes for value in vars(self).values() if isinstance(value, np.ndarray))
 
-    def chances(self, rule: OutlierRule = DEFAULT_RULE) -> Array:
-        """How unusual each row's distance is.
+    def chances(self, rule: Rule = TAILS_RULE) -> Array:
+        """How unusual each row's distance from its pathway is.
 
         Parameters
         ----------
-        rule : OutlierRule, optional
-            Its reference is used, and not its level.
+        rule : OutlierRule or ScoreRule, optional
+            Its reference is used, and not its level. That of a `ScoreRule` is "tails".
 
         Returns
         -------
         ndarray of shape (n_rows,)
             The chance of lying at least as far out; NaN for an unassigned row.
         """
-        return _chances(self, OutlierRule(rule.reference))
+        return _chances(self, reference_of(rule))
 
-    def rows(self, rule: OutlierRule = DEFAULT_RULE) -> pd.DataFrame:
+    def rows(self, rule: Rule = DEFAULT_RULE) -> pd.DataFrame:
         """The per-row results as people read them: counted from 1, blank where unassigned.
 
         Parameters
         ----------
-        rule : OutlierRule, optional
+        rule : ScoreRule or OutlierRule, optional
             Which rows count as outliers.
 
         Returns
         -------
-        DataFrame of shape (n_rows, 6)
-            ``cluster``, ``pathway``, ``probability``, ``weight``, ``distance2`` and ``outlier``.
+        DataFrame of shape (n_rows, 7)
+            ``cluster``, ``pathway``, ``probability``, ``weight``, ``distance2``, ``outlier`` and
+            ``outlier_score``.
         """
         blank = ~self.assigned
         return pd.DataFrame(
@@ -219,7 +228,8 @@ class FitResult:
                 "probability": self.probabilities,
                 "weight": self.weights,
                 "distance2": self.distances,
-                "outlier": pd.arrays.BooleanArray(self.chances(rule) < rule.level, blank),
+                "outlier": pd.arrays.BooleanArray(flagged(self, rule), blank),
+                "outlier_score": self.outlier_scores,
             }
         )
 
@@ -276,9 +286,38 @@ def once_per_result(
 @once_per_result
 def _chances(result: FitResult, rule: OutlierRule) -> Array:
     nu = result.parameters.nu[result.pathways]
-    chances = rule.chance(result.distances, result.n_observed, nu)
-    chances.flags.writeable = False
-    return chances
+    return read_only(rule.chance(result.distances, result.n_observed, nu))
+
+
+@once_per_result
+def score_views(result: FitResult) -> Array:
+    """Each row's scores (3, n) under the fit, in the whole table and by its answers."""
+    parameters, cells = result.parameters, result.cells
+    return read_only(result.model._surveyed().views(parameters, cells, infer(parameters, cells)))
+
+
+@once_per_result
+def rows_by_score(result: FitResult) -> Array:
+    """Positions of the assigned rows, the highest score first."""
+    order = np.argsort(-result.outlier_scores, kind="stable")
+    return read_only(order[: np.count_nonzero(result.assigned)])
+
+
+def flagged(result: FitResult, rule: Rule = DEFAULT_RULE) -> Array:
+    """Whether the rule flags each row. It never flags an unassigned one."""
+    if isinstance(rule, OutlierRule):
+        return result.chances(rule) < rule.level
+    count = rows_wanted(rule, int(result.assigned.sum()))
+    if count is None:
+        return result.outlier_scores > (rule.threshold or result.model.outlier_threshold_)
+    flags = np.zeros(result.n_rows, dtype=bool)
+    flags[rows_by_score(result)[:count]] = True
+    return flags
+
+
+def read_only(values: Array) -> Array:
+    values.flags.writeable = False
+    return values
 
 
 def pathway_names(architecture: Architecture) -> list[str]:

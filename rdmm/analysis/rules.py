@@ -1,9 +1,11 @@
-"""When a row's distance from its pathway makes it an outlier."""
+"""When a row counts as an outlier: by its score, or by its distance from its pathway."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
-from typing import Literal
+from numbers import Integral, Real
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -96,7 +98,58 @@ class OutlierRule:
         return describe_rule(self, GaussianTails if gaussian else StudentTails)
 
 
-DEFAULT_RULE = OutlierRule()
+@dataclass(frozen=True)
+class ScoreRule:
+    """Flag the rows with the highest outlier scores. Give at most one of the three.
+
+    With none, the line is the one that the fit found, its ``outlier_threshold_``.
+
+    Parameters
+    ----------
+    threshold : float, optional
+        Flag the rows that score above this. A typical row scores about 1.
+    top : int, optional
+        Flag this many rows. Of rows with equal scores, the earlier comes first.
+    share : float, optional
+        Flag this share of the rows that have values, to the nearest row.
+    """
+
+    threshold: float | None = None
+    top: int | None = None
+    share: float | None = None
+
+    def __post_init__(self) -> None:
+        threshold, top, share = given = (self.threshold, self.top, self.share)
+        if sum(value is not None for value in given) > 1:
+            raise InputError("Give only one of an outlier threshold, a top number and a share.")
+        if threshold is not None and not (isinstance(threshold, Real) and 0 < threshold < math.inf):
+            raise InputError(
+                f"An outlier threshold cannot be {threshold!r}. Give a positive score, such as 2.5."
+            )
+        if top is not None and not (isinstance(top, Integral) and top >= 0):
+            raise InputError(f"Cannot flag the top {top!r} rows. Give a whole number from 0 up.")
+        if share is not None and not (isinstance(share, Real) and 0 <= share <= 1):
+            raise InputError(
+                f"A share of the rows lies from 0 to 1, but got {share!r}. For 5%, give 0.05."
+            )
+
+
+Rule: TypeAlias = OutlierRule | ScoreRule
+
+DEFAULT_RULE = ScoreRule()
+TAILS_RULE = OutlierRule()
+
+
+def reference_of(rule: Rule) -> OutlierRule:
+    """What a row's distance is judged by under a rule, at the default level."""
+    return OutlierRule(rule.reference) if isinstance(rule, OutlierRule) else TAILS_RULE
+
+
+def rows_wanted(rule: ScoreRule, n_rows: int) -> int | None:
+    """How many of these rows the rule asks for; None if it draws a line instead."""
+    if rule.share is not None:
+        return math.floor(rule.share * n_rows + 0.5)
+    return None if rule.top is None else min(rule.top, n_rows)
 
 
 def reference_tails(rule: OutlierRule, nu: Array | float) -> Tails:

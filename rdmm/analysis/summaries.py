@@ -13,12 +13,13 @@ from rdmm.analysis.factor_scale import latent_scale
 from rdmm.analysis.result import (
     FitResult,
     Grouping,
+    flagged,
     groups_of,
     once_per_result,
     pathway_names,
     require_measurements,
 )
-from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
+from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.data.dataset import NO_LABEL
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
@@ -43,14 +44,14 @@ class Agreement:
     confusion: pd.DataFrame
 
 
-def pathway_table(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> pd.DataFrame:
+def pathway_table(result: FitResult, rule: Rule = DEFAULT_RULE) -> pd.DataFrame:
     """Sum up each pathway's rows.
 
     Parameters
     ----------
     result : FitResult
         A fit with its rows.
-    rule : OutlierRule, optional
+    rule : ScoreRule or OutlierRule, optional
         Which rows count as outliers.
 
     Returns
@@ -78,7 +79,7 @@ def pathway_table(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> pd.Dat
             "nu": result.parameters.nu,
             "certainty": total(result.responsibilities[rows, pathways]) / divisor,
             "weight": total(result.weights[rows]) / divisor,
-            "outliers": total(result.chances(rule)[rows] < rule.level).astype(int),
+            "outliers": total(flagged(result, rule)[rows]).astype(int),
         }
     )
 

@@ -75,10 +75,10 @@ def fit(
         output.save_analysis(save, result, with_data=save_data)
         say(f"Saved the fit to {save}, {'with' if save_data else 'without'} its data.")
     if parameters is not None:
-        output.write_table(parameters, output.parameter_tables(result))
+        output.write_table(parameters, output.parameter_tables(result, results.rule))
         say(f"Wrote the parameters to {parameters}.")
     if script is not None:
         with replacing(script) as file:
-            file.write(output.repeat_script(result).encode())
+            file.write(output.repeat_script(result, results.rule).encode())
         say(f"Wrote the script to {script}.")
     results.deliver(result)

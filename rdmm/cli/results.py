@@ -10,9 +10,11 @@ from typer import Option
 
 from rdmm.cli.console import say, say_notes, show, show_json
 from rdmm.cli.options import Json, check_outputs
+from rdmm.errors import InputError
 
 if TYPE_CHECKING:
     from rdmm.analysis import FitResult
+    from rdmm.analysis.rules import Rule
 
 _OUTLIERS_NAMED = 5
 
@@ -26,35 +28,65 @@ class Results:
     report: Annotated[
         Path | None, Option(metavar="FILE", help="An HTML report that opens offline.")
     ] = None
+    outlier_top: Annotated[
+        int | None, Option(metavar="N", help="Flag the N rows with the highest outlier scores.")
+    ] = None
+    outlier_share: Annotated[
+        float | None, Option(metavar="X", help="Flag this share of the rows, such as 0.05.")
+    ] = None
+    outlier_threshold: Annotated[
+        float | None,
+        Option(
+            metavar="X", help="Flag rows that score above X. By default the fit finds the line."
+        ),
+    ] = None
     outlier_rule: Annotated[
-        Literal["tails", "core"],
-        Option(help="Flag rows that are far for the fitted tails, or for the Gaussian core."),
-    ] = "tails"
+        Literal["tails", "core"] | None,
+        Option(help="Flag by distance instead: far for the fitted tails, or the Gaussian core."),
+    ] = None
     outlier_level: Annotated[
-        float, Option(metavar="X", help="Flag rows whose distance has a smaller chance.")
-    ] = 0.01
+        float | None,
+        Option(metavar="X", help="Flag by distance: those with a smaller chance (0.01)."),
+    ] = None
     json: Json = False
+
+    @property
+    def rule(self) -> Rule:
+        """Either distance option alone chooses an `OutlierRule`, with the other's default."""
+        from rdmm.analysis.rules import DEFAULT_RULE, TAILS_RULE, OutlierRule, ScoreRule
+
+        by_score = ScoreRule(self.outlier_threshold, self.outlier_top, self.outlier_share)
+        reference, level = self.outlier_rule, self.outlier_level
+        if reference is None and level is None:
+            return by_score
+        if by_score != DEFAULT_RULE:
+            raise InputError(
+                "--outlier-rule and --outlier-level flag by distance, and the other outlier "
+                "options by score. Give options of one kind."
+            )
+        return OutlierRule(
+            reference or TAILS_RULE.reference, TAILS_RULE.level if level is None else level
+        )
 
     def check(self, inputs: list[str | Path], *other_outputs: Path | None) -> None:
         """Refuse now what would otherwise fail after the fit."""
-        from rdmm.analysis import OutlierRule
         from rdmm.output.spreadsheets import check_table_name
 
         check_outputs(inputs, self.out, self.report, *other_outputs)
-        OutlierRule(self.outlier_rule, self.outlier_level)
+        _ = self.rule
         if self.out is not None:
             check_table_name(self.out)
 
     def deliver(self, result: FitResult) -> None:
         from rdmm import analysis, output
         from rdmm.analysis.limits import nu_limit
-        from rdmm.analysis.outliers import flagged
+        from rdmm.analysis.outliers.reasons import describe_line
         from rdmm.analysis.overview import describe_nu
-        from rdmm.analysis.rules import describe_rule
+        from rdmm.analysis.wording import format_number
         from rdmm.archive import replacing
         from rdmm.output.tables import row_table_notes
 
-        rule = analysis.OutlierRule(self.outlier_rule, self.outlier_level)
+        rule = self.rule
         if self.out is not None:
             output.write_table(self.out, {"Rows": output.row_table(result, rule)})
             say_notes(row_table_notes(result, as_text=self.out.suffix.lower() != ".xlsx"))
@@ -63,8 +95,8 @@ class Results:
             with replacing(self.report) as file:
                 file.write(output.html_report(result, rule).encode())
             say(f"Wrote the report to {self.report}.")
-        n_flagged = int(flagged(result, rule).sum())
-        summary = analysis.fit_summary(result) | {"n_outliers": n_flagged}
+        summary = analysis.fit_summary(result, rule)
+        n_flagged = summary["n_outliers"]
         if self.json:
             show_json(summary)
             return
@@ -82,13 +114,13 @@ class Results:
             )
         if limit := nu_limit(result.model):
             lines.append(limit.sentence)
-        meaning = describe_rule(rule, result.parameters.tails)
-        if not result.dataset.variables:
-            meaning = "Flags need measurements, and this fit has only categories."
-        lines.append(f"Outliers: {n_flagged:,}. {meaning}")
+        if summary["misfit"]:
+            lines.append(summary["misfit"])
+        lines.append(f"Outliers: {n_flagged:,}. {describe_line(result, rule)}")
         furthest = analysis.outlier_table(result, rule, min(n_flagged, _OUTLIERS_NAMED))
         lines += [
-            f"  {row.row}: weight {row.weight:.2g}, furthest out in {row.variable}"
+            f"  {row.row}: score {format_number(row.outlier_score)}, weight {row.weight:.2g}; "
+            f"{row.reason}, furthest out in {row.variable}"
             for row in furthest.itertuples()
         ]
         show("\n".join(lines))

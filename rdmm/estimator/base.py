@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import fields
 from numbers import Integral
 from typing import Any, ClassVar, Self
 
@@ -83,8 +82,10 @@ class DeepMixture(FittedMixture):
         self.__dict__.pop("feature_names_in_", None)
         self.__dict__.update({key: value for key, value in vars(reader).items() if key[-1] == "_"})
         self._layout = layout
-        for field in fields(finished):
-            setattr(self, f"{field.name}_", getattr(finished, field.name))
+        results = dict(vars(finished))
+        self._yardstick = results.pop("yardstick")
+        for name, value in results.items():
+            setattr(self, f"{name}_", value)
         for note in finished.notes:
             warnings.warn(note, FitWarning, stacklevel=2)
         return self
@@ -134,6 +135,11 @@ class DeepMixture(FittedMixture):
     def means_(self) -> Array:
         """Each cluster's centre in the units of X, shape (n_clusters, n_measurements)."""
         return moments.cluster_means(self._fitted())
+
+    @property
+    def outlier_threshold_(self) -> float:
+        """The `outlier_score` above which a row is flagged by default."""
+        return self._surveyed().line.threshold
 
     @property
     def is_categorical_(self) -> Array | None:

@@ -18,8 +18,11 @@ from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 from rdmm.errors import InputError
 from rdmm.estimator.choosing import as_frame
 from rdmm.estimator.layout import Layout
+from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.screening import check_finite
+from rdmm.fitting.survey import survey, survey_without_rows
 from rdmm.model import inference
+from rdmm.model.outliers.yardstick import Yardstick
 from rdmm.model.parameters import Array, Parameters
 
 
@@ -28,8 +31,11 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
 
     parameters_: Parameters
     n_parameters_: int
+    min_noise: float
     # None when every column of X is a measurement.
     _layout: Layout | None = None
+    # None for a model that was saved before format version 3.
+    _yardstick: Yardstick | None = None
 
     def predict(self, X: ArrayLike) -> Array:
         """Each row's most probable first-layer cluster.
@@ -154,6 +160,24 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
         """
         return self._infer(X).mahalanobis
 
+    def outlier_score(self, X: ArrayLike) -> Array:
+        """How unusual each row is for the fitted table. The rows may be new.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            NaN marks a gap.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            About 1 for a typical row, and 3 for one that lies three times as far out: from its
+            cluster, from the bulk of the table, or by its categories. Rows above
+            ``outlier_threshold_`` stand apart. NaN for a row with no values.
+        """
+        parameters, cells = self._fitted(), self._read(X)
+        return self._surveyed().scores(parameters, cells, inference.infer(parameters, cells))
+
     def score_samples(self, X: ArrayLike) -> Array:
         """The log density of each row.
 
@@ -260,6 +284,16 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
     def _fitted(self) -> Parameters:
         check_is_fitted(self, "parameters_")
         return self.parameters_
+
+    def _surveyed(self, cells: Array | None = None) -> Yardstick:
+        """The yardstick. A model without one gets it from its own rows, or else from draws."""
+        parameters = self._fitted()
+        if self._yardstick is None and cells is not None:
+            scaling = Scaling.of(cells[:, : parameters.n_features])
+            self._yardstick = survey(parameters, cells, scaling, self.min_noise)
+        elif self._yardstick is None:
+            self._yardstick = survey_without_rows(parameters, self.min_noise)
+        return self._yardstick
 
     def _infer(self, X: ArrayLike) -> inference.RowPosterior:
         return inference.infer(self._fitted(), self._read(X))

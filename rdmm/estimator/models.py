@@ -97,6 +97,8 @@ class RDMM(DeepMixture):
         Each pathway's degrees of freedom; infinite when there are no measurements.
     nu_bounds_ : (float, float) or None
         The range within which ν was estimated; None if it was not.
+    outlier_threshold_ : float
+        The `outlier_score` above which a row stands apart, found from the fitted rows' scores.
     architecture_ : Architecture
         `n_components` and `latent_dims` as fitted.
     parameters_, start_ : Parameters

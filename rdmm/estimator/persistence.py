@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Integral
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,8 @@ import pandas as pd
 from rdmm.estimator.layout import Layout
 from rdmm.model.columns.categories import Categories, sum_by_column
 from rdmm.model.columns.ties import Ties
+from rdmm.model.outliers.line import Basis, Line
+from rdmm.model.outliers.yardstick import Yardstick
 from rdmm.model.parameters import Layer, Parameters
 
 _RESULTS = (
@@ -49,6 +52,7 @@ def model_to_section(model: Any) -> dict[str, Any]:
         "n_columns": model.n_features_in_,
         "layout": None if model._layout is None else vars(model._layout),
         "nu_bounds": model.nu_bounds_,
+        "yardstick": _write_yardstick(model._surveyed()),
     }
 
 
@@ -70,6 +74,8 @@ def restore(model: Any, section: Mapping[str, Any]) -> None:
     model.trace_ = pd.DataFrame({name: item.tolist() for name, item in section["trace"].items()})
     bounds = section["nu_bounds"] if "nu_bounds" in section else _bounds_of_version_1(model)
     model.nu_bounds_ = None if bounds is None else tuple(bounds)
+    if "yardstick" in section:
+        model._yardstick = _read_yardstick(section["yardstick"], model.parameters_)
 
 
 def _bounds_of_version_1(model: Any) -> tuple[float, float] | None:
@@ -95,6 +101,26 @@ def _read_layout(
     ):
         raise ValueError("The columns are not the model's.")
     return None if stored is None else layout
+
+
+def _write_yardstick(yardstick: Yardstick) -> dict[str, Any]:
+    # The one cluster has the model's own ties.
+    whole = yardstick.whole and _write_parameters(replace(yardstick.whole, ties=None))
+    return {"whole": whole, "typical": yardstick.typical, "line": vars(yardstick.line)}
+
+
+def _read_yardstick(stored: Mapping[str, Any], parameters: Parameters) -> Yardstick:
+    whole = stored["whole"] and replace(_read_parameters(stored["whole"]), ties=parameters.ties)
+    typical, line = stored["typical"], Line(**stored["line"])
+    if not (
+        (whole.n_features if whole else 0) == parameters.n_features
+        and typical.shape == (2, len(parameters.nu))
+        and np.isfinite(typical).all()
+        and 1 < line.threshold < np.inf
+        and line.basis in get_args(Basis)
+    ):
+        raise ValueError("The yardstick is not the model's.")
+    return Yardstick(whole, typical, line)
 
 
 def _write_parameters(parameters: Parameters) -> dict[str, Any]:

@@ -20,11 +20,13 @@ from rdmm.fitting.starts.layers import NU_START
 from rdmm.fitting.starts.methods import make_starts
 from rdmm.fitting.steps.loops import Run, run_exact, run_stochastic
 from rdmm.fitting.steps.maximisation import Constraints, floor_noise
+from rdmm.fitting.survey import describe_outlying_clusters, survey
 from rdmm.model.blocks import Block
-from rdmm.model.canonical import canonical_form
+from rdmm.model.canonical import canonical_form, contiguous
 from rdmm.model.counting import count_parameters
 from rdmm.model.inference import infer
-from rdmm.model.parameters import Array, Layer, Parameters
+from rdmm.model.outliers.yardstick import Yardstick
+from rdmm.model.parameters import Array, Parameters
 
 # Enough for every kind of repair to follow the others. It ends a run that they cannot settle.
 _MAX_REPAIRS = 8
@@ -32,7 +34,7 @@ _MAX_REPAIRS = 8
 
 @dataclass(frozen=True, eq=False)
 class FinishedFit:
-    """The winning run, in the units of X. The estimator's attributes carry the same names."""
+    """The winning run, in the units of X. The estimator keeps every field."""
 
     parameters: Parameters
     start: Parameters
@@ -45,6 +47,7 @@ class FinishedFit:
     notes: list[str]
     trace: pd.DataFrame
     nu_bounds: tuple[float, float] | None
+    yardstick: Yardstick
 
 
 def fit(
@@ -66,13 +69,16 @@ def fit(
     problem = Problem(data, scaling, settings, rng, callback, n_levels)
     attempt, run, flaw = _best_run(problem)
 
-    parameters = _contiguous(canonical_form(scaling.to_original(run.parameters)))
+    parameters = contiguous(canonical_form(scaling.to_original(run.parameters)))
     parameters = replace(parameters, ties=problem.ties)
     n_nu = len(set(attempt.nu_groups)) if settings.nu is None else 0
     n_parameters = count_parameters(parameters.architecture, n_features, settings.noise, n_nu)
     n_parameters += 0 if parameters.categories is None else parameters.categories.n_parameters
     stopped = problem.monitor.stopped
     notes += [*describe_ties(problem, names), *attempt.notes, *([flaw] if flaw else [])]
+    posterior = infer(parameters, data)
+    yardstick = survey(parameters, data, scaling, settings.min_noise)
+    notes += describe_outlying_clusters(parameters, yardstick, data, posterior)
     if is_formless(parameters):
         notes.append(
             "No category differs between the clusters by more than chance would make it, so the "
@@ -87,7 +93,7 @@ def fit(
     return FinishedFit(
         parameters=parameters,
         start=scaling.to_original(_conform(problem, attempt)[0]),
-        log_likelihood=float(infer(parameters, data).log_density.sum()),
+        log_likelihood=float(posterior.log_density.sum()),
         n_parameters=n_parameters,
         n_iter=run.n_iter,
         converged=run.converged and not stopped,
@@ -96,6 +102,7 @@ def fit(
         notes=notes,
         trace=problem.monitor.trace(),
         nu_bounds=attempt.nu_bounds if settings.nu is None else None,
+        yardstick=yardstick,
     )
 
 
@@ -107,7 +114,7 @@ def _best_run(problem: Problem) -> tuple[Attempt, Run, str | None]:
     blocks = problem.blocks(shape)
     groups = settings.nu_sharing.groups(shape)
 
-    attempts = [Attempt(start.parameters, groups, settings.nu_bounds) for start in starts]
+    attempts = [Attempt(s.parameters, groups, settings.nu_bounds, notes=s.notes) for s in starts]
     tasks = [
         (problem, blocks, attempt, start.number, stream)
         for attempt, start, stream in zip(attempts, starts, rng.spawn(len(starts)), strict=True)
@@ -170,9 +177,3 @@ def _conform(problem: Problem, attempt: Attempt) -> tuple[Parameters, Constraint
     if settings.nu_init is not None or not start.tails.has_nu:
         nu = np.full(len(groups), settings.nu_init or NU_START)
     return replace(start, nu=np.clip(nu, *attempt.nu_bounds)), constraints
-
-
-def _contiguous(parameters: Parameters) -> Parameters:
-    """BLAS rounds by memory layout, so a model gets the layout that it will have once reloaded."""
-    layers = (Layer(*map(np.ascontiguousarray, vars(item).values())) for item in parameters.layers)
-    return replace(parameters, layers=tuple(layers))

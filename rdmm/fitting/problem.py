@@ -88,6 +88,18 @@ class Problem:
         given = self.data[self.sample_positions, : self.n_features]
         return np.asarray(self._tie_variances(given).mean(axis=0))
 
+    def narrowed(self, kept: Array | None = None, settings: FitSettings | None = None) -> Problem:
+        """The same fit with a mask on its sample, or with other settings."""
+        twin = object.__new__(Problem)
+        # The cached properties are left behind.
+        vars(twin).update({k: v for k, v in vars(self).items() if not hasattr(Problem, k)})
+        twin.settings = settings or self.settings
+        if kept is not None:
+            twin.sample_positions = self.sample_positions[kept]
+            twin.sample, twin.sample_codes = self.sample[kept], self.sample_codes[kept]
+            twin.rows_per_sample_row /= kept.mean()
+        return twin
+
     def blocks(self, architecture: Architecture) -> list[Block]:
         return self._cut(self.data, architecture)
 

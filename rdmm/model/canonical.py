@@ -98,3 +98,9 @@ def _signs(layer: Layer) -> Array:
     scaled = layer.loadings / np.sqrt(layer.noise_variances)[:, :, None]
     largest = np.take_along_axis(scaled, np.abs(scaled).argmax(axis=1)[:, None], axis=1)[:, 0]
     return np.where(largest < 0, -1.0, 1.0)
+
+
+def contiguous(parameters: Parameters) -> Parameters:
+    """BLAS rounds by memory layout, so a model gets the layout that it will have once reloaded."""
+    layers = (Layer(*map(np.ascontiguousarray, vars(item).values())) for item in parameters.layers)
+    return replace(parameters, layers=tuple(layers))

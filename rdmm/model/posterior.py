@@ -76,9 +76,9 @@ class Evaluator:
         self._log_weights = np.log(parameters.pathway_weights).reshape(shape)
         pivots = conditional.colouring.diagonal(axis1=2, axis2=3)
         log_det = noise_log_det[:, None] - 2 * np.log(pivots).sum(axis=2)
-        self._log_constant = self._normaliser(
-            (log_det + self._prior_log_det)[:, :, None], parameters.n_features
-        )
+        # Of each pathway's scale matrix, shape (S,).
+        self.log_dets = (log_det + self._prior_log_det).ravel()
+        self._log_constant = self._normaliser(self.log_dets.reshape(shape), parameters.n_features)
         if parameters.categories is not None:
             self._log_table = log_table(parameters.categories)
 

@@ -14,8 +14,9 @@ from rdmm import analysis, plots
 from rdmm.analysis import FitResult
 from rdmm.analysis.limits import AT_ITS_LIMIT
 from rdmm.analysis.outliers import flagged
+from rdmm.analysis.outliers.reasons import describe_count, describe_line
 from rdmm.analysis.overview import describe_nu
-from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule, describe_rule
+from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.analysis.wording import format_number, format_odds
 from rdmm.data.dataset import describe_columns
 from rdmm.plots.parts.palette import cluster_colour
@@ -25,14 +26,14 @@ _LISTED_OUTLIERS = 25
 _EXPLAINED_OUTLIERS = 5
 
 
-def html_report(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> str:
+def html_report(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
     """The clusters, the outliers and how the fit went, with interactive charts.
 
     Parameters
     ----------
     result : FitResult
         A fit with its rows.
-    rule : OutlierRule, optional
+    rule : ScoreRule or OutlierRule, optional
         Which rows count as outliers.
 
     Returns
@@ -42,11 +43,12 @@ def html_report(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> str:
     """
     is_flagged = flagged(result, rule)
     outliers = analysis.outlier_table(result, rule, _LISTED_OUTLIERS)
-    # Without measurements no row is flagged, and those with the rarest answers are explained.
-    explained = outliers[outliers["outlier"]] if result.dataset.variables else outliers
     outliers = outliers[outliers["outlier"]]
-    summary = analysis.fit_summary(result)
-    figures = {"trace": plots.fit_traces(result.model.trace_)}
+    summary = analysis.fit_summary(result, rule)
+    figures = {
+        "trace": plots.fit_traces(result.model.trace_),
+        "scores": plots.score_histogram(result, rule),
+    }
     if result.dataset.variables:
         view = analysis.separating_view(result)
         figures |= {
@@ -69,11 +71,11 @@ def html_report(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> str:
         at_its_limit=AT_ITS_LIMIT,
         clusters=[(cluster_colour(k), s) for k, s in enumerate(analysis.describe_clusters(result))],
         pathways=analysis.pathway_table(result, rule).itertuples(),
-        rule=describe_rule(rule, result.parameters.tails),
-        n_flagged=int(is_flagged.sum()),
+        count=describe_count(result, rule),
+        line=describe_line(result, rule),
         outliers=list(outliers.itertuples()),
         explanations=[
-            analysis.explain_row(result, row, rule) for row in explained.index[:_EXPLAINED_OUTLIERS]
+            analysis.explain_row(result, row, rule) for row in outliers.index[:_EXPLAINED_OUTLIERS]
         ],
         options=options
         | {"init": options["init"] if isinstance(options["init"], str) else "given"},

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from rdmm.analysis import FitResult
-from rdmm.analysis.handover import levels_for
+from rdmm.analysis.handover import cells_for, levels_for
 from rdmm.archive import Location, damaged, read_archive, write_archive
 from rdmm.data import Dataset, Preparation, ReadOptions, Table, prepare, prepare_like, read_table
 from rdmm.data.wording import counted, named
@@ -219,6 +219,8 @@ def _read_analysis(
         if data["values"].shape != (len(table), n_features):
             raise ValueError("The data belong to another model.")
         dataset = Dataset(data["name"], table, data["values"], preparation, tuple(data["notes"]))
+        if model._yardstick is None:
+            model._surveyed(cells_for(model, dataset))
     return SavedAnalysis(str(analysis["name"]), model, preparation, dataset)
 
 

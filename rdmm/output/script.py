@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from rdmm.analysis import FitResult
+from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.data import Dataset, ReadOptions
 from rdmm.data.transforms import ASSAY
 
@@ -21,7 +22,7 @@ _TEMPLATE = '''"""Repeat a fit made with rdmm: python repeat_fit.py [DATA_FILE]"
 import sys
 
 from rdmm import {imports}
-from rdmm.analysis import describe_clusters, fit_dataset
+from rdmm.analysis import {from_analysis}
 from rdmm.data import Preparation, ReadOptions, prepare_like, read_table
 from rdmm.output import row_table, write_table
 
@@ -38,11 +39,11 @@ result = fit_dataset(prepare_like(table, preparation), model)
 
 print("Log-likelihood:", result.model.log_likelihood_)
 print(*describe_clusters(result), sep="\\n")
-write_table("repeated_rows.csv", {{"Rows": row_table(result)}})
+write_table("repeated_rows.csv", {{"Rows": row_table(result{rule})}})
 '''
 
 
-def repeat_script(result: FitResult) -> str:
+def repeat_script(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
     """Write a Python script that repeats a fit.
 
     Data that came from no file are read from ``data.csv``. A fit that was started from another
@@ -52,6 +53,8 @@ def repeat_script(result: FitResult) -> str:
     ----------
     result : FitResult
         A fit with its rows.
+    rule : ScoreRule or OutlierRule, optional
+        Which rows count as outliers.
 
     Returns
     -------
@@ -81,7 +84,11 @@ def repeat_script(result: FitResult) -> str:
     roles = {n: v for n, v in vars(preparation).items() if n not in ("variables", "reading") and v}
     if preparation.transform != ASSAY:
         del roles["assay_scale"]
+    is_default, kind_of_rule = rule == DEFAULT_RULE, type(rule).__name__
+    limits = ", ".join(f"{n}={_plain(v)!r}" for n, v in vars(rule).items() if v is not None)
     return _TEMPLATE.format(
+        from_analysis=f"{'' if is_default else f'{kind_of_rule}, '}describe_clusters, fit_dataset",
+        rule="" if is_default else f", {kind_of_rule}({limits})",
         imports=f"{kind}, load" if needs_saved_start(result) else kind,
         path=result.dataset.name if from_file else TABLE_FILE,
         reading=", ".join(

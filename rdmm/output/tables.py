@@ -9,8 +9,9 @@ import pandas as pd
 
 from rdmm.analysis import FitResult, category_profiles, cluster_profiles, pathway_table
 from rdmm.analysis.limits import nu_limit
+from rdmm.analysis.outliers.reasons import flag_reasons
 from rdmm.analysis.result import pathway_names
-from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
+from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.data.roles import RESULT_COLUMNS
 from rdmm.data.wording import counted, quoted
 from rdmm.model.moments import pathway_means, pathway_variances
@@ -19,7 +20,7 @@ from rdmm.output.spreadsheets import count_formulas
 
 
 def row_table(
-    result: FitResult, rule: OutlierRule = DEFAULT_RULE, rows: Array | range | None = None
+    result: FitResult, rule: Rule = DEFAULT_RULE, rows: Array | range | None = None
 ) -> pd.DataFrame:
     """The input's rows and columns, then each row's results.
 
@@ -27,20 +28,22 @@ def row_table(
     ----------
     result : FitResult
         A fit with its rows.
-    rule : OutlierRule, optional
+    rule : ScoreRule or OutlierRule, optional
         Which rows count as outliers.
     rows : ndarray of shape (n_chosen,) or range, optional
         Positions of the rows to give. By default all.
 
     Returns
     -------
-    DataFrame of shape (n_rows, n_columns + 6)
-        It ends with the columns of `FitResult.rows`. An input column with one of their names gains
-        " (input)".
+    DataFrame of shape (n_rows, n_columns + 8)
+        It ends with the columns of `FitResult.rows`, and each flag's ``outlier_reason``. An
+        input column with one of their names gains " (input)".
     """
     own = result.dataset.table.rename(columns=_renamed(result)).reset_index(drop=True)
     chosen = slice(None) if rows is None else rows
-    return pd.concat([own.iloc[chosen], result.rows(rule).iloc[chosen]], axis=1)
+    reasons = pd.Series(flag_reasons(result, rule), name="outlier_reason", dtype="str")
+    parts = (own, result.rows(rule), reasons.where(reasons != ""))
+    return pd.concat([part.iloc[chosen] for part in parts], axis=1)
 
 
 def row_table_notes(result: FitResult, as_text: bool) -> list[str]:
@@ -57,13 +60,15 @@ def row_table_notes(result: FitResult, as_text: bool) -> list[str]:
     return notes
 
 
-def parameter_tables(result: FitResult) -> dict[str, pd.DataFrame]:
+def parameter_tables(result: FitResult, rule: Rule = DEFAULT_RULE) -> dict[str, pd.DataFrame]:
     """A fit's profiles and parameters, as sheets for `write_table`.
 
     Parameters
     ----------
     result : FitResult
         A fit with its rows.
+    rule : ScoreRule or OutlierRule, optional
+        Which rows count as outliers.
 
     Returns
     -------
@@ -75,7 +80,7 @@ def parameter_tables(result: FitResult) -> dict[str, pd.DataFrame]:
         "Pathways".
     """
     parameters = result.parameters
-    pathways = pathway_table(result)
+    pathways = pathway_table(result, rule)
     pathways.insert(2, "proportion", parameters.pathway_weights)
     if not parameters.tails.has_nu:
         pathways = pathways.drop(columns="nu")

@@ -11,6 +11,7 @@ from rdmm.plots.profiles import (
     variable_spreads,
 )
 from rdmm.plots.projections import projection_scatter
+from rdmm.plots.scores import score_histogram
 from rdmm.plots.search import cluster_stability, row_stability, search_grid
 from rdmm.plots.tails import tail_strips
 from rdmm.plots.traces import compared_traces, fit_traces
@@ -33,6 +34,7 @@ __all__ = [
     "responsibility_heatmap",
     "row_against_band",
     "row_stability",
+    "score_histogram",
     "search_grid",
     "tail_strips",
     "variable_spreads",

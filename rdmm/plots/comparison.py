@@ -9,6 +9,8 @@ import plotly.graph_objects as go
 
 from rdmm.analysis.comparison import Comparison
 from rdmm.analysis.projections import borrowed_view, separating_view
+from rdmm.analysis.result import flagged
+from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.model.parameters import Array
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.grids import cell_grid
@@ -19,7 +21,10 @@ from rdmm.plots.projections import drawn_places, frame, outlines
 
 
 def compared_scatters(
-    comparison: Comparison, selected: Array | None = None, height: int = 380
+    comparison: Comparison,
+    selected: Array | None = None,
+    height: int = 380,
+    rule: Rule = DEFAULT_RULE,
 ) -> tuple[go.Figure, go.Figure]:
     """Both fits' clusters, on the reference's separating view.
 
@@ -31,6 +36,8 @@ def compared_scatters(
         Positions of rows to mark.
     height : int, optional
         In pixels.
+    rule : ScoreRule or OutlierRule, optional
+        Which rows count as outliers, and so are drawn even in a large table.
 
     Returns
     -------
@@ -38,7 +45,7 @@ def compared_scatters(
         The same rows in the same places, coloured by each fit.
     """
     reference = comparison.reference
-    view = separating_view(reference)
+    view, outliers = separating_view(reference), flagged(reference, rule)
     axes = tuple(range(min(2, len(view.axes))))
     places = drawn_places(reference, view, axes)
     low, high = np.nanmin(places, axis=0), np.nanmax(places, axis=0)
@@ -50,7 +57,7 @@ def compared_scatters(
     )
     figures = []
     for result, projection, numbers in sides:
-        points = Points(result, reference.outliers, selected, limit=2000)
+        points = Points(result, outliers, selected, limit=2000)
         drawn, clusters = places[points.rows], result.clusters[points.rows]
         opacity = (0.3 + 0.55 * np.minimum(result.weights[points.rows], 1)).astype(np.float32)
         traces = [
@@ -75,7 +82,7 @@ def compared_scatters(
         figure.update_layout(xaxis_range=window[0], dragmode="zoom")
         if len(axes) == 2:
             figure.update_layout(yaxis_range=window[1])
-        note_thinning(figure, points.rows, result.assigned.sum(), reference.outliers)
+        note_thinning(figure, points.rows, result.assigned.sum(), outliers)
         figures.append(figure)
     return figures[0], figures[1]
 

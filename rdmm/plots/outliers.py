@@ -9,9 +9,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from rdmm.analysis.outliers.explanations import BAND_COVERAGE, Explanation
-from rdmm.analysis.outliers.ranking import expected_distances, flagged
-from rdmm.analysis.result import FitResult, require_measurements
-from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule, reference_tails
+from rdmm.analysis.outliers.ranking import expected_distances
+from rdmm.analysis.result import FitResult, flagged, require_measurements
+from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule, Rule, reference_of, reference_tails
 from rdmm.analysis.wording import format_apart, format_number
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
@@ -33,15 +33,15 @@ _GUIDE = {"mode": "lines", "hoverinfo": "skip"}
 
 
 def weight_curve(
-    result: FitResult, rule: OutlierRule = DEFAULT_RULE, selected: Array | None = None
+    result: FitResult, rule: Rule = DEFAULT_RULE, selected: Array | None = None
 ) -> go.Figure:
-    """Each row's weight against its d², with the fitted curve and the rule's cut-off.
+    """Each row's weight against its d², with the fitted curve.
 
     Parameters
     ----------
     result : FitResult
         A fit with its rows.
-    rule : OutlierRule, optional
+    rule : ScoreRule or OutlierRule, optional
         Which rows count as outliers.
     selected : ndarray of shape (n_selected,), optional
         Positions of rows to mark.
@@ -49,7 +49,8 @@ def weight_curve(
     Returns
     -------
     plotly.graph_objects.Figure
-        Flagged rows are crosses. The dashed line is the cut-off for a row without gaps.
+        Flagged rows are crosses. Under an `OutlierRule`, a dashed line is the cut-off for a row
+        without gaps.
     """
     require_measurements(result, "A chart of distances")
     outliers = flagged(result, rule)
@@ -58,7 +59,9 @@ def weight_curve(
     n_features = result.dataset.n_features
     all_nu = np.unique(result.parameters.nu)
     shown_nu = all_nu[:: math.ceil(len(all_nu) / _MAX_CURVES)]
-    cutoffs = np.unique(rule.distance_at(rule.level, n_features, shown_nu))
+    cutoffs = np.empty(0)
+    if isinstance(rule, OutlierRule):
+        cutoffs = np.unique(rule.distance_at(rule.level, n_features, shown_nu))
     span = np.concatenate([places[:, 0], cutoffs])
     distances = np.geomspace(span.min(), span.max(), 120)
     name = "Fitted curve" if len(all_nu) == 1 else "Fitted curves, by ν"
@@ -78,7 +81,7 @@ def weight_curve(
         height=340,
         xaxis={"title": {"text": "Squared distance d² (log scale)"}, **_LOG_AXIS},
         yaxis={"title": {"text": "Weight"}, "rangemode": "tozero"},
-        shapes=[_cutoff_line(cutoff) for cutoff in cutoffs],
+        shapes=[cutoff_line(cutoff) for cutoff in cutoffs],
         dragmode="lasso",
     )
     note_thinning(
@@ -93,7 +96,7 @@ def weight_places(result: FitResult) -> Array:
 
 
 def distance_quantiles(
-    result: FitResult, rule: OutlierRule = DEFAULT_RULE, selected: Array | None = None
+    result: FitResult, rule: Rule = DEFAULT_RULE, selected: Array | None = None
 ) -> go.Figure:
     """Each row's d² against the d² that the rule's reference expects at its rank.
 
@@ -101,7 +104,7 @@ def distance_quantiles(
     ----------
     result : FitResult
         A fit with its rows.
-    rule : OutlierRule, optional
+    rule : ScoreRule or OutlierRule, optional
         Which rows count as outliers.
     selected : ndarray of shape (n_selected,), optional
         Positions of rows to mark.
@@ -114,11 +117,11 @@ def distance_quantiles(
     require_measurements(result, "A chart of distances")
     outliers = flagged(result, rule)
     points = Points(result, outliers, selected, _MAX_POINTS, measured_only=True)
-    expected = expected_distances(result, rule, points.rows)
+    expected = expected_distances(result, reference_of(rule), points.rows)
     places = np.column_stack([expected, result.distances[points.rows]]).clip(_LEAST_DISTANCE)
     ends = np.repeat([[places[:, 0].min()], [places[:, 0].max()]], 2, axis=1)
     line = {"color": palette.NEUTRAL, "width": 1.5}
-    reference = reference_tails(rule, result.parameters.nu).phrase
+    reference = reference_tails(reference_of(rule), result.parameters.nu).phrase
     figure = new_figure(
         [
             points.trace(ends, line=line, name="As expected", **_GUIDE),
@@ -306,12 +309,12 @@ def _row_traces(points: Points, places: Array, outliers: Array) -> list[Any]:
     return [*traces, *points.rings(places)]
 
 
-def _cutoff_line(distance: float) -> dict[str, Any]:
+def cutoff_line(place: float) -> dict[str, Any]:
     line = {"color": palette.ALERT, "width": 1, "dash": "dash"}
     return {
         "type": "line",
-        "x0": distance,
-        "x1": distance,
+        "x0": place,
+        "x1": place,
         "y0": 0,
         "y1": 1,
         "yref": "paper",

@@ -7,7 +7,8 @@ from collections import Counter
 import numpy as np
 import plotly.graph_objects as go
 
-from rdmm.analysis.result import FitResult, Grouping, groups_of
+from rdmm.analysis.result import FitResult, Grouping, flagged, groups_of
+from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.analysis.summaries import label_agreement, rows_by_pathway
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
@@ -78,7 +79,9 @@ def pathway_flow(result: FitResult) -> go.Figure:
     return new_figure([sankey], height, margin={"t": 12, "b": 12})
 
 
-def responsibility_heatmap(result: FitResult, selected: Array | None = None) -> go.Figure:
+def responsibility_heatmap(
+    result: FitResult, selected: Array | None = None, rule: Rule = DEFAULT_RULE
+) -> go.Figure:
     """Each row's probability of each pathway, with rows sorted by pathway and certainty.
 
     Parameters
@@ -87,14 +90,16 @@ def responsibility_heatmap(result: FitResult, selected: Array | None = None) -> 
         A fit with its rows.
     selected : ndarray of shape (n_selected,), optional
         Positions of rows to mark.
+    rule : ScoreRule or OutlierRule, optional
+        Which rows count as outliers, and so are drawn even in a large table.
 
     Returns
     -------
     plotly.graph_objects.Figure
         A lane for each of the 32 largest pathways.
     """
-    order = rows_by_pathway(result)
-    points = Points(result, result.outliers, selected, _MAX_HEATMAP_ROWS)
+    order, outliers = rows_by_pathway(result), flagged(result, rule)
+    points = Points(result, outliers, selected, _MAX_HEATMAP_ROWS)
     places = np.flatnonzero(np.isin(order, points.rows))
     rows = order[places]
     # A drawn row stands for the undrawn ones after it, so that widths stay true to sizes.
@@ -139,7 +144,7 @@ def responsibility_heatmap(result: FitResult, selected: Array | None = None) -> 
     )
     filled = np.count_nonzero(sizes)
     remark = f"The {len(shown)} largest of {filled} pathways" if len(shown) < filled else ""
-    note_thinning(figure, rows, len(order), result.outliers, remark, corner="above")
+    note_thinning(figure, rows, len(order), outliers, remark, corner="above")
     return figure
 
 

@@ -9,20 +9,25 @@ import pandas as pd
 from scipy import special
 
 from rdmm.analysis.outliers.answers import answer_table, describe_answers
+from rdmm.analysis.outliers.reasons import AWAY_FROM_THE_BULK, FAR_FROM_CLUSTER, flag_reasons
+from rdmm.analysis.outliers.sentences import (
+    against_the_bulk,
+    blame,
+    influence,
+    spread_blame,
+    verdict,
+)
 from rdmm.analysis.outliers.standing import Standing, pathway_shapes
 from rdmm.analysis.result import FitResult
-from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
-from rdmm.analysis.wording import format_apart, format_odds, format_share
+from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.data.dataset import original_units
-from rdmm.data.wording import listed
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 
 BAND_COVERAGE = 0.95
-_MAX_CULPRITS, _CULPRITS_IN_FULL = 5, 2
+_MAX_CULPRITS = 5
 # The chance of blaming any cell of a row that the model itself generated.
 _CULPRIT_LEVEL = 0.01
-_FULL_WEIGHT = 0.95
 _VARIABLE_COLUMNS = ["variable", "value", "expected", "centre", "low", "high", "residual"]
 _VARIABLE_COLUMNS += ["position", "expected_position", "culprit"]
 
@@ -54,6 +59,9 @@ class Explanation:
         The rarest first: the ``category``, the row's ``level`` and its ``probability`` in the
         cluster, the cluster's ``usual`` level, the ``chance`` of an answer as unlikely, and whether
         it is ``rare``, which is a chance below 5%.
+    reason : str
+        Why the row is flagged: "far from its cluster", "thin region", "rare category" or "small far
+        group". Empty if it is not.
     """
 
     row: int
@@ -65,10 +73,11 @@ class Explanation:
     layers: pd.DataFrame
     summary: str
     answers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    reason: str = ""
 
 
-def explain_row(result: FitResult, row: int, rule: OutlierRule = DEFAULT_RULE) -> Explanation:
-    """Explain why a row lies as far from its cluster as it does.
+def explain_row(result: FitResult, row: int, rule: Rule = DEFAULT_RULE) -> Explanation:
+    """Explain why a row stands apart, or how near it comes to that.
 
     Parameters
     ----------
@@ -76,7 +85,7 @@ def explain_row(result: FitResult, row: int, rule: OutlierRule = DEFAULT_RULE) -
         A fit with its rows.
     row : int
         Its position from 0, as the index of `outlier_table` gives it.
-    rule : OutlierRule, optional
+    rule : ScoreRule or OutlierRule, optional
         Which rows count as outliers.
 
     Returns
@@ -93,16 +102,19 @@ def explain_row(result: FitResult, row: int, rule: OutlierRule = DEFAULT_RULE) -
         )
     answers = answer_table(result, row)
     if not result.n_observed[row]:
-        return _without_measurements(result, row, answers)
+        return _without_measurements(result, row, answers, rule)
     whole = Standing(result, result.dataset.values[row], int(result.pathways[row]))
     culprits, rest = _find_culprits(whole, result.codes[row])
     variables = _variable_table(whole, rest, culprits)
     layers = _layer_table(whole)
-    sentences = [_verdict(result, row, rule)]
-    if culprits:
-        sentences += _blame(variables[variables["culprit"]], rest, row, rule)
-    elif result.chances(rule)[row] < rule.level:
-        sentences += _spread_blame(variables, layers)
+    reason = flag_reasons(result, rule)[row]
+    sentences = [verdict(result, row, rule)]
+    if reason in AWAY_FROM_THE_BULK:
+        sentences.append(against_the_bulk(result, row))
+    elif culprits:
+        sentences += blame(variables[variables["culprit"]], rest, row, rule)
+    elif reason == FAR_FROM_CLUSTER:
+        sentences += spread_blame(variables, layers)
     return Explanation(
         row=int(row),
         row_id=row_id,
@@ -111,15 +123,20 @@ def explain_row(result: FitResult, row: int, rule: OutlierRule = DEFAULT_RULE) -
         culprits=tuple(result.dataset.variables[column] for column in culprits),
         variables=variables,
         layers=layers,
-        summary=" ".join([*sentences, *describe_answers(answers), _influence(result, row)]),
+        summary=" ".join([*sentences, *describe_answers(answers), influence(result, row)]),
         answers=answers,
+        reason=reason,
     )
 
 
-def _without_measurements(result: FitResult, row: int, answers: pd.DataFrame) -> Explanation:
-    cluster = int(result.clusters[row])
+def _without_measurements(
+    result: FitResult, row: int, answers: pd.DataFrame, rule: Rule
+) -> Explanation:
+    cluster, reason = int(result.clusters[row]), flag_reasons(result, rule)[row]
     sentences = [
-        f"This row belongs to cluster {cluster + 1} by its categories alone: it has no "
+        verdict(result, row, rule)
+        if reason
+        else f"This row belongs to cluster {cluster + 1} by its categories alone: it has no "
         "measurements, and so no distance.",
         *(describe_answers(answers) or ["None of its answers is rare for this cluster."]),
     ]
@@ -133,6 +150,7 @@ def _without_measurements(result: FitResult, row: int, answers: pd.DataFrame) ->
         layers=pd.DataFrame(columns=["part", "distance2", "share", "typical_share"]),
         summary=" ".join(sentences),
         answers=answers,
+        reason=reason,
     )
 
 
@@ -211,49 +229,3 @@ def _layer_table(whole: Standing) -> pd.DataFrame:
             "typical_share": np.array(typical) / sum(typical),
         }
     )
-
-
-def _verdict(result: FitResult, row: int, rule: OutlierRule) -> str:
-    cluster, chance = f"cluster {result.clusters[row] + 1}", result.chances(rule)[row]
-    if chance < rule.level:
-        odds = format_odds(chance)
-        return f"This row is far from {cluster}, its nearest: the chance of that is {odds}."
-    return f"This row is not flagged: {format_share(chance)} of {cluster} should lie further out."
-
-
-def _influence(result: FitResult, row: int) -> str:
-    weight, tails = result.weights[row], result.parameters.tails
-    if not tails.lowers_weights:
-        return tails.weighting
-    if weight < _FULL_WEIGHT:
-        return f"The fit gave it {format_share(weight)} of a typical row's weight."
-    return "The fit did not down-weight it."
-
-
-def _blame(culprits: pd.DataFrame, rest: Standing, row: int, rule: OutlierRule) -> list[str]:
-    sentences = []
-    for line in culprits.head(_CULPRITS_IN_FULL).itertuples():
-        value, expected = format_apart([line.value, line.expected])
-        sentences.append(
-            f"{line.variable} is {value}, where the rest of the row suggests about {expected}."
-        )
-    if others := list(culprits["variable"][_CULPRITS_IN_FULL:]):
-        sentences.append(f"{listed(others)} {'is' if len(others) == 1 else 'are'} also off.")
-    these = "that value" if len(culprits) == 1 else "those values"
-    if rule.chance(rest.distance, len(rest.columns), rest.nu) < rule.level:
-        return [*sentences, f"Even without {these} it would be flagged."]
-    if rest.cluster != rest.result.clusters[row]:
-        return [*sentences, f"Without {these} it would belong to cluster {rest.cluster + 1}."]
-    return [*sentences, f"Without {these} it would be an ordinary member of its cluster."]
-
-
-def _spread_blame(variables: pd.DataFrame, layers: pd.DataFrame) -> list[str]:
-    furthest = list(variables["variable"][:3])
-    verb = "is" if len(furthest) == 1 else "are"
-    sentences = [f"No single value is to blame, though {listed(furthest)} {verb} furthest out."]
-    off, usual = layers["share"].iloc[0], layers["typical_share"].iloc[0]
-    if off < usual / 2:
-        return [*sentences, "It follows its cluster's pattern, but to an extreme."]
-    if 1 - off < (1 - usual) / 2:
-        return [*sentences, "Its values do not go together as they do in its cluster."]
-    return [*sentences, "It is more scattered than its cluster in every way."]

@@ -6,25 +6,24 @@ import numpy as np
 import pandas as pd
 
 from rdmm.analysis.outliers.answers import answer_chances
+from rdmm.analysis.outliers.bulk import bulk_offsets
+from rdmm.analysis.outliers.reasons import AWAY_FROM_THE_BULK, RARE_CATEGORY, flag_reasons
 from rdmm.analysis.outliers.standing import furthest_variables
-from rdmm.analysis.result import FitResult, once_per_result
-from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
+from rdmm.analysis.result import FitResult, flagged, once_per_result, read_only, rows_by_score
+from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule, Rule, reference_of
 from rdmm.model.parameters import Array
 
 
-def ranked_rows(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> Array:
-    """Positions of the assigned rows, the least probable under the rule's reference first."""
-    return _ranked_rows(result, OutlierRule(rule.reference))
-
-
-def flagged(result: FitResult, rule: OutlierRule = DEFAULT_RULE) -> Array:
-    """Whether the rule flags each row. It never flags an unassigned one."""
-    return result.chances(rule) < rule.level
+def ranked_rows(result: FitResult, rule: Rule = DEFAULT_RULE) -> Array:
+    """Positions of the assigned rows, the most unusual under the rule first."""
+    if isinstance(rule, OutlierRule):
+        return _rows_by_chance(result, reference_of(rule))
+    return rows_by_score(result)
 
 
 def outlier_table(
     result: FitResult,
-    rule: OutlierRule = DEFAULT_RULE,
+    rule: Rule = DEFAULT_RULE,
     limit: int | None = 100,
     search: str = "",
     among: Array | None = None,
@@ -35,7 +34,7 @@ def outlier_table(
     ----------
     result : FitResult
         A fit with its rows.
-    rule : OutlierRule, optional
+    rule : ScoreRule or OutlierRule, optional
         Which rows count as outliers.
     limit : int or None, default=100
         Most rows to list, or None for all.
@@ -49,9 +48,13 @@ def outlier_table(
     DataFrame with at most ``limit`` rows
         The columns are ``rank`` (among all rows), ``row`` (the identifier), ``cluster``,
         ``pathway``, ``weight``, ``distance2``, ``chance``, ``outlier``, ``variable`` (the one
-        furthest from what the others predict) and ``residual`` (by how many standard deviations).
-        Rows without measurements come last, in order of how rare their answers are. Their
-        ``variable`` is the category of the rarest, and they have no ``residual``.
+        furthest from what the others predict), ``residual`` (by how many standard deviations),
+        ``outlier_score``, and the ``reason`` of a flagged row. For a row in a thin region or a far
+        group, ``variable`` is the furthest from the table's centre. For a rare category, or a row
+        without measurements, it is the category of the rarest answer, with no ``residual``.
+
+        The order is by score. Under an `OutlierRule` it is by ``chance``, and rows without
+        measurements come last, in order of how rare their answers are.
     """
     order = ranked_rows(result, rule)
     listed = np.ones(len(order), dtype=bool) if among is None else np.isin(order, among)
@@ -60,8 +63,8 @@ def outlier_table(
         listed &= found.to_numpy(dtype=bool)[order]
     ranks = np.flatnonzero(listed)[:limit]
     rows = order[ranks]
-    chances = result.chances(rule)[rows]
-    variables, residuals = _most_unusual(result, rows)
+    reasons = flag_reasons(result, rule)[rows]
+    variables, residuals = _most_unusual(result, rows, reasons)
     return pd.DataFrame(
         {
             "rank": ranks + 1,
@@ -70,23 +73,31 @@ def outlier_table(
             "pathway": result.pathways[rows] + 1,
             "weight": result.weights[rows],
             "distance2": result.distances[rows],
-            "chance": chances,
-            "outlier": chances < rule.level,
+            "chance": result.chances(rule)[rows],
+            "outlier": flagged(result, rule)[rows],
             "variable": variables,
             "residual": residuals,
+            "outlier_score": result.outlier_scores[rows],
+            "reason": reasons,
         },
         index=pd.Index(rows, name="position"),
     )
 
 
-def _most_unusual(result: FitResult, rows: Array) -> tuple[Array, Array]:
+def _most_unusual(result: FitResult, rows: Array, reasons: Array) -> tuple[Array, Array]:
     """For each row, a variable's name and its residual."""
-    dataset, measured = result.dataset, result.n_observed[rows] > 0
+    dataset, away = result.dataset, np.isin(reasons, AWAY_FROM_THE_BULK)
+    by_answers = (result.n_observed[rows] == 0) | (reasons == RARE_CATEGORY)
     columns, residuals = np.zeros(len(rows), dtype=int), np.full(len(rows), np.nan)
-    columns[measured], residuals[measured] = furthest_variables(result, rows[measured])
-    if not measured.all():
-        rarest = np.nanargmin(answer_chances(result, rows[~measured]), axis=1)
-        columns[~measured] = dataset.n_features + rarest
+    near = ~(away | by_answers)
+    columns[near], residuals[near] = furthest_variables(result, rows[near])
+    if away.any():
+        offsets = bulk_offsets(result, rows[away])
+        columns[away] = np.nanargmax(np.abs(offsets), axis=1)
+        residuals[away] = offsets[np.arange(len(offsets)), columns[away]]
+    if by_answers.any():
+        rarest = np.nanargmin(answer_chances(result, rows[by_answers]), axis=1)
+        columns[by_answers] = dataset.n_features + rarest
     return np.array([*dataset.variables, *dataset.categories], dtype=object)[columns], residuals
 
 
@@ -105,14 +116,12 @@ def expected_distances(result: FitResult, rule: OutlierRule, rows: Array) -> Arr
 
 
 @once_per_result
-def _ranked_rows(result: FitResult, rule: OutlierRule) -> Array:
+def _rows_by_chance(result: FitResult, rule: OutlierRule) -> Array:
     rows = np.flatnonzero(result.assigned)
     # Far out, chances underflow to zero, and the distance a value breaks the tie.
     per_value = result.distances[rows] / np.maximum(result.n_observed[rows], 1)
     answers = np.nansum(np.log(answer_chances(result, rows)), axis=1)
-    order = rows[np.lexsort((answers, -per_value, result.chances(rule)[rows]))]
-    order.flags.writeable = False
-    return order
+    return read_only(rows[np.lexsort((answers, -per_value, result.chances(rule)[rows]))])
 
 
 @once_per_result

@@ -20,7 +20,9 @@ from rdmm.data.roles.names import (
     names_an_identifier,
 )
 
-RESULT_COLUMNS = ("cluster", "pathway", "probability", "weight", "distance2", "outlier")
+# Every release's exports have these. Earlier ones lack the score and the reason.
+_ALWAYS_EXPORTED = ("cluster", "pathway", "probability", "weight", "distance2", "outlier")
+RESULT_COLUMNS = (*_ALWAYS_EXPORTED, "outlier_score", "outlier_reason")
 
 # Spreadsheets count days from 1900, so any date since 1927 is above this.
 _LEAST_DATE = 10_000
@@ -59,9 +61,9 @@ def looks_like_dates(cells: pd.Series) -> bool:
 
 
 def _is_result(column: Column) -> bool:
-    """An exported file ends with these six columns, which must not be fitted again."""
+    """An exported file ends with these columns, which must not be fitted again."""
     frame = column.table.frame
-    return column.name in RESULT_COLUMNS and all(name in frame for name in RESULT_COLUMNS)
+    return column.name in RESULT_COLUMNS and all(name in frame for name in _ALWAYS_EXPORTED)
 
 
 def _is_empty(column: Column) -> bool:

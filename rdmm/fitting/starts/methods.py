@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +10,7 @@ from rdmm.errors import InputError
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.starts.consensus import wide_partition
 from rdmm.fitting.starts.dimensions import check_shape, count_factors, tapering_dims
+from rdmm.fitting.starts.far_groups import describe_left_out, without_far_groups
 from rdmm.fitting.starts.kmeans import kmeans
 from rdmm.fitting.starts.layers import (
     append_layer,
@@ -22,7 +22,6 @@ from rdmm.fitting.starts.layers import (
 )
 from rdmm.fitting.starts.partitions import partitions, plain_view, random_partition, sample_views
 from rdmm.fitting.starts.race import STARTS_PER_VIEW, Entrant, race_first_layer, race_next_layer
-from rdmm.model.counting import count_parameters
 from rdmm.model.parameters import Architecture, Array, Parameters
 
 # A layer splits every pathway in two, and each half needs twice the r + 2 rows that it could
@@ -32,10 +31,11 @@ _ROOM_TO_SPLIT = 4
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """Parameters in internal units, and the number of their run in the trace."""
+    """Parameters in internal units, the number of their run in the trace, and any notes."""
 
     number: int
     parameters: Parameters
+    notes: tuple[str, ...] = ()
 
 
 def make_starts(problem: Problem) -> list[Start]:
@@ -46,19 +46,24 @@ def make_starts(problem: Problem) -> list[Start]:
         _check_model(problem, init)
         made = [problem.scaling.to_internal(init)] * count
     elif isinstance(init, str) and init == "auto":
-        winner = _race_all_layers(problem)
-        return [Start(winner.number, winner.run.parameters)]
+        return [_race_all_layers(problem)]
     else:
         made = _from_partitions(problem, init, count)
     return [Start(*pair) for pair in zip(problem.monitor.new_starts(count), made, strict=True)]
 
 
-def _race_all_layers(problem: Problem) -> Entrant:
+def _race_all_layers(problem: Problem) -> Start:
     settings = problem.settings
-    winner, dims = _wide_first_layer(problem) or _raced_first_layer(problem)
+    rest, winner, dims = without_far_groups(problem, _first_layer)
     for n_components, n_factors in zip(settings.n_components[1:], dims[1:], strict=True):
-        winner = race_next_layer(problem, winner.run.parameters, n_components, n_factors)
-    return _deepen(problem, winner) if settings.choose_depth else winner
+        winner = race_next_layer(rest, winner.run.parameters, n_components, n_factors)
+    if settings.choose_depth:
+        winner = _deepen(rest, winner)
+    return Start(winner.number, winner.run.parameters, describe_left_out(problem, rest))
+
+
+def _first_layer(problem: Problem) -> tuple[Entrant, tuple[int, ...]]:
+    return _wide_first_layer(problem) or _raced_first_layer(problem)
 
 
 def _raced_first_layer(problem: Problem) -> tuple[Entrant, tuple[int, ...]]:
@@ -82,19 +87,13 @@ def _wide_first_layer(problem: Problem) -> tuple[Entrant, tuple[int, ...]] | Non
 
 def _deepen(problem: Problem, winner: Entrant) -> Entrant:
     """Add layers of two components for as long as each lowers BIC."""
-    n_rows, n_features = len(problem.sample), problem.n_features
-
-    def bic(entrant: Entrant) -> float:
-        size = count_parameters(entrant.run.parameters.architecture, n_features)
-        return size * math.log(n_rows) - 2 * entrant.run.log_likelihood
-
     while not problem.monitor.stopped:
         shape = winner.run.parameters.architecture
         n_factors = shape.latent_dims[-1] // 2
         if n_factors < 1 or winner.run.counts.min() < _ROOM_TO_SPLIT * (shape.latent_dims[0] + 2):
             break
         deeper = race_next_layer(problem, winner.run.parameters, 2, n_factors)
-        if deeper.soundness < winner.soundness or bic(deeper) >= bic(winner):
+        if deeper.soundness < winner.soundness or deeper.bic(problem) >= winner.bic(problem):
             break
         winner = deeper
     return winner

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -21,6 +22,7 @@ from rdmm.fitting.starts.layers import (
 from rdmm.fitting.starts.partitions import partitions, score_views
 from rdmm.fitting.steps.loops import Run, run_exact
 from rdmm.model.canonical import information
+from rdmm.model.counting import count_parameters
 from rdmm.model.parameters import Array, Parameters
 
 # Each view of the rows gives its tightest partition, and a single try.
@@ -48,6 +50,11 @@ class Entrant:
     def is_degenerate(self) -> bool:
         return not self.soundness[0]
 
+    def bic(self, problem: Problem) -> float:
+        """On the sample. The categories have paid their price in the likelihood already."""
+        size = count_parameters(self.run.parameters.architecture, problem.n_features)
+        return size * math.log(len(problem.sample)) - 2 * self.run.log_likelihood
+
 
 def race_first_layer(problem: Problem, candidates: Sequence[Array], n_factors: int) -> Entrant:
     n_clusters = problem.settings.n_components[0]
@@ -57,6 +64,11 @@ def race_first_layer(problem: Problem, candidates: Sequence[Array], n_factors: i
         first_layer_from_labels(problem, labels, n_factors) for labels in viable or candidates
     ]
     return _first_near_best(problem, _race(problem, starts, "first layer", FIRST_RACE_DONE))
+
+
+def run_on(problem: Problem, entrant: Entrant) -> Entrant:
+    """Give a run of the first layer as many iterations again."""
+    return _race(problem, [entrant.run.parameters], "first layer", FIRST_RACE_DONE)[0]
 
 
 def race_next_layer(

@@ -30,9 +30,7 @@ PAGES = {
     "latent": PageInfo(
         "Results", "Latent space", "scatter_plot", "What does the data look like to the model?"
     ),
-    "outliers": PageInfo(
-        "Results", "Outliers", "troubleshoot", "Which rows were down-weighted, and why?"
-    ),
+    "outliers": PageInfo("Results", "Outliers", "troubleshoot", "Which rows stand apart, and why?"),
     "compare": PageInfo("Results", "Compare", "compare", "What does robustness change?"),
     "search": PageInfo("Results", "Search", "grid_view", "Which architecture should I use?"),
     "export": PageInfo("Results", "Export", "download", "How do I take this with me?"),

@@ -11,7 +11,7 @@ import streamlit as st
 
 from rdmm import output, ui
 from rdmm.analysis import FitResult
-from rdmm.analysis.rules import describe_rule
+from rdmm.analysis.outliers.reasons import describe_line
 from rdmm.data.roles import RESULT_COLUMNS
 from rdmm.data.transforms import NO_TRANSFORM, TRANSFORMS
 from rdmm.output import script
@@ -63,12 +63,11 @@ def draw_rows(result: FitResult, key: str) -> None:
             height=178,
             placeholder="",
             column_config={
-                name: number(format="%.3f") for name in ("probability", "weight", "distance2")
+                name: number(format="%.3f")
+                for name in ("probability", "weight", "distance2", "outlier_score")
             },
         )
-        st.caption(
-            "A preview, with the results first. " + describe_rule(rule, result.parameters.tails)
-        )
+        st.caption("A preview, with the results first. " + describe_line(result, rule))
         ui.notes(
             ui.current_workspace().cached(
                 ("export", result.dataset.digest), lambda: row_table_notes(result, True)
@@ -89,7 +88,9 @@ def draw_other_files(result: FitResult) -> None:
         scale = "your own units" if transform == NO_TRANSFORM else TRANSFORMS[transform].formula
         _describe("Parameters", f"Profiles and pathways, and each layer's parameters in {scale}.")
         _offer(
-            "Workbook", f"{stem}_parameters.xlsx", lambda: to_xlsx(output.parameter_tables(result))
+            "Workbook",
+            f"{stem}_parameters.xlsx",
+            lambda: to_xlsx(output.parameter_tables(result, rule)),
         )
     with saved:
         _describe("Saved fit", "Reopen it here, or score new files with it.")
@@ -102,7 +103,7 @@ def draw_other_files(result: FitResult) -> None:
         needs += " and the saved fit" if script.needs_saved_start(result) else ""
         _describe("Python script", f"Repeats this fit. Keep it beside {needs}.")
         with st.container(horizontal=True, gap="xsmall"):
-            _offer("Script", "repeat_fit.py", lambda: output.repeat_script(result))
+            _offer("Script", "repeat_fit.py", lambda: output.repeat_script(result, rule))
             if not from_file:
                 _offer("Table", script.TABLE_FILE, lambda: to_csv(result.dataset.table))
 

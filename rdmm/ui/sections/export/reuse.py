@@ -8,11 +8,13 @@ import streamlit as st
 
 from rdmm import ui
 from rdmm.analysis import FitResult
+from rdmm.analysis.outliers import flagged
 from rdmm.data.wording import counted
 from rdmm.output import SavedAnalysis, open_analysis
 from rdmm.ui.sections.data.sources import SOURCE
 from rdmm.ui.sections.export.downloads import draw_rows
 from rdmm.ui.sections.fit import form_values
+from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.server.workspace import Workspace
 
 _MODEL_ALONE, _SCORED = "export.model_alone", "export.scored"
@@ -69,7 +71,7 @@ def ask_for_new_file(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
             f"**{ui.plain(result.name)}:** {counted(int(result.assigned.sum()), 'row')} placed, "
-            f"with {counted(int(result.outliers.sum()), 'outlier')}.",
+            f"with {counted(int(flagged(result, current_rule()).sum()), 'outlier')}.",
             width="stretch",
         )
         if st.button("Explore these rows", icon=":material/troubleshoot:"):

@@ -19,6 +19,7 @@ from rdmm.analysis.wording import format_share
 from rdmm.data.wording import counted
 from rdmm.fitting.health import has_halo
 from rdmm.ui.sections.fit.running import COMPARED_PAIR, start_counterpart
+from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.server.workspace import Workspace
 
 _LISTED = 500
@@ -105,7 +106,7 @@ def describe_change(comparison: Comparison) -> str:
 def draw_scores(comparison: Comparison) -> None:
     lines = {
         SCORES[name]: ["" if pd.isna(v) else format(v, _FORMATS.get(name, ",.0f")) for v in values]
-        for name, values in comparison.scores().iterrows()
+        for name, values in comparison.scores(current_rule()).iterrows()
     }
     st.dataframe(pd.DataFrame(lines, index=["Left", "Right"]).T)
 

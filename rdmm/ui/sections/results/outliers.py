@@ -7,43 +7,45 @@ import pandas as pd
 import streamlit as st
 
 from rdmm import analysis, plots, ui
-from rdmm.analysis import FitResult, OutlierRule
+from rdmm.analysis import FitResult
 from rdmm.analysis.outliers import flagged
-from rdmm.analysis.rules import describe_rule
-from rdmm.data.wording import counted
+from rdmm.analysis.outliers.reasons import describe_count, describe_line, reason_counts
+from rdmm.analysis.rules import Rule
 from rdmm.model.parameters import Array
-from rdmm.ui.sections.results.rule import ask_for_rule, current_rule
+from rdmm.ui.sections.results.rule import ask_for_rule
+from rdmm.ui.sections.results.summary import draw_misfit
 from rdmm.ui.server.workspace import Workspace
 
 LISTED = 200
 
 
-def draw_verdict(workspace: Workspace, result: FitResult) -> OutlierRule:
-    """Say how many rows are flagged, and return the rule that the visitor has chosen."""
-    if not result.n_observed.any():
-        ui.notes(
-            [
-                "Distances, weights and flags need measurements, and this fit has only categories. "
-                "The rows are listed by how rare their answers are for their cluster."
-            ]
-        )
-        return current_rule()
-    tails = result.parameters.tails
-    with st.container(horizontal=True, vertical_alignment="center"):
-        verdict = st.container()
-        rule = ask_for_rule(tails)
-        outliers = flagged(result, rule)
-        st.button(
-            "Select flagged",
-            icon=":material/select_all:",
-            disabled=not outliers.any(),
-            on_click=workspace.select,
-            args=(result.dataset, outliers.nonzero()[0]),
-        )
+def draw_verdict(workspace: Workspace, result: FitResult) -> Rule:
+    """Say how many rows are flagged and why, and return the rule that the visitor has chosen."""
+    draw_misfit(result)
+    with st.container(border=True):
+        verdict = st.container(horizontal=True, vertical_alignment="center")
+        histogram, controls = st.columns([3, 2], gap="medium", vertical_alignment="center")
+    with controls:
+        rule = ask_for_rule(result)
+    with histogram:
+        ui.chart(plots.score_histogram(result, rule), "", key="outliers.scores")
+    controls.caption(
+        "A typical row scores 1. One that scores 3 lies three times as far out: from its cluster, "
+        "from the bulk of the table, or by its categories."
+    )
+    outliers = flagged(result, rule)
+    counts = [f"{reason} ({count:,})" for reason, count in reason_counts(result, rule).items()]
+    reasons = f"  \n:gray[Reasons: {', '.join(counts)}.]" if counts else ""
     verdict.markdown(
-        f"**{outliers.sum():,} of {counted(result.n_rows, 'row')} flagged**, where chance alone "
-        f"would give about {rule.level * result.n_rows:,.0f}.  \n"
-        f":gray[{describe_rule(rule, tails)}]"
+        f"**{describe_count(result, rule)}.** {describe_line(result, rule)}{reasons}",
+        width="stretch",
+    )
+    verdict.button(
+        "Select flagged",
+        icon=":material/select_all:",
+        disabled=not outliers.any(),
+        on_click=workspace.select,
+        args=(result.dataset, outliers.nonzero()[0]),
     )
     return rule
 
@@ -58,10 +60,10 @@ def draw_table(result: FitResult, table: pd.DataFrame, selected: Array) -> int:
         if cells := st.session_state[key]["selection"]["cells"]:
             settings[focus] = int(table.index[cells[0][0]])
 
-    shown = table[["rank", "row", "cluster", "weight", "outlier", "variable"]]
+    shown = table[["rank", "row", "cluster", "outlier_score", "weight", "reason", "variable"]]
     measured = bool(result.dataset.variables)
     if not measured:
-        shown = shown.drop(columns=["weight", "outlier"])
+        shown = shown.drop(columns="weight")
     if len(selected):
         shown = shown.assign(selected=np.isin(table.index, selected))
     with st.container(key="outliers.table"):
@@ -76,8 +78,9 @@ def draw_table(result: FitResult, table: pd.DataFrame, selected: Array) -> int:
                 "rank": st.column_config.NumberColumn("#", width=40),
                 "row": "Row",
                 "cluster": st.column_config.NumberColumn("Cluster", width=60),
-                "weight": st.column_config.NumberColumn("Weight", format="%.2g", width=70),
-                "outlier": st.column_config.CheckboxColumn("Flagged", width=64),
+                "weight": st.column_config.NumberColumn("Weight", format="%.2g", width=62),
+                "outlier_score": st.column_config.NumberColumn("Score", format="%.2f", width=58),
+                "reason": st.column_config.TextColumn("Flagged for", width=130),
                 "variable": "Furthest out in" if measured else "Rarest answer in",
                 "selected": st.column_config.CheckboxColumn("Selected", width=68),
             },
@@ -89,7 +92,7 @@ def draw_table(result: FitResult, table: pd.DataFrame, selected: Array) -> int:
     return int(settings[focus] if settings.get(focus) in table.index else table.index[0])
 
 
-def draw_explanation(result: FitResult, row: int, rule: OutlierRule) -> None:
+def draw_explanation(result: FitResult, row: int, rule: Rule) -> None:
     explanation = analysis.explain_row(result, row, rule)
     with st.container(border=True, key="outliers.explanation"):
         prefix = "Row " if result.dataset.preparation.identifier is None else ""

@@ -93,7 +93,7 @@ def draw_routes(result: FitResult, selected: Array) -> None:
         ui.chart(plots.pathway_flow(result), reading, key="pathways.flow")
     with right:
         ui.chart(
-            plots.responsibility_heatmap(result, selected),
+            plots.responsibility_heatmap(result, selected, current_rule()),
             "Solid blocks are rows that the model is sure of. Pale streaks could go either way.",
             key="pathways.responsibilities",
         )

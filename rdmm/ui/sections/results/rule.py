@@ -2,33 +2,93 @@
 
 from __future__ import annotations
 
+import numpy as np
 import streamlit as st
 
-from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule
-from rdmm.model.tails import Tails
-from rdmm.ui.server.session import current_workspace, kept
+from rdmm.analysis import FitResult
+from rdmm.analysis.rules import DEFAULT_RULE, TAILS_RULE, OutlierRule, Rule, ScoreRule
+from rdmm.analysis.wording import format_number
+from rdmm.ui.server.session import get_setting, kept, set_setting
 
-_REFERENCE, _LEVEL = "outliers.reference", "outliers.level"
+_KIND, _LINE, _TOP, _SHARE, _REFERENCE, _LEVEL = (
+    f"outliers.{name}" for name in ("kind", "line", "top", "share", "reference", "level")
+)
+_SLIDER = "outliers.slider"
+_KINDS = {"line": "Beyond the line", "top": "Top N", "share": "Top %", "distance": "By distance"}
+_DEFAULT_TOP, _DEFAULT_PERCENT = 10, 5.0
 _REFERENCES = {"tails": "Even for heavy tails", "core": "For the Gaussian core"}
 _LEVELS = (0.1, 0.05, 0.01, 1e-3, 1e-4, 1e-6)
+# The slider's stops, on a logarithmic scale from a typical row's score.
+_STOPS, _MOST_LINES_OUT = 80, 30
 
 
-def current_rule() -> OutlierRule:
-    settings = current_workspace().settings
-    return OutlierRule(
-        settings.get(_REFERENCE, DEFAULT_RULE.reference), settings.get(_LEVEL, DEFAULT_RULE.level)
+def current_rule() -> Rule:
+    kind = get_setting(_KIND, "line")
+    if kind == "top":
+        return ScoreRule(top=get_setting(_TOP, _DEFAULT_TOP))
+    if kind == "share":
+        return ScoreRule(share=get_setting(_SHARE, _DEFAULT_PERCENT) / 100)
+    if kind == "distance":
+        reference = get_setting(_REFERENCE, TAILS_RULE.reference)
+        return OutlierRule(reference, get_setting(_LEVEL, TAILS_RULE.level))
+    return ScoreRule(get_setting(_LINE))
+
+
+def ask_for_rule(result: FitResult) -> Rule:
+    kind = st.segmented_control(
+        "Flag the rows",
+        _KINDS,
+        default="line",
+        format_func=_KINDS.__getitem__,
+        required=True,
+        help="Every page and export follows this choice. The first three use the outlier score. "
+        "The last is the paper's view: how far a row lies from its own pathway.",
+        **kept(_KIND),
     )
+    if kind == "top":
+        st.number_input("How many rows", 0, None, _DEFAULT_TOP, **kept(_TOP))
+    elif kind == "share":
+        st.number_input("Percent of rows", 0.0, 100.0, _DEFAULT_PERCENT, 1.0, "%g", **kept(_SHARE))
+    elif kind == "distance":
+        _ask_for_distance(result)
+    else:
+        _ask_for_line(result)
+    return current_rule()
 
 
-def ask_for_rule(tails: Tails) -> OutlierRule:
-    with st.popover("Outlier rule", icon=":material/tune:"):
-        st.segmented_control(
+def _ask_for_line(result: FitResult) -> None:
+    found, chosen = result.model.outlier_threshold_, get_setting(_LINE)
+    highest = np.clip(np.nanmax(result.outlier_scores), 1.5 * found, _MOST_LINES_OUT * found)
+    # Stops that would read alike give way to the line in use, and then to the fit's.
+    stops = {format_number(s): float(f"{s:.3g}") for s in np.geomspace(1, highest, _STOPS)}
+    stops |= {format_number(found): found, format_number(chosen or found): chosen or found}
+
+    def move() -> None:
+        score = stops[st.session_state[_SLIDER]]
+        set_setting(_LINE, None if score == found else score)
+
+    st.session_state[_SLIDER] = format_number(chosen or found)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.select_slider(
+            "Move the line", sorted(stops, key=stops.__getitem__), key=_SLIDER, on_change=move
+        )
+        st.button(
+            "Reset",
+            icon=":material/undo:",
+            disabled=current_rule() == DEFAULT_RULE,
+            help="Go back to the line that the fit found.",
+            on_click=set_setting,
+            args=(_LINE, None),
+        )
+
+
+def _ask_for_distance(result: FitResult) -> None:
+    with st.container(horizontal=True):
+        st.selectbox(
             "Flag a row that is far",
             _REFERENCES,
-            default=DEFAULT_RULE.reference,
             format_func=_REFERENCES.__getitem__,
-            required=True,
-            disabled=not tails.lowers_weights,
+            disabled=not result.parameters.tails.lowers_weights,
             help="The first asks whether even the fitted heavy tails make the row unlikely. The "
             "second flags every row outside its cluster's bell-shaped core, so it flags more.",
             **kept(_REFERENCE),
@@ -36,8 +96,7 @@ def ask_for_rule(tails: Tails) -> OutlierRule:
         st.selectbox(
             "Rarer than",
             _LEVELS,
-            _LEVELS.index(DEFAULT_RULE.level),
+            _LEVELS.index(TAILS_RULE.level),
             lambda level: f"1 row in {1 / level:,.0f}",
             **kept(_LEVEL),
         )
-    return current_rule()

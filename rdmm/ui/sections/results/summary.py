@@ -6,11 +6,14 @@ import streamlit as st
 
 from rdmm.analysis import FitResult, fit_summary
 from rdmm.analysis.limits import AT_ITS_LIMIT
+from rdmm.analysis.outliers.misfit import describe_misfit
+from rdmm.analysis.outliers.reasons import describe_line
 from rdmm.analysis.overview import describe_nu
 from rdmm.analysis.traits import Trait, cluster_traits, without_traits
 from rdmm.analysis.wording import format_share
 from rdmm.data.wording import counted, quoted
 from rdmm.plots.parts.palette import cluster_colour
+from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.shell.text import plain
 from rdmm.ui.shell.widgets import figures
 
@@ -19,24 +22,31 @@ _ARROWS = {1: "arrow_upward", 0: "remove", -1: "arrow_downward"}
 
 
 def draw_figures(result: FitResult) -> None:
-    summary, (nu, tails) = fit_summary(result), describe_nu(result)
+    rule = current_rule()
+    summary, (nu, tails) = fit_summary(result, rule), describe_nu(result)
     limit = summary["nu_limit"]
     of_nu = limit or "Near 3, far rows are common. Above 30, tails are nearly Gaussian."
     entries = [
         ("Clusters", str(result.n_clusters), f"The architecture is {result.architecture}."),
-        ("Outliers", f"{summary['n_outliers']:,}", "Rows further out than 1 in 100 should be."),
+        ("Outliers", f"{summary['n_outliers']:,}", describe_line(result, rule)),
         (f"ν: {AT_ITS_LIMIT if limit else tails}", nu, of_nu),
         ("BIC", f"{summary['bic']:,.0f}", "Lower is better, among fits of the same data."),
     ]
     if not result.dataset.variables:
-        # Both the flags and ν come from measurements.
-        del entries[1:3]
+        # ν comes from measurements.
+        del entries[2]
     if "ari" in summary:
         meaning = "Adjusted Rand index: 1 is a perfect match with your labels, and 0 is chance."
         entries.append(("Match with labels", f"{summary['ari']:.3f}", meaning))
     figures(*entries)
     if limit:
         st.caption(plain(limit))
+    draw_misfit(result)
+
+
+def draw_misfit(result: FitResult) -> None:
+    if misfit := describe_misfit(result):
+        st.warning(plain(misfit), icon=":material/warning:")
 
 
 def draw_cluster_cards(result: FitResult) -> None:

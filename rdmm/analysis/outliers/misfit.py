@@ -1,0 +1,110 @@
+"""Whether the rows lie where the model expects them, and what to try if they do not."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+from scipy import stats
+
+from rdmm.analysis.limits import is_nu_held
+from rdmm.analysis.outliers.standing import furthest_variables
+from rdmm.analysis.result import FitResult, once_per_result
+from rdmm.analysis.wording import format_share
+from rdmm.data.transforms import NO_TRANSFORM
+from rdmm.data.wording import named, quoted
+from rdmm.model.parameters import Array
+
+# Every real table departs a little from its model. Each limit grows by 1 / √n, for chance.
+_MOST_DEPARTURE, _MOST_SKEW = 0.08, 0.4
+# Fewer rows can show nothing, and more would only take longer.
+_LEAST_ROWS, _MOST_ROWS = 20, 5000
+# A transform cannot mend a column with so few values.
+_FEW_VALUES = 5
+_FAR_CHANCE, _FAR_ROWS_EXAMINED = 0.01, 100
+_REMEDIES_GIVEN, _COLUMNS_NAMED = 2, 3
+
+
+@once_per_result
+def describe_misfit(result: FitResult) -> str | None:
+    """The evidence and the remedies, or None when the model describes the rows well enough."""
+    rows = np.flatnonzero(result.n_observed)
+    if len(rows) < _LEAST_ROWS:
+        return None
+    if len(rows) > _MOST_ROWS:
+        rows = np.random.default_rng(0).choice(rows, _MOST_ROWS, replace=False)
+    by_chance = 1 / math.sqrt(len(rows))
+    chances, ordered = result.chances()[rows], np.sort(result.dataset.values[rows], axis=0)
+    n_values = 1 + (np.diff(ordered, axis=0) > 0).sum(axis=0)
+    skews = np.where(n_values > _FEW_VALUES, _skews(result, rows), 0.0)
+    skewed = [j for j in np.argsort(-np.abs(skews)) if abs(skews[j]) > _MOST_SKEW + by_chance]
+    test = stats.ks_1samp(chances, lambda chance: chance, method="asymp")
+    if test.statistic > _MOST_DEPARTURE + by_chance:
+        evidence = _describe_departure(chances, test.statistic_location, test.statistic_sign)
+    elif 2 * len(skewed) >= len(skews):
+        evidence = "It expects far rows on both sides of a cluster, and they lie mostly on one."
+    else:
+        return None
+    remedies = _remedies(result, rows, [j for j in skewed if skews[j] > 0], n_values)
+    advice = " ".join(islice(remedies, _REMEDIES_GIVEN))
+    return f"The model does not fit these rows well. {evidence} {advice}"
+
+
+def _describe_departure(chances: Array, at: float, sign: int) -> str:
+    """At the distance where the shares of rows, expected and found, differ most."""
+    if sign > 0:
+        expected, found, where = at, np.mean(chances <= at), "further from their cluster"
+    else:
+        expected, found, where = 1 - at, np.mean(chances >= at), "nearer to their cluster's centre"
+    return (
+        f"{format_share(float(found)).capitalize()} of them lie {where} than it expects of all but "
+        f"{format_share(max(expected, 1e-9))}."
+    )
+
+
+def _remedies(result: FitResult, rows: Array, skewed: list[int], n_values: Array) -> Iterator[str]:
+    """What might help, the likeliest first."""
+    dataset, model = result.dataset, result.model
+    far = rows[result.chances()[rows] < _FAR_CHANCE]
+    has_excess = len(far) > 3 * _FAR_CHANCE * len(rows)
+
+    def names(columns: list[int] | Array) -> str:
+        return named([dataset.variables[column] for column in columns], _COLUMNS_NAMED)
+
+    if has_excess and model.nu_bounds_ is None:
+        yield "Fit the robust model (RDMM), and let it estimate how heavy the tails are."
+    if is_nu_held(model):
+        yield (
+            "There are too few rows to fit tails this heavy, so trust the outlier scores and not "
+            'the weights. Use fewer columns, or the transform "assay" if they share one unit.'
+        )
+    if skewed and dataset.preparation.transform == NO_TRANSFORM:
+        lowest = np.nanmin(dataset.values)
+        how = f'the transform "{"log" if lowest > 0 else "log1p"}"' if lowest >= 0 else "logarithms"
+        yield f"Try {how}, for the long upper tail of {names(skewed)}."
+    if has_excess and dataset.n_features > 2:
+        blamed = np.bincount(furthest_variables(result, far[:_FAR_ROWS_EXAMINED])[0])
+        if 3 * blamed.max() > 2 * blamed.sum():
+            name = quoted(dataset.variables[blamed.argmax()])
+            yield f"Most far rows are far in {name}: check that column, or leave it out."
+    if len(coarse := np.flatnonzero(n_values <= _FEW_VALUES)):
+        yield f"With so few different values, {names(coarse)} should be a category or left out."
+    if has_excess and model._surveyed().line.basis == "second group":
+        yield "Look at the flagged rows: correct or remove those that are wrong, and fit again."
+    yield "Try more clusters."
+
+
+def _skews(result: FitResult, rows: Array) -> Array:
+    """For each column, from −1 to 1, how much further its pathways reach up than down."""
+    values, pathways = result.dataset.values[rows], result.pathways[rows]
+    total = np.zeros(values.shape[1])
+    for pathway in np.unique(pathways):
+        own = np.sort(values[pathways == pathway], axis=0)
+        counts = np.count_nonzero(~np.isnan(own), axis=0)
+        places = np.rint(np.outer([0.05, 0.5, 0.95], np.maximum(counts - 1, 0))).astype(int)
+        low, middle, high = np.take_along_axis(own, places, axis=0)
+        skews = np.divide(low + high - 2 * middle, high - low, np.zeros_like(low), where=high > low)
+        total += counts * skews
+    return total / np.maximum(np.count_nonzero(~np.isnan(values), axis=0), 1)

@@ -1,0 +1,1 @@
+"""How unusual a row is in its table, and where the unusual rows begin."""
