@@ -80,7 +80,7 @@ def score(design: str, seed: int) -> list[float]:
     theirs = peer_outliers((values - values.mean(axis=0)) / values.std(axis=0), seed)[1]
     ari = adjusted_rand_score(clusters[~outliers], model.predict(values)[~outliers])
     figures = [f1_score(outliers, f) if outliers.any() else f.mean() for f in (ours, *theirs)]
-    return [*figures, ours[outliers].all() and ari >= GOOD_ARI]
+    return [*figures, float(ours[outliers].all() and ari >= GOOD_ARI)]
 
 
 def report_flags() -> None:

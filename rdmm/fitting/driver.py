@@ -75,10 +75,11 @@ def fit(
     n_parameters = count_parameters(parameters.architecture, n_features, settings.noise, n_nu)
     n_parameters += 0 if parameters.categories is None else parameters.categories.n_parameters
     stopped = problem.monitor.stopped
-    notes += [*describe_ties(problem, names), *attempt.notes, *([flaw] if flaw else [])]
     posterior = infer(parameters, data)
     yardstick = survey(parameters, data, scaling, settings.min_noise)
+    notes += [*describe_ties(problem, names), *attempt.notes]
     notes += describe_outlying_clusters(parameters, yardstick, data, posterior)
+    notes += [flaw] if flaw else []
     if is_formless(parameters):
         notes.append(
             "No category differs between the clusters by more than chance would make it, so the "

@@ -42,7 +42,7 @@ def describe_misfit(result: FitResult) -> str | None:
     skewed = [j for j in np.argsort(-np.abs(skews)) if abs(skews[j]) > _MOST_SKEW + by_chance]
     test = stats.ks_1samp(chances, lambda chance: chance, method="asymp")
     if test.statistic > _MOST_DEPARTURE + by_chance:
-        evidence = _describe_departure(chances, test.statistic_location, test.statistic_sign)
+        evidence = _describe_departure(chances, test.statistic_location)
     elif 2 * len(skewed) >= len(skews):
         evidence = "It expects far rows on both sides of a cluster, and they lie mostly on one."
     else:
@@ -52,16 +52,14 @@ def describe_misfit(result: FitResult) -> str | None:
     return f"The model does not fit these rows well. {evidence} {advice}"
 
 
-def _describe_departure(chances: Array, at: float, sign: int) -> str:
+def _describe_departure(chances: Array, at: float) -> str:
     """At the distance where the shares of rows, expected and found, differ most."""
-    if sign > 0:
-        expected, found, where = at, np.mean(chances <= at), "further from their cluster"
-    else:
-        expected, found, where = 1 - at, np.mean(chances >= at), "nearer to their cluster's centre"
-    return (
-        f"{format_share(float(found)).capitalize()} of them lie {where} than it expects of all but "
-        f"{format_share(max(expected, 1e-9))}."
-    )
+    expected, found, place = at, float(np.mean(chances <= at)), "far from their cluster"
+    if expected + found > 1:
+        expected, found, place = 1 - expected, 1 - found, "close to their cluster's centre"
+    # A chance that has underflowed is still above zero.
+    shares = format_share(max(expected, _FAR_CHANCE / 10)), format_share(found)
+    return f"Where it expects {shares[0]} of them, {place}, there are {shares[1]}."
 
 
 def _remedies(result: FitResult, rows: Array, skewed: list[int], n_values: Array) -> Iterator[str]:

@@ -31,8 +31,6 @@ _LOG_NU_BOUNDS = (0.0, 7.0)
 _SHARE_BOUNDS, _LEAST_LOG_RATIO = (0.005, 0.45), 1.0
 _START_SHARES, _START_LOG_NU = (0.05, 0.25), 2.3
 _TOLERANCE = 1e-6
-# No fit is exact, and that alone can gain a second group this much log-likelihood for each row.
-_GAIN_BY_MISFIT = 0.002
 # On fewer rows than this, BIC's price is too low to keep chance groups out.
 _FEW_ROWS = 200
 # The second group sets the line unless the tail's takes in clearly more, or it is half the table.
@@ -77,10 +75,10 @@ def draw_line(scores: Array, own_scores: Array, n_features: int) -> Line:
 
 
 def _has_second_group(scores: Array, n_features: int) -> bool:
-    """Whether BIC prefers two groups to one."""
+    """Whether BIC prefers two groups, with their two further parameters, to one."""
     logs, n_rows = _log_squares(scores, n_features), len(scores)
     gain = _fit_one_group(logs, n_features).fun - _fit_two_groups(logs, n_features).fun
-    return bool(2 * n_rows * (gain - _GAIN_BY_MISFIT) > 2 * math.log(max(n_rows, _FEW_ROWS)))
+    return bool(n_rows * gain > math.log(max(n_rows, _FEW_ROWS)))
 
 
 def _log_squares(scores: Array, n_features: int) -> Array:

@@ -64,6 +64,5 @@ def both_remotenesses(
     parameters: Parameters, whole: Parameters, measurements: Array, posterior: RowPosterior
 ) -> Array:
     """Of each row (2, n), under the fit and under the one cluster."""
-    return np.stack(
-        [remoteness(parameters, posterior), remoteness(whole, infer(whole, measurements))]
-    )
+    nu, in_whole = parameters.nu[posterior.pathways], infer(whole, measurements)
+    return np.stack([remoteness(parameters, posterior, nu), remoteness(whole, in_whole, nu)])
