@@ -56,6 +56,8 @@ def survey(parameters: Parameters, data: Array, scaling: Scaling, min_noise: flo
     whole = _one_cluster(parameters, bulk, scaling, min_noise)
     found = both_remotenesses(parameters, whole, measurements, posterior)
     typical = _typical(parameters, found, posterior.pathways, APART * optimism)
+    # The larger of two views is above either's median.
+    typical += np.median((found - typical[:, posterior.pathways]).max(axis=0))
     views = np.exp(found - typical[:, posterior.pathways])
     line = draw_line(views.max(axis=0), views[0], n_features)
     threshold = max(line.threshold * optimism, _LEAST_THRESHOLD)

@@ -55,7 +55,10 @@ def test_the_summary_agrees_with_the_estimator_and_counts_an_empty_row_apart():
     size, deviance = summary["n_parameters"], -2 * summary["log_likelihood"]
     assert summary["bic"] == pytest.approx(deviance + size * np.log(239))
     assert summary["cluster_sizes"] == np.bincount(result.model.predict(table)[1:]).tolist()
-    assert summary["n_outliers"] == (result.chances()[1:] < 0.01).sum()
+    beyond = result.model.outlier_score(table) > summary["outlier_threshold"]
+    assert summary["n_outliers"] == beyond.sum() > 0
+    by_distance = analysis.fit_summary(result, analysis.OutlierRule(level=0.1))
+    assert by_distance["n_outliers"] == (result.chances()[1:] < 0.1).sum()
     assert (summary["n_rows"], summary["n_unassigned"]) == (240, 1)
 
 

@@ -1,9 +1,15 @@
 import json
+import runpy
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
+from rdmm.analysis import OutlierRule
 from rdmm.cli import main
+from rdmm.data import load_dataset
+from rdmm.output import open_analysis
 from rdmm.ui.locations import SAMPLE_DATA
 
 ORCHARD = SAMPLE_DATA / "orchard.xlsx"
@@ -33,7 +39,7 @@ def test_simulate_fit_and_predict(run):
 
     pd.read_csv("t.csv").iloc[:, ::-1].to_csv("turned.csv", index=False, sep=";")
     assert run("predict", "f.rdmm", "turned.csv", "--out", "again.csv")[0] == 0
-    pd.testing.assert_frame_equal(pd.read_csv("again.csv").iloc[:, -6:], rows.iloc[:, -6:])
+    pd.testing.assert_frame_equal(pd.read_csv("again.csv").iloc[:, -8:], rows.iloc[:, -8:])
     status, _, message = run("predict", "f.rdmm", ORCHARD)
     assert status == 1 and "lacks: “y1”" in message
 
@@ -103,3 +109,53 @@ def test_the_assay_transform_lets_nu_off_its_limit(run):
     assert "ν is at its limit. It was held there" in out and 'the transform "assay"' in notes
     fitted = json.loads(run(*genes, "--transform", "assay", "--json")[1])
     assert fitted["ari"] == 1 and fitted["nu_limit"] is None
+
+
+def test_each_outlier_option_chooses_its_rule(run):
+    run("simulate", "--epsilon", 0.2, "--rows", 400, "--out", "t.csv")
+    run("fit", "t.csv", "--algorithm", "em", "--n-init", 1, "--save", "f.rdmm")
+    result = open_analysis("f.rdmm").result()
+    scores, tails, core = (
+        result.outlier_scores,
+        result.chances(),
+        result.chances(OutlierRule("core")),
+    )
+    for options, expected in {
+        "": scores > result.model.outlier_threshold_,
+        "--outlier-threshold 2": scores > 2,
+        "--outlier-top 7": scores >= np.sort(scores)[-7],
+        "--outlier-share 0.1": scores >= np.sort(scores)[-40],
+        "--outlier-rule tails": tails < 0.01,
+        "--outlier-rule core": core < 0.01,
+        "--outlier-level 0.2": tails < 0.2,
+        "--outlier-rule core --outlier-level 0.2": core < 0.2,
+    }.items():
+        out = run("predict", "f.rdmm", "t.csv", "--json", "--out", "r.csv", *options.split())[1]
+        assert json.loads(out)["n_outliers"] == expected.sum(), options
+        assert pd.read_csv("r.csv")["outlier"].tolist() == expected.tolist(), options
+    for options, cause in {
+        "--outlier-top 3 --outlier-level 0.1": "of one kind",
+        "--outlier-top 3 --outlier-share 0.1": "only one",
+        "--outlier-share 5": "For 5%, give 0.05",
+        "--outlier-level 0": "between 0 and 1",
+    }.items():
+        status, _, message = run("predict", "f.rdmm", "t.csv", *options.split())
+        assert status == 1 and cause in " ".join(message.split())
+
+
+def test_a_poor_fit_is_said_in_the_output_and_the_report(run):
+    run("simulate", "--nu", 3, "--rows", 400, "--out", "t.csv")
+    for model, is_poor in (["--model", "dgmm"], True), ([], False):
+        out = run("fit", "t.csv", "--algorithm", "em", "--report", "r.html", *model)[1]
+        assert ("does not fit" in out) == ("does not fit" in Path("r.html").read_text()) == is_poor
+
+
+def test_the_script_and_the_workbook_follow_the_rule_and_the_rows_read_back(run, monkeypatch):
+    files = ["--script", "s.py", "--parameters", "p.xlsx", "--out", "r.csv"]
+    assert run("fit", ORCHARD, "-k", 3, "--outlier-top", 11, *files)[0] == 0
+    assert pd.read_excel("p.xlsx", "Pathways", engine="openpyxl")["outliers"].sum() == 11
+    monkeypatch.setattr("sys.argv", ["s.py", str(ORCHARD)])
+    runpy.run_path("s.py")
+    assert pd.read_csv("repeated_rows.csv")["outlier"].sum() == 11
+    again, original = (load_dataset(path, categories="all") for path in ("r.csv", ORCHARD))
+    assert (again.variables, again.categories) == (original.variables, original.categories)

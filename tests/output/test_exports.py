@@ -41,7 +41,11 @@ def test_rows_keep_their_order_and_columns(hostile):
         "weight",
         "distance2",
         "outlier",
+        "outlier_score",
+        "outlier_reason",
     ]
+    assert rows["outlier_score"].to_numpy() == pytest.approx(result.outlier_scores, nan_ok=True)
+    assert rows["outlier_reason"].notna().tolist() == result.outliers.tolist()
     assert rows["weight (input)"].equals(result.dataset.table["weight"])
     assert rows["id"][7] == "'=SUM(A7)<b>x</b>"
     assert rows["outlier"][0] and rows.iloc[1, 5:].isna().all()

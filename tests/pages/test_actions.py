@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from rdmm import RDMM
-from rdmm.analysis import fit_dataset
+from rdmm.analysis import OutlierRule, fit_dataset
 from rdmm.data import Dataset
 from rdmm.output import save_analysis
 from rdmm.ui.locations import SAMPLE_DATA
@@ -129,12 +129,49 @@ def test_compare_fits_the_counterpart_from_the_same_start(fitted, visit, finish_
 def test_the_outlier_rule_and_the_search_box(fitted, workspace, visit):
     result = fitted()
     app = press(visit("outliers"), "Select flagged")
-    by_tails = len(workspace.selection(result.dataset))
-    widget(app.button_group, "Flag a row that is far").set_value("core").run()
+    assert workspace.selection(result.dataset).tolist() == result.outliers.nonzero()[0].tolist()
+    widget(app.button_group, "Flag the rows").set_value("distance").run()
+    widget(app.selectbox, "Flag a row that is far").set_value("core").run()
     press(app, "Select flagged")
-    assert len(workspace.selection(result.dataset)) > by_tails == result.outliers.sum()
+    by_core = result.chances(OutlierRule("core")) < 0.01
+    assert len(workspace.selection(result.dataset)) == by_core.sum() > result.outliers.sum()
     widget(press(app, "Clear").text_input, "Find a row").set_value("s017").run()
     assert app.dataframe[0].value["row"].tolist() == ["S017"]
+
+
+def test_every_page_counts_the_outliers_by_the_chosen_rule(fitted, workspace, visit):
+    workspace.add_fit(cases.fit("gaussian"))
+    fitted()
+    app = visit("outliers")
+    widget(app.button_group, "Flag the rows").set_value("top").run()
+    widget(app.number_input, "How many rows").set_value(17).run()
+    assert "17 of 240 rows stand apart" in " ".join(text.value for text in app.markdown)
+    assert (app.dataframe[0].value["reason"] != "").sum() == 17
+    assert widget(visit("fit").metric, "Outliers").value == "17"
+    assert visit("compare").dataframe[0].value.loc["Rows flagged"].tolist() == ["17", "17"]
+    pathways = next(t.value for t in visit("pathways").dataframe if "outliers" in t.value)
+    assert pathways["outliers"].sum() == 17
+
+
+def test_the_line_moves_outlasts_a_refresh_and_goes_back(fitted, visit):
+    result = fitted()
+    slider = widget(visit("outliers").select_slider, "Move the line")
+    lower = slider.options[5]
+    slider.set_value(lower).run()
+    count = (result.outlier_scores > float(lower)).sum()
+    assert widget(visit("fit").metric, "Outliers").value == str(count) != str(result.outliers.sum())
+    app = visit("outliers")
+    assert widget(app.select_slider, "Move the line").value == lower
+    press(app, "Reset")
+    assert widget(visit("fit").metric, "Outliers").value == str(result.outliers.sum())
+
+
+@pytest.mark.parametrize("page", ["fit", "outliers"])
+def test_a_poor_fit_is_said_and_a_good_one_is_not(page, fitted, visit):
+    fitted("two layers")
+    assert not visit(page).warning
+    fitted("gaussian")
+    assert "does not fit these rows well" in visit(page).warning[0].value
 
 
 def test_a_saved_analysis_reopens(workspace, visit):

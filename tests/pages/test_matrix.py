@@ -96,5 +96,6 @@ def test_every_page_draws_a_fit_with_categories(name, workspace, visit):
         "How their answers differ" in said["pathways"]
         and "No say in the clusters" in said["pathways"]
     )
-    for page in ("latent", "outliers", "compare", "data"):
+    for page in ("latent", "compare", "data"):
         assert ("only categories" in said[page]) == (name == "only categories"), page
+    assert ("less probable answers" in said["outliers"]) == (name == "only categories")

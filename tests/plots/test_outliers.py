@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from rdmm import plots
-from rdmm.analysis import OutlierRule, explain_row, tail_table
+from rdmm.analysis import OutlierRule, ScoreRule, explain_row, tail_table
 from tests import cases
 from tests.plots.figures import dots, named
 
@@ -71,3 +71,18 @@ def test_tail_strips_mark_the_values_beyond_four_spreads():
     axis = plots.tail_strips(dataset, line).layout.xaxis
     labels = [float(text.replace(",", "")) for text in axis.ticktext]
     assert 2 * np.sinh(axis.tickvals) == pytest.approx(labels)
+
+
+@pytest.mark.parametrize(
+    "rule", [ScoreRule(), ScoreRule(top=30), ScoreRule(threshold=0.01), ScoreRule(threshold=1e6)]
+)
+def test_the_histogram_holds_every_row_on_its_side_of_the_line(rule):
+    result = cases.fit("gaps")
+    figure, flags = plots.score_histogram(result, rule), result.rows(rule)["outlier"]
+    ordinary, flagged = figure.data
+    assert (sum(ordinary.customdata), sum(flagged.customdata)) == (239 - flags.sum(), flags.sum())
+    line = figure.layout.shapes[0].x0
+    assert (ordinary.x[ordinary.customdata > 0] < line).all()
+    assert (flagged.x[flagged.customdata > 0] > line).all()
+    if rule == ScoreRule():
+        assert np.exp(line) == pytest.approx(result.model.outlier_threshold_)

@@ -6,6 +6,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
+from rdmm.analysis.rules import DEFAULT_RULE
 from rdmm.model.parameters import Parameters
 from rdmm.output import open_analysis, row_table
 
@@ -13,7 +14,7 @@ _RESULTS = "log_likelihood n_parameters n_iter converged stopped degenerate note
 _ROWS_SCORED = 8
 
 
-def contents(path, table):
+def contents(path, table, rule=DEFAULT_RULE):
     """``table`` is a file for the fit to score, if it was saved without its data."""
     saved = open_analysis(path)
     model = saved.model
@@ -29,7 +30,7 @@ def contents(path, table):
         "data": saved.dataset and [saved.dataset.name, saved.dataset.notes, saved.dataset.n_rows],
         "column sums": np.nansum(result.dataset.values, axis=0),
         "cluster sizes": result.cluster_sizes,
-        "rows": row_table(result, rows=range(_ROWS_SCORED)),
+        "rows": row_table(result, rule, range(_ROWS_SCORED)),
     }
     return json.loads(json.dumps(found, default=_plain))
 

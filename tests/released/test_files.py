@@ -1,5 +1,6 @@
 """Every kind of file that a release saved opens whole. That release wrote the files here."""
 
+import io
 import json
 import runpy
 import shutil
@@ -10,10 +11,11 @@ import pandas as pd
 import pytest
 
 import rdmm
-from rdmm.analysis import adjusted_rand_index
+from rdmm.analysis import OutlierRule, ScoreRule, adjusted_rand_index
 from rdmm.archive import VERSION
 from rdmm.data import load_dataset
 from rdmm.estimator.base import DeepMixture
+from rdmm.output import open_analysis, save_analysis
 from rdmm.studies import StudyResults
 from tests.released import record
 from tests.released.contents import contents
@@ -47,8 +49,20 @@ def assert_holds(found, expected, place=""):
 @pytest.mark.parametrize("path", FITS, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_a_saved_fit_opens_whole_and_scores_as_it_did(path):
     expected = json.loads(path.with_name("contents.json").read_text())[path.name]
-    assert_holds(contents(path, record.scored_by(path)), expected)
+    # Before there was a score, rows were flagged by their distance.
+    rule = ScoreRule() if "outlier_score" in expected["rows"] else OutlierRule()
+    assert_holds(contents(path, record.scored_by(path), rule), expected)
     assert rdmm.load(path).log_likelihood_ == expected["log_likelihood"]
+
+
+@pytest.mark.parametrize("path", FITS, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_a_saved_fit_of_any_age_scores_outliers_and_saves_again(path):
+    saved = open_analysis(path)
+    result = saved.score_file(record.scored_by(path)) if saved.dataset is None else saved.result()
+    assert 0.5 < np.median(result.outlier_scores) < 2 and result.outliers.mean() < 0.15
+    content = io.BytesIO()
+    save_analysis(content, result)
+    assert np.array_equal(open_analysis(content).result().outlier_scores, result.outlier_scores)
 
 
 @pytest.mark.parametrize("kind", ["search", "bootstrap", "study"])

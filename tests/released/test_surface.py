@@ -60,7 +60,12 @@ def test_names_and_parameters(released):
 
 
 def test_commands_flags_defaults_and_choices(released):
-    assert missing(surface.flags(), released["flags"]) == {}
+    now = surface.flags()
+    # With neither, the score decides. Either alone still gives the other this default, which
+    # tests/cli/test_commands.py checks.
+    for command in ("fit", "predict"):
+        now[command] += ["--outlier-rule=tails", "--outlier-level=0.01"]
+    assert missing(now, released["flags"]) == {}
 
 
 def test_json_keys_and_columns_are_there_and_in_their_order(released, tmp_path):

@@ -10,7 +10,6 @@ from rdmm.analysis.factor_scale import FactorScale
 from rdmm.analysis.result import FitResult, once_per_result, read_only, score_views
 from rdmm.model.inference import impute
 from rdmm.model.moments import pathway_variances
-from rdmm.model.outliers.populations import outlying_clusters
 from rdmm.model.parameters import Array, Parameters
 
 NO_GROUP = -1
@@ -43,9 +42,6 @@ def far_groups(result: FitResult) -> Array:
     far, ordinary = np.flatnonzero(scores > line), np.flatnonzero(scores <= line)
     if len(far) >= _LEAST_GROUP and len(ordinary):
         groups[far] = _gather(_whitened(result, far), _whitened(result, _some(ordinary)))
-    for cluster in outlying_clusters(result.parameters):
-        if len(own := far[result.clusters[far] == cluster]) >= _LEAST_GROUP:
-            groups[own] = groups.max() + 1
     return read_only(groups)
 
 

@@ -17,13 +17,15 @@ from rdmm.data.transforms import NO_TRANSFORM
 from rdmm.data.wording import named, quoted
 from rdmm.model.parameters import Array
 
-# Every real table departs a little from its model. Each limit grows by 1 / √n, for chance.
-_MOST_DEPARTURE, _MOST_SKEW = 0.08, 0.4
+# Every real table departs a little from its model. Each limit grows with 1 / √n, for chance.
+_MOST_DEPARTURE, _MOST_FAR, _MOST_SKEW = 0.08, 0.04, 0.4
 # Fewer rows can show nothing, and more would only take longer.
 _LEAST_ROWS, _MOST_ROWS = 20, 5000
 # A transform cannot mend a column with so few values.
 _FEW_VALUES = 5
 _FAR_CHANCE, _FAR_ROWS_EXAMINED = 0.01, 100
+# This share of rows, this many times as far out as the line, is enough to bend the fitted tails.
+_WILD_SHARE, _WILD = 0.005, 2.0
 _REMEDIES_GIVEN, _COLUMNS_NAMED = 2, 3
 
 
@@ -43,6 +45,8 @@ def describe_misfit(result: FitResult) -> str | None:
     test = stats.ks_1samp(chances, lambda chance: chance, method="asymp")
     if test.statistic > _MOST_DEPARTURE + by_chance:
         evidence = _describe_departure(chances, test.statistic_location)
+    elif np.mean(chances < _FAR_CHANCE) > _MOST_FAR + by_chance / 4:
+        evidence = _describe_departure(chances, _FAR_CHANCE)
     elif 2 * len(skewed) >= len(skews):
         evidence = "It expects far rows on both sides of a cluster, and they lie mostly on one."
     else:
@@ -54,12 +58,13 @@ def describe_misfit(result: FitResult) -> str | None:
 
 def _describe_departure(chances: Array, at: float) -> str:
     """At the distance where the shares of rows, expected and found, differ most."""
-    expected, found, place = at, float(np.mean(chances <= at)), "far from their cluster"
+    expected, found, how = at, float(np.mean(chances <= at)), "far"
     if expected + found > 1:
-        expected, found, place = 1 - expected, 1 - found, "close to their cluster's centre"
+        expected, found, how = 1 - expected, 1 - found, "close"
+    place = "far from their cluster" if how == "far" else "close to their cluster's centre"
     # A chance that has underflowed is still above zero.
-    shares = format_share(max(expected, _FAR_CHANCE / 10)), format_share(found)
-    return f"Where it expects {shares[0]} of them, {place}, there are {shares[1]}."
+    share = format_share(max(expected, _FAR_CHANCE / 10))
+    return f"It expects {share} of them to lie {place}, but {format_share(found)} lie that {how}."
 
 
 def _remedies(result: FitResult, rows: Array, skewed: list[int], n_values: Array) -> Iterator[str]:
@@ -89,7 +94,7 @@ def _remedies(result: FitResult, rows: Array, skewed: list[int], n_values: Array
             yield f"Most far rows are far in {name}: check that column, or leave it out."
     if len(coarse := np.flatnonzero(n_values <= _FEW_VALUES)):
         yield f"With so few different values, {names(coarse)} should be a category or left out."
-    if has_excess and model._surveyed().line.basis == "second group":
+    if np.mean(result.outlier_scores[rows] > _WILD * model.outlier_threshold_) > _WILD_SHARE:
         yield "Look at the flagged rows: correct or remove those that are wrong, and fit again."
     yield "Try more clusters."
 

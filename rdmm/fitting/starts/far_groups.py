@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -9,11 +10,13 @@ import numpy as np
 
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.starts.race import Entrant, race_first_layer, run_on
-from rdmm.model.outliers.populations import outlying_clusters, small_share
+from rdmm.model.outliers.populations import outlying_clusters, populations
 from rdmm.model.parameters import Array
 
 # Once one far group is left out, another may take its place.
 _MOST_ROUNDS = 3
+# A cluster with less than this part of an equal share may be on its way to a far group.
+_UNEVEN = 0.5
 
 
 def without_far_groups(
@@ -28,8 +31,7 @@ def without_far_groups(
     rest, winner, dims = first
     for _ in range(_MOST_ROUNDS):
         weights = winner.run.parameters.layers[0].weights
-        if not winner.run.converged and weights.min() < small_share(len(weights)):
-            # It may still be closing in on a far group.
+        if not winner.run.converged and weights.min() < _UNEVEN / len(weights):
             winner = run_on(rest, winner)
         outlying = outlying_clusters(winner.run.parameters)
         if problem.monitor.stopped or not len(outlying):
@@ -56,10 +58,16 @@ def describe_left_out(problem: Problem, rest: Problem) -> tuple[str, ...]:
 
 
 def _beats_fewer(rest: Problem, winner: Entrant, labels: Array) -> bool:
-    """Whether BIC prefers the winner to the fewer clusters that these rows were given before."""
+    """Whether the winner beats the fewer clusters that these rows were given before.
+
+    One cluster's factors can span two groups, which leaves BIC little to tell them by. So AIC is
+    enough for clusters that lie apart.
+    """
     if winner.is_degenerate or rest.monitor.stopped:
         return False
     before, labels = np.unique(labels, return_inverse=True)
     fewer = rest.narrowed(settings=replace(rest.settings, n_components=(len(before),)))
     rival = race_first_layer(fewer, [labels], winner.run.parameters.architecture.latent_dims[0])
-    return winner.bic(rest) < rival.bic(rest)
+    lie_apart = populations(winner.run.parameters)[0].max() >= len(before)
+    price = 2.0 if lie_apart else math.log(len(rest.sample))
+    return winner.criterion(price) < rival.criterion(price)

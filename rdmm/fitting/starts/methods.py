@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -87,13 +88,16 @@ def _wide_first_layer(problem: Problem) -> tuple[Entrant, tuple[int, ...]] | Non
 
 def _deepen(problem: Problem, winner: Entrant) -> Entrant:
     """Add layers of two components for as long as each lowers BIC."""
+    price = math.log(len(problem.sample))
     while not problem.monitor.stopped:
         shape = winner.run.parameters.architecture
         n_factors = shape.latent_dims[-1] // 2
         if n_factors < 1 or winner.run.counts.min() < _ROOM_TO_SPLIT * (shape.latent_dims[0] + 2):
             break
         deeper = race_next_layer(problem, winner.run.parameters, 2, n_factors)
-        if deeper.soundness < winner.soundness or deeper.bic(problem) >= winner.bic(problem):
+        if deeper.soundness < winner.soundness or deeper.criterion(price) >= winner.criterion(
+            price
+        ):
             break
         winner = deeper
     return winner

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -50,10 +49,11 @@ class Entrant:
     def is_degenerate(self) -> bool:
         return not self.soundness[0]
 
-    def bic(self, problem: Problem) -> float:
-        """On the sample. The categories have paid their price in the likelihood already."""
-        size = count_parameters(self.run.parameters.architecture, problem.n_features)
-        return size * math.log(len(problem.sample)) - 2 * self.run.log_likelihood
+    def criterion(self, price: float) -> float:
+        """The deviance, plus this for each parameter. The categories have paid theirs already."""
+        parameters = self.run.parameters
+        size = count_parameters(parameters.architecture, parameters.n_features)
+        return size * price - 2 * self.run.log_likelihood
 
 
 def race_first_layer(problem: Problem, candidates: Sequence[Array], n_factors: int) -> Entrant:

@@ -21,7 +21,7 @@ Basis: TypeAlias = Literal["tail", "heaviest tail", "long tail", "second group",
 
 TAIL_CHANCE = 0.01
 # Tails heavier than this are put down to outliers. A clean t with ν = 4 has 2% beyond its line.
-HEAVIEST_NU = 5.0
+_HEAVIEST_NU = 5.0
 # A tail with more of the rows beyond its line, and no gap, is the table's shape and not its errors.
 MOST_IN_TAIL = 0.1
 # The likelihood is taken over this many quantiles of the scores.
@@ -29,7 +29,7 @@ _QUANTILES = 400
 _LOG_NU_BOUNDS = (0.0, 7.0)
 # The second group is a minority, and at least 1.65 times as far out.
 _SHARE_BOUNDS, _LEAST_LOG_RATIO = (0.005, 0.45), 1.0
-_START_SHARES, _START_LOG_NU = (0.05, 0.25), 2.3
+_START_SHARES, _START_LOG_NU = (0.01, 0.05, 0.25), 2.3
 _TOLERANCE = 1e-6
 # On fewer rows than this, BIC's price is too low to keep chance groups out.
 _FEW_ROWS = 200
@@ -49,29 +49,19 @@ class Line:
 
 
 def draw_line(scores: Array, own_scores: Array, n_features: int) -> Line:
-    """The nearer of the tail's line and the second group's.
+    """The nearer of the second group's line, if there is such a group, and the tail's.
 
     ``own_scores`` are the same rows' under the fitted model alone. They follow an F more closely,
     so they decide whether there is a second group.
     """
     logs = _log_squares(scores, n_features)
-    nu = math.exp(_fit_one_group(logs, n_features).x[1])
-    reach = _log_reach(TAIL_CHANCE, n_features, max(nu, HEAVIEST_NU))
-    line = Line(
-        math.exp((np.median(logs) + reach) / 2), "tail" if nu > HEAVIEST_NU else "heaviest tail"
-    )
-    if (top := float(np.quantile(scores, 1 - MOST_IN_TAIL))) > line.threshold:
-        line = Line(top, "long tail")
-    if _has_second_group(own_scores, n_features):
-        boundary = math.exp(_boundary(_fit_two_groups(logs, n_features).x, n_features) / 2)
-        n_beyond = np.count_nonzero(scores > boundary)
-        if (
-            np.count_nonzero(scores > line.threshold) * _SAME_ROWS
-            < n_beyond
-            < _MOST_APART * len(scores)
-        ):
-            return Line(boundary, "second group")
-    return line
+    if not _has_second_group(own_scores, n_features):
+        return _tail_line(scores, n_features, math.exp(_fit_one_group(logs, n_features).x[1]), 0.0)
+    two = _fit_two_groups(logs, n_features)
+    tail = _tail_line(scores, n_features, math.exp(two.x[1]), two.x[2])
+    boundary = math.exp(_boundary(two.x, n_features) / 2)
+    in_tail, in_group = (np.mean(scores > at) for at in (tail.threshold, boundary))
+    return Line(boundary, "second group") if _SAME_ROWS * in_tail < in_group < _MOST_APART else tail
 
 
 def _has_second_group(scores: Array, n_features: int) -> bool:
@@ -81,11 +71,20 @@ def _has_second_group(scores: Array, n_features: int) -> bool:
     return bool(n_rows * gain > math.log(max(n_rows, _FEW_ROWS)))
 
 
+def _tail_line(scores: Array, n_features: int, nu: float, share_apart: float) -> Line:
+    """Where the tail of the rows outside any second group falls to `TAIL_CHANCE`."""
+    middle, top = np.quantile(scores, [(1 - share_apart) / 2, 1 - MOST_IN_TAIL]).tolist()
+    far = middle * math.exp(_log_reach(TAIL_CHANCE, n_features, max(nu, _HEAVIEST_NU)) / 2)
+    if top > far:
+        return Line(top, "long tail")
+    return Line(far, "tail" if nu > _HEAVIEST_NU else "heaviest tail")
+
+
 def _log_squares(scores: Array, n_features: int) -> Array:
     count = min(len(scores), _QUANTILES)
     logs = 2 * np.quantile(np.log(scores), (np.arange(count) + 0.5) / count)
     # Rows at the very centre say nothing of the tail, and must not decide it.
-    least = np.median(logs) + _log_reach(1 - TAIL_CHANCE, n_features, HEAVIEST_NU)
+    least = np.median(logs) + _log_reach(1 - TAIL_CHANCE, n_features, _HEAVIEST_NU)
     return np.asarray(np.maximum(logs, least))
 
 

@@ -18,7 +18,7 @@ APART = 2.0
 _SMALL = 0.15
 # A small cluster can stretch back to the others through a stray row or two. It is still apart if
 # its centre lies this many times as far from them as their own rows do, and at least this far.
-_FAR_LENGTHS, _LEAST_FAR = 4.0, 8.0
+_FAR_LENGTHS, _LEAST_FAR = 1.75, 6.0
 
 
 def populations(parameters: Parameters, gap: float = APART) -> tuple[Array, Array]:

@@ -78,7 +78,10 @@ def test_the_summary_gives_the_value_what_was_expected_and_the_weight(corrupted)
     )
     assert "Without that value it would be an ordinary member" in wrong.summary
     assert f"gave it {corrupted.weights[11]:.0%} of a typical" in wrong.summary
-    assert ordinary.summary.startswith(f"This row is not flagged: {corrupted.chances()[12]:.0%} of")
+    score, line = corrupted.outlier_scores[12], corrupted.model.outlier_threshold_
+    assert f"not flagged: it scores {score:.3g}, and the line is at {line:.3g}." in ordinary.summary
+    by_distance = analysis.explain_row(corrupted, 12, analysis.OutlierRule()).summary
+    assert by_distance.startswith(f"This row is not flagged: {corrupted.chances()[12]:.0%} of")
 
 
 def test_typical_shares_are_the_mean_split_of_the_pathways_own_rows():

@@ -12,7 +12,7 @@ def test_the_rule_flags_its_level_of_the_models_own_rows():
     fitted = cases.fit("one layer")
     frame = pd.DataFrame(fitted.model.sample(20_000)[0], columns=list(fitted.dataset.variables))
     result = FitResult.from_model(Dataset.from_frame(frame), fitted.model)
-    assert result.outliers.mean() == pytest.approx(0.01, abs=0.003)
+    assert result.rows(OutlierRule())["outlier"].mean() == pytest.approx(0.01, abs=0.003)
 
 
 def test_chances_are_f_or_chi_squared_in_the_values_that_a_row_has():

@@ -23,7 +23,7 @@ def draw_verdict(workspace: Workspace, result: FitResult) -> Rule:
     """Say how many rows are flagged and why, and return the rule that the visitor has chosen."""
     draw_misfit(result)
     with st.container(border=True):
-        verdict = st.container(horizontal=True, vertical_alignment="center")
+        verdict, action = st.columns([5, 1], vertical_alignment="center")
         histogram, controls = st.columns([3, 2], gap="medium", vertical_alignment="center")
     with controls:
         rule = ask_for_rule(result)
@@ -36,13 +36,11 @@ def draw_verdict(workspace: Workspace, result: FitResult) -> Rule:
     outliers = flagged(result, rule)
     counts = [f"{reason} ({count:,})" for reason, count in reason_counts(result, rule).items()]
     reasons = f"  \n:gray[Reasons: {', '.join(counts)}.]" if counts else ""
-    verdict.markdown(
-        f"**{describe_count(result, rule)}.** {describe_line(result, rule)}{reasons}",
-        width="stretch",
-    )
-    verdict.button(
+    verdict.markdown(f"**{describe_count(result, rule)}.** {describe_line(result, rule)}{reasons}")
+    action.button(
         "Select flagged",
         icon=":material/select_all:",
+        width="stretch",
         disabled=not outliers.any(),
         on_click=workspace.select,
         args=(result.dataset, outliers.nonzero()[0]),
@@ -80,7 +78,7 @@ def draw_table(result: FitResult, table: pd.DataFrame, selected: Array) -> int:
                 "cluster": st.column_config.NumberColumn("Cluster", width=60),
                 "weight": st.column_config.NumberColumn("Weight", format="%.2g", width=62),
                 "outlier_score": st.column_config.NumberColumn("Score", format="%.2f", width=58),
-                "reason": st.column_config.TextColumn("Flagged for", width=130),
+                "reason": st.column_config.TextColumn("Flagged for", width=122),
                 "variable": "Furthest out in" if measured else "Rarest answer in",
                 "selected": st.column_config.CheckboxColumn("Selected", width=68),
             },

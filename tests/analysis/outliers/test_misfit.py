@@ -1,0 +1,72 @@
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from benchmarks import outliers as designs
+from rdmm import DGMM, RDMM
+from rdmm.analysis import fit_dataset, fit_summary
+from rdmm.data import Dataset
+from tests.models import blobs
+
+pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
+
+
+def fit(values, model=None, **roles):
+    frame = pd.DataFrame(values).add_prefix("v")
+    model = (model or RDMM(2)).set_params(algorithm="em", tol=1e-4, random_state=0)
+    return fit_dataset(Dataset.from_frame(frame, **roles), model)
+
+
+def misfit(*arguments, **roles):
+    return fit_summary(fit(*arguments, **roles))["misfit"]
+
+
+@pytest.mark.parametrize(("n", "nu"), [(40, 4), (150, 1e6), (3000, 3), (6000, 1e6)])
+def test_rows_of_the_model_itself_raise_no_warning(n, nu):
+    assert misfit(blobs(n, k=2, nu=nu)[0]) is None
+
+
+def test_the_evidence_is_the_largest_gap_between_the_shares_expected_and_found():
+    result = fit(blobs(1000, k=2, nu=3)[0], DGMM((2,), (1,)))
+    text = fit_summary(result)["misfit"]
+    expected, found = (int(share) / 100 for share in re.findall(r"(\d+)%", text))
+    gap = stats.kstest(result.distances, stats.chi2(6).cdf).statistic
+    assert found - expected == pytest.approx(gap, abs=0.01)
+    assert "close to their cluster's centre" in text and "Fit the robust model" in text
+
+
+def test_skew_calls_for_a_logarithm_and_the_logarithm_ends_the_warning():
+    values = np.random.default_rng(0).normal(size=(600, 5))
+    values[:300] += 3
+    assert 'Try the transform "log", for the long upper tail of “v' in misfit(np.exp(values))
+    assert misfit(np.exp(values), transform="log") is None
+
+
+def test_too_few_clusters_call_for_more():
+    values = np.random.default_rng(0).normal(size=(600, 2))
+    values += 12 * np.array([[0, 0], [0, 1], [1, 0], [1, 1]])[np.arange(600) % 4]
+    assert misfit(values, RDMM(1)).endswith("that close. Try more clusters.")
+    assert misfit(values, RDMM(4)) is None
+
+
+def test_codes_are_named_as_columns_to_leave_out():
+    values = np.random.default_rng(0).integers(2, size=(600, 8)).astype(float)
+    values[:, 0] = np.random.default_rng(1).normal(size=600)
+    assert "“v1”, “v2”, “v3” and 4 more should be a category or left out" in misfit(values)
+
+
+def test_one_wild_column_is_named():
+    values = blobs(1000, k=2, nu=1e6)[0]
+    values[::7, 3] += np.random.default_rng(0).normal(0, 300, 143)
+    assert "Most far rows are far in “v3”" in misfit(values, RDMM((2,), (1,), nu=6))
+
+
+def test_wild_rows_that_bend_the_tails_are_blamed():
+    assert "Look at the flagged rows" in misfit(designs.grossly_wrong(0)[0])
+
+
+def test_a_nu_that_was_held_is_blamed():
+    assert "too few rows to fit tails this heavy" in misfit(designs.clean_and_wide(0)[0])
