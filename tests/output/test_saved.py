@@ -79,6 +79,10 @@ def edited(change):
     return content
 
 
+def with_yardstick(**parts):
+    return edited(lambda manifest: manifest["sections"]["model"]["yardstick"].update(parts))
+
+
 @pytest.mark.parametrize(
     ("make", "message"),
     [
@@ -87,6 +91,10 @@ def edited(change):
         (lambda: edited(lambda manifest: manifest.update(version=VERSION + 1)), "Upgrade"),
         (lambda: edited(lambda manifest: manifest["sections"]["model"].pop("start")), "damaged"),
         (lambda: edited(lambda manifest: manifest["sections"]["data"].pop("table")), "damaged"),
+        (lambda: with_yardstick(whole=None), "damaged"),
+        (lambda: with_yardstick(typical=None), "damaged"),
+        (lambda: with_yardstick(line={"threshold": 0, "basis": "tail"}), "damaged"),
+        (lambda: with_yardstick(line={"threshold": 2, "basis": "whim"}), "damaged"),
     ],
 )
 def test_a_bad_file_gets_a_clear_message(make, message):

@@ -6,7 +6,7 @@ import re
 import pandas as pd
 import pytest
 
-from rdmm import RDMM
+from rdmm import DGMM, RDMM
 from rdmm.analysis import OutlierRule, fit_dataset
 from rdmm.data import Dataset
 from rdmm.output import save_analysis
@@ -167,10 +167,12 @@ def test_the_line_moves_outlasts_a_refresh_and_goes_back(fitted, visit):
 
 
 @pytest.mark.parametrize("page", ["fit", "outliers"])
-def test_a_poor_fit_is_said_and_a_good_one_is_not(page, fitted, visit):
+def test_a_poor_fit_is_said_and_a_good_one_is_not(page, fitted, workspace, visit):
     fitted("two layers")
     assert not visit(page).warning
-    fitted("gaussian")
+    heavy = Dataset.from_frame(pd.DataFrame(blobs(1000, k=2, nu=3)[0]))
+    workspace.set_dataset(heavy)
+    workspace.add_fit(fit_dataset(heavy, DGMM((2,), (1,), algorithm="em", random_state=0)))
     assert "does not fit these rows well" in visit(page).warning[0].value
 
 

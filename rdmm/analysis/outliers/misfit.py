@@ -10,7 +10,7 @@ import numpy as np
 from scipy import stats
 
 from rdmm.analysis.limits import is_nu_held
-from rdmm.analysis.outliers.standing import furthest_variables
+from rdmm.analysis.outliers.ranking import outlier_table
 from rdmm.analysis.result import FitResult, once_per_result
 from rdmm.analysis.wording import format_share
 from rdmm.data.transforms import NO_TRANSFORM
@@ -70,13 +70,13 @@ def _describe_departure(chances: Array, at: float) -> str:
 def _remedies(result: FitResult, rows: Array, skewed: list[int], n_values: Array) -> Iterator[str]:
     """What might help, the likeliest first."""
     dataset, model = result.dataset, result.model
-    far = rows[result.chances()[rows] < _FAR_CHANCE]
-    has_excess = len(far) > 3 * _FAR_CHANCE * len(rows)
+    improbable, excess = result.chances()[rows] < _FAR_CHANCE, 3 * _FAR_CHANCE * len(rows)
+    far = rows[improbable | result.outliers[rows]]
 
     def names(columns: list[int] | Array) -> str:
         return named([dataset.variables[column] for column in columns], _COLUMNS_NAMED)
 
-    if has_excess and model.nu_bounds_ is None:
+    if improbable.sum() > excess and model.nu_bounds_ is None:
         yield "Fit the robust model (RDMM), and let it estimate how heavy the tails are."
     if is_nu_held(model):
         yield (
@@ -87,11 +87,11 @@ def _remedies(result: FitResult, rows: Array, skewed: list[int], n_values: Array
         lowest = np.nanmin(dataset.values)
         how = f'the transform "{"log" if lowest > 0 else "log1p"}"' if lowest >= 0 else "logarithms"
         yield f"Try {how}, for the long upper tail of {names(skewed)}."
-    if has_excess and dataset.n_features > 2:
-        blamed = np.bincount(furthest_variables(result, far[:_FAR_ROWS_EXAMINED])[0])
-        if 3 * blamed.max() > 2 * blamed.sum():
-            name = quoted(dataset.variables[blamed.argmax()])
-            yield f"Most far rows are far in {name}: check that column, or leave it out."
+    if len(far) > excess and dataset.n_features > 2:
+        blamed = outlier_table(result, limit=_FAR_ROWS_EXAMINED, among=far)["variable"]
+        column = blamed.mode()[0]
+        if np.mean(blamed == column) > 2 / 3:
+            yield f"Most far rows are far in {quoted(column)}: check that column, or leave it out."
     if len(coarse := np.flatnonzero(n_values <= _FEW_VALUES)):
         yield f"With so few different values, {names(coarse)} should be a category or left out."
     if np.mean(result.outlier_scores[rows] > _WILD * model.outlier_threshold_) > _WILD_SHARE:

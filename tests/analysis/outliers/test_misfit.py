@@ -58,10 +58,12 @@ def test_codes_are_named_as_columns_to_leave_out():
     assert "“v1”, “v2”, “v3” and 4 more should be a category or left out" in misfit(values)
 
 
-def test_one_wild_column_is_named():
+@pytest.mark.parametrize("step", [7, 15, 30])
+def test_one_wild_column_is_named(step):
     values = blobs(1000, k=2, nu=1e6)[0]
-    values[::7, 3] += np.random.default_rng(0).normal(0, 300, 143)
-    assert "Most far rows are far in “v3”" in misfit(values, RDMM((2,), (1,), nu=6))
+    wild = values[::step, 3]
+    wild += np.random.default_rng(0).normal(0, 300, len(wild))
+    assert "Most far rows are far in “v3”" in misfit(values)
 
 
 def test_wild_rows_that_bend_the_tails_are_blamed():
