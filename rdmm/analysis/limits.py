@@ -35,7 +35,7 @@ class NuLimit:
 
 _HEAVIEST = NuLimit(
     "tails this heavy may hide skew or more groups",
-    "Tails this heavy often stand in for something else, and they explain real outliers away. "
+    "Tails this heavy often stand in for something else. "
     "Try a logarithm for skewed columns, or more clusters.",
 )
 _HELD = NuLimit(

@@ -59,6 +59,7 @@ def test_the_analyst(visitor, tmp_path):
     visitor.go("Outliers")
     table, named = visitor.main.locator(".st-key-outliers-table canvas").first, {}
     explanation = visitor.main.locator(".st-key-outliers-explanation p").first
+    table.scroll_into_view_if_needed()
     for line in range(5):
         box = table.bounding_box()
         visitor.page.mouse.click(box["x"] + 90, box["y"] + ROW_HEIGHT * (line + 1.5))
@@ -89,7 +90,7 @@ def test_the_analyst(visitor, tmp_path):
         visitor.press("Report")
     download.value.save_as(tmp_path / "report.html")
     visitor.page.goto((tmp_path / "report.html").as_uri())
-    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(5)
+    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(6)
 
 
 def test_the_statistician(visitor):
@@ -178,6 +179,29 @@ def test_a_cold_server_serves_a_pages_own_address(browser):
     with harness.serve() as server:
         visitor = harness.Visitor(browser, server.url).open("outliers").sees("No data yet")
         visitor.press("Go to Data").sees("Is my table read correctly?").leave()
+
+
+def test_the_auditor_moves_the_line(visitor):
+    def count():
+        return int(verdict.inner_text().split()[0])
+
+    visitor.open().press("Show me what robustness changes").sees("change cluster").go("Outliers")
+    verdict = visitor.main.get_by_text(re.compile(r"^\d+ of 1,000 rows stand apart"))
+    found = count()
+    assert 250 < found < 350
+    box = visitor.main.get_by_role("slider").bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    visitor.page.mouse.move(x, y)
+    visitor.page.mouse.down()
+    visitor.page.mouse.move(x + 70, y, steps=5)
+    visitor.page.mouse.up()
+    visitor.sees("where you put it").settle()
+    moved = count()
+    assert 0 < moved < found / 2
+    figure = visitor.go("Fit").main.get_by_test_id("stMetric").filter(has_text="Outliers")
+    expect(figure.get_by_test_id("stMetricValue")).to_have_text(str(moved))
+    visitor.go("Outliers").press("Reset").sees(f"{found} of 1,000 rows")
+    visitor.press("Top N").sees("10 of 1,000 rows")
 
 
 def test_the_pollster(visitor):

@@ -51,8 +51,8 @@ def describe_left_out(problem: Problem, rest: Problem) -> tuple[str, ...]:
     count = round((len(problem.sample) - len(rest.sample)) * problem.rows_per_sample_row)
     note = (
         f"About {count:,} row(s) lie far from the rest and would have taken a cluster, so the "
-        "clusters were started without them. They stay in the fit, as outliers. If they are a "
-        "real group, ask for more clusters."
+        "clusters were started without them. They rejoin the fit as outliers, which lowers its "
+        "trace. If they are a real group, ask for more clusters."
     )
     return (note,) if count else ()
 
