@@ -65,6 +65,12 @@ def test_a_distant_cluster_is_no_outlier_for_being_loose_or_the_smaller(share, s
     assert found[:count].mean() < 0.04 and found[-1]
 
 
+def test_a_distant_minority_that_is_only_scatter_is_flagged():
+    values = np.random.default_rng(0).normal(size=(1000, 10))
+    values[:200] = 10 * values[:200] + 100
+    assert f1_score(np.arange(1000) < 200, flags(fitted(values), values)) > 0.97
+
+
 def test_wide_tables_flag_few_of_their_clean_rows_and_still_a_wild_one():
     shares = []
     for seed in range(3):

@@ -79,6 +79,16 @@ def edited(change):
     return content
 
 
+def test_an_analysis_from_before_the_score_gets_the_line_of_its_own_rows():
+    def age(manifest):
+        manifest["version"] = 2
+        del manifest["sections"]["model"]["yardstick"]
+
+    before, after = cases.fit("one layer"), open_analysis(edited(age)).result()
+    assert after.outlier_scores == pytest.approx(before.outlier_scores)
+    assert after.model.outlier_threshold_ == pytest.approx(before.model.outlier_threshold_)
+
+
 def with_yardstick(**parts):
     return edited(lambda manifest: manifest["sections"]["model"]["yardstick"].update(parts))
 
