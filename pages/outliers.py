@@ -15,7 +15,7 @@ selected, tails = draw_selection_bar(result), result.parameters.tails
 
 rule = draw_verdict(workspace, result)
 
-left, right = st.columns([6, 5], gap="medium")
+left, right = st.columns([4, 3], gap="medium")
 with left:
     with st.container(horizontal=True, vertical_alignment="center"):
         search = st.text_input(
