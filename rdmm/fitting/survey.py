@@ -47,12 +47,13 @@ def survey(parameters: Parameters, data: Array, scaling: Scaling, min_noise: flo
     n_rows = len(rows)
     if n_rows > _SURVEYED_ROWS:
         rows = np.sort(np.random.default_rng(0).choice(rows, _SURVEYED_ROWS, replace=False))
-    cells = np.asarray(data[rows], dtype=float)
+    # A wide table is surveyed whole, so each copy of its rows would add to a fit's peak memory.
+    cells = np.asarray(data if len(rows) == len(data) else data[rows], dtype=float)
     posterior, measurements = infer(parameters, cells), cells[:, :n_features]
     optimism = _optimism(parameters, n_rows)
 
     outlying = np.isin(posterior.clusters, outlying_clusters(parameters))
-    bulk = measurements if outlying.all() else measurements[~outlying]
+    bulk = measurements[~outlying] if 0 < outlying.mean() < 1 else measurements
     whole = _one_cluster(parameters, bulk, scaling, min_noise)
     found = both_remotenesses(parameters, whole, measurements, posterior)
     typical = _typical(parameters, found, posterior.pathways, APART * optimism)
@@ -128,15 +129,18 @@ def _one_cluster(
         assert ties is not None
         return (ties.variances_of(rows) / scaling.scale**2)[:, scaling.order]
 
-    scaled = scaling.transform(measurements)
-    sizes = np.nanmean(np.square(scaled), axis=1)
+    sizes = np.nanmean(np.square(scaling.transform(measurements)), axis=1)
     central = sizes <= np.quantile(sizes, 1 - _TRIMMED_SHARE, method="higher")
-    measurements, filled = measurements[central], np.nan_to_num(scaled[central])
+    measurements = measurements[central]
 
     floors = np.maximum(scaling.rounding[scaling.order], min_noise)
     rough = floors if ties is None else np.maximum(floors, tie_variances(measurements).mean(axis=0))
-    layer = layer_from_labels(filled, np.zeros(len(filled), dtype=int), 1, n_factors, rough)
-    nu = np.clip([safe_nu(len(filled), n_factors, filled.shape[1])], _NU, DEFAULT_NU_BOUNDS[1])
+    n_rows, n_features = measurements.shape
+    labels = np.zeros(n_rows, dtype=int)
+    layer = layer_from_labels(
+        np.nan_to_num(scaling.transform(measurements)), labels, 1, n_factors, rough
+    )
+    nu = np.clip([safe_nu(n_rows, n_factors, n_features)], _NU, DEFAULT_NU_BOUNDS[1])
     start = Parameters((layer,), nu)
     variances = None if ties is None else tie_variances
     blocks = list(iter_blocks(measurements, start.architecture, scaling.transform, variances))
