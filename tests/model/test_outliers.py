@@ -1,4 +1,5 @@
 import itertools
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -57,6 +58,18 @@ def test_the_chance_of_a_set_of_answers_is_that_of_all_less_probable_sets():
     gappy = np.array([[np.nan, 1, np.nan], [0, np.nan, np.nan], [np.nan] * 3])
     rare, usual, blank = np.exp(answers_log_chance(categories, gappy, np.zeros(3, dtype=int)))
     assert rare < 0.002 and usual > 0.3 and np.isnan(blank)
+
+
+def test_a_long_table_of_answers_is_scored_alike_and_without_copies():
+    categories = Categories(np.full(20, 2), np.tile([[0.7, 0.3]], 20), np.ones(20, dtype=bool))
+    codes, clusters = np.tile(np.tri(20), (5001, 1)), np.zeros(100_020, dtype=int)
+    tracemalloc.start()
+    logs = answers_log_chance(categories, codes, clusters)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    few = answers_log_chance(categories, codes[:20], clusters[:20])
+    assert np.array_equal(logs, np.tile(few, 5001))
+    assert peak < codes.nbytes
 
 
 def test_very_improbable_answers_keep_their_order():

@@ -12,6 +12,8 @@ from rdmm.model.parameters import Array
 _STEP, _MOST_STEPS = 0.05, 2**14
 # The Fourier transform gives no smaller chance reliably.
 _LEAST_CHANCE = 1e-12
+# Bounds the working arrays, which would otherwise be several times the size of a long table.
+_CELLS_AT_ONCE = 100_000
 
 
 def answers_log_chance(categories: Categories, codes: Array, clusters: Array) -> Array:
@@ -20,18 +22,20 @@ def answers_log_chance(categories: Categories, codes: Array, clusters: Array) ->
     Answers that are just as improbable count half, so that a typical row gets about a half. A gap
     counts as an answer of average surprise. NaN for a row without answers.
     """
-    slots, starts = slots_of(codes, categories.n_levels).T, first_slots(categories.n_levels)
-    known = ~np.isnan(codes)
-    logs = np.empty(len(codes))
+    starts, known = first_slots(categories.n_levels), ~np.isnan(codes)
+    logs, at_once = np.empty(len(codes)), max(_CELLS_AT_ONCE // len(starts), 1)
     for cluster, probabilities in enumerate(categories.probabilities):
         surprises = -np.log(probabilities)
         step = max(_STEP, np.maximum.reduceat(surprises, starts).sum() / _MOST_STEPS)
         steps = np.rint(surprises / step).astype(int)
         table = _log_tail(np.split(steps, starts[1:]), np.split(probabilities, starts[1:]), step)
-        rows = clusters == cluster
+        members = np.flatnonzero(clusters == cluster)
         average = np.add.reduceat(steps * probabilities, starts)
-        totals = np.where(known[rows], steps.take(slots[rows], mode="clip"), average).sum(axis=1)
-        logs[rows] = table[np.rint(totals).astype(int)]
+        for first in range(0, len(members), at_once):
+            rows = members[first : first + at_once]
+            own = steps.take(slots_of(codes[rows], categories.n_levels).T, mode="clip")
+            totals = np.where(known[rows], own, average).sum(axis=1)
+            logs[rows] = table[np.rint(totals).astype(int)]
     return np.where(known.any(axis=1), logs, np.nan)
 
 
