@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rdmm.analysis.factor_scale import FactorScale, latent_scale
-from rdmm.analysis.result import FitResult, once_per_result, require_measurements
+from rdmm.analysis.result import FitResult, once_per_result, read_only, require_measurements
 from rdmm.model.inference import impute, latent_means
 from rdmm.model.moments import cluster_means, pathway_means
 from rdmm.model.parameters import Array
@@ -179,7 +179,7 @@ def _with_shapes(result: FitResult, coordinates: Array, axes: tuple[str, ...]) -
     """
     assigned, n_pathways = result.assigned, result.architecture.n_pathways
     coordinates[~assigned] = np.nan
-    coordinates.flags.writeable = False
+    coordinates = read_only(coordinates)
     points, precisions = coordinates[assigned], result.weights[assigned]
     centres = np.full((n_pathways, len(axes)), np.nan)
     scales = np.full((n_pathways, len(axes), len(axes)), np.nan)

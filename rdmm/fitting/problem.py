@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -52,7 +52,7 @@ class Problem:
         self.n_features, self.n_levels = len(scaling.scale), n_levels
         measurements, codes = data[:, : self.n_features], data[:, self.n_features :]
         self.monitor = Monitor(callback, settings.verbose, scaling.log_jacobian)
-        self.column_floors = np.maximum(scaling.rounding[scaling.order], settings.min_noise)
+        self.column_floors = scaling.noise_floors(settings.min_noise)
         self.ties = find_ties(measurements, scaling, settings.shared_unit)
         self.levels = None if n_levels is None else LevelPrior.of(codes, n_levels)
         self.sample_positions = np.flatnonzero(~np.isnan(data).all(axis=1))
@@ -86,7 +86,7 @@ class Problem:
         if self.ties is None:
             return np.zeros(self.n_features)
         given = self.data[self.sample_positions, : self.n_features]
-        return np.asarray(self._tie_variances(given).mean(axis=0))
+        return np.asarray(self.scaling.tie_variances(self.ties, given).mean(axis=0))
 
     def narrowed(self, kept: Array | None = None, settings: FitSettings | None = None) -> Problem:
         """The same fit with a mask on its sample, or with other settings."""
@@ -124,11 +124,7 @@ class Problem:
         return list(pool(delayed(task)(*item) for item in items))
 
     def _cut(self, rows: Array, architecture: Architecture) -> list[Block]:
-        variances = None if self.ties is None else self._tie_variances
+        variances = None if self.ties is None else partial(self.scaling.tie_variances, self.ties)
         return list(
             iter_blocks(rows, architecture, self.scaling.transform, variances, self.n_levels)
         )
-
-    def _tie_variances(self, measurements: Array) -> Array:
-        assert self.ties is not None
-        return (self.ties.variances_of(measurements) / self.scaling.scale**2)[:, self.scaling.order]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rdmm.model.columns.ties import Ties
 from rdmm.model.parameters import Array, Parameters
 
 # Values beyond this share at each end are capped, so that outliers do not set a column's unit.
@@ -61,6 +62,14 @@ class Scaling:
 
     def transform(self, rows: Array) -> Array:
         return np.asarray(((rows - self.centre) / self.scale)[:, self.order])
+
+    def tie_variances(self, ties: Ties, rows: Array) -> Array:
+        """What ties add to the variance of each cell of `transform`'s rows."""
+        return (ties.variances_of(rows) / self.scale**2)[:, self.order]
+
+    def noise_floors(self, min_noise: float) -> Array:
+        """The least noise variance of each internal column."""
+        return np.maximum(self.rounding[self.order], min_noise)
 
     def to_internal(self, parameters: Parameters) -> Parameters:
         """The model less its ties, which within a fit travel with the blocks of rows."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -124,17 +125,16 @@ def _one_cluster(
 ) -> Parameters:
     """A t factor analyser with as many factors as the fit's first layer, and its ties."""
     ties, n_factors = parameters.ties, parameters.architecture.latent_dims[0]
-
-    def tie_variances(rows: Array) -> Array:
-        assert ties is not None
-        return (ties.variances_of(rows) / scaling.scale**2)[:, scaling.order]
+    variances = None if ties is None else partial(scaling.tie_variances, ties)
 
     sizes = np.nanmean(np.square(scaling.transform(measurements)), axis=1)
     central = sizes <= np.quantile(sizes, 1 - _TRIMMED_SHARE, method="higher")
     measurements = measurements[central]
 
-    floors = np.maximum(scaling.rounding[scaling.order], min_noise)
-    rough = floors if ties is None else np.maximum(floors, tie_variances(measurements).mean(axis=0))
+    floors = scaling.noise_floors(min_noise)
+    rough = (
+        floors if variances is None else np.maximum(floors, variances(measurements).mean(axis=0))
+    )
     n_rows, n_features = measurements.shape
     labels = np.zeros(n_rows, dtype=int)
     layer = layer_from_labels(
@@ -142,7 +142,6 @@ def _one_cluster(
     )
     nu = np.clip([safe_nu(n_rows, n_factors, n_features)], _NU, DEFAULT_NU_BOUNDS[1])
     start = Parameters((layer,), nu)
-    variances = None if ties is None else tie_variances
     blocks = list(iter_blocks(measurements, start.architecture, scaling.transform, variances))
     constraints = Constraints(floors, min_noise, None, DEFAULT_NU_BOUNDS)
     run = run_exact(start, blocks, constraints, _ITERATIONS, _TOLERANCE, lambda *_: False)

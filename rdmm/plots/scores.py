@@ -18,7 +18,7 @@ from rdmm.plots.parts.layout import new_figure
 
 _LEAST_BARS, _MOST_BARS = 20, 70
 # Rows near a centre, or wildly far, would squeeze all the others into a few bars.
-_LOWEST_SCORE, _MOST_LINES_OUT = 0.3, 30.0
+_LOWEST_SCORE, MOST_LINES_OUT = 0.3, 30.0
 _TICKS = np.outer(10.0 ** np.arange(-1, 12), [1, 1.5, 2, 3, 5]).ravel()
 # Against hundreds of ordinary rows, one row's bar would be thinner than a pixel.
 _LEAST_HEIGHT = 0.025
@@ -87,7 +87,7 @@ def score_histogram(result: FitResult, rule: Rule = DEFAULT_RULE) -> go.Figure:
 def _edges(result: FitResult, line: float | None) -> Array:
     """Evenly spaced log scores, one of which is the line's, so that no bar straddles it."""
     anchor = max(line or result.model.outlier_threshold_, _LOWEST_SCORE)
-    furthest = max(_MOST_LINES_OUT * result.model.outlier_threshold_, anchor)
+    furthest = max(MOST_LINES_OUT * result.model.outlier_threshold_, anchor)
     scores = result.outlier_scores[result.assigned].clip(_LOWEST_SCORE, furthest)
     logs = np.log([scores.min(initial=min(anchor, 1.0)), scores.max(initial=1.1 * anchor)])
     width = np.ptp(logs) / np.clip(2 * np.sqrt(len(scores)), _LEAST_BARS, _MOST_BARS)

@@ -95,9 +95,8 @@ def _deepen(problem: Problem, winner: Entrant) -> Entrant:
         if n_factors < 1 or winner.run.counts.min() < _ROOM_TO_SPLIT * (shape.latent_dims[0] + 2):
             break
         deeper = race_next_layer(problem, winner.run.parameters, 2, n_factors)
-        if deeper.soundness < winner.soundness or deeper.criterion(price) >= winner.criterion(
-            price
-        ):
+        is_no_better = deeper.criterion(price) >= winner.criterion(price)
+        if deeper.soundness < winner.soundness or is_no_better:
             break
         winner = deeper
     return winner

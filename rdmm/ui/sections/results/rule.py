@@ -8,6 +8,7 @@ import streamlit as st
 from rdmm.analysis import FitResult
 from rdmm.analysis.rules import DEFAULT_RULE, TAILS_RULE, OutlierRule, Rule, ScoreRule
 from rdmm.analysis.wording import format_number
+from rdmm.plots.scores import MOST_LINES_OUT
 from rdmm.ui.server.session import get_setting, kept, set_setting
 
 _KIND, _LINE, _TOP, _SHARE, _REFERENCE, _LEVEL = (
@@ -18,8 +19,8 @@ _KINDS = {"line": "Beyond the line", "top": "Top N", "share": "Top %", "distance
 _DEFAULT_TOP, _DEFAULT_PERCENT = 10, 5.0
 _REFERENCES = {"tails": "Even for heavy tails", "core": "For the Gaussian core"}
 _LEVELS = (0.1, 0.05, 0.01, 1e-3, 1e-4, 1e-6)
-# The slider's stops, on a logarithmic scale from a typical row's score.
-_STOPS, _MOST_LINES_OUT = 80, 30
+# The slider's stops, on a logarithmic scale from a typical row's score to the histogram's end.
+_STOPS = 80
 
 
 def current_rule() -> Rule:
@@ -58,7 +59,7 @@ def ask_for_rule(result: FitResult) -> Rule:
 
 def _ask_for_line(result: FitResult) -> None:
     found, chosen = result.model.outlier_threshold_, get_setting(_LINE)
-    highest = np.clip(np.nanmax(result.outlier_scores), 1.5 * found, _MOST_LINES_OUT * found)
+    highest = np.clip(np.nanmax(result.outlier_scores), 1.5 * found, MOST_LINES_OUT * found)
     # Stops that would read alike give way to the line in use, and then to the fit's.
     stops = {format_number(s): float(f"{s:.3g}") for s in np.geomspace(1, highest, _STOPS)}
     stops |= {format_number(found): found, format_number(chosen or found): chosen or found}
