@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 from joblib import Parallel, delayed
 
+from rdmm.fitting.ordering import row_order
 from rdmm.fitting.progress import FitCallback, Monitor
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.settings import FitSettings
@@ -55,11 +56,12 @@ class Problem:
         self.column_floors = scaling.noise_floors(settings.min_noise)
         self.ties = find_ties(measurements, scaling, settings.shared_unit)
         self.levels = None if n_levels is None else LevelPrior.of(codes, n_levels)
-        self.sample_positions = np.flatnonzero(~np.isnan(data).all(axis=1))
+        self._order = row_order(data, scaling)
+        self.sample_positions = self._order[~np.isnan(data).all(axis=1)[self._order]]
         n_rows = len(self.sample_positions)
         size = max(_SAMPLE_ROWS, _SAMPLE_ROWS_PER_CLUSTER * settings.n_components[0])
         if n_rows > size:
-            self.sample_positions = np.sort(rng.choice(self.sample_positions, size, replace=False))
+            self.sample_positions = rng.choice(self.sample_positions, size, replace=False)
         self.sample = scaling.transform(measurements[self.sample_positions])
         self.sample_codes = codes[self.sample_positions]
         if n_levels is not None:
@@ -101,7 +103,7 @@ class Problem:
         return twin
 
     def blocks(self, architecture: Architecture) -> list[Block]:
-        return self._cut(self.data, architecture)
+        return self._cut(self.data, architecture, self._order)
 
     def sample_blocks(self, architecture: Architecture) -> list[Block]:
         return self._cut(self.data[self.sample_positions], architecture)
@@ -123,8 +125,10 @@ class Problem:
         pool = Parallel(self.settings.n_jobs, require="sharedmem")
         return list(pool(delayed(task)(*item) for item in items))
 
-    def _cut(self, rows: Array, architecture: Architecture) -> list[Block]:
+    def _cut(
+        self, rows: Array, architecture: Architecture, order: Array | None = None
+    ) -> list[Block]:
         variances = None if self.ties is None else partial(self.scaling.tie_variances, self.ties)
         return list(
-            iter_blocks(rows, architecture, self.scaling.transform, variances, self.n_levels)
+            iter_blocks(rows, architecture, self.scaling.transform, variances, self.n_levels, order)
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,10 @@ _CELLS_AT_ONCE = 2**20
 _MAX_ROUNDING = 1 / 3
 # That column's step, in spreads. Capping a step here keeps its square from overflowing.
 MAX_STEP = 2.0
+# A sine this fast makes a row's probe as good as random, and still leaves it blind to rounding.
+_PROBE_FREQUENCY = 1000.0
+# In a symmetric table keys are equal or zero, and the order of a sum must not tell them apart.
+_KEY_DECIMALS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,17 +45,10 @@ class Scaling:
 
     @classmethod
     def of(cls, data: Array) -> Scaling:
-        n_rows, n_features = data.shape
-        # Each column is turned and placed by its product with one fixed, arbitrary vector, so a
-        # shuffled or negated table leads to the same arithmetic and the same random draws.
-        probe = np.random.default_rng(0).standard_normal(len(data))
-        step = max(_CELLS_AT_ONCE // n_rows, 1)
-        summaries = [
-            _summarise(np.array(data[:, begin : begin + step].T, dtype=float, order="C"), probe)
-            for begin in range(0, n_features, step)
-        ]
-        summary = np.concatenate(summaries, axis=1) if summaries else np.empty((6, 0))
-        centre, spread, reach, rounding, key, n_observed = summary
+        summaries = [_summarise(columns) for _, columns in _column_batches(data)]
+        summary = np.concatenate(summaries, axis=1) if summaries else np.empty((5, 0))
+        centre, spread, reach, rounding, n_observed = summary
+        key = _column_keys(data, centre, spread)
         return cls(
             centre,
             np.where(key < 0, -spread, spread),
@@ -81,8 +79,44 @@ class Scaling:
         return parameters.with_layer(0, first.map_outputs(self.scale, self.centre))
 
 
-def _summarise(columns: Array, probe: Array) -> Array:
-    """Median, winsorised deviation, reach, rounding, sort key and count of each row given."""
+def squash(values: Array) -> Array:
+    """Bring values into (-1, 1), in place, keeping their order and their signs."""
+    with np.errstate(invalid="ignore"):
+        values /= 1 + np.abs(values)
+    return values
+
+
+def _column_batches(data: Array) -> Iterator[tuple[slice, Array]]:
+    """Copies of a few columns at a time, each as a row."""
+    step = max(_CELLS_AT_ONCE // len(data), 1)
+    for begin in range(0, data.shape[1], step):
+        batch = slice(begin, begin + step)
+        yield batch, np.array(data[:, batch].T, dtype=float, order="C")
+
+
+def _column_keys(data: Array, centre: Array, spread: Array) -> Array:
+    """A number that turns and places each column: its product with a probe.
+
+    Each row's probe follows from its own sizes, so a table with shuffled rows, or with shuffled or
+    negated columns, leads to the same arithmetic and the same random draws.
+    """
+
+    def squashed() -> Iterator[tuple[slice, Array]]:
+        for batch, columns in _column_batches(data):
+            with np.errstate(over="ignore"):
+                columns -= centre[batch, None]
+                columns /= spread[batch, None]
+            yield batch, np.nan_to_num(squash(columns), copy=False)
+
+    sizes = sum((np.abs(columns).sum(axis=0) for _, columns in squashed()), np.zeros(len(data)))
+    probe, keys = np.sin(_PROBE_FREQUENCY * sizes), np.empty(len(centre))
+    for batch, columns in squashed():
+        keys[batch] = columns @ probe
+    return keys.round(_KEY_DECIMALS)
+
+
+def _summarise(columns: Array) -> Array:
+    """Median, winsorised deviation, reach, rounding and count of each row given."""
     ordered = np.sort(columns, axis=1)
     counts = np.count_nonzero(~np.isnan(ordered), axis=1)
     index = np.arange(len(columns))
@@ -91,7 +125,7 @@ def _summarise(columns: Array, probe: Array) -> Array:
     low, high = ordered[index, cut] - centre, ordered[index, counts - 1 - cut] - centre
     extent = np.maximum(centre - ordered[:, 0], ordered[index, counts - 1] - centre)
 
-    columns -= centre[:, None]
+    np.subtract(ordered, centre[:, None], out=columns)
     np.nan_to_num(columns, copy=False)
     for flat in np.flatnonzero((low == high) & (extent > 0)):
         # Nearly every value is the same: cap the others at their typical distance instead.
@@ -102,10 +136,8 @@ def _summarise(columns: Array, probe: Array) -> Array:
     unit = np.where(extent > 0, np.maximum(high, -low), 1.0)
     columns /= unit[:, None]
     variance = np.vecdot(columns, columns) / counts - (columns.sum(axis=1) / counts) ** 2
-    relative = np.sqrt(np.where(extent > 0, variance, 1.0))
-    spread = unit * relative
-    key = np.vecdot(columns, probe) / relative
-    return np.array([centre, spread, extent / spread, _rounding(ordered, spread), key, counts])
+    spread = unit * np.sqrt(np.where(extent > 0, variance, 1.0))
+    return np.array([centre, spread, extent / spread, _rounding(ordered, spread), counts])
 
 
 def _rounding(ordered: Array, spread: Array) -> Array:

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from rdmm.fitting.health import safe_nu
+from rdmm.fitting.ordering import row_order
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.settings import DEFAULT_NU_BOUNDS
 from rdmm.fitting.starts.layers import layer_from_labels
@@ -47,7 +48,8 @@ def survey(parameters: Parameters, data: Array, scaling: Scaling, min_noise: flo
     rows = np.flatnonzero(~np.isnan(data[:, :n_features]).all(axis=1))
     n_rows = len(rows)
     if n_rows > _SURVEYED_ROWS:
-        rows = np.sort(np.random.default_rng(0).choice(rows, _SURVEYED_ROWS, replace=False))
+        order = row_order(data, scaling)
+        rows = np.random.default_rng(0).choice(order[np.isin(order, rows)], _SURVEYED_ROWS, False)
     # A wide table is surveyed whole, so each copy of its rows would add to a fit's peak memory.
     cells = np.asarray(data if len(rows) == len(data) else data[rows], dtype=float)
     posterior, measurements = infer(parameters, cells), cells[:, :n_features]

@@ -50,12 +50,13 @@ def iter_blocks(
     transform: Callable[[Array], Array] = np.asarray,
     tie_variances: Callable[[Array], Array] | None = None,
     n_levels: Array | None = None,
+    order: Array | None = None,
 ) -> Iterator[Block]:
     """Cut the data into blocks, without ever holding a second copy of all of it.
 
     The last ``len(n_levels)`` columns are the codes of categories. Both functions are given the
     measurements as they are in ``data``. Rows with gaps in their measurements get blocks of their
-    own, because they cost far more than complete rows.
+    own, because they cost far more than complete rows. They are taken in ``order``, if given.
     """
     n_features = data.shape[1] - (0 if n_levels is None else len(n_levels))
     measurements, codes = data[:, :n_features], data[:, n_features:]
@@ -63,7 +64,8 @@ def iter_blocks(
     size = min(max(_WORKING_CELLS // cells_per_row, _MIN_BLOCK_ROWS), _MAX_BLOCK_ROWS)
     has_gap = np.isnan(measurements).any(axis=1)
     for gappy in (False, True):
-        positions = np.flatnonzero(has_gap == gappy)
+        wanted = has_gap == gappy
+        positions = np.flatnonzero(wanted) if order is None else order[wanted[order]]
         for begin in range(0, len(positions), size):
             rows = positions[begin : begin + size]
             given = measurements[rows]
