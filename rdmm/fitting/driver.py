@@ -30,6 +30,8 @@ from rdmm.model.parameters import Array, Parameters
 
 # Enough for every kind of repair to follow the others. It ends a run that they cannot settle.
 _MAX_REPAIRS = 8
+# A polish near a true peak is over by now. One that goes on is creeping, and moves hardly a row.
+_POLISH_PATIENCE = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,7 +161,8 @@ def _run(
     run = run_stochastic(start, *limits, report, settings.sampling, rng)
     if not settings.polish or monitor.stopped:
         return run
-    polished = run_exact(run.parameters, *limits, monitor.reporter(number, "polish", goal=1.0))
+    report = monitor.reporter(number, "polish", goal=1.0)
+    polished = run_exact(run.parameters, *limits, report, _POLISH_PATIENCE)
     return replace(polished, n_iter=run.n_iter + polished.n_iter)
 
 

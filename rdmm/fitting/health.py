@@ -33,8 +33,8 @@ _HALO_DISTANCE = 2.0
 _FINE = 1e-3
 
 
-def degeneracy(problem: Problem, run: Run) -> str | None:
-    """Why this run's likelihood cannot be trusted, if it cannot."""
+def degeneracy(problem: Problem, run: Run, posterior: RowPosterior | None = None) -> str | None:
+    """Why this run's likelihood cannot be trusted, if it cannot. ``posterior`` is the sample's."""
     first = run.parameters.layers[0]
     if len(starved_clusters(run)):
         return (
@@ -42,9 +42,8 @@ def degeneracy(problem: Problem, run: Run) -> str | None:
             "exactly, so the likelihood and BIC are too good. Use fewer clusters or a smaller "
             "first latent dimension."
         )
-    if _has_collapsed(problem.sample_posterior(run.parameters)) or _ties_hide_collapse(
-        problem, run
-    ):
+    posterior = posterior or problem.sample_posterior(run.parameters)
+    if _has_collapsed(posterior) or _ties_hide_collapse(problem, run):
         return (
             "A cluster has closed in on a few of its rows and treats the others as outliers, so "
             "the weights, the likelihood and BIC mean little. Use a larger ν or a smaller first "

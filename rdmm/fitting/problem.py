@@ -16,7 +16,7 @@ from rdmm.fitting.settings import FitSettings
 from rdmm.fitting.steps.levels import LevelPrior
 from rdmm.fitting.steps.maximisation import Constraints
 from rdmm.fitting.ties import find_ties
-from rdmm.model.blocks import Block, iter_blocks
+from rdmm.model.blocks import Block, block_rows, iter_blocks
 from rdmm.model.inference import RowPosterior, infer_as_fitted
 from rdmm.model.parameters import Architecture, Array, Parameters
 
@@ -67,6 +67,7 @@ class Problem:
         if n_levels is not None:
             self.sample = np.column_stack([self.sample, self.sample_codes])
         self.rows_per_sample_row = n_rows / len(self.sample)
+        self._sample_blocks: dict[int, list[Block]] = {}
 
     @cached_property
     def filled_sample(self) -> Array:
@@ -100,13 +101,17 @@ class Problem:
             twin.sample_positions = self.sample_positions[kept]
             twin.sample, twin.sample_codes = self.sample[kept], self.sample_codes[kept]
             twin.rows_per_sample_row /= kept.mean()
+            twin._sample_blocks = {}
         return twin
 
     def blocks(self, architecture: Architecture) -> list[Block]:
         return self._cut(self.data, architecture, self._order)
 
     def sample_blocks(self, architecture: Architecture) -> list[Block]:
-        return self._cut(self.data[self.sample_positions], architecture)
+        size = min(block_rows(architecture), len(self.sample))
+        if size not in self._sample_blocks:
+            self._sample_blocks = {size: self._cut(self.data[self.sample_positions], architecture)}
+        return self._sample_blocks[size]
 
     def sample_posterior(self, parameters: Parameters) -> RowPosterior:
         blocks = self.sample_blocks(parameters.architecture)

@@ -77,6 +77,7 @@ class FitSettings:
         for name in ("polish", "shared_unit"):
             if not isinstance(options[name], bool | np.bool_):
                 raise _refusal(name, options[name], "True or False")
+        tol = _number("tol", options["tol"], 0.0)
         return cls(
             n_components=components,
             latent_dims=dims,
@@ -93,7 +94,7 @@ class FitSettings:
             init=_init(options["init"], components[0]),
             n_init=None if _is_auto(n_init) else _whole("n_init", n_init, 1, ', or "auto"'),
             max_iter=max_iter,
-            tol=_number("tol", options["tol"], 0.0),
+            tol=tol,
             n_jobs=options["n_jobs"],
             verbose=_whole("verbose", options["verbose"] or 0, 0),
             shared_unit=bool(options["shared_unit"]),
@@ -137,7 +138,12 @@ def _sampling(options: Mapping[str, Any], algorithm: str, max_iter: int) -> Samp
     average = _choice("estimate", options["estimate"], ("best", "average")) == "average"
     if algorithm == "em":
         return None
-    return Sampling((1, 1) if algorithm == "sem" else (draws[0], draws[-1]), burn_in, average)
+    if algorithm == "mcem":
+        return Sampling((draws[0], draws[-1]), burn_in, average)
+    # Between the race and the polish, exact EM does any climbing sooner than SEM would.
+    is_spare = _is_auto(options["init"]) and _is_auto(options["burn_in"]) and not average
+    is_spare = is_spare and options["polish"] and options["tol"] != 0
+    return Sampling((1, 1), burn_in, average, bool(is_spare))
 
 
 def _init(init: Any, n_clusters: int) -> str | Array | Parameters:

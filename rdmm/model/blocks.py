@@ -44,6 +44,11 @@ class Block:
         return np.asarray(self.squares - np.square(self.values[1:]))
 
 
+def block_rows(architecture: Architecture) -> int:
+    cells_per_row = architecture.n_pathways * (1 + architecture.latent_dims[0])
+    return min(max(_WORKING_CELLS // cells_per_row, _MIN_BLOCK_ROWS), _MAX_BLOCK_ROWS)
+
+
 def iter_blocks(
     data: Array,
     architecture: Architecture,
@@ -60,8 +65,7 @@ def iter_blocks(
     """
     n_features = data.shape[1] - (0 if n_levels is None else len(n_levels))
     measurements, codes = data[:, :n_features], data[:, n_features:]
-    cells_per_row = architecture.n_pathways * (1 + architecture.latent_dims[0])
-    size = min(max(_WORKING_CELLS // cells_per_row, _MIN_BLOCK_ROWS), _MAX_BLOCK_ROWS)
+    size = block_rows(architecture)
     has_gap = np.isnan(measurements).any(axis=1)
     for gappy in (False, True):
         wanted = has_gap == gappy

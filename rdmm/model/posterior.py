@@ -45,10 +45,15 @@ class BlockPosterior:
 
 
 class Evaluator:
-    """One set of parameters, arranged to evaluate block after block."""
+    """One set of parameters, arranged to evaluate block after block.
 
-    def __init__(self, parameters: Parameters) -> None:
+    With ``n_models``, the components are those of as many separate models, side by side. Each
+    shares out every row among its own, and ``log_density`` has a row for each.
+    """
+
+    def __init__(self, parameters: Parameters, n_models: int | None = None) -> None:
         self.parameters = parameters
+        self._models = () if n_models is None else (n_models,)
         self.conditionals = layer_conditionals(parameters.layers)
         first, conditional = parameters.layers[0], self.conditionals[0]
         shape = (*conditional.covariance.shape[:2], 1)
@@ -72,7 +77,9 @@ class Evaluator:
             self._projection = np.concatenate([conditional.projection, extra], axis=1)
 
         self._prior_distance = np.vecdot(conditional.prior_means, conditional.prior_shift)
-        self._prior_log_det = -np.linalg.slogdet(conditional.prior_precision)[1]
+        is_deep = len(parameters.layers) > 1
+        precision = conditional.prior_precision
+        self._prior_log_det = -np.linalg.slogdet(precision)[1] if is_deep else np.zeros(1)
         self._log_weights = np.log(parameters.pathway_weights).reshape(shape)
         pivots = conditional.colouring.diagonal(axis1=2, axis2=3)
         log_det = noise_log_det[:, None] - 2 * np.log(pivots).sum(axis=2)
@@ -98,7 +105,7 @@ class Evaluator:
         joint += log_constant
         if block.slots is not None:
             joint += log_chances(self._log_table, block.slots)[:, None]
-        log_density = _mix(joint)
+        log_density = _mix(joint.reshape(*self._models, -1, joint.shape[2]))
         return BlockPosterior(
             log_density, joint, distances, kernel_term, latent, row_roots, n_observed
         )
@@ -173,15 +180,14 @@ class Evaluator:
 
 
 def _mix(joint: Array) -> Array:
-    """Turn log joint densities (K, T, B) into responsibilities in place; return log densities."""
-    flat = joint.reshape(-1, joint.shape[2])
-    peak = flat.max(axis=0)
-    flat -= peak
-    np.maximum(flat, _MIN_LOG_RATIO, out=flat)
-    np.exp(flat, out=flat)
-    total = flat.sum(axis=0)
-    flat /= total
-    return np.log(total) + peak
+    """Turn log joint densities (…, S, B) into responsibilities in place; return log densities."""
+    peak = joint.max(axis=-2, keepdims=True)
+    joint -= peak
+    np.maximum(joint, _MIN_LOG_RATIO, out=joint)
+    np.exp(joint, out=joint)
+    total = joint.sum(axis=-2, keepdims=True)
+    joint /= total
+    return (np.log(total) + peak)[..., 0, :]
 
 
 def _inverse_roots(precision: Array) -> tuple[Array, Array]:

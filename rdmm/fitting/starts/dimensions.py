@@ -14,7 +14,7 @@ from rdmm.model.parameters import Architecture, Array
 # Each factor costs p loadings in every cluster, and a wide table would go on offering more.
 MAX_AUTO_FACTORS = 8
 # The smallest cluster has to estimate every factor from its own rows.
-_ROWS_PER_FACTOR = 10
+ROWS_PER_FACTOR = 10
 # A direction must beat the best of these, which one of pure noise does one time in four.
 _SHUFFLES = 3
 # Where only a ν this far beyond its usual bound would be safe, clusters do collapse.
@@ -31,7 +31,7 @@ def count_factors(rows: Array, labels: Array, rng: np.random.Generator) -> int:
     # Beyond Ledermann's bound, factors have more parameters than a full covariance matrix.
     identifiable = math.floor((2 * n_features + 1 - math.sqrt(8 * n_features + 1)) / 2)
     smallest = min(map(len, groups))
-    most = min(MAX_AUTO_FACTORS, identifiable, smallest // _ROWS_PER_FACTOR)
+    most = min(MAX_AUTO_FACTORS, identifiable, smallest // ROWS_PER_FACTOR)
     while most > 1 and safe_nu(smallest, most, n_features) > _MOST_SAFE_NU:
         most -= 1
     if most <= 1:

@@ -9,6 +9,8 @@ from rdmm.model.parameters import Array
 # A start needs only rough directions. The spare ones make the wanted ones converge sooner.
 _POWER_STEPS = 6
 _SPARE_DIRECTIONS = 4
+# Up to this many columns, the whole decomposition is quicker than the steps.
+_FEW_COLUMNS = 64
 
 
 def shrink_rows(rows: Array, quantile: float = 0.5) -> Array:
@@ -16,7 +18,9 @@ def shrink_rows(rows: Array, quantile: float = 0.5) -> Array:
     norms = np.sqrt(np.vecdot(rows, rows))
     if not norms.any():
         return rows
-    radius = np.quantile(norms[norms > 0], quantile)
+    ordered = np.sort(norms[norms > 0])
+    # The same as np.quantile, which takes longer than all the rest on a small cluster.
+    radius = np.interp(quantile * (len(ordered) - 1), np.arange(len(ordered)), ordered)
     return rows * (radius / np.maximum(norms, radius))[:, None]
 
 
@@ -26,9 +30,12 @@ def leading_directions(rows: Array, count: int) -> tuple[Array, Array]:
     Subspace iteration needs no p × p matrix. Directions beyond the rank are zero.
     """
     width = min(count + _SPARE_DIRECTIONS, *rows.shape)
-    basis = np.random.default_rng(0).standard_normal((rows.shape[1], width))
-    for _ in range(_POWER_STEPS):
-        basis = np.linalg.qr(rows.T @ (rows @ basis))[0]
+    if rows.shape[1] <= _FEW_COLUMNS:
+        basis = np.eye(rows.shape[1])
+    else:
+        basis = np.random.default_rng(0).standard_normal((rows.shape[1], width))
+        for _ in range(_POWER_STEPS):
+            basis = np.linalg.qr(rows.T @ (rows @ basis))[0]
     scores = rows @ basis
     values, vectors = np.linalg.eigh(scores.T @ scores / len(scores))
     found = min(count, width)

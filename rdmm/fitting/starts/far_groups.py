@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from rdmm.fitting.problem import Problem
-from rdmm.fitting.starts.race import Entrant, race_first_layer, run_on
+from rdmm.fitting.starts.heats import Entrant
+from rdmm.fitting.starts.race import race_first_layer, run_on
 from rdmm.model.outliers.populations import outlying_clusters, populations
 from rdmm.model.parameters import Array
 
@@ -36,7 +37,7 @@ def without_far_groups(
         outlying = outlying_clusters(winner.run.parameters)
         if problem.monitor.stopped or not len(outlying):
             break
-        clusters = rest.sample_posterior(winner.run.parameters).clusters
+        clusters = winner.posterior.clusters
         kept = ~np.isin(clusters, outlying)
         if kept.all() or kept.sum() < winner.run.parameters.architecture.min_rows:
             break

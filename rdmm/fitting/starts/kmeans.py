@@ -7,7 +7,7 @@ import numpy as np
 from rdmm.model.parameters import Array
 
 # EM goes on from the partition, so the last few rows need not have settled.
-_KMEANS_STEPS = 25
+_KMEANS_STEPS, _SETTLED = 25, 0.002
 
 
 def kmeans(points: Array, n_clusters: int, rng: np.random.Generator, n_tries: int = 1) -> Array:
@@ -32,7 +32,7 @@ def kmeans(points: Array, n_clusters: int, rng: np.random.Generator, n_tries: in
         costs = np.vecdot(centres, centres)[:, :, None] - 2 * costs
         lowest = costs.min(axis=1, keepdims=True)
         previous, members = members, costs == lowest
-        if np.array_equal(previous, members):
+        if np.count_nonzero(previous != members) <= 2 * _SETTLED * n_tries * len(points):
             break
         sizes = members.sum(axis=2, keepdims=True)
         totals = (members.reshape(-1, len(points)).astype(float) @ points).reshape(centres.shape)

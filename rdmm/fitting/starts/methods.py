@@ -10,8 +10,14 @@ import numpy as np
 from rdmm.errors import InputError
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.starts.consensus import wide_partition
-from rdmm.fitting.starts.dimensions import check_shape, count_factors, tapering_dims
+from rdmm.fitting.starts.dimensions import (
+    ROWS_PER_FACTOR,
+    check_shape,
+    count_factors,
+    tapering_dims,
+)
 from rdmm.fitting.starts.far_groups import describe_left_out, without_far_groups
+from rdmm.fitting.starts.heats import Entrant
 from rdmm.fitting.starts.kmeans import kmeans
 from rdmm.fitting.starts.layers import (
     append_layer,
@@ -22,12 +28,9 @@ from rdmm.fitting.starts.layers import (
     share_factors,
 )
 from rdmm.fitting.starts.partitions import partitions, plain_view, random_partition, sample_views
-from rdmm.fitting.starts.race import STARTS_PER_VIEW, Entrant, race_first_layer, race_next_layer
+from rdmm.fitting.starts.race import STARTS_PER_VIEW, race_first_layer, race_next_layer
+from rdmm.model.counting import count_parameters
 from rdmm.model.parameters import Architecture, Array, Parameters
-
-# A layer splits every pathway in two, and each half needs twice the r + 2 rows that it could
-# just be fitted to.
-_ROOM_TO_SPLIT = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,19 +90,21 @@ def _wide_first_layer(problem: Problem) -> tuple[Entrant, tuple[int, ...]] | Non
 
 
 def _deepen(problem: Problem, winner: Entrant) -> Entrant:
-    """Add layers of two components for as long as each lowers BIC."""
-    price = math.log(len(problem.sample))
-    while not problem.monitor.stopped:
-        shape = winner.run.parameters.architecture
-        n_factors = shape.latent_dims[-1] // 2
-        if n_factors < 1 or winner.run.counts.min() < _ROOM_TO_SPLIT * (shape.latent_dims[0] + 2):
-            break
-        deeper = race_next_layer(problem, winner.run.parameters, 2, n_factors)
-        is_no_better = deeper.criterion(price) >= winner.criterion(price)
-        if deeper.soundness < winner.soundness or is_no_better:
-            break
-        winner = deeper
-    return winner
+    """Add one layer of two components, if it lowers BIC."""
+    above, price = winner.run.parameters, math.log(len(problem.sample))
+    (n_clusters,), (n_factors,) = above.architecture.n_components, above.architecture.latent_dims
+    # The layer splits every cluster in two, and each half has to estimate the factors.
+    has_room = winner.run.counts.min() >= 2 * ROWS_PER_FACTOR * n_factors
+    if n_factors < 2 or not has_room or problem.monitor.stopped:
+        return winner
+    size = count_parameters(
+        Architecture((n_clusters, 2), (n_factors, n_factors // 2)), problem.n_features
+    )
+    to_beat = (size * price - winner.criterion(price)) / 2
+    deeper = race_next_layer(problem, above, 2, n_factors // 2, to_beat)
+    is_better = deeper.run.log_likelihood > to_beat and deeper.soundness >= winner.soundness
+
+    return deeper if is_better else winner
 
 
 def _from_partitions(problem: Problem, init: str | Array, count: int) -> list[Parameters]:

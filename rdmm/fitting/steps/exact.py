@@ -20,12 +20,12 @@ from rdmm.fitting.steps.statistics import (
     observation_sums,
 )
 from rdmm.model.blocks import Block
-from rdmm.model.posterior import Evaluator
+from rdmm.model.posterior import BlockPosterior, Evaluator
 
 
 def exact_sums(evaluator: Evaluator, blocks: Sequence[Block]) -> Sums:
     """One pass over the rows. Only the first latent vector is involved."""
-    return reduce(add, (_block_sums(evaluator, block) for block in blocks))
+    return reduce(add, (block_sums(evaluator, block, evaluator(block)) for block in blocks))
 
 
 def exact_regressions(evaluator: Evaluator, sums: Sums) -> list[Regression]:
@@ -51,8 +51,7 @@ def exact_regressions(evaluator: Evaluator, sums: Sums) -> list[Regression]:
     return regressions
 
 
-def _block_sums(evaluator: Evaluator, block: Block) -> Sums:
-    posterior = evaluator(block)
+def block_sums(evaluator: Evaluator, block: Block, posterior: BlockPosterior) -> Sums:
     shares, latent = posterior.responsibilities, posterior.latent
     counts = shares.sum(axis=2)
     weights = evaluator.precision_means(posterior)

@@ -68,7 +68,7 @@ class LevelPrior:
     def categories(self, values: Array, differs: Array) -> Categories:
         """Probabilities in proportion to values (K, L) in the columns that differ."""
         own = normalised(values, self.n_levels)
-        probabilities = np.where(np.repeat(differs, self.n_levels), own, self.frequencies)
+        probabilities = np.where(np.repeat(differs, self.n_levels, axis=-1), own, self.frequencies)
         return Categories(self.n_levels, probabilities, differs)
 
     def penalty(self, categories: Categories) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -25,9 +26,13 @@ _EXACT_WINDOW = 4
 # A mean over this many stochastic iterations has about a third of the noise of one.
 _STOCHASTIC_WINDOW = 10
 # A plain step costs half as much as a leap, and settles what the last leap disturbed.
-_STRIDE = 2
+STRIDE = 2
 # A gain of less than this for each row is rounding, and gives a leap no direction.
 _ROUNDING = 1e-10
+# This takes the default tolerance to 0.001, which is that of scikit-learn's mixtures.
+_MOST_LENIENCY = 100.0
+# A brief run ends after this many iterations without a new best, and after one window at most.
+_BRIEF_PATIENCE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +40,7 @@ class Run:
     """Where a loop ended. The likelihood and the counts (K, T) belong to ``parameters``.
 
     Here and in the trace, the likelihood is the one that EM raises: it takes tied values as
-    rough, and has paid the penalty of the constraints.
+    rough, and has paid the penalty of the constraints. ``pace`` is exact EM's `recent_gain`.
     """
 
     parameters: Parameters
@@ -43,15 +48,21 @@ class Run:
     counts: Array
     n_iter: int = 0
     converged: bool = False
+    pace: float = 0.0
 
 
 @dataclass(frozen=True)
 class Sampling:
-    """How a stochastic run draws and what it keeps. Draws grow from the first to the last."""
+    """How a stochastic run draws and what it keeps. Draws grow from the first to the last.
+
+    A brief run is for a start that exact EM has raced, and will polish. It keeps its best iterate,
+    which may be that start.
+    """
 
     n_draws: tuple[int, int]
     burn_in: int
     average: bool
+    is_brief: bool = False
 
 
 def _penalised(sums: Sums, parameters: Parameters, constraints: Constraints) -> Sums:
@@ -66,8 +77,12 @@ def run_exact(
     max_iter: int,
     tol: float,
     report: Reporter,
+    patience: float = math.inf,
 ) -> Run:
-    """Exact EM, with leaps. One that would lower the likelihood gives way to a plain step."""
+    """Exact EM, with leaps. One that would lower the likelihood gives way to a plain step.
+
+    After ``patience`` iterations the tolerance widens, which ends a run that creeps along a ridge.
+    """
 
     def expect(parameters: Parameters) -> tuple[Evaluator, Sums]:
         evaluator = Evaluator(parameters)
@@ -76,7 +91,7 @@ def run_exact(
     evaluator, sums = expect(start)
     history = [sums.log_likelihood]
     n_rows = float(sums.counts.sum())
-    extrapolation = Extrapolation(constraints)
+    extrapolation = Extrapolation()
     iteration, converged, anchor = 0, False, start
     while not (
         report(iteration, history[-1], evaluator.parameters.nu)
@@ -86,9 +101,10 @@ def run_exact(
         iteration += 1
         current = evaluator.parameters
         leaps: list[Parameters] = []
-        if iteration % _STRIDE == 0 and history[-1] - history[-2] > _ROUNDING * n_rows:
+        if iteration % STRIDE == 0 and history[-1] - history[-2] > _ROUNDING * n_rows:
             step = expanded_step(evaluator, sums, constraints)
-            leaps = [*extrapolation.propose(anchor, step), step]
+            leap = extrapolation.propose(flatten(anchor, constraints), flatten(step, constraints))
+            leaps = [step] if leap is None else [unflatten(leap, step, constraints), step]
         for candidate in (*leaps, None):
             if candidate is None:
                 candidate = maximise(current, sums, exact_regressions(evaluator, sums), constraints)
@@ -104,10 +120,20 @@ def run_exact(
         if leaps:
             anchor = evaluator.parameters
         history.append(sums.log_likelihood)
-        converged = iteration >= _EXACT_WINDOW and (
-            history[-1] - history[-1 - _EXACT_WINDOW] < tol * n_rows * _EXACT_WINDOW
-        )
-    return Run(evaluator.parameters, history[-1], sums.counts, iteration, converged)
+        converged = bool(recent_gain(history) < tol * n_rows * _leniency(iteration, patience))
+    pace = float(recent_gain(history))
+    return Run(evaluator.parameters, history[-1], sums.counts, iteration, converged, pace)
+
+
+def recent_gain(history: Sequence[float] | Sequence[Array]) -> float | Array:
+    """What each of the last few iterations gained, on average; infinite until there are enough."""
+    if len(history) <= _EXACT_WINDOW:
+        return math.inf
+    return (history[-1] - history[-1 - _EXACT_WINDOW]) / _EXACT_WINDOW
+
+
+def _leniency(iteration: int, patience: float) -> float:
+    return min(max(iteration / patience, 1.0) ** 2, _MOST_LENIENCY)
 
 
 def run_stochastic(
@@ -135,7 +161,7 @@ def run_stochastic(
         history.append(sums.log_likelihood)
 
         # The burn-in's best iterate is kept only until a later one exists, in case of a stop.
-        n_retained += iteration > sampling.burn_in
+        n_retained += iteration > sampling.burn_in and not sampling.is_brief
         if best is None or n_retained == 1 or sums.log_likelihood > best.log_likelihood:
             best = Run(parameters, sums.log_likelihood, sums.counts)
         if n_retained and sampling.average:
@@ -143,6 +169,10 @@ def run_stochastic(
             total = total + flatten(aligned, constraints)
 
         converged = n_retained >= _STOCHASTIC_WINDOW and _is_level(history, tol * sums.counts.sum())
+        if sampling.is_brief:
+            converged = iteration >= min(
+                int(np.argmax(history)) + _BRIEF_PATIENCE, _STOCHASTIC_WINDOW
+            )
         if report(iteration, sums.log_likelihood, parameters.nu) or converged:
             break
         parameters = maximise(

@@ -1,4 +1,4 @@
-"""Parameters as one flat vector, in which they can be extrapolated and averaged."""
+"""Parameters as flat vectors, in which they can be extrapolated and averaged."""
 
 from __future__ import annotations
 
@@ -11,8 +11,11 @@ from rdmm.model.parameters import Array, Layer, Parameters
 _MAX_LOG = 60.0
 
 
-def flatten(parameters: Parameters, constraints: Constraints) -> Array:
-    """Weights, variances and ν enter as logarithms, so that any vector is a valid model."""
+def flatten(parameters: Parameters, constraints: Constraints, n_models: int = 1) -> Array:
+    """A row for each of the models that lie side by side in the parameters.
+
+    Weights, variances and ν enter as logarithms, so that any row is a valid model.
+    """
     positive = [layer.weights for layer in parameters.layers]
     free: list[Array] = []
     for layer in parameters.layers:
@@ -22,16 +25,18 @@ def flatten(parameters: Parameters, constraints: Constraints) -> Array:
         positive.append(parameters.categories.probabilities)
     if constraints.nu_groups is not None:
         positive.append(parameters.nu)
-    return np.concatenate([*free, np.log(np.concatenate(positive, axis=None))], axis=None)
+    logs = np.log(np.concatenate([part.reshape(n_models, -1) for part in positive], axis=1))
+    return np.concatenate([*(part.reshape(n_models, -1) for part in free), logs], axis=1)
 
 
-def unflatten(vector: Array, like: Parameters, constraints: Constraints) -> Parameters:
+def unflatten(rows: Array, like: Parameters, constraints: Constraints) -> Parameters:
     position = 0
 
     def take(template: Array, positive: bool = False) -> Array:
         nonlocal position
-        position += template.size
-        part = vector[position - template.size : position].reshape(template.shape)
+        width = template.size // len(rows)
+        position += width
+        part = rows[:, position - width : position].reshape(template.shape)
         return np.exp(np.minimum(np.maximum(part, -_MAX_LOG), _MAX_LOG)) if positive else part
 
     free = [
