@@ -17,10 +17,22 @@ from rdmm.estimator.choosing import choose_layout
 from rdmm.estimator.fitted import FittedMixture
 from rdmm.estimator.persistence import model_to_section
 from rdmm.fitting import driver
+from rdmm.fitting.choice.evidence import ClusterChoice
 from rdmm.fitting.progress import FitCallback
 from rdmm.fitting.settings import FitSettings
 from rdmm.model import moments, sampling
 from rdmm.model.parameters import Architecture, Array, Layer, Parameters
+
+# The paper gives SEM no stopping rule, and keeps the best of ten starts on its real data.
+AS_PUBLISHED: dict[str, Any] = {
+    "init": "layerwise",
+    "n_init": 10,
+    "algorithm": "sem",
+    "estimate": "best",
+    "tol": 0.0,
+    "polish": False,
+    "safeguards": False,
+}
 
 
 class DeepMixture(FittedMixture):
@@ -40,6 +52,28 @@ class DeepMixture(FittedMixture):
     notes_: list[str]
     trace_: pd.DataFrame
     nu_bounds_: tuple[float, float] | None
+    cluster_choice_: ClusterChoice | None
+
+    @classmethod
+    def as_published(cls, n_components: Any = 2, latent_dims: Any = "auto", **options: Any) -> Self:
+        """An estimator that follows the paper, with no race, polish or repair of rdmm's.
+
+        Ten layer-wise starts each run ``max_iter`` iterations of SEM, and the iterate of highest
+        likelihood is kept.
+
+        Parameters
+        ----------
+        n_components, latent_dims : optional
+            The architecture. The paper has no rule for it, so what is left open is rdmm's choice.
+        **options
+            Any other option of the class. These take precedence over the paper's.
+
+        Returns
+        -------
+        RDMM or DGMM
+            Not yet fitted.
+        """
+        return cls(n_components, latent_dims, **AS_PUBLISHED | options)
 
     def fit(self, X: ArrayLike, y: Any = None, *, callback: FitCallback | None = None) -> Self:
         """Estimate the parameters.

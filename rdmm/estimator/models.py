@@ -20,6 +20,8 @@ _MIN_NOISE = 1e-6
 _MAX_ITER = 500
 # On a thousand rows this is 0.01 of log-likelihood, far less than BIC can tell apart.
 _TOL = 1e-5
+# As in mclust.
+_MAX_COMPONENTS = 9
 
 
 class RDMM(DeepMixture):
@@ -139,7 +141,7 @@ class RDMM(DeepMixture):
 
     def __init__(
         self,
-        n_components: int | Sequence[int] = 2,
+        n_components: int | str | Sequence[int | str] = 2,
         latent_dims: str | int | Sequence[int] = "auto",
         *,
         nu_sharing: str = DEFAULT_SHARING,
@@ -162,6 +164,8 @@ class RDMM(DeepMixture):
         verbose: int = 0,
         categorical_features: Any = "auto",
         shared_unit: bool = False,
+        max_components: int = _MAX_COMPONENTS,
+        safeguards: bool = True,
     ) -> None:
         self.n_components = n_components
         self.latent_dims = latent_dims
@@ -185,6 +189,8 @@ class RDMM(DeepMixture):
         self.verbose = verbose
         self.categorical_features = categorical_features
         self.shared_unit = shared_unit
+        self.max_components = max_components
+        self.safeguards = safeguards
 
 
 class DGMM(DeepMixture):
@@ -232,7 +238,7 @@ class DGMM(DeepMixture):
 
     def __init__(
         self,
-        n_components: int | Sequence[int] = 2,
+        n_components: int | str | Sequence[int | str] = 2,
         latent_dims: str | int | Sequence[int] = "auto",
         *,
         algorithm: str = "sem",
@@ -251,6 +257,8 @@ class DGMM(DeepMixture):
         verbose: int = 0,
         categorical_features: Any = "auto",
         shared_unit: bool = False,
+        max_components: int = _MAX_COMPONENTS,
+        safeguards: bool = True,
     ) -> None:
         self.n_components = n_components
         self.latent_dims = latent_dims
@@ -270,6 +278,8 @@ class DGMM(DeepMixture):
         self.verbose = verbose
         self.categorical_features = categorical_features
         self.shared_unit = shared_unit
+        self.max_components = max_components
+        self.safeguards = safeguards
 
 
 def load(path: Location) -> RDMM | DGMM:

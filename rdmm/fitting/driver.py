@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,9 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from rdmm.fitting.choice.evidence import ClusterChoice
+from rdmm.fitting.choice.sweep import choose_clusters
 from rdmm.fitting.health import degeneracy, is_formless
 from rdmm.fitting.problem import Problem
-from rdmm.fitting.progress import MAIN_RUN_DONE, FitCallback
+from rdmm.fitting.progress import MAIN_RUN_DONE, FitCallback, Monitor
 from rdmm.fitting.repair import Attempt, next_attempt
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.screening import check_columns, check_table, describe_ties
@@ -50,6 +53,7 @@ class FinishedFit:
     trace: pd.DataFrame
     nu_bounds: tuple[float, float] | None
     yardstick: Yardstick
+    cluster_choice: ClusterChoice | None
 
 
 def fit(
@@ -67,8 +71,16 @@ def fit(
         # Tails belong to measurements.
         settings = replace(settings, nu=math.inf)
     scaling = Scaling.of(data[:, :n_features])
+    if not settings.safeguards:
+        scaling = replace(scaling, rounding=np.zeros(n_features))
     notes = check_columns(scaling, settings, names)
-    problem = Problem(data, scaling, settings, rng, callback, n_levels)
+    monitor, choice = Monitor(callback, settings.verbose, scaling.log_jacobian), None
+    if settings.max_components is not None:
+        # With a generator of its own, the choice leaves the fit just as if its result were given.
+        trials = Problem(data, scaling, settings, copy.deepcopy(rng), monitor, n_levels)
+        choice, settings = _settle_clusters(trials, settings.max_components)
+        del trials
+    problem = Problem(data, scaling, settings, rng, monitor, n_levels)
     attempt, run, flaw = _best_run(problem)
 
     parameters = contiguous(canonical_form(scaling.to_original(run.parameters)))
@@ -76,9 +88,9 @@ def fit(
     n_nu = len(set(attempt.nu_groups)) if settings.nu is None else 0
     n_parameters = count_parameters(parameters.architecture, n_features, settings.noise, n_nu)
     n_parameters += 0 if parameters.categories is None else parameters.categories.n_parameters
-    stopped = problem.monitor.stopped
+    stopped = monitor.stopped
     posterior = infer(parameters, data)
-    yardstick = survey(parameters, data, scaling, settings.min_noise)
+    yardstick = survey(parameters, data, scaling, settings.min_noise, choice is not None)
     notes += [*describe_ties(problem, names), *attempt.notes]
     notes += describe_outlying_clusters(parameters, yardstick, data, posterior)
     notes += [flaw] if flaw else []
@@ -103,14 +115,24 @@ def fit(
         stopped=stopped,
         degenerate=flaw is not None,
         notes=notes,
-        trace=problem.monitor.trace(),
+        trace=monitor.trace(),
         nu_bounds=attempt.nu_bounds if settings.nu is None else None,
         yardstick=yardstick,
+        cluster_choice=choice,
     )
 
 
+def _settle_clusters(problem: Problem, limit: int) -> tuple[ClusterChoice, FitSettings]:
+    choice, layer = choose_clusters(problem, limit)
+    settings = problem.settings.with_clusters(choice.n_clusters)
+    if problem.monitor.stopped and len(settings.n_components) == 1:
+        # No race will follow, so the best trial is the best that there is.
+        settings = replace(settings, init=problem.scaling.to_original(layer), n_init=None)
+    return choice, settings
+
+
 def _best_run(problem: Problem) -> tuple[Attempt, Run, str | None]:
-    """The winner and its flaw, if it has one. A degenerate run never beats a sound one."""
+    """The winner and its flaw, if it has one. With safeguards, a sound run always wins."""
     settings, rng = problem.settings, problem.rng
     starts = make_starts(problem)
     shape = starts[0].parameters.architecture
@@ -119,14 +141,16 @@ def _best_run(problem: Problem) -> tuple[Attempt, Run, str | None]:
 
     attempts = [Attempt(s.parameters, groups, settings.nu_bounds, notes=s.notes) for s in starts]
     tasks = [
-        (problem, blocks, attempt, start.number, stream)
-        for attempt, start, stream in zip(attempts, starts, rng.spawn(len(starts)), strict=True)
+        (problem, blocks, attempts[place], starts[place].number, stream, (place + 1) / len(starts))
+        for place, stream in enumerate(rng.spawn(len(starts)))
     ]
     ends = [
         _repair(problem, blocks, attempt, run)
         for attempt, run in zip(attempts, problem.run_each(_run, tasks), strict=True)
     ]
-    return max(ends, key=lambda end: (end[2] is None, end[1].log_likelihood))
+    return max(
+        ends, key=lambda end: (end[2] is None or not settings.safeguards, end[1].log_likelihood)
+    )
 
 
 def _repair(
@@ -134,7 +158,9 @@ def _repair(
 ) -> tuple[Attempt, Run, str | None]:
     """Each repair is a new start in the trace, since it may lower the likelihood."""
     flaw = degeneracy(problem, run)
-    for _ in range(_MAX_REPAIRS if problem.settings.max_iter else 0):
+    for _ in range(
+        _MAX_REPAIRS if problem.settings.max_iter and problem.settings.safeguards else 0
+    ):
         following = None if problem.monitor.stopped else next_attempt(problem, attempt, run, flaw)
         if following is None:
             break
@@ -151,17 +177,19 @@ def _run(
     attempt: Attempt,
     number: int,
     rng: np.random.Generator,
+    share_done: float = 1.0,
 ) -> Run:
+    """``share_done`` is the share of the starts that will have run after this one."""
     settings, monitor = problem.settings, problem.monitor
     start, constraints = _conform(problem, attempt)
     limits = (blocks, constraints, settings.max_iter, settings.tol)
-    report = monitor.reporter(number, settings.algorithm, goal=MAIN_RUN_DONE)
+    report = monitor.reporter(number, settings.algorithm, goal=MAIN_RUN_DONE * share_done)
     if settings.sampling is None:
         return run_exact(start, *limits, report)
     run = run_stochastic(start, *limits, report, settings.sampling, rng)
     if not settings.polish or monitor.stopped:
         return run
-    report = monitor.reporter(number, "polish", goal=1.0)
+    report = monitor.reporter(number, "polish", goal=share_done)
     polished = run_exact(run.parameters, *limits, report, _POLISH_PATIENCE)
     return replace(polished, n_iter=run.n_iter + polished.n_iter)
 

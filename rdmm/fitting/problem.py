@@ -10,7 +10,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from rdmm.fitting.ordering import row_order
-from rdmm.fitting.progress import FitCallback, Monitor
+from rdmm.fitting.progress import Monitor
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.settings import FitSettings
 from rdmm.fitting.steps.levels import LevelPrior
@@ -46,15 +46,15 @@ class Problem:
         scaling: Scaling,
         settings: FitSettings,
         rng: np.random.Generator,
-        callback: FitCallback | None,
+        monitor: Monitor,
         n_levels: Array | None = None,
     ) -> None:
         self.data, self.scaling, self.settings, self.rng = data, scaling, settings, rng
         self.n_features, self.n_levels = len(scaling.scale), n_levels
         measurements, codes = data[:, : self.n_features], data[:, self.n_features :]
-        self.monitor = Monitor(callback, settings.verbose, scaling.log_jacobian)
+        self.monitor = monitor
         self.column_floors = scaling.noise_floors(settings.min_noise)
-        self.ties = find_ties(measurements, scaling, settings.shared_unit)
+        self.ties = find_ties(measurements, scaling, settings.shared_unit and settings.safeguards)
         self.levels = None if n_levels is None else LevelPrior.of(codes, n_levels)
         self._order = row_order(data, scaling)
         self.sample_positions = self._order[~np.isnan(data).all(axis=1)[self._order]]
@@ -78,10 +78,17 @@ class Problem:
     @property
     def comparable_sample(self) -> Array:
         """The filled sample, in which variables of one shared unit keep their relative spread."""
-        if not (self.settings.shared_unit and self.n_features):
+        if not self.settings.shared_unit:
             return self.filled_sample
+        return np.asarray(self.filled_sample * self.comparable_units)
+
+    @property
+    def comparable_units(self) -> Array | float:
+        """What each internal column is multiplied by in `comparable_sample`."""
+        if not (self.settings.shared_unit and self.n_features):
+            return 1.0
         spreads = np.abs(self.scaling.scale[self.scaling.order])
-        return np.asarray(self.filled_sample * (spreads / np.median(spreads)))
+        return np.asarray(spreads / np.median(spreads))
 
     @cached_property
     def mean_tie_variances(self) -> Array:

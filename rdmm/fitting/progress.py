@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -18,7 +19,10 @@ _LOGGED_EVERY = 10
 # to the phase's goal: a bar that always moves, and never arrives early.
 _CREEP = 0.03
 # The goals are rough shares of a default fit's time. The polish takes the rest.
-FIRST_RACE_DONE, RACES_DONE, MAIN_RUN_DONE = 0.35, 0.6, 0.9
+FIRST_RACE_DONE, RACES_DONE, MAIN_RUN_DONE = 0.5, 0.8, 0.9
+# The share that goes to choosing the number of clusters, when that is asked for.
+_CHOICE_DONE = 0.7
+CHOOSING = "choosing"
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +34,8 @@ class Progress:
     start : int
         The number of the run, from 0.
     phase : str
-        "first layer" or "deeper layers" while starts race; "sem", "mcem" or "em"; "polish".
+        "choosing" while numbers of clusters are tried; "first layer" or "deeper layers" while
+        starts race; "sem", "mcem" or "em"; "polish".
     iteration : int
         M-steps made in this phase of this start.
     log_likelihood : float
@@ -39,6 +44,8 @@ class Progress:
         Each pathway's ν.
     fraction : float
         The rough share of the whole fit that is done, from 0 to 1.
+    trying : int or None
+        While choosing, the number of clusters that is being tried.
     """
 
     start: int
@@ -47,6 +54,7 @@ class Progress:
     log_likelihood: float
     nu: Array
     fraction: float
+    trying: int | None = None
 
 
 FitCallback: TypeAlias = Callable[[Progress], object]
@@ -63,6 +71,15 @@ class Monitor:
         self._lock = threading.Lock()
         self._n_starts = 0
         self._fraction = 0.0
+        self._trying: int | None = None
+        self._choice_done = 0.0
+
+    @contextmanager
+    def trying(self, count: int, limit: int) -> Iterator[None]:
+        """Report the runs within as a trial of this number of clusters."""
+        self._trying, self._choice_done = count, _CHOICE_DONE * count / limit
+        yield
+        self._trying, self._choice_done = None, _CHOICE_DONE
 
     def new_starts(self, count: int) -> range:
         """Reserve numbers for runs, before any of them begins."""
@@ -74,6 +91,8 @@ class Monitor:
 
         The fit's progress creeps towards ``goal``; ``scale`` multiplies a subsample's likelihood.
         """
+        trying, done = self._trying, self._choice_done
+        phase, goal = (CHOOSING, done) if trying else (phase, done + (1 - done) * goal)
 
         def report(iteration: int, log_likelihood: float, nu: Array) -> bool:
             value = scale * log_likelihood + self._log_jacobian
@@ -85,8 +104,8 @@ class Monitor:
                 if self._verbose and (self._verbose > 1 or iteration % _LOGGED_EVERY == 0):
                     print(f"start {start}, {phase} {iteration}: {value:.3f}", file=sys.stderr)
                 if self._callback is not None:
-                    progress = Progress(start, phase, iteration, value, nu.copy(), self._fraction)
-                    self.stopped = bool(self._callback(progress))
+                    news = (start, phase, iteration, value, nu.copy(), self._fraction, trying)
+                    self.stopped = bool(self._callback(Progress(*news)))
                 return self.stopped
 
         return report

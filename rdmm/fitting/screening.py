@@ -10,8 +10,8 @@ from rdmm.errors import InputError
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.settings import FitSettings
-from rdmm.fitting.starts.dimensions import check_shape, tapering_dims
-from rdmm.model.parameters import MAX_FEATURES_FULL_NOISE, Architecture, Array
+from rdmm.fitting.starts.dimensions import check_shape, smallest_shape
+from rdmm.model.parameters import MAX_FEATURES_FULL_NOISE, Array
 from rdmm.model.tails import tails_of
 
 # In spreads from the median. Further out, sums of squares lose the other rows to rounding
@@ -39,10 +39,9 @@ def check_table(
 ) -> None:
     """Columns beyond the first ``n_features`` are categories."""
     components, has_categories = settings.n_components, n_features < data.shape[1]
-    fewest = (0,) if has_categories and n_features < 2 else tapering_dims(1, len(components))
     gaps = np.isnan(data)
     n_rows = int((~gaps.all(axis=1)).sum())
-    smallest = Architecture(components, settings.latent_dims or fewest)
+    smallest = smallest_shape(settings, n_features if has_categories else max(n_features, 2))
     check_shape(smallest, n_features, n_rows, has_categories)
     if settings.noise == "full" and n_features > MAX_FEATURES_FULL_NOISE:
         raise InputError(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -33,6 +33,8 @@ class FitSettings:
     ----------
     n_components : every layer's, or only the first layer's when ``choose_depth`` is set
     nu : the fixed ν, infinite for the Gaussian model
+    max_components : the most clusters to try, while their number is open; it is then 1 above
+    is_trial : whether this is only a look at one number of clusters, for which a short race will do
     sampling : None for exact EM
     init : a method's name, first-layer labels from 0, or parameters in the units of X
     """
@@ -56,16 +58,32 @@ class FitSettings:
     n_jobs: int | None
     verbose: int
     shared_unit: bool = False
+    safeguards: bool = True
+    max_components: int | None = None
+    is_trial: bool = False
+
+    def with_clusters(self, count: int) -> FitSettings:
+        return replace(self, n_components=(count, *self.n_components[1:]), max_components=None)
 
     @classmethod
     def check(cls, options: Mapping[str, Any]) -> FitSettings:
         """Raise `InputError` at the first option that cannot be used."""
-        components = _sizes("n_components", options["n_components"])
+        asked = options["n_components"]
+        only_first = isinstance(asked, Integral) or _is_auto(asked)
+        first, *deeper = asked if _is_sequence(asked) and len(asked) else [asked]
+        init, limit = _init(options["init"]), _whole("max_components", options["max_components"], 1)
+        if is_open := _is_auto(first):
+            asked = (_clusters_in(init) or 1, *deeper)
+        components = _sizes("n_components", asked, ', or "auto"')
+        if isinstance(init, np.ndarray) and _clusters_in(init) != components[0]:
+            raise InputError(
+                f"The labels in init name {_clusters_in(init)} groups, but n_components asks for "
+                f"{components[0]} clusters. Make the two agree."
+            )
         dims = options["latent_dims"]
         # A fit of categories with fewer than two measurements has no factors, and reports (0,).
         if not (isinstance(dims, tuple) and dims == (0,)):
             dims = None if _is_auto(dims) else _sizes("latent_dims", dims, ', or "auto"')
-        only_first = isinstance(options["n_components"], Integral)
         if only_first and dims is not None:
             components += (2,) * (len(dims) - 1)
         algorithm = _choice("algorithm", options["algorithm"], ("sem", "mcem", "em"))
@@ -74,7 +92,7 @@ class FitSettings:
         n_init, n_jobs = options["n_init"], options["n_jobs"]
         if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
             raise _refusal("n_jobs", n_jobs, "None, a number of threads, or -1 for all cores")
-        for name in ("polish", "shared_unit"):
+        for name in ("polish", "shared_unit", "safeguards"):
             if not isinstance(options[name], bool | np.bool_):
                 raise _refusal(name, options[name], "True or False")
         tol = _number("tol", options["tol"], 0.0)
@@ -91,13 +109,15 @@ class FitSettings:
             polish=bool(options["polish"]),
             noise=_choice("noise", options["noise"], ("diagonal", "full")),
             min_noise=_number("min_noise", options["min_noise"], _LEAST_MIN_NOISE, 1.0),
-            init=_init(options["init"], components[0]),
+            init=init,
             n_init=None if _is_auto(n_init) else _whole("n_init", n_init, 1, ', or "auto"'),
             max_iter=max_iter,
             tol=tol,
             n_jobs=options["n_jobs"],
             verbose=_whole("verbose", options["verbose"] or 0, 0),
             shared_unit=bool(options["shared_unit"]),
+            safeguards=bool(options["safeguards"]),
+            max_components=limit if is_open and isinstance(init, str) else None,
         )
 
 
@@ -146,24 +166,25 @@ def _sampling(options: Mapping[str, Any], algorithm: str, max_iter: int) -> Samp
     return Sampling((1, 1), burn_in, average, bool(is_spare))
 
 
-def _init(init: Any, n_clusters: int) -> str | Array | Parameters:
+def _init(init: Any) -> str | Array | Parameters:
     if isinstance(init, Parameters):
         return init
-    if isinstance(init, str) and init in ("auto", "kmeans", "random"):
+    if isinstance(init, str) and init in ("auto", "kmeans", "random", "layerwise"):
         return init
     labels = np.asarray(init, dtype=object)
     if labels.ndim != 1:
-        remedy = '"auto", "kmeans", "random", one label for each row, or a fitted model'
+        remedy = '"auto", "kmeans", "random", "layerwise", one label for each row, or a model'
         raise _refusal("init", init, remedy)
     if any(label is None or (isinstance(label, float) and math.isnan(label)) for label in labels):
         raise InputError("Some labels in init are missing. Give one label for each row.")
-    names, codes = np.unique(labels.tolist(), return_inverse=True)
-    if len(names) != n_clusters:
-        raise InputError(
-            f"The labels in init name {len(names)} groups, but n_components asks for "
-            f"{n_clusters} clusters. Make the two agree."
-        )
-    return codes
+    return np.unique(labels.tolist(), return_inverse=True)[1]
+
+
+def _clusters_in(init: str | Array | Parameters) -> int:
+    """How many clusters a given start has; 0 for a method."""
+    if isinstance(init, Parameters):
+        return init.architecture.n_components[0]
+    return 0 if isinstance(init, str) else len(np.unique(init))
 
 
 def _sizes(name: str, value: Any, alternative: str = "") -> tuple[int, ...]:

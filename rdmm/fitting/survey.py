@@ -40,8 +40,18 @@ _SCATTER_SHARE, _SCATTER_RATIO = 0.35, 4.0
 _LEAST_THRESHOLD = 1.1
 
 
-def survey(parameters: Parameters, data: Array, scaling: Scaling, min_noise: float) -> Yardstick:
-    """The yardstick of a model, in the units of the rows that it was fitted to."""
+def survey(
+    parameters: Parameters,
+    data: Array,
+    scaling: Scaling,
+    min_noise: float,
+    chose_clusters: bool = False,
+) -> Yardstick:
+    """The yardstick of a model, in the units of the rows that it was fitted to.
+
+    Whoever asks for many clusters expects small ones. When the fit chose their number, a small one
+    may as well be a cluster of outliers, so it has to be as large as one of two would.
+    """
     n_features = parameters.n_features
     if not n_features:
         return Yardstick(None, np.zeros((2, len(parameters.nu))), ANSWERS_LINE)
@@ -59,7 +69,8 @@ def survey(parameters: Parameters, data: Array, scaling: Scaling, min_noise: flo
     bulk = measurements[~outlying] if 0 < outlying.mean() < 1 else measurements
     whole = _one_cluster(parameters, bulk, scaling, min_noise)
     found = both_remotenesses(parameters, whole, measurements, posterior)
-    typical = _typical(parameters, found, posterior.pathways, APART * optimism)
+    small = small_share(2 if chose_clusters else parameters.architecture.n_components[0])
+    typical = _typical(parameters, found, posterior.pathways, APART * optimism, small)
     # The larger of two views is above either's median.
     typical += np.median((found - typical[:, posterior.pathways]).max(axis=0))
     views = np.exp(found - typical[:, posterior.pathways])
@@ -96,14 +107,16 @@ def describe_outlying_clusters(
     ]
 
 
-def _typical(parameters: Parameters, found: Array, pathways: Array, gap: float) -> Array:
+def _typical(
+    parameters: Parameters, found: Array, pathways: Array, gap: float, small: float
+) -> Array:
     """By pathway, the median remoteness of its population, or else of the table.
 
     A population is judged against itself, or a distant or loose one would be all outliers.
     """
     overall = np.median(found, axis=1)
     typical = np.repeat(overall[:, None], len(parameters.nu), axis=1)
-    least_shares = (small_share(parameters.architecture.n_components[0]), _SUBGROUP_SHARE)
+    least_shares = (small, _SUBGROUP_SHARE)
     for groups, least in zip(populations(parameters, gap), least_shares, strict=True):
         for group in np.unique(groups[pathways]):
             members = groups == group

@@ -7,19 +7,20 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from sklearn.cluster import KMeans
 
 from rdmm.analysis.agreement import adjusted_rand_index, misclassification_rate
 from rdmm.analysis.selection.refitting import describe_failure, fit_quietly
 from rdmm.analysis.selection.search import flag_fit
 from rdmm.data import designs
 from rdmm.estimator import DGMM, RDMM
+from rdmm.estimator.base import AS_PUBLISHED
 from rdmm.model.parameters import Architecture, Array
 
 Row = dict[str, Any]
 
 MODELS = ("DGMM", "RDMM")
 METHODS = {"default": "our defaults", "plain": "plain algorithm"}
+_OPTIONS: dict[str, dict[str, Any]] = {"default": {}, "plain": AS_PUBLISHED}
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ def run_replication(
     """Fit both models to one simulated sample, at the true architecture."""
     sample, fit_seed = draw_replication(study, condition, replication, seed)
     shape = designs.ARCHITECTURE
-    options = SIMULATIONS[study].options | _method_options(method, sample.values, 2, fit_seed)
+    options = SIMULATIONS[study].options | _OPTIONS[method]
     robust = RDMM(shape.n_components, shape.latent_dims, random_state=fit_seed, **options)
     cell = {"method": method, "condition": condition, "replication": replication}
     return [
@@ -136,8 +137,7 @@ def run_architecture(
     The labels score the finished fits and do nothing else.
     """
     layers = (shape,) if isinstance(shape, int) else (shape.n_components, shape.latent_dims)
-    n_clusters = shape if isinstance(shape, int) else shape.n_components[0]
-    robust = RDMM(*layers, random_state=seed, **_method_options(method, values, n_clusters, seed))
+    robust = RDMM(*layers, random_state=seed, **_OPTIONS[method])
     cell = {"method": method, "in_grid": not isinstance(shape, int), "architecture": str(shape)}
     scores: dict[str, Row] = {}
     try:
@@ -152,14 +152,6 @@ def run_architecture(
     return [cell | {"model": model} | scores[model] for model in MODELS]
 
 
-def _method_options(method: str, values: Array, n_clusters: int, seed: int) -> dict[str, Any]:
-    """The plain algorithm's k-means sees the columns as they are, not in rdmm's own units."""
-    if method == "default":
-        return {}
-    labels = KMeans(n_clusters, n_init=1, random_state=seed).fit_predict(values)
-    return {"algorithm": "sem", "init": labels, "polish": False}
-
-
 def _gaussian_twin(robust: RDMM, values: Array) -> DGMM:
     """The DGMM fitted in the same way, from the parameters that the RDMM started from."""
     shape = robust.start_.architecture
@@ -168,7 +160,9 @@ def _gaussian_twin(robust: RDMM, values: Array) -> DGMM:
         shape.latent_dims,
         init=robust.start_,
         algorithm=robust.algorithm,
+        tol=robust.tol,
         polish=robust.polish,
+        safeguards=robust.safeguards,
         random_state=robust.random_state,
     )
     return fit_quietly(twin, values)

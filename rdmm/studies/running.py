@@ -18,6 +18,8 @@ from rdmm.studies.experiments import CASES, SIMULATIONS, Row, run_architecture, 
 from rdmm.studies.results import Plan, StudyResults
 
 CHECKPOINT = "progress.jsonl"
+# Fits that an older checkpoint keeps under "plain" were not the paper's, so they are made again.
+_KEYS = {"default": "default", "plain": "published"}
 
 _Tasks = dict[str, Callable[[], list[Row]]]
 
@@ -105,7 +107,7 @@ def _case_tasks(plan: Plan) -> _Tasks:
         values, labels = case_data(study)
         for method, shape in _case_cells(study, plan):
             task = partial(run_architecture, values, labels, shape, method, plan.seed)
-            tasks[f"{study}/{method}/{shape}"] = task
+            tasks[f"{study}/{_KEYS[method]}/{shape}"] = task
     return tasks
 
 
@@ -113,7 +115,7 @@ def _simulation_tasks(plan: Plan) -> _Tasks:
     """One replication of everything at a time, so that a stopped run is still balanced."""
     counts = {"default": plan.replications, "plain": plan.plain_replications}
     return {
-        f"{study}/{method}/{condition}/{replication}": partial(
+        f"{study}/{_KEYS[method]}/{condition}/{replication}": partial(
             run_replication, study, condition, replication, method, plan.seed
         )
         for replication in range(max(counts.values()))

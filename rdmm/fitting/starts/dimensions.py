@@ -8,6 +8,7 @@ import numpy as np
 
 from rdmm.errors import InputError
 from rdmm.fitting.health import safe_nu
+from rdmm.fitting.settings import FitSettings
 from rdmm.fitting.starts.directions import leading_directions, shrink_rows
 from rdmm.model.parameters import Architecture, Array
 
@@ -52,6 +53,12 @@ def count_factors(rows: Array, labels: Array, rng: np.random.Generator) -> int:
 def tapering_dims(first: int, depth: int) -> tuple[int, ...]:
     """Dimensions that halve from layer to layer, leaving room for the layers below."""
     return tuple(max(first >> layer, depth - layer) for layer in range(depth))
+
+
+def smallest_shape(settings: FitSettings, n_features: int) -> Architecture:
+    """The architecture with the fewest factors that the settings allow."""
+    fewest = (0,) if n_features < 2 else tapering_dims(1, len(settings.n_components))
+    return Architecture(settings.n_components, settings.latent_dims or fewest)
 
 
 def check_shape(shape: Architecture, n_features: int, n_rows: int, has_categories: bool) -> None:

@@ -20,6 +20,7 @@ from rdmm.model.inference import RowPosterior
 from rdmm.model.parameters import Architecture, Parameters
 
 # A race only has to rank its starts. The winner is run to convergence afterwards.
+# A trial of a number of clusters does without the last leg.
 _LEGS, _TOLERANCE = (6, 10, 20), 5e-4
 # EM slows down, so a run is hopeless if this many iterations at its pace would not catch up.
 _HORIZON = 16
@@ -47,6 +48,10 @@ class Entrant:
     @property
     def is_degenerate(self) -> bool:
         return not self.soundness[0]
+
+    @property
+    def has_halo(self) -> bool:
+        return not self.soundness[1]
 
     def criterion(self, price: float) -> float:
         """The deviance, plus this for each parameter. The categories have paid theirs already."""
@@ -123,7 +128,7 @@ def _run_legs(problem: Problem, runners: Sequence[_Runner], to_beat: float) -> l
     """Those that reach the end, or else the leader."""
     shape = runners[0].run.parameters.architecture
     size, field = _heat_size(problem, shape), list(runners)
-    for leg in range(len(_LEGS)):
+    for leg in range(len(_LEGS) - problem.settings.is_trial):
         due = [runner for runner in field if runner.n_legs == leg and not runner.has_finished]
         heats = [(problem, due[begin : begin + size]) for begin in range(0, len(due), size)]
         problem.run_each(_run_heat, heats)

@@ -25,11 +25,13 @@ _VARIMAX_STEPS = 15
 _FREE_ITERATIONS = 30
 
 
-def first_layer_from_labels(problem: Problem, labels: Array, n_factors: int) -> Parameters:
+def first_layer_from_labels(
+    problem: Problem, labels: Array, n_factors: int, resistant: bool = True
+) -> Parameters:
     """A model of one layer, from a partition of the sample. Every category differs in it."""
     size = problem.settings.n_components[0]
     floors = np.maximum(problem.column_floors, problem.mean_tie_variances)
-    layer = layer_from_labels(problem.filled_sample, labels, size, n_factors, floors)
+    layer = layer_from_labels(problem.filled_sample, labels, size, n_factors, floors, resistant)
     levels = problem.levels
     categories = None if levels is None else levels.from_labels(problem.sample_codes, labels, size)
     return Parameters((layer,), np.full(size, NU_START), categories)
@@ -49,14 +51,23 @@ def loosen_categories(problem: Problem, start: Parameters) -> Parameters:
 
 
 def layer_from_labels(
-    rows: Array, labels: Array, n_components: int, n_factors: int, floor: Array | float
+    rows: Array,
+    labels: Array,
+    n_components: int,
+    n_factors: int,
+    floor: Array | float,
+    resistant: bool = True,
 ) -> Layer:
-    """A factor analyser for each group, from its median and its shrunken principal components."""
+    """A factor analyser for each group, from its centre and its principal components.
+
+    If ``resistant``, the centre is the median, and far rows are pulled in.
+    """
     groups = [rows[labels == label] for label in range(n_components)]
     sizes = np.array([max(len(group), 1) for group in groups])
     groups = [group if len(group) else rows for group in groups]
-    means = np.array([np.median(group, axis=0) for group in groups])
-    residuals = [shrink_rows(group - mean) for group, mean in zip(groups, means, strict=True)]
+    means = np.array([np.median(g, axis=0) if resistant else g.mean(axis=0) for g in groups])
+    pull_in = shrink_rows if resistant else np.asarray
+    residuals = [pull_in(group - mean) for group, mean in zip(groups, means, strict=True)]
     variances = np.array([np.mean(residual**2, axis=0) for residual in residuals])
     weights = sizes / sizes.sum()
     variances = np.maximum(variances, _MIN_NOISE_SHARE * weights @ variances) + floor

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,10 +28,17 @@ from rdmm.fitting.starts.layers import (
     loosen_categories,
     share_factors,
 )
+from rdmm.fitting.starts.layerwise import columns_as_given, mixture_partition
 from rdmm.fitting.starts.partitions import partitions, plain_view, random_partition, sample_views
 from rdmm.fitting.starts.race import STARTS_PER_VIEW, race_first_layer, race_next_layer
 from rdmm.model.counting import count_parameters
 from rdmm.model.parameters import Architecture, Array, Parameters
+
+_SPLITS: dict[str, Callable[[Array, int, np.random.Generator], Array]] = {
+    "kmeans": kmeans,
+    "random": random_partition,
+    "layerwise": mixture_partition,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +66,7 @@ def make_starts(problem: Problem) -> list[Start]:
 
 def _race_all_layers(problem: Problem) -> Start:
     settings = problem.settings
-    rest, winner, dims = without_far_groups(problem, _first_layer)
+    rest, winner, dims = without_far_groups(problem, first_layer)
     for n_components, n_factors in zip(settings.n_components[1:], dims[1:], strict=True):
         winner = race_next_layer(rest, winner.run.parameters, n_components, n_factors)
     if settings.choose_depth:
@@ -66,13 +74,14 @@ def _race_all_layers(problem: Problem) -> Start:
     return Start(winner.number, winner.run.parameters, describe_left_out(problem, rest))
 
 
-def _first_layer(problem: Problem) -> tuple[Entrant, tuple[int, ...]]:
+def first_layer(problem: Problem) -> tuple[Entrant, tuple[int, ...]]:
+    """The winning run of the first layer alone, and the dimensions of all layers."""
     return _wide_first_layer(problem) or _raced_first_layer(problem)
 
 
 def _raced_first_layer(problem: Problem) -> tuple[Entrant, tuple[int, ...]]:
     settings, views = problem.settings, sample_views(problem)
-    count = settings.n_init or STARTS_PER_VIEW * len(views)
+    count = settings.n_init or len(views) * (1 if settings.is_trial else STARTS_PER_VIEW)
     candidates = partitions(views, settings.n_components[0], count, problem.rng)
     dims = settings.latent_dims or _choose_dims(problem, candidates[0])
     return race_first_layer(problem, candidates, dims[0]), dims
@@ -108,9 +117,11 @@ def _deepen(problem: Problem, winner: Entrant) -> Entrant:
 
 
 def _from_partitions(problem: Problem, init: str | Array, count: int) -> list[Parameters]:
-    """One partition for each layer and no trial runs, as in the published algorithm."""
-    settings, rows, rng = problem.settings, plain_view(problem), problem.rng
-    split = random_partition if isinstance(init, str) and init == "random" else kmeans
+    """One partition for each layer and no trial runs."""
+    settings, rng = problem.settings, problem.rng
+    split = _SPLITS[init if isinstance(init, str) else "kmeans"]
+    resistant = split is not mixture_partition
+    rows = plain_view(problem) if resistant else columns_as_given(problem)
     n_clusters = settings.n_components[0]
     if isinstance(init, str):
         firsts = [split(rows, n_clusters, rng) for _ in range(count)]
@@ -124,14 +135,16 @@ def _from_partitions(problem: Problem, init: str | Array, count: int) -> list[Pa
     dims = settings.latent_dims or _choose_dims(problem, firsts[0])
     made = []
     for labels in firsts:
-        parameters = first_layer_from_labels(problem, labels, dims[0])
+        parameters = first_layer_from_labels(problem, labels, dims[0], resistant)
         if split is random_partition:
             parameters = loosen_categories(problem, parameters)
         for size, n_factors in zip(settings.n_components[1:], dims[1:], strict=True):
             parameters = share_factors(parameters)
             scores = deepest_scores(parameters, problem.sample)
             groups = split(scores, size, rng)
-            layer = layer_from_labels(scores, groups, size, n_factors, settings.min_noise)
+            layer = layer_from_labels(
+                scores, groups, size, n_factors, settings.min_noise, resistant
+            )
             parameters = append_layer(parameters, layer)
         made.append(parameters)
     return made

@@ -54,7 +54,7 @@ def sample_views(problem: Problem) -> list[Array]:
 
 
 def plain_view(problem: Problem) -> Array:
-    """The one view of the published algorithm, with any categories beside the measurements."""
+    """The one view of the starts that hold no race, with any categories beside the measurements."""
     if problem.levels is None:
         return problem.comparable_sample
     count = problem.settings.n_components[0] + _SPARE_DIRECTIONS

@@ -1,0 +1,73 @@
+"""What an automatic choice of the number of clusters found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+# A lead is slight below BIC's usual mark for strong evidence. On a long table every lead passes
+# that, so it is also slight below this share of all that clustering gains.
+_STRONG_LEAD, _SLIGHT_SHARE = 10.0, 0.05
+
+
+@dataclass(frozen=True)
+class ClusterChoice:
+    """The numbers of clusters that were tried, from 1 up, and how each fared.
+
+    Attributes
+    ----------
+    scores : tuple of float
+        How much each lowers BIC from that of one cluster. Higher is better.
+    sound : tuple of bool
+        False where a cluster was too small to fit, or only another's tail. Those cannot win.
+    limit : int
+        The most clusters that could have been tried.
+    """
+
+    scores: tuple[float, ...]
+    sound: tuple[bool, ...]
+    limit: int
+
+    @property
+    def n_clusters(self) -> int:
+        """The winner."""
+        return self._ranked[0]
+
+    @property
+    def runner_up(self) -> int | None:
+        """The next best number; None if no other was sound."""
+        return self._ranked[1] if len(self._ranked) > 1 else None
+
+    @property
+    def is_close(self) -> bool:
+        """Whether the runner-up is within 10 of the winner's score, or within 5% of it."""
+        if self.runner_up is None:
+            return False
+        best, second = self.scores[self.n_clusters - 1], self.scores[self.runner_up - 1]
+        return best - second < max(_STRONG_LEAD, _SLIGHT_SHARE * best)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each candidate, with its ``n_clusters``, ``score`` and ``sound``."""
+        numbers = np.arange(len(self.scores)) + 1
+        return pd.DataFrame({"n_clusters": numbers, "score": self.scores, "sound": self.sound})
+
+    @property
+    def sentence(self) -> str:
+        """Such as "3 clusters; 2 is a close second."."""
+        count, second = self.n_clusters, self.runner_up
+        found = "1 cluster: the rows show no separate groups" if count == 1 else f"{count} clusters"
+        if self.is_close:
+            found += f"; {second} is a close second"
+        elif second is not None and count > 1:
+            found += f"; the next best, {second}, is well behind"
+        if 1 < count == self.limit:
+            found += f". No more than {count} were tried, and more may fit better"
+        return f"{found}."
+
+    @property
+    def _ranked(self) -> list[int]:
+        usable = [place for place, sound in enumerate(self.sound) if sound or not place]
+        return [place + 1 for place in sorted(usable, key=lambda place: -self.scores[place])]
