@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from rdmm.fitting.choice.criteria import Scorer
 from rdmm.fitting.choice.evidence import ClusterChoice
+from rdmm.fitting.choice.scoring import Scorer
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.starts.dimensions import smallest_shape
 from rdmm.fitting.starts.methods import first_layer

@@ -85,18 +85,19 @@ class _Runner:
 
 
 def race(
-    problem: Problem, starts: Sequence[Parameters], to_beat: float = -math.inf
+    problem: Problem, starts: Sequence[Parameters], to_beat: float = -math.inf, margin: float = 0.0
 ) -> list[Entrant]:
     """Run each start briefly, and keep the soundest, in their order.
 
-    Every race has heavy tails and one ν, so that RDMM and DGMM find the same start.
+    Every race has heavy tails and one ν, so that RDMM and DGMM find the same start. It is given
+    up once no run can reach ``to_beat``. A run may end ``margin`` behind the leader, and still win.
     """
     numbers = problem.monitor.new_starts(len(starts))
     waiting = [_enter(problem, *pair) for pair in zip(numbers, starts, strict=True)]
     entrants: list[Entrant] = []
     # Those that dropped out get another turn if they lost only to unsound runs.
     while waiting and not any(all(entrant.soundness) for entrant in entrants):
-        finalists = _run_legs(problem, waiting, to_beat)
+        finalists = _run_legs(problem, waiting, to_beat, margin)
         entrants += [_judge(problem, runner) for runner in finalists]
         waiting = [runner for runner in waiting if runner not in finalists]
         if problem.monitor.stopped:
@@ -124,8 +125,10 @@ def _enter(problem: Problem, number: int, start: Parameters) -> _Runner:
     )
 
 
-def _run_legs(problem: Problem, runners: Sequence[_Runner], to_beat: float) -> list[_Runner]:
-    """Those that reach the end, or else the leader."""
+def _run_legs(
+    problem: Problem, runners: Sequence[_Runner], to_beat: float, margin: float
+) -> list[_Runner]:
+    """Those that have not dropped out by the end."""
     shape = runners[0].run.parameters.architecture
     size, field = _heat_size(problem, shape), list(runners)
     for leg in range(len(_LEGS) - problem.settings.is_trial):
@@ -134,7 +137,7 @@ def _run_legs(problem: Problem, runners: Sequence[_Runner], to_beat: float) -> l
         problem.run_each(_run_heat, heats)
         if problem.monitor.stopped:
             break
-        field = _still_hopeful(field, len(problem.sample), shape.depth == 1)
+        field = _still_hopeful(field, len(problem.sample), margin, shape.depth == 1)
         if max(runner.reach for runner in field) < to_beat:
             break
     return field
@@ -159,7 +162,9 @@ def _run_heat(problem: Problem, heat: Sequence[_Runner]) -> None:
         runner.n_legs += 1
 
 
-def _still_hopeful(field: Sequence[_Runner], n_rows: int, favours_early: bool) -> list[_Runner]:
+def _still_hopeful(
+    field: Sequence[_Runner], n_rows: int, margin: float, favours_early: bool
+) -> list[_Runner]:
     """Those that may yet win, less any that has met an earlier one.
 
     With ``favours_early``, a run before the leader wins from about a standard error behind it.
@@ -168,7 +173,7 @@ def _still_hopeful(field: Sequence[_Runner], n_rows: int, favours_early: bool) -
     excused = min(MOST_EXCUSED_PER_ROW * n_rows, 2 * math.sqrt(n_rows)) * favours_early
     hopeful: list[_Runner] = []
     for runner in field:
-        bar = leader.run.log_likelihood - excused * (runner.number < leader.number)
+        bar = leader.run.log_likelihood - (margin or excused * (runner.number < leader.number))
         if runner.reach >= bar and not any(_have_met(runner.run, r.run, n_rows) for r in hopeful):
             hopeful.append(runner)
     return hopeful

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rdmm.fitting.problem import Problem
+from rdmm.fitting.sketches import describe, has_few_rows, sketches
 from rdmm.fitting.starts.heats import MOST_EXCUSED_PER_ROW, Entrant, race
 from rdmm.fitting.starts.layers import (
     append_layer,
@@ -18,12 +19,16 @@ from rdmm.fitting.starts.layers import (
 )
 from rdmm.fitting.starts.partitions import partitions, score_views
 from rdmm.model.canonical import information
+from rdmm.model.counting import count_parameters
 from rdmm.model.parameters import Array, Parameters
 
 # Each view of the rows gives its tightest partition, and a single try.
 STARTS_PER_VIEW = 2
 # Factor scores have few dimensions and only two views, so they offer fewer distinct partitions.
 _DEEPER_STARTS = 5
+# Each parameter gains about half a unit of log-likelihood by chance, and on few rows that gain
+# differs from one partition to the next by up to a third.
+_CHANCE_PER_PARAMETER = 1 / 6
 
 
 def race_first_layer(problem: Problem, candidates: Sequence[Array], n_factors: int) -> Entrant:
@@ -33,7 +38,11 @@ def race_first_layer(problem: Problem, candidates: Sequence[Array], n_factors: i
     starts = [
         first_layer_from_labels(problem, labels, n_factors) for labels in viable or candidates
     ]
-    return _first_near_best(race(problem, starts))
+    # The sketch is blind to categories.
+    if problem.levels is not None or not has_few_rows(problem):
+        return _first_near_best(race(problem, starts))
+    margin = _CHANCE_PER_PARAMETER * count_parameters(starts[0].architecture, problem.n_features)
+    return _best_sketched(problem, race(problem, starts, margin=margin), margin)
 
 
 def run_on(problem: Problem, entrant: Entrant) -> Entrant:
@@ -60,6 +69,16 @@ def race_next_layer(
     ]
     entrants = race(problem, starts, to_beat)
     return max(entrants, key=lambda entrant: entrant.run.log_likelihood)
+
+
+def _best_sketched(problem: Problem, entrants: Sequence[Entrant], margin: float) -> Entrant:
+    """Of those within a margin of the highest likelihood, the best as clusters of one shape."""
+    highest = max(entrant.run.log_likelihood for entrant in entrants)
+    near = [entrant for entrant in entrants if entrant.run.log_likelihood >= highest - margin]
+    if len(near) == 1:
+        return near[0]
+    sketch = sketches(problem)[0]
+    return max(near, key=lambda e: np.logaddexp.reduce(describe(sketch, e.posterior)[0]).sum())
 
 
 def _first_near_best(entrants: Sequence[Entrant]) -> Entrant:
