@@ -4,10 +4,11 @@ import streamlit as st
 
 from rdmm import ui
 from rdmm.data.wording import counted, listed
-from rdmm.plots import fit_traces
+from rdmm.plots.traces import describe_trace, fit_traces
 from rdmm.ui.sections.fit import form, form_values
+from rdmm.ui.sections.fit.choice import draw_choice
 from rdmm.ui.sections.fit.history import draw_fit_list
-from rdmm.ui.sections.fit.running import HOW_TO_READ_TRACES, draw_live_traces
+from rdmm.ui.sections.fit.running import draw_live_traces
 from rdmm.ui.sections.results.summary import draw_figures
 from rdmm.ui.server.workspace import FIT
 from rdmm.ui.shell.frame import notice_if_stale
@@ -39,7 +40,9 @@ with st.container():
 result = workspace.fit
 if result is None:
     if not running:
-        st.caption("Set the number of clusters and press **Fit**. The defaults suit most tables.")
+        st.caption(
+            "Press **Fit**. The defaults suit most tables, and Auto finds how many clusters."
+        )
     ui.stop()
 
 if not running:
@@ -65,7 +68,8 @@ if not running:
     changed = form_values.differences(form_values.current(), model)
     if changed and form_values.edited_since_last_fit():
         actions.caption(f"Changed since the fit below: {listed(changed)}.")
+    draw_choice(workspace, result)
     draw_figures(result)
     ui.notes(model.notes_)
-    ui.chart(fit_traces(model.trace_, height=260), HOW_TO_READ_TRACES, key="fit.trace")
+    ui.chart(fit_traces(model.trace_, height=260), describe_trace(model.trace_), key="fit.trace")
 draw_fit_list(workspace)

@@ -9,7 +9,7 @@ from rdmm.ui.sections.search.architectures import (
     draw_live_grid,
     draw_search,
 )
-from rdmm.ui.sections.search.stability import STABILITY, ask_for_bootstrap, draw_stability
+from rdmm.ui.sections.search.stability import STABILITY, ask_for_stability, draw_stability
 
 workspace = ui.open_page("search")
 dataset = ui.require_data()
@@ -35,6 +35,6 @@ if view == "Architectures":
             )
 else:
     result = ui.require_fit()
-    stability = ask_for_bootstrap(result)
+    stability = ask_for_stability(result)
     if not ui.watch(workspace.job(STABILITY)) and stability is not None:
         draw_stability(result, stability)

@@ -30,6 +30,7 @@ def fit_summary(result: FitResult, rule: Rule = DEFAULT_RULE) -> dict[str, Any]:
     dict
         What ``rdmm fit --json`` prints: sizes, the architecture, criteria, ν, notes, scores
         against any labels, and under ``misfit`` a warning if the model does not describe the rows.
+        ``cluster_choice`` holds the evidence, if the number of clusters was chosen.
     """
     return _summary(result) | {"n_outliers": int(flagged(result, rule).sum())}
 
@@ -78,4 +79,12 @@ def _summary(result: FitResult) -> dict[str, Any]:
     summary["nu_limit"] = None if limit is None else limit.sentence
     summary["outlier_threshold"] = model.outlier_threshold_
     summary["misfit"] = describe_misfit(result)
+    choice = model.cluster_choice_
+    summary["cluster_choice"] = choice and {
+        "sentence": choice.sentence,
+        "runner_up": choice.runner_up,
+        "is_close": choice.is_close,
+        "limit": choice.limit,
+        "candidates": choice.table.to_dict("records"),
+    }
     return summary

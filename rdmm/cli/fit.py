@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -14,6 +14,9 @@ from rdmm.cli.results import Results
 from rdmm.errors import InputError
 from rdmm.model.sharing import DEFAULT_SHARING
 
+if TYPE_CHECKING:
+    from rdmm.fitting.progress import Progress
+
 
 def fit(
     data: DataOptions,
@@ -23,9 +26,13 @@ def fit(
             "--components",
             "-k",
             metavar="K[,K...]",
-            help="The number of clusters, or the components of every layer.",
+            help="The number of clusters, or auto to choose it, or the components of every layer.",
         ),
     ] = "2",
+    max_components: Annotated[
+        int | None,
+        Option(min=1, metavar="N", help="The most clusters that auto tries; 9 by default."),
+    ] = None,
     latent_dims: Annotated[
         str, Option(metavar="R[,R...]", help="One for each layer, decreasing.")
     ] = "auto",
@@ -55,21 +62,20 @@ def fit(
     results.check([data.file], save, parameters, script)
     if parameters is not None and parameters.suffix.lower() != ".xlsx":
         raise InputError("The parameters fill several sheets. End their file's name in .xlsx.")
-    sizes = whole_numbers(components, "--components")
+    sizes = _components(components)
+    if max_components is not None and sizes[0] != "auto":
+        raise InputError(
+            "--max-components limits a choice. Add --components auto, or leave it out."
+        )
     estimator = modelling.estimator(
         n_components=sizes if len(sizes) > 1 else sizes[0],
+        max_components=max_components,
         latent_dims=None if latent_dims == "auto" else whole_numbers(latent_dims, "--latent-dims"),
         nu_sharing=nu_sharing and sharing_name(nu_sharing),
     )
     dataset = data.load()
     with progress_line() as update:
-        result = fit_dataset(
-            dataset,
-            estimator,
-            callback=lambda p: update(
-                f"{p.phase}, iteration {p.iteration}: {p.log_likelihood:,.1f}"
-            ),
-        )
+        result = fit_dataset(dataset, estimator, callback=lambda p: update(_describe(p)))
     say_notes(result.model.notes_)
     if save is not None:
         output.save_analysis(save, result, with_data=save_data)
@@ -82,3 +88,15 @@ def fit(
             file.write(output.repeat_script(result, results.rule).encode())
         say(f"Wrote the script to {script}.")
     results.deliver(result)
+
+
+def _components(text: str) -> tuple[int | str, ...]:
+    first, _, deeper = text.partition(",")
+    if first.strip().lower() != "auto":
+        return whole_numbers(text, "--components", ", or auto")
+    return ("auto", *(whole_numbers(deeper, "--components") if deeper else ()))
+
+
+def _describe(progress: Progress) -> str:
+    phase = f"trying K = {progress.trying}" if progress.trying else progress.phase
+    return f"{phase}, iteration {progress.iteration}: {progress.log_likelihood:,.1f}"

@@ -32,7 +32,9 @@ class ModelOptions:
     nu_init: Annotated[float | None, Option(metavar="X", help="Where ν starts.")] = None
     noise: Annotated[Literal["diagonal", "full"], Option(help="The form of Ψ.")] = "diagonal"
     min_noise: Annotated[float | None, Option(metavar="X", help="The floor of Ψ.")] = None
-    init: Annotated[Literal["auto", "kmeans", "random"], Option(help="The kind of start.")] = "auto"
+    init: Annotated[
+        Literal["auto", "kmeans", "random", "layerwise"], Option(help="The kind of start.")
+    ] = "auto"
     n_init: Annotated[int | None, Option(metavar="N", help="How many starts.")] = None
     max_iter: Annotated[int | None, Option(metavar="N", help="Most iterations.")] = None
     tol: Annotated[float | None, Option(metavar="X", help="Least gain for each row.")] = None
@@ -44,13 +46,26 @@ class ModelOptions:
         "best"
     )
     polish: Annotated[bool, Option(help="Finish with exact EM.")] = True
+    safeguards: Annotated[bool, Option(help="Take ties as rough, and repair a failing run.")] = True
+    as_published: Annotated[
+        bool,
+        Option(
+            "--as-published",
+            help="The paper's algorithm: --init layerwise --n-init 10 --tol 0 --no-polish "
+            "--no-safeguards. These replace the defaults, so any other value still counts.",
+        ),
+    ] = False
     seed: Seed = 0
 
     def estimator(self, **more: Any) -> RDMM | DGMM:
         from rdmm.estimator import DGMM, RDMM
+        from rdmm.estimator.base import AS_PUBLISHED
 
         options = {name: value for name, value in (vars(self) | more).items() if value is not None}
         options["random_state"] = options.pop("seed")
+        if options.pop("as_published"):
+            usual = vars(ModelOptions())
+            options |= {n: v for n, v in AS_PUBLISHED.items() if getattr(self, n) == usual[n]}
         if self.n_draws is not None:
             options["n_draws"] = whole_numbers(self.n_draws, "--n-draws")
         if options.pop("model") == "rdmm":

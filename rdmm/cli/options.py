@@ -140,13 +140,13 @@ def describe_data(dataset: Dataset) -> None:
     say_notes(dataset.notes)
 
 
-def whole_numbers(text: str, option: str) -> tuple[int, ...]:
+def whole_numbers(text: str, option: str, alternative: str = "") -> tuple[int, ...]:
     """ "3,4" as (3, 4). ``option`` names the option in the message."""
     parts = re.split(r"\s*,\s*|\s+", text.strip("()[] ,"))
     if not all(re.fullmatch(r"[0-9]{1,9}", part) for part in parts):
         raise InputError(
-            f"{option} takes whole numbers with commas between them, such as 3 or 3,2, but got "
-            f"{quoted(text)}."
+            f"{option} takes whole numbers with commas between them, such as 3 or "
+            f"3,2{alternative}, but got {quoted(text)}."
         )
     return tuple(map(int, parts))
 

@@ -107,6 +107,9 @@ class Results:
             f"Log-likelihood {summary['log_likelihood']:,.1f}, BIC {summary['bic']:,.1f}.",
             *analysis.describe_clusters(result),
         ]
+        if choice := result.model.cluster_choice_:
+            scores = ", ".join(f"{k}: {score:,.0f}" for k, score in enumerate(choice.scores, 1))
+            lines[:0] = [choice.sentence, f"Gain in BIC by number of clusters: {scores}."]
         if "ari" in summary:
             lines.append(
                 f"Against the labels: ARI {summary['ari']:.3f}, "

@@ -76,6 +76,7 @@ def select(
             callback=report,
         )
     table, winner = search.ranked(criterion), search.winner(criterion)
+    close_call = search.close_call(criterion)
     if out is not None:
         write_table(out, {"Search": table})
         say(f"Wrote the table to {out}.")
@@ -85,12 +86,16 @@ def select(
         search.best_estimator(criterion)  # It raises, with the reason.
     elif json:
         cells = table.astype(object).where(table.notna(), None).to_dict("records")
-        show_json({"criterion": criterion, "best": cells[0], "cells": cells})
+        show_json(
+            {"criterion": criterion, "best": cells[0], "cells": cells, "close_call": close_call}
+        )
     else:
         digits = {"log_likelihood": 1, "bic": 1, "icl": 1, "held_out": 3, "nu": 1}
         hidden = ["note"] if (table["nu_limit"] != "").any() else ["note", "nu_limit"]
         show(table.drop(columns=hidden).round(digits).to_string(index=False, na_rep=""))
         show(f"Best by {criterion}: {search.describe(winner)}")
+        if close_call:
+            show(close_call)
 
 
 def _layers(text: str, option: str) -> list[list[int]]:

@@ -29,8 +29,9 @@ class RDMM(DeepMixture):
 
     Parameters
     ----------
-    n_components : int or tuple of int, default=2
+    n_components : int, tuple of int or "auto", default=2
         (K₁, …, K_h), or only the number of clusters K₁, with the rest chosen from the data.
+        "auto", alone or in place of K₁, chooses that too.
     latent_dims : tuple of int or "auto", default="auto"
         (r₁, …, r_h) with n_measurements > r₁ > … ≥ 1. Categories beside fewer than two
         measurements are fitted without factors.
@@ -47,7 +48,8 @@ class RDMM(DeepMixture):
     n_draws : int or (int, int), default=10
         Draws in each MCEM iteration, or the first and last of a growing number.
     burn_in : int or "auto", default="auto"
-        Stochastic iterations to discard: 20, or half of ``max_iter`` if that is less.
+        Stochastic iterations to discard: 20, or half of ``max_iter`` if that is less. Between a
+        race and a polish, "auto" instead ends SEM within ten iterations.
     estimate : {"best", "average"}, default="best"
         Keep the stochastic iterate of highest likelihood, or the aligned mean of them all.
     polish : bool, default=True
@@ -57,9 +59,9 @@ class RDMM(DeepMixture):
     min_noise : float, default=1e-6
         The floor of Ψ, as a share of each column's squared spread. A column of rounded values also
         keeps the variance of its rounding.
-    init : {"auto", "kmeans", "random"}, labels of shape (n_samples,) or a fitted model
-        "auto", the default, races outlier-resistant starts. Labels give the first layer's
-        partition.
+    init : {"auto", "kmeans", "random", "layerwise"}, labels of shape (n_samples,) or a fitted model
+        "auto", the default, races outlier-resistant starts. "layerwise" is the paper's. Labels
+        give the first layer's partition. Labels or a model also settle an "auto" K₁.
     n_init : int or "auto", default="auto"
         Partitions that enter the race (10; up to 18 with categories), or full runs of any other
         kind of start (1).
@@ -67,6 +69,7 @@ class RDMM(DeepMixture):
         Most iterations of the main run, and again of the polish.
     tol : float, default=1e-5
         A run has converged when an iteration gains less log-likelihood than this for each row.
+        A polish that creeps on past 25 iterations is allowed up to 100 times as much.
     random_state : int or NumPy generator, optional
         Repeats a fit exactly.
     n_jobs : int, optional
@@ -81,6 +84,11 @@ class RDMM(DeepMixture):
     shared_unit : bool, default=False
         Whether all measurements are in one unit, as in an assay. Those that vary more then count
         for more, and the noise variances are drawn towards a common value.
+    max_components : int, default=9
+        The most clusters that ``n_components="auto"`` tries.
+    safeguards : bool, default=True
+        False takes tied values as exact, repairs nothing, and keeps the start of highest
+        likelihood even if it is degenerate, as the paper does. See `as_published`.
 
     Attributes
     ----------
@@ -103,6 +111,8 @@ class RDMM(DeepMixture):
         The `outlier_score` above which a row stands apart, found from the fitted rows' scores.
     architecture_ : Architecture
         `n_components` and `latent_dims` as fitted.
+    cluster_choice_ : ClusterChoice or None
+        The `table` of candidates, the `runner_up` and a `sentence`; None if K₁ was given.
     parameters_, start_ : Parameters
         The layers and ν together, at the end and at the start of the winning run. Either can be
         another model's ``init``.
@@ -200,8 +210,9 @@ class DGMM(DeepMixture):
 
     Parameters
     ----------
-    n_components : int or tuple of int, default=2
+    n_components : int, tuple of int or "auto", default=2
         (K₁, …, K_h), or only the number of clusters K₁, with the rest chosen from the data.
+        "auto", alone or in place of K₁, chooses that too.
     latent_dims : tuple of int or "auto", default="auto"
         (r₁, …, r_h) with n_measurements > r₁ > … ≥ 1.
     algorithm, n_draws, burn_in, estimate, polish, max_iter, tol : optional
@@ -212,6 +223,8 @@ class DGMM(DeepMixture):
         As in `RDMM`. With one seed, both models find the same start.
     categorical_features, shared_unit : optional
         What the columns hold, as in `RDMM`.
+    max_components, safeguards : optional
+        As in `RDMM`.
 
     Examples
     --------

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from rdmm.estimator.layout import Layout
+from rdmm.fitting.choice.evidence import ClusterChoice
 from rdmm.model.columns.categories import Categories, sum_by_column
 from rdmm.model.columns.ties import Ties
 from rdmm.model.outliers.line import Basis, Line
@@ -53,6 +54,7 @@ def model_to_section(model: Any) -> dict[str, Any]:
         "layout": None if model._layout is None else vars(model._layout),
         "nu_bounds": model.nu_bounds_,
         "yardstick": _write_yardstick(model._surveyed()),
+        "cluster_choice": model.cluster_choice_ and vars(model.cluster_choice_),
     }
 
 
@@ -74,6 +76,7 @@ def restore(model: Any, section: Mapping[str, Any]) -> None:
     model.trace_ = pd.DataFrame({name: item.tolist() for name, item in section["trace"].items()})
     bounds = section["nu_bounds"] if "nu_bounds" in section else _bounds_of_version_1(model)
     model.nu_bounds_ = None if bounds is None else tuple(bounds)
+    model.cluster_choice_ = _read_choice(section.get("cluster_choice"))
     if "yardstick" in section:
         model._yardstick = _read_yardstick(section["yardstick"], model.parameters_)
 
@@ -84,6 +87,15 @@ def _bounds_of_version_1(model: Any) -> tuple[float, float] | None:
         return None
     raised = re.search(r"ν was kept at (\S+) or above", " ".join(model.notes_))
     return float(raised[1] if raised else model.nu_bounds[0]), float(model.nu_bounds[1])
+
+
+def _read_choice(stored: Mapping[str, Any] | None) -> ClusterChoice | None:
+    if stored is None:
+        return None
+    scores, sound = tuple(map(float, stored["scores"])), tuple(map(bool, stored["sound"]))
+    if not (0 < len(scores) == len(sound) <= stored["limit"] and np.isfinite(scores).all()):
+        raise ValueError("The scores are not those of a choice.")
+    return ClusterChoice(scores, sound, stored["limit"])
 
 
 def _read_layout(

@@ -57,7 +57,7 @@ class Problem:
         self.ties = find_ties(measurements, scaling, settings.shared_unit and settings.safeguards)
         self.levels = None if n_levels is None else LevelPrior.of(codes, n_levels)
         self._order = row_order(data, scaling)
-        self.sample_positions = self._order[~np.isnan(data).all(axis=1)[self._order]]
+        self.sample_positions = self._order[~np.all(np.isnan(data), axis=1)[self._order]]
         n_rows = len(self.sample_positions)
         size = max(_SAMPLE_ROWS, _SAMPLE_ROWS_PER_CLUSTER * settings.n_components[0])
         if n_rows > size:

@@ -19,7 +19,9 @@ from rdmm.analysis.overview import describe_nu
 from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.analysis.wording import format_number, format_odds
 from rdmm.data.dataset import describe_columns
+from rdmm.plots.choice import HOW_TO_READ_CHOICE
 from rdmm.plots.parts.palette import cluster_colour
+from rdmm.plots.traces import describe_trace
 
 _TEMPLATE = Path(__file__).with_name("report.html")
 _LISTED_OUTLIERS = 25
@@ -49,6 +51,8 @@ def html_report(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
         "trace": plots.fit_traces(result.model.trace_),
         "scores": plots.score_histogram(result, rule),
     }
+    if choice := result.model.cluster_choice_:
+        figures["choice"] = plots.cluster_scores(choice, height=220)
     if result.dataset.variables:
         view = analysis.separating_view(result)
         figures |= {
@@ -68,6 +72,7 @@ def html_report(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
         summary=summary,
         size=describe_columns(result.dataset),
         nu=describe_nu(result),
+        how_to_read={"choice": HOW_TO_READ_CHOICE, "trace": describe_trace(result.model.trace_)},
         at_its_limit=AT_ITS_LIMIT,
         clusters=[(cluster_colour(k), s) for k, s in enumerate(analysis.describe_clusters(result))],
         pathways=analysis.pathway_table(result, rule).itertuples(),

@@ -35,6 +35,21 @@ class Checkpoint:
     path: str | os.PathLike[str]
     settings: Any
 
+    def is_begun(self) -> bool:
+        """Look at the file, without changing it.
+
+        Returns
+        -------
+        bool
+            Whether it belongs to a run with these settings.
+        """
+        header = self._header()
+        try:
+            with Path(self.path).open("rb") as file:
+                return file.read(len(header)) == header
+        except OSError:
+            return False
+
     def resume(self) -> dict[str, Any]:
         """Read the results written so far, and leave the file ready to take more.
 
@@ -43,8 +58,7 @@ class Checkpoint:
         dict
             Each finished task's result, by its key.
         """
-        path = Path(self.path)
-        header = _to_line({_HEADER_KEY: _Hasher().hash((version("rdmm"), self.settings))})
+        path, header = Path(self.path), self._header()
         try:
             content = path.read_bytes() if path.exists() else b""
             if header.startswith(content):
@@ -81,6 +95,9 @@ class Checkpoint:
                 file.write(_to_line([key, result]))
         except OSError as error:
             raise self._unwritable(error) from error
+
+    def _header(self) -> bytes:
+        return _to_line({_HEADER_KEY: _Hasher().hash((version("rdmm"), self.settings))})
 
     def _unwritable(self, error: OSError) -> InputError:
         return InputError(

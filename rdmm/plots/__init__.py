@@ -1,6 +1,7 @@
 """Functions from results to Plotly figures."""
 
 from rdmm.plots.architecture import architecture_diagram
+from rdmm.plots.choice import cluster_scores
 from rdmm.plots.comparison import compared_scatters, cross_heatmap
 from rdmm.plots.outliers import distance_quantiles, layer_shares, row_against_band, weight_curve
 from rdmm.plots.pathways import confusion_heatmap, pathway_flow, responsibility_heatmap
@@ -19,6 +20,7 @@ from rdmm.plots.traces import compared_traces, fit_traces
 __all__ = [
     "architecture_diagram",
     "category_heatmap",
+    "cluster_scores",
     "cluster_stability",
     "compared_scatters",
     "compared_traces",

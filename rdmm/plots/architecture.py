@@ -12,7 +12,7 @@ from rdmm.model.parameters import Array
 from rdmm.plots.parts.layout import new_figure
 from rdmm.plots.parts.palette import NEUTRAL, cluster_colour, translucent
 
-_MOST_NODES = 8
+_MOST_NODES, _OPEN_NODES = 8, 3
 _EASE = (1 - np.cos(np.linspace(0, np.pi, 16))) / 2
 
 
@@ -27,7 +27,7 @@ def architecture_diagram(
     Parameters
     ----------
     n_components : sequence of int
-        One for each layer.
+        One for each layer. A 0 is drawn as still to be chosen.
     latent_dims : sequence of int or None
         With None, all that follows the first layer is drawn as still to be chosen.
     n_features : int
@@ -40,11 +40,11 @@ def architecture_diagram(
     plotly.graph_objects.Figure
         Every route from left to right is a pathway.
     """
-    heights = [np.zeros(1), *(_node_heights(k) for k in n_components)]
+    heights = [np.zeros(1), *(_node_heights(k or _OPEN_NODES) for k in n_components)]
     labels = [f"<b>Data</b><br>p = {n_features:,}"]
     for layer, k in enumerate(n_components):
         dim = "auto" if latent_dims is None else latent_dims[layer]
-        labels.append(f"<b>Layer {layer + 1}</b><br>K = {k}, r = {dim}")
+        labels.append(f"<b>Layer {layer + 1}</b><br>K = {k or 'auto'}, r = {dim}")
     if latent_dims is None:
         heights.append(np.zeros(1))
         labels.append("<b>Deeper layers</b><br>if the data need them")
@@ -59,6 +59,7 @@ def architecture_diagram(
     traces.append(_nodes(0, heights[0], ["y"], NEUTRAL, "square"))
     for layer, k in enumerate(n_components, start=1):
         names = [str(number + 1) for number in range(min(k, _MOST_NODES))]
+        names = names or ["?"] * _OPEN_NODES
         if k > _MOST_NODES:
             names[-2:] = ["…", str(k)]
         colours = [cluster_colour(i) for i in range(len(names))] if layer == 1 else NEUTRAL

@@ -1,4 +1,4 @@
-"""Figures for an architecture search and for bootstrap stability."""
+"""Figures for an architecture search and for a fit's stability."""
 
 from __future__ import annotations
 

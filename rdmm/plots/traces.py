@@ -14,21 +14,46 @@ from rdmm.plots.parts.palette import NEUTRAL, SEQUENTIAL, translucent
 from rdmm.plots.text import escape
 
 _MAIN = "#7A66E8"
-_RACES = ("first layer", "deeper layers")
+_CHOOSING = "choosing"
+_RACES = (_CHOOSING, "first layer", "deeper layers")
 # Each phase in the order in which they run, with its name and colour.
 PHASES = {
-    "first layer": ("Starts: first layer", translucent(NEUTRAL, 0.55)),
-    "deeper layers": ("Starts: all layers", translucent(_MAIN, 0.45)),
-    "sem": ("SEM", _MAIN),
-    "mcem": ("MCEM", _MAIN),
+    _CHOOSING: ("Trying numbers of clusters", translucent(NEUTRAL, 0.55)),
+    "first layer": ("Race, first layer (exact EM)", translucent(NEUTRAL, 0.55)),
+    "deeper layers": ("Race, all layers (exact EM)", translucent(_MAIN, 0.45)),
+    "sem": ("SEM (random draws)", _MAIN),
+    "mcem": ("MCEM (random draws)", _MAIN),
     "em": ("Exact EM", _MAIN),
-    "polish": ("Polish", SEQUENTIAL[2]),
+    "polish": ("Polish (exact EM)", SEQUENTIAL[2]),
 }
 _MOST_POINTS = 1500
 
 
+def describe_trace(trace: pd.DataFrame) -> str:
+    """How to read `fit_traces`, for the phases that this fit has."""
+    phases = set(trace["phase"])
+    if phases == {_CHOOSING}:
+        return "Each line is a short run from one start, for one number of clusters."
+    raced, drawn = "first layer" in phases, sorted(phases & {"sem", "mcem"})
+    sentences = []
+    if raced:
+        sentences.append("Starts race by exact EM, which does most of the climbing.")
+    elif trace.loc[trace["phase"] != _CHOOSING, "start"].nunique() > 1:
+        sentences.append("Each line is one start, and the thick one has climbed highest.")
+    if drawn:
+        sentences.append(
+            f"{drawn[0].upper()} fits random draws of the hidden values instead of their averages, "
+            "so it hovers a little below the maximum."
+        )
+    if "polish" in phases:
+        sentences.append("The polish goes on from the best point so far, so nothing is lost.")
+    return " ".join(sentences) or "A fit is finished when its log-likelihood has levelled off."
+
+
 def fit_traces(trace: pd.DataFrame, height: int = 300) -> go.Figure:
     """A line for every start in every phase of a fit, the phases end to end.
+
+    The trials of numbers of clusters are left out once the fit itself has begun.
 
     Parameters
     ----------
@@ -42,15 +67,17 @@ def fit_traces(trace: pd.DataFrame, height: int = 300) -> go.Figure:
     plotly.graph_objects.Figure
         The log-likelihood and, unless the model is Gaussian, ν averaged over pathways.
     """
+    if (own := trace["phase"] != _CHOOSING).any():
+        trace = trace[own]
     has_nu = bool(len(trace)) and bool(np.isfinite(trace["nu"]).all())
     lines = []
-    for phase, rows, steps in _phases(trace):
-        name, colour = PHASES[phase]
+    for phase, rows, steps, is_beaten in _lines(trace):
+        name, colour = ("Other starts", translucent(NEUTRAL, 0.4)) if is_beaten else PHASES[phase]
         style = {
             "name": name,
-            "legendgroup": phase,
+            "legendgroup": name,
             "mode": "lines" if len(rows) > 1 else "markers",
-            "line": {"color": colour, "width": 1.3 if phase in _RACES else 2.5},
+            "line": {"color": colour, "width": 1.3 if is_beaten or phase in _RACES else 2.5},
             "x": _broken(steps, rows),
             "customdata": _broken(rows["start"] + 1, rows),
             "hovertemplate": "Start %{customdata}: %{y:,.2f}",
@@ -93,7 +120,7 @@ def compared_traces(traces: Mapping[str, pd.DataFrame], height: int = 320) -> go
     for (name, trace), colour in zip(traces.items(), (NEUTRAL, _MAIN), strict=True):
         run = trace[~trace["phase"].isin(_RACES)]
         if len(run):
-            run = run[run["start"] == run["start"][run["log_likelihood"].idxmax()]]
+            run = run[run["start"] == _highest_start(run)]
         runs.append(run)
         lines.append(
             go.Scatter(
@@ -110,6 +137,20 @@ def compared_traces(traces: Mapping[str, pd.DataFrame], height: int = 320) -> go
         xaxis={"title": "Iteration", "zeroline": False},
         yaxis={"title": "Log-likelihood", "tickformat": ",~f"},
     )
+
+
+def _highest_start(trace: pd.DataFrame) -> int:
+    return int(trace["start"].iloc[trace["log_likelihood"].argmax()])
+
+
+def _lines(trace: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, pd.Series, bool]]:
+    """As `_phases`. Without a race, the starts that another has beaten are set apart."""
+    has_race = trace["phase"].isin(_RACES).any()
+    for phase, rows, steps in _phases(trace):
+        beaten = (rows["start"] != _highest_start(trace)) & (not has_race)
+        for part, is_beaten in ((beaten, True), (~beaten, False)):
+            if part.any():
+                yield phase, rows[part], steps[part], is_beaten
 
 
 def _phases(trace: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, pd.Series]]:
@@ -143,5 +184,8 @@ def _upper_range(trace: pd.DataFrame) -> list[float] | None:
     bottom = (
         max(values.min(), top - 2 * (top - later.quantile(0.1))) if len(later) else values.min()
     )
+    if not trace["phase"].isin(_RACES).any():
+        # Here the main run does the whole climb, which is worth seeing.
+        bottom = min(bottom, values[trace["start"] == _highest_start(trace)].min())
     margin = 0.06 * (top - bottom) or 1.0
     return [bottom - margin, top + margin]

@@ -22,7 +22,7 @@ _MANIFEST = "run.json"
 
 @dataclass(frozen=True)
 class Plan:
-    """Which studies to run, and how often. The defaults repeat the stored results.
+    """Which studies to run, and how often.
 
     Parameters
     ----------
@@ -31,8 +31,8 @@ class Plan:
     replications : int, default=500
         Samples for each simulated condition, fitted with our defaults.
     plain_replications : int, default=100
-        How many are fitted with the plain published algorithm. 0 leaves that algorithm out of the
-        real data's grids too.
+        How many are fitted with `RDMM.as_published`, which takes far longer. 0 leaves it out of
+        the real data's grids too.
     seed : int, default=0
         Seeds every sample and fit.
     """
@@ -184,7 +184,7 @@ def stored_results() -> StudyResults:
     Returns
     -------
     StudyResults
-        All four studies, under the default `Plan`.
+        All four studies. Its ``plan`` repeats them.
     """
     return StudyResults.load(STORED)
 

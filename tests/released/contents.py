@@ -25,6 +25,7 @@ def contents(path, table, rule=DEFAULT_RULE):
         "options": model.get_params(deep=False),
         "variables": getattr(model, "feature_names_in_", None),
         **{name: getattr(model, f"{name}_") for name in _RESULTS.split()},
+        "choice": model.cluster_choice_ and asdict(model.cluster_choice_),
         "trace": [len(model.trace_), model.trace_.iloc[[0, -1]]],
         "preparation": saved.preparation and asdict(saved.preparation),
         "data": saved.dataset and [saved.dataset.name, saved.dataset.notes, saved.dataset.n_rows],

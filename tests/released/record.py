@@ -42,6 +42,8 @@ def write_fits(labels):
     gaussian.fit(dataset.table[list(dataset.variables)]).save("model-of-a-frame.rdmm")
     fit = ["fit", "table.csv", "--nu-sharing", "first_layer"]
     surface.command(*fit, "--save", "analysis.rdmm", "--out", "rows.csv")
+    surface.command(*fit, "--components", "auto", "--save", "chosen.rdmm")
+    surface.command(*fit, "--as-published", "--max-iter", 30, "--save", "published.rdmm")
     surface.command(*fit, "--script", "repeat_fit.txt", "--out", "rows.xlsx")
     turned = ["fit", "turned.csv", "--transpose", "--missing", "-999", "--transform", "log"]
     surface.command(*turned, "--save", "turned.rdmm")

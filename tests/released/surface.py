@@ -26,6 +26,7 @@ ALSO_PUBLIC = (
     "rdmm.data.roles.suggest_roles",
     "rdmm.estimator.models.DGMM",
     "rdmm.estimator.models.RDMM",
+    "rdmm.fitting.choice.evidence.ClusterChoice",
     "rdmm.fitting.progress.Progress",
     "rdmm.model.moments.PathwayDistributions",
     "rdmm.model.parameters.Architecture",

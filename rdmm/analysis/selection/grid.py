@@ -101,7 +101,7 @@ def with_sharing(shape: str, candidate: Candidate) -> str:
     return ", ".join(filter(None, [shape, sharing]))
 
 
-def format_layers(value: int | str | Sequence[int]) -> str:
+def format_layers(value: int | str | Sequence[int | str]) -> str:
     """Write one number a layer as "(2, 2)"; a lone number or "auto" stays as it is."""
     return str(value) if isinstance(value, int | str) else f"({', '.join(map(str, value))})"
 

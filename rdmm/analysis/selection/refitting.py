@@ -1,4 +1,4 @@
-"""What searches, bootstraps and studies share when they fit a model many times."""
+"""What searches, stability checks and studies share when they fit a model many times."""
 
 from __future__ import annotations
 
@@ -16,6 +16,8 @@ from rdmm.errors import FitWarning, InputError
 from rdmm.estimator import DGMM, RDMM
 from rdmm.estimator.choosing import choose_layout
 from rdmm.estimator.layout import Layout
+from rdmm.fitting.ordering import row_order
+from rdmm.fitting.scaling import Scaling
 from rdmm.model.parameters import Array
 
 Model = TypeVar("Model", bound=RDMM | DGMM)
@@ -81,10 +83,15 @@ def _coded(layout: Layout) -> dict[str, Any]:
 def checkpoint_options(estimator: RDMM | DGMM) -> dict[str, Any]:
     """The options that key a checkpoint. Unused ones that version 1 lacks must not orphan its."""
     options, usual = estimator.get_params(), type(estimator)().get_params()
-    for name in ("categorical_features", "shared_unit"):
+    for name in ("categorical_features", "shared_unit", "max_components", "safeguards"):
         if np.array_equal(options[name], usual[name]):
             del options[name]
     return dict(options)
+
+
+def steady_order(values: Array, n_features: int) -> Array:
+    """Positions of the rows, in an order that shuffling the table would not change."""
+    return row_order(values, Scaling.of(values[:, :n_features]))
 
 
 def as_values(X: ArrayLike) -> Array:

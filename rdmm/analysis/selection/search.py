@@ -23,10 +23,13 @@ from rdmm.analysis.selection.refitting import (
     fit_quietly,
     fresh_copy,
     quietly,
+    steady_order,
 )
 from rdmm.data import Dataset
+from rdmm.data.wording import counted
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM
+from rdmm.fitting.choice.evidence import is_slight
 from rdmm.model.parameters import Array
 from rdmm.parallel import Checkpoint, RunProgress, run_tasks
 
@@ -115,6 +118,42 @@ class SearchResult:
         ranked = self.ranked(criterion)
         usable = ranked[~ranked["flag"].isin(["degenerate", "failed"]) & ranked[criterion].notna()]
         return int(usable.index[0]) if len(usable) else None
+
+    def close_call(self, criterion: str = "bic") -> str | None:
+        """Say so if another cell nearly won, and above all one with another number of clusters.
+
+        A lead is slight under a tenth of the range of the sound cells, or under 10 of BIC or ICL.
+
+        Parameters
+        ----------
+        criterion : {"bic", "icl", "held_out"}, default="bic"
+            What the cells are judged by.
+
+        Returns
+        -------
+        str or None
+            A sentence; None if the winner is clear, or there is none.
+        """
+        ranked = self.ranked(criterion)
+        scores = ranked.loc[ranked["flag"] == "", criterion].dropna()
+        if len(scores) < 2:
+            return None
+        leads = (scores - scores.iloc[0]).abs()
+        is_deviance = criterion != "held_out"
+        best, *others = leads.index
+        close = [i for i in others if is_slight(leads[i], leads.max(), is_deviance)]
+        if not close:
+            return None
+        clusters = {i: np.atleast_1d(self.candidates[i].n_components)[0] for i in (best, *close)}
+        rival = next((i for i in close if clusters[i] != clusters[best]), close[0])
+        lead = f"{leads[rival]:,.1f}" if is_deviance else f"{leads[rival]:.3f}"
+        sentence = (
+            f"A close call: {self.describe(rival)} is only {lead} behind by {CRITERIA[criterion]}"
+        )
+        if clusters[rival] == clusters[best]:
+            return f"{sentence}, with the same number of clusters."
+        found = counted(clusters[best], "cluster")
+        return f"{sentence}, so there may be {clusters[rival]} rather than {found}."
 
     def describe(self, index: int) -> str:
         """A finished cell in words, with any "auto" as the fit resolved it.
@@ -321,7 +360,8 @@ def _fit_cell(estimator: RDMM | DGMM, values: Array, n_folds: int) -> dict[str, 
             estimator, n_components=shape.n_components, latent_dims=shape.latent_dims
         )
         try:
-            cell["held_out"] = _held_out_likelihood(same_shape, values, n_folds)
+            ordered = values[steady_order(values, model.parameters_.n_features)]
+            cell["held_out"] = _held_out_likelihood(same_shape, ordered, n_folds)
         except Exception as error:
             note = f"{note} No held-out likelihood. {describe_failure(error)}".strip()
     return cell | {"flag": flag, "note": note}

@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.special import stdtrit
 
 from rdmm.analysis.agreement import adjusted_rand_index, match_labels
 from rdmm.analysis.selection.refitting import (
@@ -20,22 +21,26 @@ from rdmm.analysis.selection.refitting import (
     fit_quietly,
     fresh_copy,
     quietly,
+    steady_order,
 )
 from rdmm.data import Dataset
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM
+from rdmm.fitting.settings import DEFAULT_NU_BOUNDS
 from rdmm.model.inference import infer
 from rdmm.model.parameters import Architecture, Array
 from rdmm.model.sharing import DEFAULT_SHARING, NU_SHARINGS, NuSharing
 from rdmm.parallel import Checkpoint, RunCallback, run_tasks
 
 MAX_RESAMPLES = 10_000
+# A row is never drawn twice, since a cluster can collapse onto repeats.
+_SHARE = 0.8
 _VERDICTS = ((0.85, "stable"), (0.6, "uncertain"), (0.0, "unstable"))
 
 
 @dataclass(frozen=True, eq=False)
 class Stability:
-    """Refits to B bootstrap resamples, each labelling the original rows, aligned with the fit.
+    """Refits to B resamples, each labelling the original rows, aligned with the fit.
 
     Attributes
     ----------
@@ -53,6 +58,10 @@ class Stability:
         The original fit's value for each of those columns.
     failures : tuple of str
         Why each resample that is not among the B gave no usable fit.
+    share : float or None
+        The share of the rows in each resample. None if they were drawn with replacement.
+    nu_bounds : (float, float)
+        The range within which the original ν was estimated.
     """
 
     clusters: Array
@@ -62,6 +71,8 @@ class Stability:
     nu: pd.DataFrame
     nu_estimate: Array
     failures: tuple[str, ...]
+    share: float | None = None
+    nu_bounds: tuple[float, float] = DEFAULT_NU_BOUNDS
 
     @property
     def n_resamples(self) -> int:
@@ -99,12 +110,16 @@ class Stability:
         return table.dropna().sort_values("stability", kind="stable")
 
     def nu_interval(self, level: float = 0.95) -> pd.DataFrame:
-        """A percentile interval for each estimated ν.
+        """A confidence interval for each estimated ν.
+
+        Subsamples overlap, so they vary less than new samples would, by a known factor. The
+        interval is Student's, for 1/ν, from their spread with that factor undone. Resamples drawn
+        with replacement give a percentile interval.
 
         Parameters
         ----------
         level : float, default=0.95
-            The share of the refits that the interval holds.
+            How often such an interval should hold the true ν.
 
         Returns
         -------
@@ -114,7 +129,15 @@ class Stability:
         if not 0 < level < 1:
             raise InputError(f"The level must lie between 0 and 1, but it is {level}. Try 0.95.")
         tail = (1 - level) / 2
-        bounds = {"lower": self.nu.quantile(tail), "upper": self.nu.quantile(1 - tail)}
+        if self.share is None:
+            bounds = {"lower": self.nu.quantile(tail), "upper": self.nu.quantile(1 - tail)}
+        else:
+            error = (1 / self.nu).std() * np.sqrt(self.share / (1 - self.share))
+            reach, (low, high) = error * stdtrit(self.nu.count() - 1, 1 - tail), self.nu_bounds
+            bounds = {
+                name: 1 / (1 / self.nu_estimate + side * reach).clip(1 / high, 1 / low)
+                for name, side in (("lower", 1), ("upper", -1))
+            }
         return pd.DataFrame({"estimate": self.nu_estimate, **bounds}, index=self.nu.columns)
 
 
@@ -131,7 +154,8 @@ def bootstrap_stability(
 ) -> Stability:
     """Refit a model's architecture to resamples of X, and compare each refit with the model.
 
-    Every refit starts from scratch, because a start at the model would flatter it.
+    Each resample is a random 80% of the rows, without repeats. Every refit starts from scratch,
+    because a start at the model would flatter it.
 
     Parameters
     ----------
@@ -173,20 +197,23 @@ def bootstrap_stability(
         **coded,
     )
     original = _Labelled(values[has_values], clusters[has_values], pathways[has_values])
-    settings = (
-        "bootstrap",
-        original,
-        type(model).__name__,
-        checkpoint_options(template),
-        random_state,
-    )
+    settings = (original, type(model).__name__, checkpoint_options(template), random_state)
+    share: float | None = _SHARE
+    file = None if checkpoint is None else Checkpoint(checkpoint, ("subsamples", *settings))
+    # A run that an earlier release began drew with replacement, and is finished in the same way.
+    if (
+        checkpoint is not None
+        and (old := Checkpoint(checkpoint, ("bootstrap", *settings))).is_begun()
+    ):
+        share, file = None, old
+    order = steady_order(original.values, model.parameters_.n_features)
     owners = _sharing(model).owners(shape, posterior.responsibilities[has_values])
-    task = partial(_refit, template, shape, original, owners)
+    task = partial(_refit, template, shape, original, owners, order, share)
     results = run_tasks(
         {str(b): partial(task, [random_state, b]) for b in range(n_resamples)},
         n_jobs=n_jobs,
         scheduler=scheduler,
-        checkpoint=None if checkpoint is None else Checkpoint(checkpoint, settings),
+        checkpoint=file,
         callback=callback,
     ).values()
     refits = [result for result in results if "failure" not in result]
@@ -206,6 +233,8 @@ def bootstrap_stability(
         nu=pd.DataFrame({name: [r["nu"][s] for r in refits] for name, s in columns.items()}),
         nu_estimate=model.nu_[list(columns.values())],
         failures=failures,
+        share=share,
+        nu_bounds=model.nu_bounds_ or DEFAULT_NU_BOUNDS,
     )
 
 
@@ -221,21 +250,28 @@ class _Labelled:
 
 
 def _refit(
-    template: RDMM | DGMM, shape: Architecture, original: _Labelled, owners: Array, seed: list[int]
+    template: RDMM | DGMM,
+    shape: Architecture,
+    original: _Labelled,
+    owners: Array,
+    order: Array,
+    share: float | None,
+    seed: list[int],
 ) -> dict[str, Any]:
     rng = np.random.default_rng(seed)
-    resample = rng.choice(original.values, size=len(original.values))
+    size = len(order) if share is None else int(share * len(order))
+    resample = original.values[rng.choice(order, size, replace=share is None)]
     try:
         refit = fit_quietly(fresh_copy(template, random_state=int(rng.integers(2**31))), resample)
     except Exception as error:  # One bad resample says little about the others.
         return {"failure": describe_failure(error)}
     if refit.degenerate_:
-        return {"failure": "A component collapsed onto a few repeated rows. Try a smaller model."}
+        return {"failure": "A component collapsed onto a few rows. Try a smaller model."}
     n_clusters = shape.n_components[0]
     # A resample can miss a rare level, which the refit then takes for a gap.
     with quietly():
         responsibilities = refit.predict_pathway_proba(original.values)
-    by_cluster = responsibilities.reshape(len(resample), len(refit.weights_), -1).sum(axis=2)
+    by_cluster = responsibilities.reshape(len(order), len(refit.weights_), -1).sum(axis=2)
     found = by_cluster.argmax(axis=1)
     renaming = match_labels(original.clusters, found, n_clusters)
     aligned = renaming[found]

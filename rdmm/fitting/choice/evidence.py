@@ -9,7 +9,12 @@ import pandas as pd
 
 # A lead is slight below BIC's usual mark for strong evidence. On a long table every lead passes
 # that, so it is also slight below this share of all that clustering gains.
-_STRONG_LEAD, _SLIGHT_SHARE = 10.0, 0.05
+_STRONG_LEAD, _SLIGHT_SHARE = 10.0, 0.1
+
+
+def is_slight(lead: float, gain: float, is_deviance: bool = True) -> bool:
+    """Whether a winner's lead is a close call. ``gain`` is its lead over the plainest model."""
+    return lead < max(_STRONG_LEAD * is_deviance, _SLIGHT_SHARE * gain)
 
 
 @dataclass(frozen=True)
@@ -42,11 +47,11 @@ class ClusterChoice:
 
     @property
     def is_close(self) -> bool:
-        """Whether the runner-up is within 10 of the winner's score, or within 5% of it."""
+        """Whether the runner-up is within 10 of the winner's score, or within 10% of it."""
         if self.runner_up is None:
             return False
         best, second = self.scores[self.n_clusters - 1], self.scores[self.runner_up - 1]
-        return best - second < max(_STRONG_LEAD, _SLIGHT_SHARE * best)
+        return is_slight(best - second, best)
 
     @property
     def table(self) -> pd.DataFrame:

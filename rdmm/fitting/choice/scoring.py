@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import logsumexp
 
 from rdmm.fitting.problem import Problem
-from rdmm.fitting.sketches import describe, has_few_rows, sketches
 from rdmm.fitting.starts.heats import Entrant
+from rdmm.fitting.starts.sketches import describe, has_few_rows, sketches
 from rdmm.model.columns.categories import log_chances, log_table, slots_of
 from rdmm.model.parameters import Array
 

@@ -18,7 +18,8 @@ _PATIENCE = 3
 def choose_clusters(problem: Problem, limit: int) -> tuple[ClusterChoice, Parameters]:
     """The evidence, and the first layer that won it, in internal units."""
     score, monitor = Scorer(problem), problem.monitor
-    choice, layers = ClusterChoice((), (), limit), []
+    choice = ClusterChoice((), (), limit)
+    layers: list[Parameters] = []
     for count in range(1, limit + 1):
         settings = replace(problem.settings.with_clusters(count), n_init=None, is_trial=True)
         if smallest_shape(settings, problem.n_features).min_rows > len(problem.sample):

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from rdmm.fitting.problem import Problem
-from rdmm.fitting.sketches import describe, has_few_rows, sketches
 from rdmm.fitting.starts.heats import MOST_EXCUSED_PER_ROW, Entrant, race
 from rdmm.fitting.starts.layers import (
     append_layer,
@@ -18,6 +17,7 @@ from rdmm.fitting.starts.layers import (
     share_factors,
 )
 from rdmm.fitting.starts.partitions import partitions, score_views
+from rdmm.fitting.starts.sketches import describe, has_few_rows, sketches
 from rdmm.model.canonical import information
 from rdmm.model.counting import count_parameters
 from rdmm.model.parameters import Array, Parameters

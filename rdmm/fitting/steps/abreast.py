@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, is_dataclass, replace
 from functools import reduce
 from operator import add
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -26,8 +26,6 @@ from rdmm.model.blocks import Block
 from rdmm.model.columns.categories import Categories
 from rdmm.model.parameters import Array, Layer, Parameters
 from rdmm.model.posterior import Evaluator
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,14 +188,13 @@ def _join_categories(each: Sequence[Categories]) -> Categories:
     )
 
 
-def _choose(mask: Array, one: T, other: T) -> T:
+def _choose(mask: Array, one: Any, other: Any) -> Any:
     """A record with the components of one where the mask holds, and else those of the other."""
-    chosen: Any = other
-    if isinstance(one, tuple) and isinstance(other, tuple):
-        chosen = tuple(_choose(mask, *pair) for pair in zip(one, other, strict=True))
-    elif is_dataclass(one):
-        pairs = zip(vars(one).values(), vars(other).values(), strict=True)
-        chosen = type(one)(*(_choose(mask, *pair) for pair in pairs))
-    elif isinstance(one, np.ndarray) and one is not other:
-        chosen = np.where(mask.reshape(-1, *[1] * (one.ndim - 1)), one, chosen)
-    return chosen  # type: ignore[no-any-return]
+    if isinstance(one, tuple):
+        return tuple(_choose(mask, *pair) for pair in zip(one, other, strict=True))
+    if isinstance(one, np.ndarray) and one is not other:
+        return np.where(mask.reshape(-1, *[1] * (one.ndim - 1)), one, other)
+    if is_dataclass(other) and not isinstance(other, type):
+        fields = vars(other).items()
+        return replace(other, **{n: _choose(mask, getattr(one, n), own) for n, own in fields})
+    return other

@@ -25,8 +25,8 @@ ABOUT = {
 }
 _METHOD_HELP = (
     "Our defaults race several starts that resist outliers, and finish with exact EM. The plain "
-    "algorithm is the published one: SEM from one k-means start. Either way, the DGMM begins "
-    "where the RDMM began."
+    "algorithm is the Fit page's As published: 500 iterations of SEM from each of ten of the "
+    "paper's starts. Either way, the DGMM begins where the RDMM began."
 )
 _HOW_TO_READ = {
     "ari": "1 is perfect agreement with the true groups, and 0 is chance.",
@@ -99,10 +99,12 @@ def ask_for_rerun(study: str) -> None:
     with st.popover("Run it yourself", icon=":material/replay:"):
         if study in SIMULATIONS:
             counts = [
-                st.number_input(label, least, MAX_REPLICATIONS, 5, **ui.kept(f"studies.{method}"))
-                for method, label, least in (
-                    ("default", "Replications with our defaults", 1),
-                    ("plain", "Replications with the plain algorithm", 0),
+                st.number_input(
+                    label, least, MAX_REPLICATIONS, usual, **ui.kept(f"studies.{method}")
+                )
+                for method, label, least, usual in (
+                    ("default", "Replications with our defaults", 1, 5),
+                    ("plain", "Replications with the plain algorithm (slow)", 0, 0),
                 )
             ]
         else:

@@ -59,9 +59,9 @@ def ask_for_source() -> None:
         ways[way]()
 
 
-def _use(source: Source, n_clusters: int | None = None) -> None:
+def _use(source: Source) -> None:
     current_workspace().put(SOURCE, source)
-    form_values.suggest(n_clusters or form_values.current()["k1"])
+    form_values.suggest("auto")
 
 
 def _ask_for_file() -> None:
@@ -105,10 +105,10 @@ def _ask_for_example() -> None:
     if pressed:
         with guarded(), st.spinner("Loading"):
             if example:
-                _use(Source(example.title, example_table(key), example.labels), example.n_clusters)
+                _use(Source(example.title, example_table(key), example.labels))
             else:
                 name = _SAMPLES[key][0]
-                _use(Source(name, (SAMPLE_DATA / name).read_bytes()), 3)
+                _use(Source(name, (SAMPLE_DATA / name).read_bytes()))
 
 
 def _ask_for_design() -> None:

@@ -15,7 +15,15 @@ from rdmm.model.parameters import Architecture
 from rdmm.model.sharing import NU_SHARINGS
 from rdmm.plots.architecture import architecture_diagram
 from rdmm.ui.sections.fit import form_values
-from rdmm.ui.sections.fit.form_values import AUTO, FIXED, FROM_FIT, MAX_LAYERS, FormValues, field
+from rdmm.ui.sections.fit.form_values import (
+    AUTO,
+    FIXED,
+    FROM_FIT,
+    MAX_LAYERS,
+    PUBLISHED,
+    FormValues,
+    field,
+)
 from rdmm.ui.sections.fit.running import start_fit
 from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.guard import guarded
@@ -25,7 +33,15 @@ _SUBSCRIPTS = "₀₁₂₃₄₅"
 _MODELS = {"RDMM": "RDMM", "DGMM": "DGMM"}
 _DEPTHS = {AUTO: "Auto", **{depth: str(depth) for depth in range(1, MAX_LAYERS + 1)}}
 _SHARINGS = {name: kind.label.capitalize() for name, kind in NU_SHARINGS.items()} | {FIXED: "Fixed"}
-_ALGORITHMS = {"sem": "SEM", "mcem": "MCEM", "em": "EM"}
+_ALGORITHMS = {"sem": "SEM", "mcem": "MCEM", "em": "EM", PUBLISHED: "As published"}
+_STARTS = {
+    "auto": "Robust",
+    "kmeans": "k-means",
+    "random": "Random",
+    "layerwise": "The paper's",
+    FROM_FIT: "Current fit",
+}
+_CLUSTERS_OFFERED = 50
 
 
 def _choice(label: str, name: str, options: dict[Any, str], meaning: str, **more: Any) -> Any:
@@ -53,6 +69,20 @@ def _optional(label: str, name: str, least: float, meaning: str, **more: Any) ->
     st.number_input(label, min_value=least, value=None, help=meaning, **more, **field(name))
 
 
+def _ask_for_clusters() -> None:
+    tied = field("k1")
+    clusters = st.selectbox(
+        "Clusters",
+        sorted({AUTO, *range(1, _CLUSTERS_OFFERED + 1), form_values.current()["k1"]}),
+        format_func=lambda count: "Auto" if count == AUTO else str(count),
+        help="How many groups to find: K₁, the first layer's size. Auto chooses from the data.",
+        width=105,
+        **tied,
+    )
+    if clusters == AUTO:
+        _optional("Up to", "max_components", 1, "The most clusters that Auto tries.", width=84)
+
+
 def draw_settings(dataset: Dataset) -> None:
     def respace() -> None:
         depth = st.session_state["fit.depth"]
@@ -61,7 +91,7 @@ def draw_settings(dataset: Dataset) -> None:
     if not dataset.has_factors and form_values.current()["depth"] != AUTO:
         form_values.update(depth=AUTO)
     with st.container(horizontal=True):
-        _count("Clusters", "k1", 125, help="How many groups to find: K₁, the first layer's size.")
+        _ask_for_clusters()
         model = _choice(
             "Model",
             "model",
@@ -101,7 +131,9 @@ def draw_settings(dataset: Dataset) -> None:
             "algorithm",
             _ALGORITHMS,
             "SEM draws the hidden values once an iteration, MCEM draws them many times, "
-            "and EM uses their exact averages.",
+            "and EM uses their exact averages. As published is the paper's SEM, from ten of its "
+            "starts, with none of our race, polish or repairs: slower, and SEM does the"
+            " whole climb.",
         )
 
 
@@ -109,16 +141,19 @@ def draw_expert_settings() -> None:
     settings = form_values.current()
     exact, mcem = settings["algorithm"] == "em", settings["algorithm"] == "mcem"
     no_nu = not form_values.estimates_nu(settings)
-    starts = {"auto": "Robust", "kmeans": "k-means", "random": "Random", FROM_FIT: "Current fit"}
+    preset = settings["algorithm"] == PUBLISHED
     with st.popover("Expert settings", icon=":material/tune:"), st.container(width=560):
+        if preset:
+            st.caption("**As published** sets the greyed options itself.")
         start, run, tails = st.tabs(["Start", "Iterations", "Noise and ν"])
         with start:
             _choice(
                 "Start from",
                 "init",
-                starts,
+                _STARTS,
                 "Robust starts resist outliers. The current fit may be a DGMM, and must have "
                 "the same architecture.",
+                disabled=preset,
             )
             with st.container(horizontal=True):
                 _optional("Starts", "n_init", 1, "How many starts race each other.")
@@ -127,14 +162,24 @@ def draw_expert_settings() -> None:
             with st.container(horizontal=True):
                 _optional("Most iterations", "max_iter", 1, "The run ends here at the latest.")
                 _optional("Burn-in", "burn_in", 0, "Early iterations to discard.", disabled=exact)
-                _optional("Tolerance", "tol", 0.0, "Stop below this gain a row; 0 never stops.")
+                _optional(
+                    "Tolerance",
+                    "tol",
+                    0.0,
+                    "Stop below this gain a row; 0 never stops.",
+                    disabled=preset,
+                )
             with st.container(horizontal=True):
                 for label, name in (("First draws", "first_draws"), ("Last draws", "last_draws")):
                     _optional(label, name, 1, "MCEM's draws grow between these.", disabled=not mcem)
             with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
                 estimates = {"best": "Best iterate", "average": "Average"}
-                _choice("Keep", "estimate", estimates, "After the burn-in.", disabled=exact)
-                st.toggle("Polish with exact EM", disabled=exact, **field("polish"))
+                _choice(
+                    "Keep", "estimate", estimates, "After the burn-in.", disabled=exact or preset
+                )
+                st.toggle("Polish with exact EM", disabled=exact or preset, **field("polish"))
+                meaning = "Take tied values as rough, and repair a run that collapses."
+                st.toggle("Safeguards", help=meaning, disabled=preset, **field("safeguards"))
         with tails:
             with st.container(horizontal=True):
                 noises = {"diagonal": "Diagonal", "full": "Full"}
@@ -149,9 +194,10 @@ def draw_expert_settings() -> None:
 
 
 def _architecture(settings: FormValues) -> Architecture | None:
+    """With the clusters left to Auto, the least that it may choose."""
     if settings["depth"] == AUTO:
         return None
-    options = form_values.make_estimator(settings).get_params(deep=False)
+    options = form_values.make_estimator({**settings, "k1": settings["k1"] or 1}).get_params()
     return Architecture(options["n_components"], options["latent_dims"])
 
 
@@ -166,26 +212,34 @@ def draw_diagram(workspace: Workspace, dataset: Dataset) -> bool:
             st.error(plain(error), title="This architecture cannot be fitted")
             return False
         size = _count_parameters(settings, architecture, dataset)
+    is_open = settings["k1"] == AUTO
     if (
         shown is not None
         and shown.dataset.digest == dataset.digest
         and not form_values.differences(settings, shown.model)
     ):
         # The fit knows best: it may have pooled a ν, or removed a component.
-        chosen = "" if architecture == shown.architecture else "Chosen from the data: "
-        architecture, size = shown.architecture, shown.model.n_parameters_
-
-    n_columns = dataset.n_features + len(dataset.categories)
-    if not dataset.has_factors:
-        figure = architecture_diagram([settings["k1"]], [0], n_columns, height=170)
-        caption = "One layer of clusters: factors and deeper layers need two measurements."
-    elif architecture is None:
-        figure = architecture_diagram([settings["k1"]], None, n_columns, height=170)
-        caption = "The layers and their sizes will be chosen from the data."
-    else:
-        figure = architecture_diagram(
-            architecture.n_components, architecture.latent_dims, n_columns, height=170
+        chosen = (
+            "" if architecture == shown.architecture and not is_open else "Chosen from the data: "
         )
+        architecture, size, is_open = shown.architecture, shown.model.n_parameters_, False
+
+    sizes = [settings["k1"]] if architecture is None else list(architecture.n_components)
+    dims = None if architecture is None else architecture.latent_dims
+    dims = dims if dataset.has_factors else (0,)
+    n_columns = dataset.n_features + len(dataset.categories)
+    figure = architecture_diagram([AUTO, *sizes[1:]] if is_open else sizes, dims, n_columns, 170)
+    if not dataset.has_factors:
+        caption = "One layer of clusters: factors and deeper layers need two measurements."
+    elif architecture is None and settings["algorithm"] == PUBLISHED:
+        caption = "The paper has no rule for depth, so Auto keeps to one layer."
+    elif architecture is None:
+        caption = (
+            f"The {'clusters, ' * is_open}layers and their sizes will be chosen from the data."
+        )
+    elif is_open:
+        caption = "The number of clusters will be chosen from the data."
+    else:
         caption = (
             f"{chosen}**{counted(architecture.n_pathways, 'pathway')}** (routes from left to "
             f"right) and **{counted(size, 'parameter')}**."

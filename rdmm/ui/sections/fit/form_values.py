@@ -5,17 +5,24 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from rdmm.estimator import DGMM, RDMM
+from rdmm.estimator.base import AS_PUBLISHED
 from rdmm.model.sharing import DEFAULT_SHARING
 from rdmm.ui.server.session import Kept, current_workspace, kept, set_setting
 
 FormValues: TypeAlias = Mapping[str, Any]
+_Components: TypeAlias = int | str | Sequence[int | str]
 
 AUTO = 0
 MAX_LAYERS = 5
 FROM_FIT = "fit"
 # The form offers a fixed ν among the ways of sharing it.
 FIXED = "fixed"
+# It offers the paper's preset among the algorithms. Of that, only the number of starts can change.
+PUBLISHED = "published"
+_PUBLISHED_OPTIONS = {name: value for name, value in AS_PUBLISHED.items() if name != "n_init"}
 
 # These go to the estimator as they are. None leaves it its own default.
 _PLAIN = {
@@ -30,11 +37,14 @@ _PLAIN = {
     "burn_in": None,
     "tol": None,
     "min_noise": None,
+    "max_components": None,
+    "safeguards": True,
 }
 DEFAULTS: FormValues = {
     "model": "RDMM",
     "depth": AUTO,
-    **{f"k{layer}": 2 for layer in range(1, MAX_LAYERS + 1)},
+    "k1": AUTO,
+    **{f"k{layer}": 2 for layer in range(2, MAX_LAYERS + 1)},
     **{f"r{layer}": r for layer, r in enumerate((5, 2, 1, 1, 1), start=1)},
     "nu_sharing": DEFAULT_SHARING,
     "nu": 4.0,
@@ -49,6 +59,7 @@ _WORDS = {
     "model": "the model",
     "n_components": "the architecture",
     "latent_dims": "the architecture",
+    "max_components": "the architecture",
     "nu_sharing": "ν",
     "nu": "ν",
     "algorithm": "the algorithm",
@@ -77,7 +88,7 @@ def update(**values: Any) -> None:
         set_setting(f"fit.{name}", value)
 
 
-def suggest(n_components: int | Sequence[int], latent_dims: Sequence[int] | None = None) -> None:
+def suggest(n_components: _Components, latent_dims: Sequence[int] | None = None) -> None:
     """Open the Fit page on an architecture that suits newly loaded data."""
     update(**_architecture_values(n_components, latent_dims))
 
@@ -106,6 +117,11 @@ def estimates_nu(settings: FormValues) -> bool:
     return bool(settings["model"] == "RDMM" and settings["nu_sharing"] != FIXED)
 
 
+def is_published(options: Mapping[str, Any]) -> bool:
+    """Whether an estimator's options are those of the paper's preset."""
+    return all(np.array_equal(options[name], value) for name, value in _PUBLISHED_OPTIONS.items())
+
+
 def make_estimator(settings: FormValues) -> RDMM | DGMM:
     """The unfitted estimator that these settings describe."""
     options = _options(settings)
@@ -119,10 +135,19 @@ def settings_of(model: RDMM | DGMM) -> FormValues:
     for name, default in _PLAIN.items():
         if name != "init" or isinstance(given[name], str):
             values[name] = None if default is None and given[name] == usual[name] else given[name]
+    if is_published(given):
+        values |= {name: DEFAULTS[name] for name in _PUBLISHED_OPTIONS} | {"algorithm": PUBLISHED}
+        values["n_init"] = {AS_PUBLISHED["n_init"]: None, "auto": 1}.get(
+            given["n_init"], given["n_init"]
+        )
     if not isinstance(values["random_state"], int):
         values["random_state"] = None
     components, dims = given["n_components"], given["latent_dims"]
-    if isinstance(dims, str) and not isinstance(components, int) and hasattr(model, "parameters_"):
+    if (
+        isinstance(dims, str)
+        and not isinstance(components, int | str)
+        and hasattr(model, "parameters_")
+    ):
         components, dims = model.architecture_.n_components, model.architecture_.latent_dims
     values |= _architecture_values(components, None if isinstance(dims, str) else dims)
     if given["n_draws"] != usual["n_draws"]:
@@ -147,6 +172,8 @@ def differences(settings: FormValues, model: RDMM | DGMM) -> list[str]:
     if not isinstance(model.get_params(deep=False)["init"], str):
         del then["init"], then["n_init"]
     changed = [name for name in now if name in then and now[name] != then[name]]
+    if (settings["algorithm"] == PUBLISHED) != is_published(model.get_params(deep=False)):
+        changed = [*(name for name in changed if name not in AS_PUBLISHED), "algorithm"]
     words = {_WORDS.get(name, "expert settings") for name in changed}
     return [word for word in dict.fromkeys([*_WORDS.values(), "expert settings"]) if word in words]
 
@@ -156,21 +183,26 @@ def _draws(n_draws: int | Sequence[int]) -> tuple[int, int]:
 
 
 def _architecture_values(
-    n_components: int | Sequence[int], latent_dims: Sequence[int] | None
+    n_components: _Components, latent_dims: Sequence[int] | None
 ) -> dict[str, int]:
-    components = [n_components] if isinstance(n_components, int) else list(n_components)
+    sizes = [n_components] if isinstance(n_components, int | str) else list(n_components)
+    components = [AUTO if size == "auto" else int(size) for size in sizes]
     if not (latent_dims and latent_dims[0] and len(components) == len(latent_dims) <= MAX_LAYERS):
-        return {"depth": AUTO, "k1": int(components[0])}
+        return {"depth": AUTO, "k1": components[0]}
     values = {"depth": len(components)}
     for layer, (k, r) in enumerate(zip(components, latent_dims, strict=True), start=1):
-        values |= {f"k{layer}": int(k), f"r{layer}": int(r)}
+        values |= {f"k{layer}": k, f"r{layer}": int(r)}
     return values
 
 
 def _options(settings: FormValues) -> dict[str, Any]:
     options = {name: settings[name] for name in ("model", *_PLAIN) if settings[name] is not None}
-    layers = range(1, settings["depth"] + 1)
-    options["n_components"] = tuple(settings[f"k{i}"] for i in layers) or settings["k1"]
+    if settings["algorithm"] == PUBLISHED:
+        options = AS_PUBLISHED | options | _PUBLISHED_OPTIONS
+    if settings["k1"] != AUTO:
+        options.pop("max_components", None)
+    layers, clusters = range(1, settings["depth"] + 1), settings["k1"] or "auto"
+    options["n_components"] = tuple(settings[f"k{i}"] or "auto" for i in layers) or clusters
     options["latent_dims"] = tuple(settings[f"r{i}"] for i in layers) or "auto"
     first, last = settings["first_draws"], settings["last_draws"]
     if settings["algorithm"] == "mcem" and (first or last):

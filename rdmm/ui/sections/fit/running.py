@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -10,9 +11,11 @@ import pandas as pd
 from rdmm.analysis.comparison import counterpart_of, fit_counterpart, side_by_side
 from rdmm.analysis.result import FitResult, fit_dataset
 from rdmm.data import Dataset, designs
+from rdmm.data.wording import counted
 from rdmm.estimator import DGMM, RDMM
 from rdmm.model.sharing import DEFAULT_SHARING, NU_SHARINGS
-from rdmm.plots.traces import PHASES, fit_traces
+from rdmm.plots.traces import PHASES, describe_trace, fit_traces
+from rdmm.ui.sections.fit.form_values import is_published
 from rdmm.ui.server.jobs import Job
 from rdmm.ui.server.workspace import FIT, Workspace
 from rdmm.ui.shell.widgets import chart
@@ -21,17 +24,16 @@ if TYPE_CHECKING:
     from rdmm.fitting.progress import Progress
 
 COMPARED_PAIR = "compare.pair"
-HOW_TO_READ_TRACES = (
-    "Thin lines are starts racing each other, and the thick line is the winner. "
-    "A fit is finished when its log-likelihood has levelled off."
-)
 
 
 def name_of(model: RDMM | DGMM) -> str:
     """A short name from the main settings, such as "RDMM (2, 2) (5, 2), ν per cluster"."""
     options = model.get_params(deep=False)
     components, dims = options["n_components"], options["latent_dims"]
-    if isinstance(dims, str):
+    is_open = "auto" in (components if isinstance(components, tuple) else (components,))
+    if is_open and hasattr(model, "parameters_"):
+        shape = f"K = {model.architecture_.n_components[0]} (auto)"
+    elif isinstance(dims, str):
         shape = f"K = {components}"
     else:
         shape = " ".join(f"({', '.join(map(str, sizes))})" for sizes in (components, dims))
@@ -40,7 +42,9 @@ def name_of(model: RDMM | DGMM) -> str:
         parts.append(f"ν = {options['nu']:g}")
     elif (sharing := options.get("nu_sharing", DEFAULT_SHARING)) != DEFAULT_SHARING:
         parts.append(f"ν {NU_SHARINGS[sharing].label}")
-    if options["algorithm"] != "sem":
+    if is_published(options):
+        parts.append("as published")
+    elif options["algorithm"] != "sem":
         parts.append(options["algorithm"].upper())
     return ", ".join(parts)
 
@@ -55,7 +59,8 @@ def start_fit(
     title = name or name_of(estimator)
 
     def work(job: Job) -> str:
-        return workspace.add_fit(fit_dataset(dataset, estimator, title, _reporter(job))).name
+        result = fit_dataset(dataset, estimator, title, _reporter(job))
+        return workspace.add_fit(replace(result, name=name or name_of(result.model))).name
 
     return workspace.submit(FIT, title, work)
 
@@ -86,7 +91,7 @@ def draw_live_traces(job: Job) -> None:
         job.items[:], columns=["start", "phase", "iteration", "log_likelihood", "nu"]
     )
     if len(trace):
-        chart(fit_traces(trace, height=220), HOW_TO_READ_TRACES, key="live_trace")
+        chart(fit_traces(trace, height=220), describe_trace(trace), key="live_trace")
 
 
 def _counterpart_name(result: FitResult) -> str:
@@ -103,6 +108,9 @@ def _reporter(job: Job) -> Callable[[Progress], bool]:
     def report(progress: Progress) -> bool:
         start, phase, iteration = progress.start, progress.phase, progress.iteration
         job.items.append((start, phase, iteration, progress.log_likelihood, progress.nu.mean()))
-        return job.report(progress.fraction, f"{PHASES[phase][0]}, iteration {iteration:,}")
+        doing = f"{PHASES[phase][0]}, iteration {iteration:,}"
+        if progress.trying:
+            doing = f"Trying {counted(progress.trying, 'cluster')}"
+        return job.report(progress.fraction, doing)
 
     return report

@@ -157,6 +157,8 @@ def draw_search(search: FinishedSearch, dataset: Dataset, request: SearchRequest
         chosen = bar.selectbox("Architecture", list(names), format_func=names.__getitem__)
         if bar.button("Adopt", type="primary", icon=":material/check:", help="Keep this as a fit."):
             _adopt(search, chosen)
+        if close_call := result.close_call(criterion):
+            ui.notes([close_call])
         _draw_adoption(search)
     ui.chart(
         search_grid(result, criterion),

@@ -1,4 +1,4 @@
-"""The Search page's bootstrap of the fit on show."""
+"""The Search page's stability check of the fit on show."""
 
 from __future__ import annotations
 
@@ -22,14 +22,14 @@ _MAX_ROWS_LISTED = 500
 
 @dataclass(frozen=True, eq=False)
 class _Checked:
-    """A bootstrap, with the parameters that tell its fit from others even after a renaming."""
+    """A check, with the parameters that tell its fit from others even after a renaming."""
 
     parameters: Parameters
     stability: Stability
 
 
-def ask_for_bootstrap(result: FitResult) -> Stability | None:
-    """Draw the bootstrap's setting and button, and return this fit's latest bootstrap."""
+def ask_for_stability(result: FitResult) -> Stability | None:
+    """Draw the setting and the button, and return this fit's latest check."""
     workspace = ui.current_workspace()
     checked = workspace.get(STABILITY, [])
     stability = next((c.stability for c in checked if c.parameters is result.parameters), None)
@@ -37,7 +37,7 @@ def ask_for_bootstrap(result: FitResult) -> Stability | None:
     with st.container(border=True, horizontal=True, vertical_alignment="center", gap="medium"):
         st.markdown(
             "Would the same clusters appear in a slightly different sample? This refits the model "
-            "to rows drawn at random from yours, and compares."
+            "to a random 80% of your rows, again and again, and compares."
         )
         n_resamples = st.number_input(
             "Resamples", 2, 1000, 30, 10, width=140, **ui.kept("search.resamples")
@@ -47,7 +47,7 @@ def ask_for_bootstrap(result: FitResult) -> Stability | None:
             type="primary" if stability is None else "secondary",
             icon=":material/play_arrow:",
             disabled=job is not None and job.active,
-            on_click=_start_bootstrap,
+            on_click=_start_check,
             args=(result, n_resamples),
         )
     return stability
@@ -101,7 +101,9 @@ def draw_stability(result: FitResult, stability: Stability) -> None:
         if len(interval := stability.nu_interval()):
             table = interval.rename(columns=str.capitalize).rename_axis("ν")
             st.dataframe(table.round(2))
-            st.caption("The middle 95% of the refits' ν. The smaller ν, the heavier the tails.")
+            st.caption(
+                "A 95% interval for ν, from the refits. The smaller ν, the heavier the tails."
+            )
             if limit := nu_limit(result.model, interval.to_numpy()):
                 st.caption(ui.plain(f"In some fits, {limit.sentence}"))
     if len(shaky):
@@ -120,7 +122,7 @@ def draw_stability(result: FitResult, stability: Stability) -> None:
 
 
 @ui.guarded()
-def _start_bootstrap(result: FitResult, n_resamples: int) -> None:
+def _start_check(result: FitResult, n_resamples: int) -> None:
     workspace = ui.current_workspace()
 
     def work(job: ui.Job) -> None:
@@ -137,4 +139,4 @@ def _start_bootstrap(result: FitResult, n_resamples: int) -> None:
         kept = [c for c in workspace.get(STABILITY, []) if c.parameters in others]
         workspace.put(STABILITY, [*kept, _Checked(result.parameters, stability)])
 
-    workspace.submit(STABILITY, "Bootstrap", work)
+    workspace.submit(STABILITY, "Stability check", work)

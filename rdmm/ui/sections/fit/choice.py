@@ -1,0 +1,55 @@
+"""Why Auto chose its number of clusters, and a way to take another."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from rdmm.analysis import FitResult
+from rdmm.plots.choice import HOW_TO_READ_CHOICE, cluster_scores
+from rdmm.ui.sections.fit import form_values
+from rdmm.ui.sections.fit.running import start_fit
+from rdmm.ui.server.workspace import Workspace
+from rdmm.ui.shell.guard import guarded
+
+
+def draw_choice(workspace: Workspace, shown: FitResult) -> None:
+    """The evidence stays in view for a later fit of the same data, so that one can go back."""
+    chooser = next(
+        (
+            fit
+            for fit in (shown, *reversed(list(workspace.fits.values())))
+            if fit.model.cluster_choice_ and fit.dataset.digest == shown.dataset.digest
+        ),
+        None,
+    )
+    if chooser is None or (choice := chooser.model.cluster_choice_) is None:
+        return
+    words, picture = st.container(border=True).columns([3, 2], vertical_alignment="center")
+    with words:
+        st.markdown(
+            f"**{choice.sentence}**" if chooser is shown else f"Auto found {choice.sentence}"
+        )
+        tried = "Stopped after trying" if chooser.model.stopped_ else "Auto tried"
+        st.caption(f"{tried} 1 to {len(choice.scores)} clusters. {HOW_TO_READ_CHOICE}")
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.markdown("Take instead:", width="content")
+            for count in range(1, len(choice.scores) + 1):
+                st.button(
+                    str(count),
+                    key=f"fit.take.{count}",
+                    disabled=count == shown.n_clusters,
+                    on_click=_take,
+                    args=(workspace, chooser, count),
+                )
+    picture.plotly_chart(cluster_scores(choice), key="fit.choice", config={"displayModeBar": False})
+
+
+@guarded()
+def _take(workspace: Workspace, chooser: FitResult, count: int) -> None:
+    if count == chooser.n_clusters:
+        workspace.show_fit(chooser.name)
+        form_values.adopt(chooser.model)
+        return
+    estimator = form_values.make_estimator({**form_values.settings_of(chooser.model), "k1": count})
+    start_fit(workspace, chooser.dataset, estimator)
+    form_values.adopt(estimator)
