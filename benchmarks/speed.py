@@ -86,6 +86,14 @@ def rows() -> Iterator[list[str]]:
         )
         yield [f"Default fit, n = {len(data):,}", "the same, `n_init=10`", *timed]
 
+    # Here the architecture is not given, and the samples vary with the seed.
+    samples = [simulation_1(4, 1000, seed).values for seed in range(5)]
+    open_ended, peer = (
+        partial(lambda make: sum(fits(make, data, 2) for data in samples) / len(samples), make)
+        for make in (lambda seed: RDMM(2, random_state=seed), gaussian)
+    )
+    yield ["`RDMM(2)`, n = 1,000", "the same, `n_init=10`", *ratio(open_ended, peer, 3)]
+
     from studenttmixture import EMStudentMixture
 
     def student(seed: int) -> EMStudentMixture:

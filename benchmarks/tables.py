@@ -67,7 +67,7 @@ def for_peers(path: Path) -> tuple[Array, Array]:
     return pd.concat(parts, axis=1).to_numpy(float), classes
 
 
-def fit_table(path: Path, n_clusters: int, seed: int) -> FitResult:
+def fit_table(path: Path, n_clusters: int | str, seed: int) -> FitResult:
     dataset = load_dataset(path, labels=LABELS, **CHOICES[path.parent.name])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FitWarning)

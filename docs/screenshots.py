@@ -21,7 +21,7 @@ def main() -> None:
 
         visitor = harness.Visitor(browser, server.url, size=(1280, 860)).open("data")
         visitor.upload(SAMPLE_DATA / "orchard.xlsx").sees("300 rows").go("Fit")
-        visitor.fill("Clusters", 3).press("Fit").sees("Converged").settle()
+        visitor.press("Fit").sees("Converged").settle()
         visitor.screenshot(IMAGES / "fit.png")
         for page in ("Pathways", "Outliers"):
             visitor.go(page).screenshot(IMAGES / f"{page.lower()}.png")

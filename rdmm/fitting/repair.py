@@ -12,6 +12,7 @@ from rdmm.fitting.starts.layers import loosen_categories
 from rdmm.fitting.steps.degrees import MIN_ROWS_FOR_OWN_NU, pool_small_groups
 from rdmm.fitting.steps.loops import Run
 from rdmm.model.columns.categories import Categories, normalised
+from rdmm.model.inference import infer
 from rdmm.model.moments import branch_moments
 from rdmm.model.parameters import Array, Layer, Parameters
 
@@ -50,7 +51,23 @@ def next_attempt(problem: Problem, attempt: Attempt, run: Run, flaw: str | None)
         (_stiffen_tails(problem, attempt, run) if flaw else None)
         or _revive(problem, attempt, run)
         or _pool_nu(problem, attempt, run)
+        or _drop_chance_groups(problem, attempt, run)
     )
+
+
+def _drop_chance_groups(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:
+    """Without measurements, make the clusters alike if their differences do not earn their price.
+
+    Any one column splits the rows cleanly at no gain, and EM is very slow to leave such a split.
+    """
+    categories, levels = run.parameters.categories, problem.levels
+    if problem.n_features or categories is None or levels is None or not categories.differs.any():
+        return None
+    alike = levels.categories(categories.probabilities, np.zeros_like(categories.differs))
+    start = replace(run.parameters, categories=alike)
+    if infer(start, problem.data).log_density.sum() <= run.log_likelihood:
+        return None
+    return replace(attempt, start=start)
 
 
 def _revive(problem: Problem, attempt: Attempt, run: Run) -> Attempt | None:

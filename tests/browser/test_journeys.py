@@ -42,7 +42,7 @@ def test_the_trace_grows_while_sem_runs_and_stop_keeps_the_best(visitor):
     prolong(visitor.go("Fit"))
     start_fit(visitor)
     reach = """() => Math.max(0, ...(document.querySelector('.st-key-live_trace .js-plotly-plot')
-        ?._fullData ?? []).filter(t => t.name === 'SEM').flatMap(t => [...t.x]).filter(isFinite))"""
+        ?._fullData ?? []).filter(t => /^SEM/.test(t.name)).flatMap(t => [...t.x]).filter(isFinite))"""
     seen = 0
     for _ in range(3):
         seen = visitor.page.wait_for_function(f"({reach})() > {seen} && ({reach})()").json_value()
@@ -53,7 +53,7 @@ def test_the_trace_grows_while_sem_runs_and_stop_keeps_the_best(visitor):
 
 def test_the_analyst(visitor, tmp_path):
     visitor.open("data").upload(SAMPLE_DATA / "orchard.xlsx").sees("300 rows, 8 variables")
-    visitor.press("Continue to Fit").fill("Clusters", 3).press("Fit").press("See the clusters")
+    visitor.press("Continue to Fit").press("Fit").sees("3 clusters; ").press("See the clusters")
     visitor.sees("Cluster 3").sees(re.compile("Highest Acidity"))
 
     visitor.go("Outliers")
@@ -90,7 +90,7 @@ def test_the_analyst(visitor, tmp_path):
         visitor.press("Report")
     download.value.save_as(tmp_path / "report.html")
     visitor.page.goto((tmp_path / "report.html").as_uri())
-    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(6)
+    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(7)
 
 
 def test_the_statistician(visitor):
@@ -216,5 +216,14 @@ def test_the_pollster(visitor):
     visitor.page.mouse.dblclick(box["x"] + 0.35 * box["width"], box["y"] + 4.5 * ROW_HEIGHT)
     visitor.page.get_by_role("option", name="Not fitted").click()
     visitor.sees("2 measurements and 4 categories")
-    visitor.press("Continue to Fit").fill("Clusters", 3).press("Fit").press("See the clusters")
+    visitor.press("Continue to Fit").choose("Clusters", "3").press("Fit").press("See the clusters")
     visitor.sees(re.compile("mostly “car”")).sees(re.compile("No say in the clusters.*season"))
+
+
+def test_the_newcomer_lets_auto_choose_and_then_takes_another_number(visitor):
+    visitor.open("data").press("Example").choose("Example", "Iris").press("Load example")
+    visitor.sees("150 rows").go("Fit").press("Fit").sees("3 clusters; 2 is a close second")
+    expect(visitor.chart("fit.choice").locator(".point")).to_have_count(6)
+    visitor.main.locator(".st-key-fit-take-2 button").click()
+    visitor.sees("Auto found 3 clusters").go("Pathways").sees("Cluster 2")
+    expect(visitor.main.get_by_text("Cluster 3")).to_have_count(0)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from rdmm import RDMM
 from rdmm.analysis import OutlierRule
 from rdmm.cli import main
 from rdmm.data import load_dataset
@@ -159,3 +160,21 @@ def test_the_script_and_the_workbook_follow_the_rule_and_the_rows_read_back(run,
     assert pd.read_csv("repeated_rows.csv")["outlier"].sum() == 11
     again, original = (load_dataset(path, categories="all") for path in ("r.csv", ORCHARD))
     assert (again.variables, again.categories) == (original.variables, original.categories)
+
+
+def test_auto_gives_its_evidence_as_text_as_json_and_in_the_report(run):
+    status, out, _ = run("fit", ORCHARD, "--components", "auto", "--report", "r.html")
+    assert status == 0 and out.startswith("3 clusters; ")
+    assert "chosen from the data. 3 clusters; " in Path("r.html").read_text(encoding="utf-8")
+    summary = json.loads(run("fit", ORCHARD, "-k", "auto,2", "--max-components", 2, "--json")[1])
+    assert summary["n_components"] == [2, 2]
+    assert [row["n_clusters"] for row in summary["cluster_choice"]["candidates"]] == [1, 2]
+    assert json.loads(run("fit", ORCHARD, "--json")[1])["cluster_choice"] is None
+    assert "Add --components auto" in run("fit", ORCHARD, "--max-components", 4)[2]
+    assert "or auto, but got" in run("fit", ORCHARD, "-k", "best")[2]
+
+
+def test_as_published_is_the_librarys_preset_and_yields_to_other_values(run):
+    run("fit", ORCHARD, "--as-published", "--n-init", 2, "--max-iter", 30, "--save", "f.rdmm")
+    expected = RDMM.as_published(n_init=2, max_iter=30, random_state=0)
+    assert open_analysis("f.rdmm").model.get_params() == expected.get_params()

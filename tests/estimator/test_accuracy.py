@@ -85,3 +85,10 @@ def test_the_papers_real_data(data_dir, name, shape, least, misses):
     assert sum(ari(data.labels, fit.predict(data.values)) < least for fit in fits) <= misses
     # A cluster that collapses onto a few rows would give the typical row no weight.
     assert np.median(fits[0].precision_weights(data.values)) > 0.3
+
+
+@pytest.mark.parametrize("shape", [(2,), ((2, 2), (5, 2))])
+def test_a_hundred_rows_are_enough_to_find_the_clusters(shape):
+    samples = [simulation_1(4, 100, seed) for seed in range(200, 216)]
+    found = [RDMM(*shape, random_state=0).fit_predict(sample.values) for sample in samples]
+    assert np.mean([ari(s.clusters, f) for s, f in zip(samples, found, strict=True)]) > 0.5

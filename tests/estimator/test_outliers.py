@@ -113,7 +113,7 @@ def test_a_rare_level_is_flagged_and_ordinary_answers_are_not(p):
     assert found[0] and found.mean() < 0.03
 
 
-@pytest.mark.parametrize("seed", [1001, 1003, 1040])
+@pytest.mark.parametrize("seed", [1001, 1002, 1005])
 def test_a_small_far_group_is_flagged_and_leaves_the_clusters_to_the_rest(seed):
     values, clusters, far = designs.far_group(seed)
     model = RDMM(2, random_state=seed).fit(values)

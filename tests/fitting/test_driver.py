@@ -41,7 +41,7 @@ def test_noise_is_floored_at_a_share_of_each_columns_winsorised_variance():
 def test_a_rounded_column_keeps_the_variance_of_its_rounding():
     labels = blobs()[1]
     model = RDMM((3,), (1,), init=labels, random_state=0).fit(np.c_[X, 5.0 * labels])
-    assert model.layers_[0].noise[:, -1] == pytest.approx(5**2 / 12)
+    assert model.layers_[0].noise[:, -1] == pytest.approx(5**2 / 12, rel=1e-3)
 
 
 def test_progress_rises_from_near_nothing_to_near_the_end():

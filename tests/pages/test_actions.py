@@ -8,7 +8,7 @@ import pytest
 
 from rdmm import DGMM, RDMM
 from rdmm.analysis import OutlierRule, fit_dataset
-from rdmm.data import Dataset
+from rdmm.data import Dataset, load_example
 from rdmm.output import save_analysis
 from rdmm.ui.locations import SAMPLE_DATA
 from rdmm.ui.sections.data.sources import SOURCE, Source
@@ -87,8 +87,53 @@ def test_fitting_adds_a_fit_and_changed_settings_are_pointed_out(workspace, visi
     app = press(visit("fit"), "Fit")
     finish_jobs()
     assert workspace.fit.n_clusters == 2
-    widget(app.run().number_input, "Clusters").set_value(3).run()
+    widget(app.run().selectbox, "Clusters").set_value(3).run()
     assert any("Changed since" in caption.value for caption in app.caption)
+
+
+def test_auto_is_the_default_and_one_click_takes_another_number(workspace, visit, finish_jobs):
+    def said():
+        return " ".join(text.value for text in app.run().markdown)
+
+    workspace.set_dataset(load_example("wine-13"))
+    app = press(visit("fit"), "Fit")
+    finish_jobs()
+    chosen = workspace.fit
+    assert (chosen.name, chosen.model.n_components) == ("RDMM K = 3 (auto)", "auto")
+    assert "**3 clusters; " in said()
+    press(app, "4")
+    finish_jobs()
+    assert (workspace.fit.n_clusters, workspace.fit.model.n_components) == (4, 4)
+    assert "Auto found 3 clusters" in said() and widget(app.selectbox, "Clusters").value == 4
+    press(app, "3")
+    assert workspace.fit is chosen and len(workspace.fits) == 2
+
+
+def test_auto_keeps_to_its_limit_and_to_the_layers_that_are_given(workspace, visit, finish_jobs):
+    workspace.set_dataset(load_example("wine-13"))
+    app = visit("fit")
+    widget(app.number_input, "Up to").set_value(2).run()
+    widget(app.button_group, "Layers").set_value(2).run()
+    press(app, "Fit")
+    finish_jobs()
+    model = workspace.fit.model
+    assert model.n_components == ("auto", 2) and len(model.cluster_choice_.scores) == 2
+    assert not any("Changed since" in caption.value for caption in app.run().caption)
+
+
+def test_as_published_is_the_librarys_preset(workspace, visit, finish_jobs):
+    workspace.set_dataset(cases.dataset())
+    app = visit("fit")
+    widget(app.selectbox, "Clusters").set_value(2).run()
+    widget(app.button_group, "Algorithm").set_value("published").run()
+    widget(app.number_input, "Most iterations").set_value(25).run()
+    press(app, "Fit")
+    finish_jobs()
+    expected = RDMM.as_published(2, max_iter=25, random_state=0).get_params()
+    assert workspace.fit.model.get_params() == expected
+    assert workspace.fit.name == "RDMM K = 2, as published"
+    widget(app.run().button_group, "Algorithm").set_value("sem").run()
+    assert any("fit below: the algorithm." in caption.value for caption in app.caption)
 
 
 def test_an_impossible_architecture_cannot_be_fitted(workspace, visit):

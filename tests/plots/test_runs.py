@@ -7,6 +7,8 @@ import pandas as pd
 
 from rdmm import RDMM, plots
 from rdmm.analysis import Candidate, SearchResult, Stability
+from rdmm.fitting.choice.evidence import ClusterChoice
+from rdmm.plots.traces import describe_trace
 from tests import cases
 from tests.plots.figures import named
 
@@ -26,8 +28,9 @@ def test_phases_follow_each_other_and_starts_run_side_by_side():
     np.testing.assert_array_equal(
         [race.x, race.y], [[0, 1, np.nan, 0, 1], [-9, -7, np.nan, -8, -5]]
     )
-    assert (sem.name, list(sem.x), list(sem.y), list(sem_nu.y)) == ("SEM", [1, 2], [-4, -3], [7, 6])
-    assert (polish.name, list(polish.x)) == ("Polish", [2, 3])
+    assert (list(sem.x), list(sem.y), list(sem_nu.y)) == ([1, 2], [-4, -3], [7, 6])
+    assert (polish.name, list(polish.x)) == ("Polish (exact EM)", [2, 3])
+    assert (race.name, sem.name) == ("Race, first layer (exact EM)", "SEM (random draws)")
     assert {trace.yaxis for trace in plots.fit_traces(cases.fit("gaussian").model.trace_).data} == {
         None
     }
@@ -37,6 +40,28 @@ def test_the_trace_frames_the_climb_and_not_a_poor_starts_first_step():
     trace = TRACE.assign(log_likelihood=[-9000.0, -107, -108, -105, -104, -103, -102, -101])
     low, high = plots.fit_traces(trace).layout.yaxis.range
     assert -120 < low < -108 and -101 < high < -99
+
+
+def test_without_a_race_the_best_start_stands_out_and_its_whole_climb_shows():
+    values = [-90.0, -9, -8, -8, -80, -6, -5, -5]
+    trace = TRACE.assign(start=[0] * 4 + [1] * 4, phase="sem", log_likelihood=values, nu=np.inf)
+    figure = plots.fit_traces(trace)
+    assert list(named(figure, "SEM (random draws)").y) == values[4:]
+    assert list(named(figure, "Other starts").y) == values[:4]
+    assert figure.layout.yaxis.range[0] < -80
+    assert "hovers" in describe_trace(trace) and "race" not in describe_trace(trace)
+
+
+def test_the_trials_of_a_choice_are_drawn_only_until_the_fit_begins():
+    trials = TRACE[:4].assign(phase="choosing")
+    assert plots.fit_traces(trials).data[0].name == "Trying numbers of clusters"
+    assert plots.fit_traces(pd.concat([trials, TRACE])).data[0].name.startswith("Race")
+
+
+def test_the_winning_number_of_clusters_is_marked_and_an_unsound_one_crossed():
+    (line,) = plots.cluster_scores(ClusterChoice((0.0, 50.0, 70.0), (True, True, False), 9)).data
+    assert (list(line.x), list(line.y)) == ([1, 2, 3], [0, 50, 70])
+    assert np.argmax(line.marker.size) == 1 and line.marker.symbol == ("circle", "circle", "x")
 
 
 def test_compared_traces_leave_out_the_race():

@@ -38,8 +38,9 @@ def test_contamination_is_nested_within_a_replication_and_fresh_between_them():
 def test_the_plain_method_is_the_published_one_and_both_models_share_its_start(fitted):
     run_replication("simulation-2", 0.1, 0, "plain", 0)
     robust, gaussian = fitted
-    assert set(robust.init) == {0, 1} and len(robust.init) == 1000
-    assert set(robust.trace_["phase"]) == {"sem"} and robust.trace_["start"].nunique() == 1
+    assert robust.init == "layerwise" and not robust.safeguards and not gaussian.safeguards
+    assert set(robust.trace_["phase"]) == {"sem"} and robust.trace_["start"].nunique() == 10
+    assert robust.n_iter_ == gaussian.n_iter_ == 500
     assert (robust.nu_sharing, robust.nu_init) == ("pathway", 5)
     assert not robust.polish and not gaussian.polish
     assert gaussian.init is robust.start_

@@ -29,4 +29,4 @@ def test_the_stored_run_is_whole():
     assert stored.is_complete and set(stored.tables) == set(stored.plan.studies)
     for study in ("simulation-1", "simulation-2"):
         counts = stored.tables[study].groupby(["method", "condition", "model"]).size()
-        assert (set(counts["default"]), set(counts["plain"]), len(counts)) == ({500}, {100}, 24)
+        assert (set(counts["default"]), set(counts["plain"]), len(counts)) == ({500}, {30}, 24)

@@ -34,6 +34,7 @@ def without_far_groups(
         weights = winner.run.parameters.layers[0].weights
         if not winner.run.converged and weights.min() < _UNEVEN / len(weights):
             winner = run_on(rest, winner)
+            first = (problem, winner, dims) if rest is problem else first
         outlying = outlying_clusters(winner.run.parameters)
         if problem.monitor.stopped or not len(outlying):
             break

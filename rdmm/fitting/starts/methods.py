@@ -30,7 +30,7 @@ from rdmm.fitting.starts.layers import (
 )
 from rdmm.fitting.starts.layerwise import columns_as_given, mixture_partition
 from rdmm.fitting.starts.partitions import partitions, plain_view, random_partition, sample_views
-from rdmm.fitting.starts.race import STARTS_PER_VIEW, race_first_layer, race_next_layer
+from rdmm.fitting.starts.race import STARTS_PER_VIEW, race_first_layer, race_next_layer, run_on
 from rdmm.model.counting import count_parameters
 from rdmm.model.parameters import Architecture, Array, Parameters
 
@@ -100,17 +100,20 @@ def _wide_first_layer(problem: Problem) -> tuple[Entrant, tuple[int, ...]] | Non
 
 def _deepen(problem: Problem, winner: Entrant) -> Entrant:
     """Add one layer of two components, if it lowers BIC."""
-    above, price = winner.run.parameters, math.log(len(problem.sample))
-    (n_clusters,), (n_factors,) = above.architecture.n_components, above.architecture.latent_dims
+    shape, price = winner.run.parameters.architecture, math.log(len(problem.sample))
+    (n_clusters,), (n_factors,) = shape.n_components, shape.latent_dims
     # The layer splits every cluster in two, and each half has to estimate the factors.
     has_room = winner.run.counts.min() >= 2 * ROWS_PER_FACTOR * n_factors
     if n_factors < 2 or not has_room or problem.monitor.stopped:
         return winner
+    if not winner.run.converged:
+        # Otherwise the layer would be credited with what further iterations gain.
+        winner = run_on(problem, winner)
     size = count_parameters(
         Architecture((n_clusters, 2), (n_factors, n_factors // 2)), problem.n_features
     )
     to_beat = (size * price - winner.criterion(price)) / 2
-    deeper = race_next_layer(problem, above, 2, n_factors // 2, to_beat)
+    deeper = race_next_layer(problem, winner.run.parameters, 2, n_factors // 2, to_beat)
     is_better = deeper.run.log_likelihood > to_beat and deeper.soundness >= winner.soundness
 
     return deeper if is_better else winner

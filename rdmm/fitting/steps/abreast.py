@@ -30,11 +30,15 @@ from rdmm.model.posterior import Evaluator
 
 @dataclass(frozen=True, eq=False)
 class _Position:
-    """The joined models, with their sums and each one's likelihood (M,)."""
+    """The joined models, with their sums and each one's likelihood (M,).
 
-    evaluator: Evaluator
+    A mix of two positions has no evaluator, since the plain step that follows needs none.
+    """
+
+    parameters: Parameters
     sums: Sums
     log_likelihoods: Array
+    evaluator: Evaluator | None = None
 
 
 def run_abreast(
@@ -51,11 +55,11 @@ def run_abreast(
     """
     field = _Field(starts, blocks, constraints)
     position = field.evaluate(_join(starts))
-    history, anchor = [position.log_likelihoods], position.evaluator.parameters
+    history, anchor = [position.log_likelihoods], position.parameters
     n_rows = float(position.sums.counts.sum()) / len(starts)
     extrapolation = Extrapolation(len(starts))
     for iteration in range(max_iter + 1):
-        nu = position.evaluator.parameters.nu.reshape(len(starts), -1)
+        nu = position.parameters.nu.reshape(len(starts), -1)
         news = zip(reports, history[-1].tolist(), nu, strict=True)
         stops = [report(iteration, value, own) for report, value, own in news]
         gains = np.broadcast_to(recent_gain(history), len(starts))
@@ -66,9 +70,9 @@ def run_abreast(
         else:
             position, fell = field.advance(position, field.leap(position, anchor, extrapolation))
             extrapolation.forget(fell)
-            anchor = position.evaluator.parameters
+            anchor = position.parameters
         history.append(position.log_likelihoods)
-    models = field.split(position.evaluator.parameters)
+    models = field.split(position.parameters)
     ends = zip(models, history[-1], np.split(position.sums.counts, len(starts)), gains, strict=True)
     return [
         Run(model, float(value), counts, iteration, bool(gain < tol * n_rows), float(gain))
@@ -106,7 +110,7 @@ class _Field:
         if self._levels is not None and parameters.categories is not None:
             each = self._split_categories(parameters.categories)
             values -= np.array([self._levels.penalty(own) for own in each])
-        return _Position(evaluator, reduce(add, parts), np.asarray(values))
+        return _Position(parameters, reduce(add, parts), np.asarray(values), evaluator)
 
     def advance(self, position: _Position, candidate: Parameters) -> tuple[_Position, Array]:
         """Move each model to the candidate, unless its likelihood would fall; and which would."""
@@ -119,21 +123,21 @@ class _Field:
         if not fell.any():
             return trial, fell
         stays = np.repeat(fell, self._size)
-        parameters = _choose(stays, position.evaluator.parameters, candidate)
         return _Position(
-            Evaluator(parameters, self._n_models),
+            _choose(stays, position.parameters, candidate),
             _choose(stays, position.sums, trial.sums),
             np.where(fell, position.log_likelihoods, trial.log_likelihoods),
         ), fell
 
     def plain_step(self, position: _Position) -> Parameters:
-        current, sums = position.evaluator.parameters, position.sums
+        current, sums = position.parameters, position.sums
         return self._complete(
             maximise(current, sums, [sums.observations], self._measurements), sums
         )
 
     def leap(self, position: _Position, anchor: Parameters, past: Extrapolation) -> Parameters:
-        step = expanded_step(position.evaluator, position.sums, self._measurements)
+        evaluator = position.evaluator or Evaluator(position.parameters, self._n_models)
+        step = expanded_step(evaluator, position.sums, self._measurements)
         step = self._complete(step, position.sums)
         origin, image = (flatten(end, self._constraints, self._n_models) for end in (anchor, step))
         proposal = past.propose(origin, image)

@@ -60,10 +60,11 @@ def test_codes_are_named_as_columns_to_leave_out():
 
 @pytest.mark.parametrize("step", [7, 15, 30])
 def test_one_wild_column_is_named(step):
-    values = blobs(1000, k=2, nu=1e6)[0]
+    values, labels = blobs(1000, k=2, nu=1e6)
     wild = values[::step, 3]
     wild += np.random.default_rng(0).normal(0, 300, len(wild))
-    assert "Most far rows are far in “v3”" in misfit(values)
+    # From a race, so many wild rows can take a cluster instead, and then a note says so.
+    assert "Most far rows are far in “v3”" in misfit(values, RDMM((2,), (1,), init=labels))
 
 
 def test_wild_rows_that_bend_the_tails_are_blamed():

@@ -123,3 +123,31 @@ def test_a_higher_held_out_likelihood_and_a_lower_bic_rank_first():
     result = with_cells(*({"bic": v, "icl": -v, "held_out": v} for v in (2.0, 3.0, 1.0)))
     orders = [result.ranked(name).index.tolist() for name in ("bic", "icl", "held_out")]
     assert orders == [[2, 0, 1], [1, 0, 2], [1, 0, 2]]
+
+
+@pytest.mark.parametrize(
+    ("bics", "expected"),
+    [
+        ([1600, 1000, 1020, 1030], "K = 3, r = 1 is only 30.0 behind by BIC, so there may be 3 ra"),
+        ([1600, 1000, 1020, 1100], "only 20.0 behind by BIC, with the same number of clusters."),
+        ([1008, 1000, 1050, 1060], "so there may be 1 rather than 2 clusters."),
+        ([1600, 1000, 1070, 1100], None),
+    ],
+)
+def test_a_close_call_names_a_rival_number_of_clusters_first(bics, expected):
+    grid = tuple(Candidate(k, "auto") for k in (1, 2, (2, 2), 3))
+    cells = {
+        str(cell): {"components": cell.n_components, "latent_dims": 1, "bic": bic, "flag": ""}
+        for cell, bic in zip(grid, bics, strict=True)
+    }
+    said = SearchResult(grid, RDMM(), cells).close_call()
+    assert said is None if expected is None else expected in said
+
+
+def test_shuffled_rows_get_the_same_folds():
+    rows = np.random.default_rng(0).normal(size=(90, 4))
+    first, second = (
+        search_architectures(X, [Candidate(2, "auto")], n_jobs=1).table["held_out"].item()
+        for X in (rows, rows[::-1])
+    )
+    assert first == pytest.approx(second, abs=1e-9)

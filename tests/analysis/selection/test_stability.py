@@ -1,10 +1,14 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
+from benchmarks import real_data
 from rdmm import DGMM, RDMM
 from rdmm.analysis import Stability, bootstrap_stability
+from rdmm.data import load_dataset
 from rdmm.errors import InputError
+from rdmm.ui.locations import SAMPLE_DATA
 
 QUICK = {"algorithm": "em", "n_init": 2, "random_state": 0}
 
@@ -83,3 +87,45 @@ def test_overlap_is_the_jaccard_index_of_each_refit(monkeypatch):
         assert stability.jaccard[:, k] == pytest.approx(overlap) and overlap.min() < 0.95
     assert stability.rows == pytest.approx((found == original).mean(axis=0))
     assert stability.nu["common"].tolist() == [refit.nu_[0] for refit in refits]
+
+
+def test_the_interval_from_subsamples_undoes_their_overlap():
+    nu = pd.DataFrame({"common": 1 / np.array([0.24, 0.25, 0.26]), "light": [150.0, 200, 20]})
+    found = Stability(
+        np.arange(3), np.ones(3), np.ones((3, 3)), np.ones(3), nu, np.array([4, 100]), (), 0.8
+    ).nu_interval()
+    low, high = stats.t.interval(0.95, 2, loc=0.25, scale=2 * 0.01)
+    assert found.loc["common"].tolist() == pytest.approx([4, 1 / high, 1 / low])
+    assert found.loc["light", "upper"] == pytest.approx(200)
+
+
+def test_the_interval_is_as_wide_as_the_spread_of_nu_over_new_samples():
+    def draw(seed):
+        rng = np.random.default_rng(seed)
+        return rng.normal(size=(300, 5)) / np.sqrt(rng.chisquare(4, (300, 1)) / 4)
+
+    fits = [RDMM((1,), (1,), **QUICK).fit(draw(seed)) for seed in range(60)]
+    spread = np.std([1 / fit.nu_[0] for fit in fits])
+    found = pd.concat(
+        bootstrap_stability(fits[seed], draw(seed), 20, n_jobs=1).nu_interval() for seed in range(5)
+    )
+    assert (1 / found["lower"] - 1 / found["upper"]).mean() == pytest.approx(4 * spread, rel=0.3)
+
+
+def test_shuffled_rows_are_as_stable_as_they_were():
+    rows = np.random.default_rng(2).normal(size=(200, 3)) + np.repeat([0, 1.8], 100)[:, None]
+    order, model = np.random.default_rng(0).permutation(200), RDMM((2,), (1,), **QUICK).fit(rows)
+    first, second = (bootstrap_stability(model, X, 3, n_jobs=1) for X in (rows, rows[order]))
+    assert first.rows[order].tolist() == second.rows.tolist() and first.rows.min() < 1
+
+
+@pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
+@pytest.mark.parametrize("name", ["genes.tsv", "Wine-27", "Chowdary"])
+def test_wide_tables_can_be_checked(name, request):
+    if name == "genes.tsv":
+        data = load_dataset(SAMPLE_DATA / name, transpose=True, transform="log")
+    else:
+        data = real_data.load(name, request.getfixturevalue("data_dir"))
+    model = RDMM(len(set(data.labels)), random_state=0).fit(data.values)
+    stability = bootstrap_stability(model, data.values, 8, n_jobs=1)
+    assert not stability.failures and stability.ari.mean() > 0.7

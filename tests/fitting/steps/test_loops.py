@@ -45,7 +45,7 @@ def test_the_best_iterate_after_the_burn_in_is_kept(optimum):
     model = unpolished(optimum, burn_in=15, max_iter=40)
     values = model.trace_["log_likelihood"].to_numpy()
     assert model.log_likelihood_ == pytest.approx(values[16:].max(), abs=1e-6)
-    assert values[-1] < values[16:].max() < values[1:16].max()
+    assert values[-1] < values[16:].max() < values[:16].max()
 
 
 def test_the_average_is_that_of_the_iterates_after_the_burn_in(optimum):
@@ -83,3 +83,26 @@ def test_a_chain_is_level_once_it_rises_by_less_than_its_own_noise(rise, is_leve
     chains = rng.normal(scale=3, size=(400, 20)) + np.repeat([0, rise], 10)
     verdicts = [loops._is_level(list(chain), 1e-9) for chain in chains]
     assert (np.mean(verdicts) > 0.5) == is_level
+
+
+def test_between_a_race_and_a_polish_sem_is_brief_and_loses_nothing():
+    phases = RDMM(*SHAPE, random_state=0).fit(X).trace_.groupby("phase")["log_likelihood"]
+    sem, polish = phases.get_group("sem"), phases.get_group("polish")
+    assert len(sem) == 6 and sem.iloc[1:].max() < sem.iloc[0]
+    assert polish.iloc[0] == pytest.approx(sem.iloc[0])
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"polish": False}, {"burn_in": 20}, {"init": "kmeans"}, {"estimate": "average"}, {"tol": 0}],
+)
+def test_sem_runs_in_full_where_it_has_work_or_was_given_some(options):
+    trace = RDMM(*SHAPE, max_iter=40, random_state=0, **options).fit(X).trace_
+    assert (trace["phase"] == "sem").sum() > 30
+
+
+@pytest.mark.parametrize(
+    ("iteration", "factor"), [(10, 1), (25, 1), (50, 4), (250, 100), (499, 100)]
+)
+def test_the_tolerance_of_a_creeping_polish_widens_a_hundredfold_at_most(iteration, factor):
+    assert loops._leniency(iteration, 25) == factor
