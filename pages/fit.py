@@ -23,6 +23,7 @@ with controls:
     button = actions.container(width="content")
     with actions:
         form.draw_expert_settings()
+        form.draw_preset()
 with diagram:
     possible = form.draw_diagram(workspace, dataset)
 button.button(

@@ -112,7 +112,7 @@ def test_auto_is_the_default_and_one_click_takes_another_number(workspace, visit
 def test_auto_keeps_to_its_limit_and_to_the_layers_that_are_given(workspace, visit, finish_jobs):
     workspace.set_dataset(load_example("wine-13"))
     app = visit("fit")
-    widget(app.number_input, "Up to").set_value(2).run()
+    widget(app.number_input, "Most clusters").set_value(2).run()
     widget(app.button_group, "Layers").set_value(2).run()
     press(app, "Fit")
     finish_jobs()
@@ -125,14 +125,14 @@ def test_as_published_is_the_librarys_preset(workspace, visit, finish_jobs):
     workspace.set_dataset(cases.dataset())
     app = visit("fit")
     widget(app.selectbox, "Clusters").set_value(2).run()
-    widget(app.button_group, "Algorithm").set_value("published").run()
+    widget(app.toggle, "As published").set_value(True).run()
     widget(app.number_input, "Most iterations").set_value(25).run()
     press(app, "Fit")
     finish_jobs()
     expected = RDMM.as_published(2, max_iter=25, random_state=0).get_params()
     assert workspace.fit.model.get_params() == expected
     assert workspace.fit.name == "RDMM K = 2, as published"
-    widget(app.run().button_group, "Algorithm").set_value("sem").run()
+    widget(app.run().toggle, "As published").set_value(False).run()
     assert any("fit below: the algorithm." in caption.value for caption in app.caption)
 
 

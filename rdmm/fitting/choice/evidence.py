@@ -67,7 +67,7 @@ class ClusterChoice:
         if self.is_close:
             found += f"; {second} is a close second"
         elif second is not None and count > 1:
-            found += f"; the next best, {second}, is well behind"
+            found += f"; the next best is {second}"
         if 1 < count == self.limit:
             found += f". No more than {count} were tried, and more may fit better"
         return f"{found}."

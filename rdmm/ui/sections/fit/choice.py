@@ -29,8 +29,12 @@ def draw_choice(workspace: Workspace, shown: FitResult) -> None:
         st.markdown(
             f"**{choice.sentence}**" if chooser is shown else f"Auto found {choice.sentence}"
         )
-        tried = "Stopped after trying" if chooser.model.stopped_ else "Auto tried"
-        st.caption(f"{tried} 1 to {len(choice.scores)} clusters. {HOW_TO_READ_CHOICE}")
+        tried = f"Auto tried {len(choice.scores)} of the numbers from 1 to {choice.limit}"
+        if len(choice.scores) < choice.limit:
+            tried += (
+                ", until you stopped it" if chooser.model.stopped_ else ", until more did not help"
+            )
+        st.caption(f"{tried}. {HOW_TO_READ_CHOICE}")
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown("Take instead:", width="content")
             for count in range(1, len(choice.scores) + 1):

@@ -20,11 +20,11 @@ from rdmm.ui.sections.fit.form_values import (
     FIXED,
     FROM_FIT,
     MAX_LAYERS,
-    PUBLISHED,
     FormValues,
     field,
 )
 from rdmm.ui.sections.fit.running import start_fit
+from rdmm.ui.server.session import get_setting
 from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.guard import guarded
 from rdmm.ui.shell.text import plain
@@ -33,7 +33,7 @@ _SUBSCRIPTS = "₀₁₂₃₄₅"
 _MODELS = {"RDMM": "RDMM", "DGMM": "DGMM"}
 _DEPTHS = {AUTO: "Auto", **{depth: str(depth) for depth in range(1, MAX_LAYERS + 1)}}
 _SHARINGS = {name: kind.label.capitalize() for name, kind in NU_SHARINGS.items()} | {FIXED: "Fixed"}
-_ALGORITHMS = {"sem": "SEM", "mcem": "MCEM", "em": "EM", PUBLISHED: "As published"}
+_ALGORITHMS = {"sem": "SEM", "mcem": "MCEM", "em": "EM"}
 _STARTS = {
     "auto": "Robust",
     "kmeans": "k-means",
@@ -70,17 +70,17 @@ def _optional(label: str, name: str, least: float, meaning: str, **more: Any) ->
 
 
 def _ask_for_clusters() -> None:
-    tied = field("k1")
-    clusters = st.selectbox(
+    tied, settings = field("k1"), form_values.current()
+    limit = get_setting("fit.max_components") or RDMM().max_components
+    st.selectbox(
         "Clusters",
-        sorted({AUTO, *range(1, _CLUSTERS_OFFERED + 1), form_values.current()["k1"]}),
+        sorted({AUTO, *range(1, _CLUSTERS_OFFERED + 1), settings["k1"]}),
         format_func=lambda count: "Auto" if count == AUTO else str(count),
-        help="How many groups to find: K₁, the first layer's size. Auto chooses from the data.",
-        width=105,
+        help=f"How many groups to find: K₁, the first layer's size. Auto chooses from 1 to {limit}, "
+        "a limit that you can change under Expert settings.",
+        width=125,
         **tied,
     )
-    if clusters == AUTO:
-        _optional("Up to", "max_components", 1, "The most clusters that Auto tries.", width=84)
 
 
 def draw_settings(dataset: Dataset) -> None:
@@ -131,17 +131,24 @@ def draw_settings(dataset: Dataset) -> None:
             "algorithm",
             _ALGORITHMS,
             "SEM draws the hidden values once an iteration, MCEM draws them many times, "
-            "and EM uses their exact averages. As published is the paper's SEM, from ten of its "
-            "starts, with none of our race, polish or repairs: slower, and SEM does the"
-            " whole climb.",
+            "and EM uses their exact averages.",
+            disabled=get_setting("fit.published", False),
         )
+
+
+def draw_preset() -> None:
+    meaning = (
+        "The paper's algorithm: SEM from ten of its starts, with none of our race, polish or "
+        "repairs. It is much slower, and you can watch SEM do the whole climb."
+    )
+    st.toggle("As published", help=meaning, **field("published"))
 
 
 def draw_expert_settings() -> None:
     settings = form_values.current()
-    exact, mcem = settings["algorithm"] == "em", settings["algorithm"] == "mcem"
+    preset = get_setting("fit.published", False)
+    exact, mcem = (settings["algorithm"] == name and not preset for name in ("em", "mcem"))
     no_nu = not form_values.estimates_nu(settings)
-    preset = settings["algorithm"] == PUBLISHED
     with st.popover("Expert settings", icon=":material/tune:"), st.container(width=560):
         if preset:
             st.caption("**As published** sets the greyed options itself.")
@@ -157,6 +164,8 @@ def draw_expert_settings() -> None:
             )
             with st.container(horizontal=True):
                 _optional("Starts", "n_init", 1, "How many starts race each other.")
+                meaning, is_given = "The most that Auto tries.", settings["k1"] != AUTO
+                _optional("Most clusters", "max_components", 1, meaning, disabled=is_given)
                 _optional("Seed", "random_state", 0, "A seed repeats a fit.", placeholder="random")
         with run:
             with st.container(horizontal=True):
@@ -231,7 +240,7 @@ def draw_diagram(workspace: Workspace, dataset: Dataset) -> bool:
     figure = architecture_diagram([AUTO, *sizes[1:]] if is_open else sizes, dims, n_columns, 170)
     if not dataset.has_factors:
         caption = "One layer of clusters: factors and deeper layers need two measurements."
-    elif architecture is None and settings["algorithm"] == PUBLISHED:
+    elif architecture is None and settings["published"]:
         caption = "The paper has no rule for depth, so Auto keeps to one layer."
     elif architecture is None:
         caption = (

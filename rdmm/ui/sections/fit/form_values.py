@@ -20,8 +20,7 @@ MAX_LAYERS = 5
 FROM_FIT = "fit"
 # The form offers a fixed ν among the ways of sharing it.
 FIXED = "fixed"
-# It offers the paper's preset among the algorithms. Of that, only the number of starts can change.
-PUBLISHED = "published"
+# Of the paper's preset, only the number of starts can be changed.
 _PUBLISHED_OPTIONS = {name: value for name, value in AS_PUBLISHED.items() if name != "n_init"}
 
 # These go to the estimator as they are. None leaves it its own default.
@@ -42,6 +41,7 @@ _PLAIN = {
 }
 DEFAULTS: FormValues = {
     "model": "RDMM",
+    "published": False,
     "depth": AUTO,
     "k1": AUTO,
     **{f"k{layer}": 2 for layer in range(2, MAX_LAYERS + 1)},
@@ -136,7 +136,7 @@ def settings_of(model: RDMM | DGMM) -> FormValues:
         if name != "init" or isinstance(given[name], str):
             values[name] = None if default is None and given[name] == usual[name] else given[name]
     if is_published(given):
-        values |= {name: DEFAULTS[name] for name in _PUBLISHED_OPTIONS} | {"algorithm": PUBLISHED}
+        values |= {name: DEFAULTS[name] for name in _PUBLISHED_OPTIONS} | {"published": True}
         values["n_init"] = {AS_PUBLISHED["n_init"]: None, "auto": 1}.get(
             given["n_init"], given["n_init"]
         )
@@ -172,7 +172,7 @@ def differences(settings: FormValues, model: RDMM | DGMM) -> list[str]:
     if not isinstance(model.get_params(deep=False)["init"], str):
         del then["init"], then["n_init"]
     changed = [name for name in now if name in then and now[name] != then[name]]
-    if (settings["algorithm"] == PUBLISHED) != is_published(model.get_params(deep=False)):
+    if settings["published"] != is_published(model.get_params(deep=False)):
         changed = [*(name for name in changed if name not in AS_PUBLISHED), "algorithm"]
     words = {_WORDS.get(name, "expert settings") for name in changed}
     return [word for word in dict.fromkeys([*_WORDS.values(), "expert settings"]) if word in words]
@@ -197,7 +197,7 @@ def _architecture_values(
 
 def _options(settings: FormValues) -> dict[str, Any]:
     options = {name: settings[name] for name in ("model", *_PLAIN) if settings[name] is not None}
-    if settings["algorithm"] == PUBLISHED:
+    if settings["published"]:
         options = AS_PUBLISHED | options | _PUBLISHED_OPTIONS
     if settings["k1"] != AUTO:
         options.pop("max_components", None)
@@ -205,7 +205,7 @@ def _options(settings: FormValues) -> dict[str, Any]:
     options["n_components"] = tuple(settings[f"k{i}"] or "auto" for i in layers) or clusters
     options["latent_dims"] = tuple(settings[f"r{i}"] for i in layers) or "auto"
     first, last = settings["first_draws"], settings["last_draws"]
-    if settings["algorithm"] == "mcem" and (first or last):
+    if options["algorithm"] == "mcem" and (first or last):
         options["n_draws"] = (first or last, last or first)
     if settings["model"] == "DGMM":
         return options
