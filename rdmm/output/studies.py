@@ -14,7 +14,7 @@ from rdmm.archive import replacing
 from rdmm.plots.studies import case_scores, simulation_boxes
 from rdmm.studies import StudyResults, case_choices, case_grid, simulation_table
 from rdmm.studies.experiments import METHODS, SIMULATIONS, TITLES
-from rdmm.studies.headlines import headlines, how_to_read
+from rdmm.studies.headlines import about_nu, headlines, how_to_read
 from rdmm.studies.tables import HEADINGS, MEASURES
 
 _STYLE = """
@@ -34,6 +34,8 @@ def studies_text(results: StudyResults) -> str:
         ]
         if figures := headlines(results, study):
             blocks.append("\n".join([*map(str, figures), how_to_read(study)]))
+        if remark := about_nu(study):
+            blocks.append(remark)
     return "\n\n".join([*blocks, f"Made by: {results.plan.command}"])
 
 
@@ -50,6 +52,8 @@ def write_studies_report(results: StudyResults, path: str | os.PathLike[str]) ->
         parts.append(f"<h2>{TITLES[study]}</h2>")
         if figures := "".join(f"<li>{escape(str(h))}</li>" for h in headlines(results, study)):
             parts.append(f"<ul>{figures}</ul><p>{escape(how_to_read(study))}</p>")
+        if remark := about_nu(study):
+            parts.append(f"<p>{escape(remark)}</p>")
         for title, table, charts in _sections(results, study):
             parts += [f"<h3>{escape(title)}</h3>", table.to_html(index=False, border=0)]
             for method, figure in charts:

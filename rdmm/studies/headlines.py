@@ -40,6 +40,18 @@ def headlines(results: StudyResults, study: str) -> list[Headline]:
     return (_of_simulation if study in SIMULATIONS else _of_case)(results, study)
 
 
+def about_nu(study: str) -> str | None:
+    """Why our ν differs from the one that the paper reports."""
+    if study != "chowdary":
+        return None
+    return (
+        "The paper's ν on Chowdary is 2.05, its lower bound, and the plain algorithm ends there "
+        "too. With 182 genes for 104 tumours, tails that heavy let a cluster fit a few tumours "
+        "exactly and give the rest almost no weight. Our defaults hold ν above the level at which "
+        "that pays, so ours may understate the tails, and neither figure measures them."
+    )
+
+
 def how_to_read(study: str) -> str:
     if study in SIMULATIONS:
         return (

@@ -99,7 +99,8 @@ def simulation_table(results: StudyResults, study: str, measure: str) -> pd.Data
 def case_choices(results: StudyResults, study: str) -> pd.DataFrame:
     """What each way of choosing an architecture picks, with the paper's own choices last.
 
-    Only `BY_ARI`, the paper's protocol, looks at the labels. A degenerate fit is never chosen.
+    Only `BY_ARI`, the paper's protocol, looks at the labels. With our defaults a degenerate fit is
+    never chosen. The published algorithm makes no such check.
 
     Parameters
     ----------
@@ -111,10 +112,11 @@ def case_choices(results: StudyResults, study: str) -> pd.DataFrame:
     Returns
     -------
     DataFrame with a row for each model, source and way of choosing
-        ``model``, ``source``, ``chosen``, ``architecture``, ``ari`` and ``error``.
+        ``model``, ``source``, ``chosen``, ``architecture``, ``ari``, ``error`` and ``nu``.
     """
     fits = results.tables[study]
-    usable = fits[~fits["flag"].isin(["degenerate", "failed"])]
+    is_refused = (fits["flag"] == "degenerate") & (fits["method"] == "default")
+    usable = fits[~is_refused & (fits["flag"] != "failed")]
     rows = []
     for model in reversed(MODELS):
         for method, source in METHODS.items():
@@ -131,9 +133,11 @@ def case_choices(results: StudyResults, study: str) -> pd.DataFrame:
                 for rule, ordered in orders.items()
                 if len(ordered)
             ]
-    paper = published("best").query("study == @study").iloc[::-1].fillna("")
+    paper = published("best").query("study == @study").iloc[::-1].fillna({"architecture": ""})
     rows += paper.assign(source=PAPER, chosen=BY_ARI).query(f"model in {MODELS}").to_dict("records")
-    return pd.DataFrame(rows, columns=["model", "source", "chosen", "architecture", "ari", "error"])
+    return pd.DataFrame(
+        rows, columns=["model", "source", "chosen", "architecture", "ari", "error", "nu"]
+    )
 
 
 def case_grid(results: StudyResults, study: str, method: str = "default") -> pd.DataFrame:

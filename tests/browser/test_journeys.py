@@ -42,7 +42,8 @@ def test_the_trace_grows_while_sem_runs_and_stop_keeps_the_best(visitor):
     prolong(visitor.go("Fit"))
     start_fit(visitor)
     reach = """() => Math.max(0, ...(document.querySelector('.st-key-live_trace .js-plotly-plot')
-        ?._fullData ?? []).filter(t => /^SEM/.test(t.name)).flatMap(t => [...t.x]).filter(isFinite))"""
+        ?._fullData ?? []).filter(t => /^SEM/.test(t.name))
+        .flatMap(t => [...t.x]).filter(isFinite))"""
     seen = 0
     for _ in range(3):
         seen = visitor.page.wait_for_function(f"({reach})() > {seen} && ({reach})()").json_value()

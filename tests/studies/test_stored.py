@@ -1,8 +1,9 @@
 import pandas as pd
 import pytest
 
-from rdmm.studies import stored_results
+from rdmm.studies import case_choices, stored_results
 from rdmm.studies.experiments import run_replication
+from rdmm.studies.tables import BY_ARI
 
 
 @pytest.mark.parametrize(
@@ -30,3 +31,9 @@ def test_the_stored_run_is_whole():
     for study in ("simulation-1", "simulation-2"):
         counts = stored.tables[study].groupby(["method", "condition", "model"]).size()
         assert (set(counts["default"]), set(counts["plain"]), len(counts)) == ({500}, {30}, 24)
+
+
+def test_on_chowdary_the_papers_nu_stands_beside_the_plain_algorithms_and_ours():
+    choices = case_choices(stored_results(), "chowdary").query("model == 'RDMM'")
+    nu = choices[choices["chosen"] == BY_ARI].set_index("source")["nu"]
+    assert nu["paper"] == nu["plain algorithm"] == 2.05 and nu["our defaults"] > 10

@@ -112,9 +112,8 @@ class Stability:
     def nu_interval(self, level: float = 0.95) -> pd.DataFrame:
         """A confidence interval for each estimated ν.
 
-        Subsamples overlap, so they vary less than new samples would, by a known factor. The
-        interval is Student's, for 1/ν, from their spread with that factor undone. Resamples drawn
-        with replacement give a percentile interval.
+        It is Student's interval for 1/ν, with the bias and the standard error that the subsamples
+        imply, as in the jackknife. Resamples drawn with replacement give a percentile interval.
 
         Parameters
         ----------
@@ -132,13 +131,19 @@ class Stability:
         if self.share is None:
             bounds = {"lower": self.nu.quantile(tail), "upper": self.nu.quantile(1 - tail)}
         else:
-            error = (1 / self.nu).std() * np.sqrt(self.share / (1 - self.share))
-            reach, (low, high) = error * stdtrit(self.nu.count() - 1, 1 - tail), self.nu_bounds
-            bounds = {
-                name: 1 / (1 / self.nu_estimate + side * reach).clip(1 / high, 1 / low)
-                for name, side in (("lower", 1), ("upper", -1))
-            }
+            bounds = self._jackknife_bounds(self.share / (1 - self.share), tail)
         return pd.DataFrame({"estimate": self.nu_estimate, **bounds}, index=self.nu.columns)
+
+    def _jackknife_bounds(self, overlap: float, tail: float) -> dict[str, pd.Series]:
+        """Subsamples share most rows, so their shift and variance are ``overlap`` times too small."""
+        refits, estimate, (low, high) = 1 / self.nu, 1 / self.nu_estimate, self.nu_bounds
+        centre, count = estimate - overlap * (refits.mean() - estimate), refits.count()
+        error = refits.std() * np.sqrt(overlap + overlap**2 / count)
+        reach = error * stdtrit(count - 1, 1 - tail)
+        return {
+            "lower": 1 / (centre + reach).clip(estimate, 1 / low),
+            "upper": 1 / (centre - reach).clip(1 / high, estimate),
+        }
 
 
 def bootstrap_stability(

@@ -21,9 +21,9 @@ from rdmm.model.parameters import Architecture, Parameters
 
 # A race only has to rank its starts. The winner is run to convergence afterwards.
 # A trial of a number of clusters does without the last leg.
-_LEGS, _TOLERANCE = (6, 10, 20), 5e-4
+_LEGS, _TOLERANCE = (8, 12, 16), 5e-4
 # EM slows down, so a run is hopeless if this many iterations at its pace would not catch up.
-_HORIZON = 16
+_HORIZON = 32
 # With many variables the standard error is huge, and would excuse any loss of likelihood.
 MOST_EXCUSED_PER_ROW = 0.25
 # Runs whose likelihoods and cluster sizes differ by less than this for each row have met.

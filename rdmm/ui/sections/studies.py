@@ -8,7 +8,7 @@ from rdmm import ui
 from rdmm.plots.studies import case_scores, simulation_boxes
 from rdmm.studies import Plan, StudyResults, case_choices, case_grid, reproduce, simulation_table
 from rdmm.studies.experiments import CASES, METHODS, SIMULATIONS, TITLES
-from rdmm.studies.headlines import headlines, how_to_read
+from rdmm.studies.headlines import about_nu, headlines, how_to_read
 from rdmm.studies.results import MAX_REPLICATIONS
 from rdmm.studies.tables import HEADINGS, MEASURES, other_methods
 
@@ -80,11 +80,15 @@ def draw_case(results: StudyResults, study: str) -> None:
     )
     st.subheader("Choosing an architecture, with and without the labels", anchor=False)
     choices = case_choices(results, study)
-    st.dataframe(choices, hide_index=True, height="content", column_config=_COLUMNS)
+    st.dataframe(
+        choices, hide_index=True, height="content", column_config=_COLUMNS, placeholder="–"
+    )
     st.caption(
         "The paper reports the best ARI in its grid, which takes the true classes to find. "
         "Without them, you would get the rows marked “no labels”."
     )
+    if remark := about_nu(study):
+        ui.notes([remark])
     with st.expander(f"Every architecture, {METHODS[method]}", icon=":material/table_rows:"):
         grid = case_grid(results, study, method)
         st.dataframe(grid, hide_index=True, column_config=_COLUMNS, placeholder="–")

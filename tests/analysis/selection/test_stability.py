@@ -89,12 +89,12 @@ def test_overlap_is_the_jaccard_index_of_each_refit(monkeypatch):
     assert stability.nu["common"].tolist() == [refit.nu_[0] for refit in refits]
 
 
-def test_the_interval_from_subsamples_undoes_their_overlap():
-    nu = pd.DataFrame({"common": 1 / np.array([0.24, 0.25, 0.26]), "light": [150.0, 200, 20]})
+def test_the_interval_from_subsamples_undoes_their_overlap_and_the_bias():
+    nu = pd.DataFrame({"common": 1 / np.array([0.235, 0.245, 0.255]), "light": [150.0, 200, 20]})
     found = Stability(
         np.arange(3), np.ones(3), np.ones((3, 3)), np.ones(3), nu, np.array([4, 100]), (), 0.8
     ).nu_interval()
-    low, high = stats.t.interval(0.95, 2, loc=0.25, scale=2 * 0.01)
+    low, high = stats.t.interval(0.95, 2, loc=0.25 + 4 * 0.005, scale=0.01 * np.sqrt(4 + 16 / 3))
     assert found.loc["common"].tolist() == pytest.approx([4, 1 / high, 1 / low])
     assert found.loc["light", "upper"] == pytest.approx(200)
 

@@ -76,8 +76,8 @@ def _ask_for_clusters() -> None:
         "Clusters",
         sorted({AUTO, *range(1, _CLUSTERS_OFFERED + 1), settings["k1"]}),
         format_func=lambda count: "Auto" if count == AUTO else str(count),
-        help=f"How many groups to find: K₁, the first layer's size. Auto chooses from 1 to {limit}, "
-        "a limit that you can change under Expert settings.",
+        help="How many groups to find: K₁, the first layer's size. Auto chooses from 1 to "
+        f"{limit}, a limit that you can change under Expert settings.",
         width=125,
         **tied,
     )
