@@ -135,7 +135,7 @@ class Stability:
         return pd.DataFrame({"estimate": self.nu_estimate, **bounds}, index=self.nu.columns)
 
     def _jackknife_bounds(self, overlap: float, tail: float) -> dict[str, pd.Series]:
-        """Subsamples share most rows, so their shift and variance are ``overlap`` times too small."""
+        """Sharing most rows makes their shift and variance ``overlap`` times too small."""
         refits, estimate, (low, high) = 1 / self.nu, 1 / self.nu_estimate, self.nu_bounds
         centre, count = estimate - overlap * (refits.mean() - estimate), refits.count()
         error = refits.std() * np.sqrt(overlap + overlap**2 / count)
