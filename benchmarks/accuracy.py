@@ -82,8 +82,8 @@ def open_architecture_rows(pool: Parallel) -> Iterator[list[str]]:
     small = [simulation_1(4, 100, seed) for seed in range(100, 100 + REPLICATIONS)]
     for name, shape in (("n = 100, `RDMM(2)`", (2,)), ("n = 100, true architecture", SHAPE)):
         runs = pool(delayed(score)(s.values, s.clusters, 0, *shape) for s in small)
-        scores = np.array([run[0] for run in runs])
-        yield [name, f"{scores.mean():.3f}", f"under 0.5 in {(scores < 0.5).sum()} of {len(small)}"]
+        found = np.array([run[0] for run in runs])
+        yield [name, f"{found.mean():.3f}", f"under 0.5 in {(found < 0.5).sum()} of {len(small)}"]
 
     rng, results = np.random.default_rng(0), []
     for sample in samples:

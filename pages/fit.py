@@ -7,6 +7,7 @@ from rdmm.data.wording import counted, listed
 from rdmm.plots.traces import describe_trace, fit_traces
 from rdmm.ui.sections.fit import form, form_values
 from rdmm.ui.sections.fit.choice import draw_choice
+from rdmm.ui.sections.fit.diagram import draw_diagram
 from rdmm.ui.sections.fit.history import draw_fit_list
 from rdmm.ui.sections.fit.running import draw_live_traces
 from rdmm.ui.sections.results.summary import draw_figures
@@ -25,7 +26,7 @@ with controls:
         form.draw_expert_settings()
         form.draw_preset()
 with diagram:
-    possible = form.draw_diagram(workspace, dataset)
+    possible = draw_diagram(workspace, dataset)
 button.button(
     "Fit",
     type="primary",

@@ -158,9 +158,8 @@ def _repair(
 ) -> tuple[Attempt, Run, str | None]:
     """Each repair is a new start in the trace, since it may lower the likelihood."""
     flaw = degeneracy(problem, run)
-    for _ in range(
-        _MAX_REPAIRS if problem.settings.max_iter and problem.settings.safeguards else 0
-    ):
+    may_repair = problem.settings.max_iter and problem.settings.safeguards
+    for _ in range(_MAX_REPAIRS if may_repair else 0):
         following = None if problem.monitor.stopped else next_attempt(problem, attempt, run, flaw)
         if following is None:
             break

@@ -33,7 +33,7 @@ class FitSettings:
     ----------
     n_components : every layer's, or only the first layer's when ``choose_depth`` is set
     nu : the fixed ν, infinite for the Gaussian model
-    max_components : the most clusters to try, while their number is open; it is then 1 above
+    max_components : the most clusters to try while their number is open, and counts as 1
     is_trial : whether this is only a look at one number of clusters, for which a short race will do
     sampling : None for exact EM
     init : a method's name, first-layer labels from 0, or parameters in the units of X
@@ -95,7 +95,6 @@ class FitSettings:
         for name in ("polish", "shared_unit", "safeguards"):
             if not isinstance(options[name], bool | np.bool_):
                 raise _refusal(name, options[name], "True or False")
-        tol = _number("tol", options["tol"], 0.0)
         return cls(
             n_components=components,
             latent_dims=dims,
@@ -112,7 +111,7 @@ class FitSettings:
             init=init,
             n_init=None if _is_auto(n_init) else _whole("n_init", n_init, 1, ', or "auto"'),
             max_iter=max_iter,
-            tol=tol,
+            tol=_number("tol", options["tol"], 0.0),
             n_jobs=options["n_jobs"],
             verbose=_whole("verbose", options["verbose"] or 0, 0),
             shared_unit=bool(options["shared_unit"]),

@@ -1,4 +1,4 @@
-"""The one loop behind studies, searches and bootstraps."""
+"""The one loop behind studies, searches and stability checks."""
 
 from __future__ import annotations
 

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rdmm.fitting.progress import CHOOSING
 from rdmm.model.parameters import Array
 from rdmm.plots.parts.layout import new_figure
 from rdmm.plots.parts.palette import NEUTRAL, SEQUENTIAL, translucent
 from rdmm.plots.text import escape
 
 _MAIN = "#7A66E8"
-_CHOOSING = "choosing"
-_RACES = (_CHOOSING, "first layer", "deeper layers")
+_RACES = (CHOOSING, "first layer", "deeper layers")
 # Each phase in the order in which they run, with its name and colour.
 PHASES = {
-    _CHOOSING: ("Trying numbers of clusters", translucent(NEUTRAL, 0.55)),
+    CHOOSING: ("Trying numbers of clusters", translucent(NEUTRAL, 0.55)),
     "first layer": ("Race, first layer (exact EM)", translucent(NEUTRAL, 0.55)),
     "deeper layers": ("Race, all layers (exact EM)", translucent(_MAIN, 0.45)),
     "sem": ("SEM (random draws)", _MAIN),
@@ -32,13 +32,13 @@ _MOST_POINTS = 1500
 def describe_trace(trace: pd.DataFrame) -> str:
     """How to read `fit_traces`, for the phases that this fit has."""
     phases = set(trace["phase"])
-    if phases == {_CHOOSING}:
+    if phases == {CHOOSING}:
         return "Each line is a short run from one start, for one number of clusters."
     raced, drawn = "first layer" in phases, sorted(phases & {"sem", "mcem"})
     sentences = []
     if raced:
         sentences.append("Starts race by exact EM, which does most of the climbing.")
-    elif trace.loc[trace["phase"] != _CHOOSING, "start"].nunique() > 1:
+    elif trace.loc[trace["phase"] != CHOOSING, "start"].nunique() > 1:
         sentences.append("Each line is one start, and the thick one has climbed highest.")
     if drawn:
         sentences.append(
@@ -67,7 +67,7 @@ def fit_traces(trace: pd.DataFrame, height: int = 300) -> go.Figure:
     plotly.graph_objects.Figure
         The log-likelihood and, unless the model is Gaussian, ν averaged over pathways.
     """
-    if (own := trace["phase"] != _CHOOSING).any():
+    if (own := trace["phase"] != CHOOSING).any():
         trace = trace[own]
     has_nu = bool(len(trace)) and bool(np.isfinite(trace["nu"]).all())
     lines = []

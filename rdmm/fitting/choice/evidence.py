@@ -63,6 +63,8 @@ class ClusterChoice:
     def sentence(self) -> str:
         """Such as "3 clusters; 2 is a close second."."""
         count, second = self.n_clusters, self.runner_up
+        if len(self.scores) == 1:
+            return "1 cluster: no other number was tried."
         found = "1 cluster: the rows show no separate groups" if count == 1 else f"{count} clusters"
         if self.is_close:
             found += f"; {second} is a close second"

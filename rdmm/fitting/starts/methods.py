@@ -115,7 +115,6 @@ def _deepen(problem: Problem, winner: Entrant) -> Entrant:
     to_beat = (size * price - winner.criterion(price)) / 2
     deeper = race_next_layer(problem, winner.run.parameters, 2, n_factors // 2, to_beat)
     is_better = deeper.run.log_likelihood > to_beat and deeper.soundness >= winner.soundness
-
     return deeper if is_better else winner
 
 

@@ -30,10 +30,8 @@ def draw_choice(workspace: Workspace, shown: FitResult) -> None:
             f"**{choice.sentence}**" if chooser is shown else f"Auto found {choice.sentence}"
         )
         tried = f"Auto tried {len(choice.scores)} of the numbers from 1 to {choice.limit}"
-        if len(choice.scores) < choice.limit:
-            tried += (
-                ", until you stopped it" if chooser.model.stopped_ else ", until more did not help"
-            )
+        if len(choice.scores) < choice.limit and not chooser.model.stopped_:
+            tried += ", until more did not help"
         st.caption(f"{tried}. {HOW_TO_READ_CHOICE}")
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown("Take instead:", width="content")

@@ -1,4 +1,4 @@
-"""The Fit page's controls, and the diagram that follows them."""
+"""The Fit page's controls."""
 
 from __future__ import annotations
 
@@ -7,27 +7,15 @@ from typing import Any
 import streamlit as st
 
 from rdmm.data import Dataset
-from rdmm.data.wording import counted
 from rdmm.errors import InputError
 from rdmm.estimator import RDMM
-from rdmm.model.counting import count_parameters
-from rdmm.model.parameters import Architecture
 from rdmm.model.sharing import NU_SHARINGS
-from rdmm.plots.architecture import architecture_diagram
 from rdmm.ui.sections.fit import form_values
-from rdmm.ui.sections.fit.form_values import (
-    AUTO,
-    FIXED,
-    FROM_FIT,
-    MAX_LAYERS,
-    FormValues,
-    field,
-)
+from rdmm.ui.sections.fit.form_values import AUTO, FIXED, FROM_FIT, MAX_LAYERS, field
 from rdmm.ui.sections.fit.running import start_fit
 from rdmm.ui.server.session import get_setting
 from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.guard import guarded
-from rdmm.ui.shell.text import plain
 
 _SUBSCRIPTS = "₀₁₂₃₄₅"
 _MODELS = {"RDMM": "RDMM", "DGMM": "DGMM"}
@@ -200,71 +188,6 @@ def draw_expert_settings() -> None:
                 for word, side, usual in bounds:
                     more = {"placeholder": f"{usual:g}", "disabled": no_nu}
                     _optional(f"{word} ν", f"nu_{side}", 0.5, "A bound on the estimate.", **more)
-
-
-def _architecture(settings: FormValues) -> Architecture | None:
-    """With the clusters left to Auto, the least that it may choose."""
-    if settings["depth"] == AUTO:
-        return None
-    options = form_values.make_estimator({**settings, "k1": settings["k1"] or 1}).get_params()
-    return Architecture(options["n_components"], options["latent_dims"])
-
-
-def draw_diagram(workspace: Workspace, dataset: Dataset) -> bool:
-    """Draw the architecture with its counts, or say why it is impossible. True if it is valid."""
-    settings, shown = form_values.current(), workspace.fit
-    architecture, chosen, size = _architecture(settings), "", 0
-    if architecture is not None:
-        try:
-            architecture.validate(dataset.n_features, dataset.n_rows)
-        except InputError as error:
-            st.error(plain(error), title="This architecture cannot be fitted")
-            return False
-        size = _count_parameters(settings, architecture, dataset)
-    is_open = settings["k1"] == AUTO
-    if (
-        shown is not None
-        and shown.dataset.digest == dataset.digest
-        and not form_values.differences(settings, shown.model)
-    ):
-        # The fit knows best: it may have pooled a ν, or removed a component.
-        chosen = (
-            "" if architecture == shown.architecture and not is_open else "Chosen from the data: "
-        )
-        architecture, size, is_open = shown.architecture, shown.model.n_parameters_, False
-
-    sizes = [settings["k1"]] if architecture is None else list(architecture.n_components)
-    dims = None if architecture is None else architecture.latent_dims
-    dims = dims if dataset.has_factors else (0,)
-    n_columns = dataset.n_features + len(dataset.categories)
-    figure = architecture_diagram([AUTO, *sizes[1:]] if is_open else sizes, dims, n_columns, 170)
-    if not dataset.has_factors:
-        caption = "One layer of clusters: factors and deeper layers need two measurements."
-    elif architecture is None and settings["published"]:
-        caption = "The paper has no rule for depth, so Auto keeps to one layer."
-    elif architecture is None:
-        caption = (
-            f"The {'clusters, ' * is_open}layers and their sizes will be chosen from the data."
-        )
-    elif is_open:
-        caption = "The number of clusters will be chosen from the data."
-    else:
-        caption = (
-            f"{chosen}**{counted(architecture.n_pathways, 'pathway')}** (routes from left to "
-            f"right) and **{counted(size, 'parameter')}**."
-        )
-    st.plotly_chart(figure, key="diagram", config={"staticPlot": True})
-    st.caption(caption, text_alignment="center")
-    return True
-
-
-def _count_parameters(settings: FormValues, architecture: Architecture, dataset: Dataset) -> int:
-    """Before a fit, every category is counted as differing between the clusters."""
-    estimated = form_values.estimates_nu(settings)
-    n_nu = NU_SHARINGS[settings["nu_sharing"]].count(architecture) if estimated else 0
-    size = count_parameters(architecture, dataset.n_features, settings["noise"], n_nu)
-    free_levels = sum(len(levels) - 1 for levels in dataset.preparation.levels)
-    return size + architecture.n_components[0] * free_levels
 
 
 def submit(workspace: Workspace, dataset: Dataset) -> None:
