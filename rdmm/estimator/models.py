@@ -88,7 +88,7 @@ class RDMM(DeepMixture):
         The most clusters that ``n_components="auto"`` tries.
     safeguards : bool, default=True
         False takes tied values as exact, repairs nothing, and keeps the start of highest
-        likelihood even if it is degenerate, as the paper does. See `as_published`.
+        likelihood unless one of its clusters has emptied. See `as_published`.
 
     Attributes
     ----------

@@ -6,13 +6,14 @@ import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from rdmm.fitting.choice.evidence import ClusterChoice
 from rdmm.fitting.choice.sweep import choose_clusters
-from rdmm.fitting.health import degeneracy, is_formless
+from rdmm.fitting.health import degeneracy, is_formless, starved_clusters
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.progress import MAIN_RUN_DONE, FitCallback, Monitor
 from rdmm.fitting.repair import Attempt, next_attempt
@@ -35,6 +36,9 @@ from rdmm.model.parameters import Array, Parameters
 _MAX_REPAIRS = 8
 # A polish near a true peak is over by now. One that goes on is creeping, and moves hardly a row.
 _POLISH_PATIENCE = 25
+
+# A start, where its run ended, and that run's flaw if it has one.
+_End: TypeAlias = tuple[Attempt, Run, str | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,8 +135,7 @@ def _settle_clusters(problem: Problem, limit: int) -> tuple[ClusterChoice, FitSe
     return choice, settings
 
 
-def _best_run(problem: Problem) -> tuple[Attempt, Run, str | None]:
-    """The winner and its flaw, if it has one. With safeguards, a sound run always wins."""
+def _best_run(problem: Problem) -> _End:
     settings, rng = problem.settings, problem.rng
     starts = make_starts(problem)
     shape = starts[0].parameters.architecture
@@ -148,14 +151,27 @@ def _best_run(problem: Problem) -> tuple[Attempt, Run, str | None]:
         _repair(problem, blocks, attempt, run)
         for attempt, run in zip(attempts, problem.run_each(_run, tasks), strict=True)
     ]
-    return max(
-        ends, key=lambda end: (end[2] is None or not settings.safeguards, end[1].log_likelihood)
-    )
+    return _best_end(ends, settings.safeguards)
 
 
-def _repair(
-    problem: Problem, blocks: Sequence[Block], attempt: Attempt, run: Run
-) -> tuple[Attempt, Run, str | None]:
+def _best_end(ends: Sequence[_End], safeguards: bool) -> _End:
+    """The highest of the sound runs. Without safeguards, only an emptied cluster is unsound.
+
+    The paper would prune that cluster, which leaves a model that was not asked for.
+    """
+    sound = [
+        end for end in ends if (end[2] is None if safeguards else not len(starved_clusters(end[1])))
+    ]
+    attempt, run, flaw = max(sound or ends, key=lambda end: end[1].log_likelihood)
+    if run.log_likelihood < max(end[1].log_likelihood for end in ends):
+        attempt = attempt.noting(
+            "The start that climbed highest did so by fitting a few rows exactly, so the best of "
+            "the others was kept."
+        )
+    return attempt, run, flaw
+
+
+def _repair(problem: Problem, blocks: Sequence[Block], attempt: Attempt, run: Run) -> _End:
     """Each repair is a new start in the trace, since it may lower the likelihood."""
     flaw = degeneracy(problem, run)
     may_repair = problem.settings.max_iter and problem.settings.safeguards

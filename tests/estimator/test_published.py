@@ -9,7 +9,10 @@ from benchmarks import real_data
 from rdmm import DGMM, RDMM
 from rdmm.analysis import adjusted_rand_index as ari
 from rdmm.data.designs import simulation_1
+from rdmm.fitting.driver import _best_end
+from rdmm.fitting.repair import Attempt
 from rdmm.fitting.starts.layerwise import mixture_partition
+from rdmm.fitting.steps.loops import Run
 from tests.models import blobs, mixed_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
@@ -67,3 +70,20 @@ def test_the_start_is_a_gaussian_mixture_with_a_common_covariance():
     )
     expected = GaussianMixture(2, covariance_type="tied", random_state=0).fit_predict(rows)
     assert ari(expected, mixture_partition(rows, 2, rng)) > 0.99
+
+
+def test_a_start_whose_cluster_has_emptied_does_not_win_by_its_likelihood():
+    def end(log_likelihood, smallest, flaw):
+        parameters = simulation_1(n=1).parameters
+        counts = np.array([[50.0, 50], [smallest / 2, smallest / 2]])
+        return (
+            Attempt(parameters, np.zeros(4), (2, 9)),
+            Run(parameters, log_likelihood, counts),
+            flaw,
+        )
+
+    ends = [end(-30, 90, None), end(-10, 6, "emptied"), end(-20, 90, "collapsed")]
+    for safeguards, expected in (False, -20), (True, -30):
+        attempt, run, _ = _best_end(ends, safeguards)
+        assert run.log_likelihood == expected and "best of the others" in attempt.notes[0]
+    assert _best_end(ends[1:2], False)[0].notes == ()

@@ -10,8 +10,14 @@ from rdmm.model.parameters import Array
 _KMEANS_STEPS, _SETTLED = 25, 0.002
 
 
-def kmeans(points: Array, n_clusters: int, rng: np.random.Generator, n_tries: int = 1) -> Array:
-    """Labels of the tightest of several k-means++ runs.
+def kmeans(
+    points: Array,
+    n_clusters: int,
+    rng: np.random.Generator,
+    n_tries: int = 1,
+    spread_out: bool = True,
+) -> Array:
+    """Labels of the tightest of several k-means++ runs; without ``spread_out``, from any rows.
 
     The runs advance together as one array. On the small tables that starts use, scikit-learn's
     KMeans spends longer setting up each run than this takes for all of them.
@@ -25,6 +31,7 @@ def kmeans(points: Array, n_clusters: int, rng: np.random.Generator, n_tries: in
         centres[:, cluster] = points[chosen]
         distances = np.maximum(norms + norms[chosen, None] - 2 * points[chosen] @ points.T, 0.0)
         nearest = np.minimum(nearest, distances) if cluster else distances
+        nearest = nearest if spread_out else np.sign(nearest)
 
     members = np.zeros((n_tries, n_clusters, len(points)), dtype=bool)
     for _ in range(_KMEANS_STEPS):

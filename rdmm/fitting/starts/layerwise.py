@@ -35,7 +35,8 @@ def mixture_partition(rows: Array, n_groups: int, rng: np.random.Generator) -> A
     scikit-learn's would warn, or fail, on the tables that a start merely has to survive.
     """
     rows = rows / (np.abs(rows).max() or 1.0)
-    labels = kmeans(rows, n_groups, rng)
+    # k-means++ would seek out the wildest rows, which a random start does not.
+    labels = kmeans(rows, n_groups, rng, spread_out=False)
     if rows.shape[1] + n_groups >= len(rows):
         # Such a covariance fits any partition exactly, so EM would move no row.
         return labels
