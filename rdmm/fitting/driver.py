@@ -14,6 +14,7 @@ import pandas as pd
 from rdmm.fitting.choice.evidence import ClusterChoice
 from rdmm.fitting.choice.sweep import choose_clusters
 from rdmm.fitting.health import degeneracy, is_formless, starved_clusters
+from rdmm.fitting.ordering import row_order
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.progress import MAIN_RUN_DONE, FitCallback, Monitor
 from rdmm.fitting.repair import Attempt, next_attempt
@@ -78,13 +79,14 @@ def fit(
     if not settings.safeguards:
         scaling = replace(scaling, rounding=np.zeros(n_features))
     notes = check_columns(scaling, settings, names)
+    order = row_order(data, scaling)
     monitor, choice = Monitor(callback, settings.verbose, scaling.log_jacobian), None
     if settings.max_components is not None:
         # With a generator of its own, the choice leaves the fit just as if its result were given.
-        trials = Problem(data, scaling, settings, copy.deepcopy(rng), monitor, n_levels)
+        trials = Problem(data, scaling, order, settings, copy.deepcopy(rng), monitor, n_levels)
         choice, settings = _settle_clusters(trials, settings.max_components)
         del trials
-    problem = Problem(data, scaling, settings, rng, monitor, n_levels)
+    problem = Problem(data, scaling, order, settings, rng, monitor, n_levels)
     attempt, run, flaw = _best_run(problem)
 
     parameters = contiguous(canonical_form(scaling.to_original(run.parameters)))
@@ -94,7 +96,7 @@ def fit(
     n_parameters += 0 if parameters.categories is None else parameters.categories.n_parameters
     stopped = monitor.stopped
     posterior = infer(parameters, data)
-    yardstick = survey(parameters, data, scaling, settings.min_noise, choice is not None)
+    yardstick = survey(parameters, data, scaling, settings.min_noise, order, choice is not None)
     notes += [*describe_ties(problem, names), *attempt.notes]
     notes += describe_outlying_clusters(parameters, yardstick, data, posterior)
     notes += [flaw] if flaw else []

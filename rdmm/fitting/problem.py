@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 import numpy as np
 from joblib import Parallel, delayed
 
-from rdmm.fitting.ordering import row_order
 from rdmm.fitting.progress import Monitor
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.settings import FitSettings
@@ -44,6 +43,7 @@ class Problem:
         self,
         data: Array,
         scaling: Scaling,
+        order: Array,
         settings: FitSettings,
         rng: np.random.Generator,
         monitor: Monitor,
@@ -56,7 +56,7 @@ class Problem:
         self.column_floors = scaling.noise_floors(settings.min_noise)
         self.ties = find_ties(measurements, scaling, settings.shared_unit and settings.safeguards)
         self.levels = None if n_levels is None else LevelPrior.of(codes, n_levels)
-        self._order = row_order(data, scaling)
+        self._order = order
         self.sample_positions = self._order[~np.all(np.isnan(data), axis=1)[self._order]]
         n_rows = len(self.sample_positions)
         size = max(_SAMPLE_ROWS, _SAMPLE_ROWS_PER_CLUSTER * settings.n_components[0])
@@ -85,8 +85,11 @@ class Problem:
     @property
     def comparable_units(self) -> Array | float:
         """What each internal column is multiplied by in `comparable_sample`."""
-        if not (self.settings.shared_unit and self.n_features):
-            return 1.0
+        return self.relative_spreads if self.settings.shared_unit and self.n_features else 1.0
+
+    @property
+    def relative_spreads(self) -> Array:
+        """Each internal column's spread as given, over that of the median column."""
         spreads = np.abs(self.scaling.scale[self.scaling.order])
         return np.asarray(spreads / np.median(spreads))
 

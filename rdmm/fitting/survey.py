@@ -45,6 +45,7 @@ def survey(
     data: Array,
     scaling: Scaling,
     min_noise: float,
+    order: Array | None = None,
     chose_clusters: bool = False,
 ) -> Yardstick:
     """The yardstick of a model, in the units of the rows that it was fitted to.
@@ -58,7 +59,7 @@ def survey(
     rows = np.flatnonzero(~np.isnan(data[:, :n_features]).all(axis=1))
     n_rows = len(rows)
     if n_rows > _SURVEYED_ROWS:
-        order = row_order(data, scaling)
+        order = row_order(data, scaling) if order is None else order
         rows = np.random.default_rng(0).choice(order[np.isin(order, rows)], _SURVEYED_ROWS, False)
     # A wide table is surveyed whole, so each copy of its rows would add to a fit's peak memory.
     cells = np.asarray(data if len(rows) == len(data) else data[rows], dtype=float)

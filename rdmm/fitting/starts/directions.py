@@ -11,6 +11,8 @@ _POWER_STEPS = 6
 _SPARE_DIRECTIONS = 4
 # Up to this many columns, the whole decomposition is quicker than the steps.
 _FEW_COLUMNS = 64
+# A direction with less than this share of the first one's variance is rounding.
+_LEAST_VARIANCE_SHARE = 1e-9
 
 
 def shrink_rows(rows: Array, quantile: float = 0.5) -> Array:
@@ -44,3 +46,10 @@ def leading_directions(rows: Array, count: int) -> tuple[Array, Array]:
     directions[:, :found] = basis @ vectors[:, ::-1][:, :found]
     # LAPACK's signs can turn on rounding; these do not.
     return variances, directions * np.where(directions.sum(axis=0) < 0, -1.0, 1.0)
+
+
+def real_directions(rows: Array, count: int) -> tuple[Array, Array]:
+    """As `leading_directions`, without those that hold nothing but rounding."""
+    variances, directions = leading_directions(rows, count)
+    real = variances >= _LEAST_VARIANCE_SHARE * variances[0]
+    return variances[real], directions[:, real]

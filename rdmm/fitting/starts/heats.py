@@ -24,12 +24,21 @@ from rdmm.model.parameters import Architecture, Parameters
 _LEGS, _TOLERANCE = (8, 12, 16), 5e-4
 # EM slows down, so a run is hopeless if this many iterations at its pace would not catch up.
 _HORIZON = 32
-# With many variables the standard error is huge, and would excuse any loss of likelihood.
-MOST_EXCUSED_PER_ROW = 0.25
 # Runs whose likelihoods and cluster sizes differ by less than this for each row have met.
 _MET = 0.01
 # Models run side by side while their latent vectors and loadings take no more floats than this.
 _HEAT_CELLS = 250_000
+
+
+@dataclass(frozen=True)
+class Leeway:
+    """How far behind the leader a run may end and still win, if it comes before or after it."""
+
+    earlier: float
+    later: float
+
+
+_NO_LEEWAY = Leeway(0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,19 +94,22 @@ class _Runner:
 
 
 def race(
-    problem: Problem, starts: Sequence[Parameters], to_beat: float = -math.inf, margin: float = 0.0
+    problem: Problem,
+    starts: Sequence[Parameters],
+    to_beat: float = -math.inf,
+    leeway: Leeway = _NO_LEEWAY,
 ) -> list[Entrant]:
     """Run each start briefly, and keep the soundest, in their order.
 
     Every race has heavy tails and one ν, so that RDMM and DGMM find the same start. It is given
-    up once no run can reach ``to_beat``. A run may end ``margin`` behind the leader, and still win.
+    up once no run can reach ``to_beat``.
     """
     numbers = problem.monitor.new_starts(len(starts))
     waiting = [_enter(problem, *pair) for pair in zip(numbers, starts, strict=True)]
     entrants: list[Entrant] = []
     # Those that dropped out get another turn if they lost only to unsound runs.
     while waiting and not any(all(entrant.soundness) for entrant in entrants):
-        finalists = _run_legs(problem, waiting, to_beat, margin)
+        finalists = _run_legs(problem, waiting, to_beat, leeway)
         entrants += [_judge(problem, runner) for runner in finalists]
         waiting = [runner for runner in waiting if runner not in finalists]
         if problem.monitor.stopped:
@@ -126,7 +138,7 @@ def _enter(problem: Problem, number: int, start: Parameters) -> _Runner:
 
 
 def _run_legs(
-    problem: Problem, runners: Sequence[_Runner], to_beat: float, margin: float
+    problem: Problem, runners: Sequence[_Runner], to_beat: float, leeway: Leeway
 ) -> list[_Runner]:
     """Those that have not dropped out by the end."""
     shape = runners[0].run.parameters.architecture
@@ -137,7 +149,7 @@ def _run_legs(
         problem.run_each(_run_heat, heats)
         if problem.monitor.stopped:
             break
-        field = _still_hopeful(field, len(problem.sample), margin, shape.depth == 1)
+        field = _still_hopeful(field, len(problem.sample), leeway)
         if max(runner.reach for runner in field) < to_beat:
             break
     return field
@@ -162,18 +174,13 @@ def _run_heat(problem: Problem, heat: Sequence[_Runner]) -> None:
         runner.n_legs += 1
 
 
-def _still_hopeful(
-    field: Sequence[_Runner], n_rows: int, margin: float, favours_early: bool
-) -> list[_Runner]:
-    """Those that may yet win, less any that has met an earlier one.
-
-    With ``favours_early``, a run before the leader wins from about a standard error behind it.
-    """
+def _still_hopeful(field: Sequence[_Runner], n_rows: int, leeway: Leeway) -> list[_Runner]:
+    """Those that may yet win, less any that has met an earlier one."""
     leader = max(field, key=lambda runner: runner.run.log_likelihood)
-    excused = min(MOST_EXCUSED_PER_ROW * n_rows, 2 * math.sqrt(n_rows)) * favours_early
     hopeful: list[_Runner] = []
     for runner in field:
-        bar = leader.run.log_likelihood - (margin or excused * (runner.number < leader.number))
+        behind = leeway.earlier if runner.number < leader.number else leeway.later
+        bar = leader.run.log_likelihood - behind
         if runner.reach >= bar and not any(_have_met(runner.run, r.run, n_rows) for r in hopeful):
             hopeful.append(runner)
     return hopeful

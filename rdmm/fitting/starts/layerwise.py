@@ -23,9 +23,9 @@ _TINY = 1e-12
 
 def columns_as_given(problem: Problem) -> Array:
     """The plain view, with each measurement back in its own unit."""
-    rows, spreads = plain_view(problem).copy(), np.abs(problem.scaling.scale)[problem.scaling.order]
+    rows = plain_view(problem).copy()
     if problem.n_features:
-        rows[:, : problem.n_features] = problem.filled_sample * (spreads / np.median(spreads))
+        rows[:, : problem.n_features] = problem.filled_sample * problem.relative_spreads
     return rows
 
 

@@ -10,7 +10,7 @@ from scipy.stats import rankdata
 
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.starts.categories import category_scores
-from rdmm.fitting.starts.directions import leading_directions, shrink_rows
+from rdmm.fitting.starts.directions import real_directions, shrink_rows
 from rdmm.fitting.starts.kmeans import kmeans
 from rdmm.model.parameters import Array
 
@@ -24,8 +24,6 @@ _ROWS_PER_DIRECTION = 10
 _GENTLE_QUANTILE = 0.95
 # Pulling rows in to this quantile puts nearly all on a sphere, with no division by zero.
 _SPHERE_QUANTILE = 0.05
-# A direction with less than this share of the first one's variance is rounding.
-_LEAST_VARIANCE_SHARE = 1e-9
 # Keeps whitening finite when every row is the same.
 _TINY_VARIANCE = 1e-300
 # Partitions that agree on this share of the rows lead to the same optimum.
@@ -112,9 +110,8 @@ def _whiten(rows: Array, count: int) -> Array:
     Here k-means finds a gap between groups even when factors spread the rows more than it does.
     """
     rows = rows - rows.mean(axis=0)
-    variances, directions = leading_directions(rows, count)
-    real = variances >= _LEAST_VARIANCE_SHARE * variances[0]
-    whitened = rows @ directions[:, real] / np.sqrt(variances[real] + _TINY_VARIANCE)
+    variances, directions = real_directions(rows, count)
+    whitened = rows @ directions / np.sqrt(variances + _TINY_VARIANCE)
     return shrink_rows(whitened, _SPHERE_QUANTILE)
 
 

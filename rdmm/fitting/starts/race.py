@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rdmm.fitting.problem import Problem
-from rdmm.fitting.starts.heats import MOST_EXCUSED_PER_ROW, Entrant, race
+from rdmm.fitting.starts.heats import Entrant, Leeway, race
 from rdmm.fitting.starts.layers import (
     append_layer,
     deepest_scores,
@@ -26,9 +26,13 @@ from rdmm.model.parameters import Array, Parameters
 STARTS_PER_VIEW = 2
 # Factor scores have few dimensions and only two views, so they offer fewer distinct partitions.
 _DEEPER_STARTS = 5
+# With many variables the standard error is huge, and would excuse any loss of likelihood.
+_MOST_EXCUSED_PER_ROW = 0.25
 # Each parameter gains about half a unit of log-likelihood by chance, and on few rows that gain
 # differs from one partition to the next by up to a third.
 _CHANCE_PER_PARAMETER = 1 / 6
+# A sketch overrules the likelihood only with a lead that chance gives one time in twenty.
+_CLEAR_ERRORS = 1.645
 
 
 def race_first_layer(problem: Problem, candidates: Sequence[Array], n_factors: int) -> Entrant:
@@ -40,9 +44,12 @@ def race_first_layer(problem: Problem, candidates: Sequence[Array], n_factors: i
     ]
     # The sketch is blind to categories.
     if problem.levels is not None or not has_few_rows(problem):
-        return _first_near_best(race(problem, starts))
+        # A standard error is not known until the end, so this is a generous guess at it.
+        n_rows = len(problem.sample)
+        error = min(_MOST_EXCUSED_PER_ROW * n_rows, 2 * math.sqrt(n_rows))
+        return _first_near_best(race(problem, starts, leeway=Leeway(error, 0.0)))
     margin = _CHANCE_PER_PARAMETER * count_parameters(starts[0].architecture, problem.n_features)
-    return _best_sketched(problem, race(problem, starts, margin=margin), margin)
+    return _best_sketched(problem, race(problem, starts, leeway=Leeway(margin, margin)), margin)
 
 
 def run_on(problem: Problem, entrant: Entrant) -> Entrant:
@@ -72,13 +79,22 @@ def race_next_layer(
 
 
 def _best_sketched(problem: Problem, entrants: Sequence[Entrant], margin: float) -> Entrant:
-    """Of those within a margin of the highest likelihood, the best as clusters of one shape."""
-    highest = max(entrant.run.log_likelihood for entrant in entrants)
-    near = [entrant for entrant in entrants if entrant.run.log_likelihood >= highest - margin]
-    if len(near) == 1:
-        return near[0]
+    """The most likely entrant, unless one within a margin is clearly better in the sketch."""
+    best = max(entrants, key=lambda entrant: entrant.run.log_likelihood)
+    bar = best.run.log_likelihood - margin
+    rivals = [e for e in entrants if e is not best and e.run.log_likelihood >= bar]
+    if not rivals:
+        return best
     sketch = sketches(problem)[0]
-    return max(near, key=lambda e: np.logaddexp.reduce(describe(sketch, e.posterior)[0]).sum())
+    reference, *others = (
+        np.logaddexp.reduce(describe(sketch, entrant.posterior)[0]) for entrant in (best, *rivals)
+    )
+    best_lead = 0.0
+    for rival, densities in zip(rivals, others, strict=True):
+        leads = densities - reference
+        if leads.mean() > max(best_lead, _CLEAR_ERRORS * _standard_error(leads)):
+            best, best_lead = rival, leads.mean()
+    return best
 
 
 def _first_near_best(entrants: Sequence[Entrant]) -> Entrant:
@@ -90,6 +106,10 @@ def _first_near_best(entrants: Sequence[Entrant]) -> Entrant:
     best = max(entrants, key=lambda entrant: entrant.run.log_likelihood)
     for entrant in entrants[: entrants.index(best)]:
         losses = best.posterior.log_density - entrant.posterior.log_density
-        if losses.mean() < min(losses.std() / np.sqrt(len(losses)), MOST_EXCUSED_PER_ROW):
+        if losses.mean() < min(_standard_error(losses), _MOST_EXCUSED_PER_ROW):
             return entrant
     return best
+
+
+def _standard_error(values: Array) -> float:
+    return float(values.std() / np.sqrt(len(values)))

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rdmm.fitting.problem import Problem
-from rdmm.fitting.starts.directions import leading_directions, shrink_rows
+from rdmm.fitting.starts.directions import real_directions, shrink_rows
 from rdmm.model.inference import RowPosterior
 from rdmm.model.parameters import Array
 from rdmm.model.tails import StudentTails
@@ -21,8 +21,6 @@ _ROWS_PER_MEASUREMENT = 20
 # Clusters of one shape can afford more components than clusters with a shape each.
 _LEAST_COMPONENTS, _MOST_FOR_OWN_SHAPES, _MOST_FOR_ONE_SHAPE = 3, 10, 20
 _ROWS_PER_COMPONENT = 10
-# A direction with less than this share of the first one's variance is rounding.
-_LEAST_VARIANCE_SHARE = 1e-9
 # The weights begin as those of the race, so they need only a few steps, and ν only a coarse grid.
 _STEPS = 5
 _NU_GRID = StudentTails(np.array([2.05, 3, 4, 6, 10, 20, 100])[:, None, None])
@@ -47,10 +45,9 @@ def sketches(problem: Problem) -> tuple[Sketch, Sketch]:
     rows = problem.comparable_sample
     count = max(len(rows) // _ROWS_PER_COMPONENT, _LEAST_COMPONENTS)
     shrunk = shrink_rows(rows)
-    variances, directions = leading_directions(
+    _, directions = real_directions(
         shrunk - shrunk.mean(axis=0), min(count, _MOST_FOR_ONE_SHAPE, rows.shape[1])
     )
-    directions = directions[:, variances >= _LEAST_VARIANCE_SHARE * variances[0]]
     noise = np.maximum(problem.mean_tie_variances, problem.settings.min_noise)
     roughness = (directions.T * noise * problem.comparable_units**2) @ directions
     roughness += _TINY * np.eye(len(roughness))
