@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -52,10 +53,11 @@ class ModelOptions:
         Option(
             "--as-published",
             help="The paper's algorithm: --init layerwise --n-init 10 --tol 0 --no-polish "
-            "--no-safeguards. These replace the defaults, so any other value still counts.",
+            "--no-safeguards. Any of these that you give yourself takes precedence.",
         ),
     ] = False
     seed: Seed = 0
+    typed: Collection[str] = ()
 
     def estimator(self, **more: Any) -> RDMM | DGMM:
         from rdmm.estimator import DGMM, RDMM
@@ -63,9 +65,9 @@ class ModelOptions:
 
         options = {name: value for name, value in (vars(self) | more).items() if value is not None}
         options["random_state"] = options.pop("seed")
+        del options["typed"]
         if options.pop("as_published"):
-            usual = vars(ModelOptions())
-            options |= {n: v for n, v in AS_PUBLISHED.items() if getattr(self, n) == usual[n]}
+            options |= {n: value for n, value in AS_PUBLISHED.items() if n not in self.typed}
         if self.n_draws is not None:
             options["n_draws"] = whole_numbers(self.n_draws, "--n-draws")
         if options.pop("model") == "rdmm":

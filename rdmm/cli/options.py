@@ -1,6 +1,7 @@
 """Options that several commands share.
 
-A command's parameter that is annotated with a dataclass stands for one option a field.
+A command's parameter that is annotated with a dataclass stands for one option a field. A field
+named ``typed`` is no option: it gets the names of those that were on the command line.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from rdmm.cli.console import say, say_notes
 from rdmm.data import Dataset, ReadOptions, Table, prepare, read_table
@@ -176,12 +177,16 @@ def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
         if isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation)
     }
     spread = [field for name in own for field in groups.get(name, {name: own[name]}).values()]
+    spread = [field for field in spread if field.name != "typed"]
+    spread.append(inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=Context))
 
     @wraps(command)
-    def run(**given: Any) -> None:
+    def run(context: Context, **given: Any) -> None:
+        sources = {name: context.get_parameter_source(name) for name in given}
+        given["typed"] = {name for name, s in sources.items() if s and s.name == "COMMANDLINE"}
         for name, fields in groups.items():
-            given[name] = own[name].annotation(**{field: given.pop(field) for field in fields})
-        command(**given)
+            given[name] = own[name].annotation(**{field: given[field] for field in fields})
+        command(**{name: given[name] for name in own})
 
     keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in spread]
     run.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]

@@ -146,8 +146,9 @@ def _highest_start(trace: pd.DataFrame) -> int:
 def _lines(trace: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, pd.Series, bool]]:
     """As `_phases`. Without a race, the starts that another has beaten are set apart."""
     has_race = trace["phase"].isin(_RACES).any()
+    highest = _highest_start(trace) if len(trace) else None
     for phase, rows, steps in _phases(trace):
-        beaten = (rows["start"] != _highest_start(trace)) & (not has_race)
+        beaten = (rows["start"] != highest) & (not has_race)
         for part, is_beaten in ((beaten, True), (~beaten, False)):
             if part.any():
                 yield phase, rows[part], steps[part], is_beaten

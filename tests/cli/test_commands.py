@@ -175,6 +175,8 @@ def test_auto_gives_its_evidence_as_text_as_json_and_in_the_report(run):
 
 
 def test_as_published_is_the_librarys_preset_and_yields_to_other_values(run):
-    run("fit", ORCHARD, "--as-published", "--n-init", 2, "--max-iter", 30, "--save", "f.rdmm")
-    expected = RDMM.as_published(n_init=2, max_iter=30, random_state=0)
+    # The polish is the usual default, and counts only because it is typed.
+    own = ("--n-init", 2, "--max-iter", 30, "--polish")
+    run("fit", ORCHARD, "--as-published", *own, "--save", "f.rdmm")
+    expected = RDMM.as_published(n_init=2, max_iter=30, polish=True, random_state=0)
     assert open_analysis("f.rdmm").model.get_params() == expected.get_params()

@@ -104,12 +104,14 @@ def test_the_interval_is_as_wide_as_the_spread_of_nu_over_new_samples():
         rng = np.random.default_rng(seed)
         return rng.normal(size=(300, 5)) / np.sqrt(rng.chisquare(4, (300, 1)) / 4)
 
-    fits = [RDMM((1,), (1,), **QUICK).fit(draw(seed)) for seed in range(60)]
+    fits = [RDMM((1,), (1,), **QUICK).fit(draw(seed)) for seed in range(150)]
     spread = np.std([1 / fit.nu_[0] for fit in fits])
     found = pd.concat(
         bootstrap_stability(fits[seed], draw(seed), 20, n_jobs=1).nu_interval() for seed in range(5)
     )
-    assert (1 / found["lower"] - 1 / found["upper"]).mean() == pytest.approx(4 * spread, rel=0.3)
+    # Student's 2.09 to each side, and a tenth more for a bias that 20 refits estimate.
+    expected = 2 * 2.09 * 1.1 * spread
+    assert (1 / found["lower"] - 1 / found["upper"]).mean() == pytest.approx(expected, rel=0.2)
 
 
 def test_shuffled_rows_are_as_stable_as_they_were():
