@@ -94,6 +94,12 @@ def rows() -> Iterator[list[str]]:
     )
     yield ["`RDMM(2)`, n = 1,000", "the same, `n_init=10`", *ratio(open_ended, peer, 3)]
 
+    def published(seed: int) -> RDMM:
+        return RDMM.as_published(*SHAPE, random_state=seed)
+
+    timed = ratio(partial(fits, default, small, 5), partial(fits, published, small, 1), 3)
+    yield ["Default fit, n = 1,000", "`RDMM.as_published`", *timed]
+
     from studenttmixture import EMStudentMixture
 
     def student(seed: int) -> EMStudentMixture:

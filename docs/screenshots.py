@@ -22,7 +22,7 @@ def main() -> None:
         visitor = harness.Visitor(browser, server.url, size=(1280, 860)).open("data")
         visitor.upload(SAMPLE_DATA / "orchard.xlsx").sees("300 rows").go("Fit")
         visitor.press("Fit").sees("Converged").settle()
-        visitor.screenshot(IMAGES / "fit.png")
+        visitor.screenshot(IMAGES / "fit.png", whole_page=True)
         for page in ("Pathways", "Outliers"):
             visitor.go(page).screenshot(IMAGES / f"{page.lower()}.png")
 

@@ -40,6 +40,8 @@ def describe_trace(trace: pd.DataFrame) -> str:
         sentences.append("Starts race by exact EM, which does most of the climbing.")
     elif trace.loc[trace["phase"] != CHOOSING, "start"].nunique() > 1:
         sentences.append("Each line is one start, and the thick one has climbed highest.")
+    if "deeper layers" in phases:
+        sentences.append("A deeper layer that was not asked for stays only if it lowers BIC.")
     if drawn:
         sentences.append(
             f"{drawn[0].upper()} fits random draws of the hidden values instead of their averages, "
