@@ -11,6 +11,7 @@ from scipy.cluster.hierarchy import cut_tree, linkage
 from scipy.spatial.distance import squareform
 
 from rdmm.fitting.starts.directions import leading_directions, shrink_rows
+from rdmm.fitting.starts.leads import clearest_leader
 from rdmm.fitting.starts.partitions import count_directions, partitions, row_views
 from rdmm.model.parameters import Array
 
@@ -35,12 +36,9 @@ def wide_partition(rows: Array, n_groups: int, rng: np.random.Generator) -> Arra
     centred = shrunk - shrunk.mean(axis=0)
     scores = centred @ leading_directions(centred, count_directions(len(rows), n_groups))[1]
     reference = _log_densities(scores, agreed)
-    best, best_lead = agreed, _CLEAR_LEAD
-    for labels in partitions(views, n_groups, len(views), rng):
-        leads = _log_densities(scores, labels) - reference
-        if leads.mean() > max(best_lead, _CLEAR_ERRORS * leads.std() / np.sqrt(len(rows))):
-            best, best_lead = labels, leads.mean()
-    return best
+    rivals = partitions(views, n_groups, len(views), rng)
+    leads = ((labels, _log_densities(scores, labels) - reference) for labels in rivals)
+    return clearest_leader(agreed, leads, _CLEAR_ERRORS, _CLEAR_LEAD)
 
 
 def consensus(rows: Array, n_groups: int, rng: np.random.Generator) -> Array:

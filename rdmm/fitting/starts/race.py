@@ -16,6 +16,7 @@ from rdmm.fitting.starts.layers import (
     layer_from_labels,
     share_factors,
 )
+from rdmm.fitting.starts.leads import clearest_leader, standard_error
 from rdmm.fitting.starts.partitions import partitions, score_views
 from rdmm.fitting.starts.sketches import describe, has_few_rows, sketches
 from rdmm.model.canonical import information
@@ -86,15 +87,13 @@ def _best_sketched(problem: Problem, entrants: Sequence[Entrant], margin: float)
     if not rivals:
         return best
     sketch = sketches(problem)[0]
-    reference, *others = (
-        np.logaddexp.reduce(describe(sketch, entrant.posterior)[0]) for entrant in (best, *rivals)
-    )
-    best_lead = 0.0
-    for rival, densities in zip(rivals, others, strict=True):
-        leads = densities - reference
-        if leads.mean() > max(best_lead, _CLEAR_ERRORS * _standard_error(leads)):
-            best, best_lead = rival, leads.mean()
-    return best
+
+    def log_densities(entrant: Entrant) -> Array:
+        return np.asarray(np.logaddexp.reduce(describe(sketch, entrant.posterior)[0]))
+
+    reference = log_densities(best)
+    leads = ((rival, log_densities(rival) - reference) for rival in rivals)
+    return clearest_leader(best, leads, _CLEAR_ERRORS)
 
 
 def _first_near_best(entrants: Sequence[Entrant]) -> Entrant:
@@ -106,10 +105,6 @@ def _first_near_best(entrants: Sequence[Entrant]) -> Entrant:
     best = max(entrants, key=lambda entrant: entrant.run.log_likelihood)
     for entrant in entrants[: entrants.index(best)]:
         losses = best.posterior.log_density - entrant.posterior.log_density
-        if losses.mean() < min(_standard_error(losses), _MOST_EXCUSED_PER_ROW):
+        if losses.mean() < min(standard_error(losses), _MOST_EXCUSED_PER_ROW):
             return entrant
     return best
-
-
-def _standard_error(values: Array) -> float:
-    return float(values.std() / np.sqrt(len(values)))
