@@ -12,7 +12,7 @@ from typing import Any
 from benchmarks.timing import print_table
 from tests.browser import harness
 
-PAGES = ("Pathways", "Latent space", "Outliers", "Compare", "Export")
+PAGES = ("Clusters", "Members", "Pathways", "Latent space", "Outliers", "Compare", "Export")
 WIDGETS = {"Pathways": ("By pathway", "By cluster"), "Latent space": ("Layer 1", "Clusters apart")}
 
 _TIMED_CLICK = """element => new Promise(resolve => {

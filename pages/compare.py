@@ -5,8 +5,9 @@ import streamlit as st
 from rdmm import analysis, plots, ui
 from rdmm.ui.sections.fit.running import draw_live_traces
 from rdmm.ui.sections.results import comparing
+from rdmm.ui.sections.results.row import show_clicked_row
 from rdmm.ui.sections.results.rule import current_rule
-from rdmm.ui.sections.results.selection import draw_selection_bar
+from rdmm.ui.sections.results.selection import clickable_chart, draw_selection_bar
 from rdmm.ui.server.workspace import FIT
 
 workspace = ui.open_page("compare")
@@ -29,6 +30,7 @@ if pair is None:
     ui.stop()
 
 other, reference = pair
+show_clicked_row(reference, other)
 comparison = analysis.compare_fits(reference, other)
 selected, has_map = draw_selection_bar(reference), bool(reference.dataset.variables)
 figures = plots.compared_scatters(comparison, selected, 370, current_rule()) if has_map else ()
@@ -36,40 +38,37 @@ for side, column in enumerate(st.columns(2)):
     with column.container(border=True, gap=None):
         comparing.ask_for_side(workspace, pair, side)
         if figures:
-            ui.chart(figures[side], "", key=f"compare.map.{side}")
+            clickable_chart(figures[side], "", f"compare.map.{side}")
 with st.container(horizontal=True, vertical_alignment="center"):
     reading = (
-        "The same rows, in the same places, coloured by each fit."
+        "The same rows, in the same places, coloured by each fit. Click a dot to see its row."
         if has_map
         else "A map of the rows needs measurements, and the right fit has only categories."
     )
     st.markdown(f"{comparing.describe_change(comparison)} :gray[{reading}]", width="stretch")
     comparing.offer_counterpart(workspace, shown, is_main=False)
 
-left, right = st.columns(2, gap="medium")
+left, right = st.columns([2, 3], gap="medium")
 with left:
     st.subheader("Scores", anchor=False)
     comparing.draw_scores(comparison)
 with right:
-    st.subheader("The climb", anchor=False)
-    traces = {
-        f"Left: {other.name}": other.model.trace_,
-        f"Right: {reference.name}": reference.model.trace_,
-    }
-    ui.chart(
-        plots.compared_traces(traces, 280),
-        "The higher line describes the rows better.",
-        key="compare.traces",
-    )
-
-left, right = st.columns(2, gap="medium")
-with left:
-    st.subheader("Cluster against cluster", anchor=False)
-    ui.chart(
-        plots.cross_heatmap(comparison),
-        f"Rows off the diagonal changed cluster. Their ARI is {comparison.agreement:.2f}.",
-        key="compare.cross",
-    )
-with right:
     st.subheader("Rows that changed", anchor=False)
     comparing.draw_changed_rows(workspace, comparison)
+
+more = ui.folded("Cluster against cluster, and the climb", "compare.unfolded", ":material/grid_on:")
+if more.open:
+    left, right = more.columns(2, gap="medium")
+    with left:
+        ui.chart(
+            plots.cross_heatmap(comparison),
+            f"Rows off the diagonal changed cluster. Their ARI is {comparison.agreement:.2f}.",
+            key="compare.cross",
+        )
+    with right:
+        sides = zip(comparing.side_names(comparison), pair, strict=True)
+        ui.chart(
+            plots.compared_traces({name: fit.model.trace_ for name, fit in sides}, 280),
+            "The higher line describes the rows better.",
+            key="compare.traces",
+        )

@@ -7,9 +7,10 @@ from rdmm.data.dataset import describe_columns
 from rdmm.data.reading import has_samples_in_columns
 from rdmm.data.wording import counted
 from rdmm.errors import InputError
-from rdmm.ui.sections.data.preparing import Preparer
+from rdmm.ui.sections.data.preparing import SOURCE, Preparer
 from rdmm.ui.sections.data.preview import draw_preview, draw_tails
-from rdmm.ui.sections.data.sources import SOURCE, ask_for_source
+from rdmm.ui.sections.data.sources import ask_for_source
+from rdmm.ui.sections.fit import form
 
 workspace = ui.open_page("data")
 ask_for_source()
@@ -46,7 +47,9 @@ if dataset:
         st.markdown(
             f"#### {ui.plain(dataset.name)} :gray[· {size}]", anchors=False, width="stretch"
         )
-        if st.button("Continue to Fit", type="primary", icon=":material/arrow_forward:"):
+        if form.draw_button(workspace, dataset, "data.fit"):
+            ui.go_to("clusters")
+        if st.button("Choose settings", icon=":material/tune:"):
             ui.go_to("fit")
 if preparer and preparer.roles:
     preparer.roles.draw_switch()

@@ -3,8 +3,9 @@
 import streamlit as st
 
 from rdmm import RDMM, ui
-from rdmm.plots.lessons import model_picture
+from rdmm.plots.lessons import model_panels
 from rdmm.ui.sections.fit.running import start_demonstration
+from rdmm.ui.shell.browser import is_narrow
 
 workspace = ui.open_page("home", titled=False)
 
@@ -17,18 +18,22 @@ st.markdown(
     width=820,
 )
 with st.container(horizontal=True):
-    if st.button("Show me what robustness changes", type="primary", icon=":material/play_arrow:"):
+    if st.button("Use my own table", type="primary", icon=":material/upload_file:"):
+        ui.go_to("data")
+    if st.button("Show me what robustness changes", icon=":material/play_arrow:"):
         start_demonstration(workspace, RDMM((2, 2), (5, 2), random_state=0))
         ui.go_to("compare")
-    if st.button("Use my own table", icon=":material/upload_file:"):
-        ui.go_to("data")
 
-with st.container(border=True):
-    ui.chart(model_picture(270), "", key="home.picture", config={"staticPlot": True})
+with st.container(border=True, horizontal=True, horizontal_alignment="distribute"):
+    for number, (title, text, figure) in enumerate(model_panels(), start=1):
+        with st.container(width=140 if is_narrow() else 205, gap=None):
+            figure.layout.height = 140 if is_narrow() else 205
+            ui.chart(figure, "", key=f"home.picture.{number}", config={"staticPlot": True})
+            st.markdown(f"**{title}**  \n{text}", text_alignment="center")
 
 steps = {
     "data": ("1. Bring a table", "A spreadsheet, a CSV file, R data, or an example."),
-    "fit": ("2. Say how many clusters", "Everything else is chosen from the data."),
+    "fit": ("2. Press Fit", "The number of clusters is found from the data."),
     "learn": ("New to the method?", "Four short lessons that you can push and pull."),
 }
 for column, (page, (label, text)) in zip(st.columns(3), steps.items(), strict=True):

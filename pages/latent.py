@@ -1,14 +1,14 @@
 """What does the data look like to the model?"""
 
-from functools import partial
-
 import streamlit as st
 
 from rdmm import analysis, ui
 from rdmm.analysis.outliers import flagged
+from rdmm.plots.parts.outlines import outlined_by
 from rdmm.plots.projections import drawn_places, projection_scatter
+from rdmm.ui.sections.results.dots import ask_for_marks
 from rdmm.ui.sections.results.rule import current_rule
-from rdmm.ui.sections.results.selection import draw_selection_bar, selectable_chart
+from rdmm.ui.sections.results.selection import clickable_chart, draw_selection_bar, selectable_chart
 
 workspace = ui.open_page("latent")
 result = ui.require_fit()
@@ -45,15 +45,16 @@ colours = {
 }
 colours |= {f"Column: {name}": {"column": name} for name in dataset.table.columns}
 colour = bar.selectbox(
-    "Colour by", list(colours), width=230, **ui.kept(f"latent.colour.{dataset.digest[:12]}")
+    "Colour by", list(colours), width=170, **ui.kept(f"latent.colour.{dataset.digest[:12]}")
 )
-with bar.popover("Axes and marks", icon=":material/tune:"):
+marks = ask_for_marks(result, bar)
+with bar.popover("Axes", icon=":material/tune:"):
     names = projection.axes
     axes = tuple(
         names.index(st.selectbox(label, names, place, **ui.kept(f"latent.{label}.{hash(names)}")))
         for place, label in enumerate(("Across", "Up", "Depth")[: counts.index(shape) + 1])
     )
-    ellipses = st.toggle("Outline the pathways", True, **ui.kept("latent.ellipses"))
+    ellipses = st.toggle("Draw outlines", True, **ui.kept("latent.ellipses"))
     fade = st.toggle("Draw low weights faint", True, **ui.kept("latent.fade"))
     zoom = st.toggle("Pin far rows to the edge", True, **ui.kept("latent.zoom"))
 
@@ -76,12 +77,12 @@ reading = (
     else "Each dot is a row, on the axes that part the clusters best."
 )
 reading += " Its categories help to choose its colour." if dataset.categories and not layer else ""
-reading += " An outline holds 80% of a pathway." if ellipses else ""
+reading += f" An outline holds 80% of a {outlined_by(result)}." if ellipses else ""
 if len(axes) == 3:
-    ui.chart(figure, f"{reading} Drag to turn; switch to 2D to select rows.", key="latent.space")
+    reading += " Drag to turn, and click a dot to see its row. Selecting and labels need 2D."
+    clickable_chart(figure, reading, "latent.space")
 else:
-    places = partial(drawn_places, result, projection, axes, zoom)
-    selectable_chart(
-        result, figure, f"{reading} Drag around dots to select them.", "latent.map", places
-    )
+    places = drawn_places(result, projection, axes, zoom)
+    marks.add_to(figure, places)
+    selectable_chart(result, figure, reading, "latent.map", lambda: places)
 draw_selection_bar(result, explained=True)

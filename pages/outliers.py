@@ -6,11 +6,13 @@ import streamlit as st
 
 from rdmm import analysis, plots, ui
 from rdmm.plots.outliers import weight_places
-from rdmm.ui.sections.results.outliers import LISTED, draw_explanation, draw_table, draw_verdict
-from rdmm.ui.sections.results.selection import draw_selection_bar, selectable_chart
+from rdmm.ui.sections.results.outliers import LISTED, draw_table, draw_verdict
+from rdmm.ui.sections.results.row import draw_explanation, show_clicked_row
+from rdmm.ui.sections.results.selection import clickable_chart, draw_selection_bar, selectable_chart
 
 workspace = ui.open_page("outliers")
 result = ui.require_fit()
+show_clicked_row(result)
 selected, tails = draw_selection_bar(result), result.parameters.tails
 
 rule = draw_verdict(workspace, result)
@@ -23,7 +25,7 @@ with left:
             placeholder="Find a row by its name or label",
             label_visibility="collapsed",
             icon=":material/search:",
-            **ui.kept("outliers.search"),
+            **ui.kept(f"outliers.search.{result.dataset.digest[:12]}"),
         )
         only_selected = len(selected) and st.toggle(
             "Selected only", True, **ui.kept("outliers.only")
@@ -36,11 +38,14 @@ with left:
         st.caption("No row matches. Clear the search, or the selection.")
 if row is not None:
     with right:
-        draw_explanation(result, row, rule)
+        draw_explanation(result, row, "outliers")
 if not result.n_observed.any():
     ui.stop()
 
-left, right = st.columns(2, gap="medium")
+more = ui.folded("Every row's weight and distance", "outliers.unfolded", ":material/scatter_plot:")
+if not more.open:
+    ui.stop()
+left, right = more.columns(2, gap="medium")
 with left:
     st.subheader("How much each row counted", anchor=False)
     selectable_chart(
@@ -52,8 +57,8 @@ with left:
     )
 with right:
     st.subheader("Do the tails fit?", anchor=False)
-    ui.chart(
+    clickable_chart(
         plots.distance_quantiles(result, rule, selected),
         "Dots on the line lie as far out as expected. Dots above it lie further.",
-        key="outliers.quantiles",
+        "outliers.quantiles",
     )

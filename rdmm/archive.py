@@ -25,7 +25,7 @@ from rdmm.errors import InputError
 Location: TypeAlias = str | os.PathLike[str] | IO[bytes]
 
 FORMAT = "rdmm"
-VERSION = 4
+VERSION = 5
 MAX_UNPACKED_BYTES = 4 * 2**30
 _MANIFEST = "manifest.json"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError, RuntimeError)
@@ -95,6 +95,15 @@ def read_archive(source: Location) -> dict[str, Any]:
         raise
     except (*_DAMAGE, OSError) as error:
         raise damaged() from error
+
+
+def unpacked_size(content: bytes) -> int:
+    """What an archive says that it holds; 0 if it is none, which `read_archive` will explain."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            return sum(member.file_size for member in archive.infolist())
+    except (*_DAMAGE, OSError):
+        return 0
 
 
 def damaged() -> InputError:

@@ -3,29 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rdmm.analysis.agreement import adjusted_rand_index, match_labels
+from rdmm.analysis.names import usual_name
 from rdmm.analysis.overview import fit_summary
 from rdmm.analysis.result import UNASSIGNED, FitResult, fit_dataset
 from rdmm.analysis.rules import DEFAULT_RULE, Rule
+from rdmm.analysis.summaries import labels_given
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM
 from rdmm.model.parameters import Array
 
 SCORES = {
-    "ari": "Agreement with labels (ARI)",
+    "ari": "Match with labels (ARI)",
     "misclassification": "Misclassified",
-    "pathway_ari": "Agreement of pathways (ARI)",
+    "pathway_ari": "Match of pathways (ARI)",
     "log_likelihood": "Log-likelihood",
     "bic": "BIC (lower is better)",
     "icl": "ICL (lower is better)",
     "n_parameters": "Parameters",
-    "n_outliers": "Rows flagged",
+    "n_outliers": "Outliers",
 }
 
 
@@ -101,6 +103,8 @@ class Comparison:
         DataFrame with n_changed rows
             Indexed by position, with ``row`` (the identifier), its cluster from 1 in ``other`` and
             ``reference``, the lower ``weight`` that a robust fit gave it, and any ``label``.
+            With labels, ``other_label`` and ``reference_label`` are those that each fit's cluster
+            is matched with: the fit has the row right where that is its ``label``.
         """
         rows, dataset = np.flatnonzero(self.changed), self.reference.dataset
         columns = {
@@ -111,7 +115,20 @@ class Comparison:
         }
         if dataset.labels is not None:
             columns["label"] = dataset.labels[rows]
+            for side, fit in ("other", self.other), ("reference", self.reference):
+                if (given := labels_given(replace(fit, dataset=dataset))) is not None:
+                    columns[f"{side}_label"] = given[rows]
         return pd.DataFrame(columns, index=rows).sort_values("weight", kind="stable")
+
+
+def matched_labels(comparison: Comparison) -> tuple[str, ...]:
+    """What to call the other fit's clusters, by their matched numbers. Its own names stay."""
+    other = comparison.other
+    labels = [usual_name(k) for k in range(max(other.n_clusters, comparison.reference.n_clusters))]
+    for own, name in enumerate(other.cluster_names):
+        if name != usual_name(own):
+            labels[comparison.renumbering[own]] = name
+    return tuple(labels)
 
 
 def _robust_weights(first: FitResult, second: FitResult) -> Array:

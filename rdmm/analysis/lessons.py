@@ -64,7 +64,7 @@ def arches(nu: float) -> Parameters:
     places = Layer(
         weights=np.full(2, 0.5),
         means=np.outer([-1, 1], [4.2, 0, 4, -4, 4, -4]),
-        loadings=np.stack([mixing, mixing @ np.array([[0.9, -0.3], [-0.3, -1.0]])]),
+        loadings=np.stack([mixing, mixing @ np.array([[0.75, 0.0], [0.0, 1.35]])]),
         noise=np.full((2, 6), 0.02),
     )
     return Parameters((places, strokes), np.full(6, nu))

@@ -8,7 +8,7 @@ import numpy as np
 
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.outliers.misfit import describe_misfit
-from rdmm.analysis.result import FitResult, flagged, once_per_result
+from rdmm.analysis.result import FitResult, flagged, notes_on_fit, once_per_result
 from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.analysis.summaries import label_agreement
 from rdmm.analysis.wording import format_number
@@ -30,7 +30,8 @@ def fit_summary(result: FitResult, rule: Rule = DEFAULT_RULE) -> dict[str, Any]:
     dict
         What ``rdmm fit --json`` prints: sizes, the architecture, criteria, ν, notes, scores
         against any labels, and under ``misfit`` a warning if the model does not describe the rows.
-        ``cluster_choice`` holds the evidence, if the number of clusters was chosen.
+        ``cluster_choice`` holds the evidence, if the number of clusters was chosen, and
+        ``cluster_names`` any that were given.
     """
     return _summary(result) | {"n_outliers": int(flagged(result, rule).sum())}
 
@@ -65,7 +66,7 @@ def _summary(result: FitResult) -> dict[str, Any]:
         "cluster_sizes": result.cluster_sizes.tolist(),
         "n_outliers": int(result.outliers.sum()),
         "n_unassigned": int(np.count_nonzero(~result.assigned)),
-        "notes": [*result.dataset.notes, *model.notes_],
+        "notes": [*result.dataset.notes, *notes_on_fit(result)],
     }
     for prefix, found in (
         ("", label_agreement(result)),
@@ -87,4 +88,5 @@ def _summary(result: FitResult) -> dict[str, Any]:
         "limit": choice.limit,
         "candidates": choice.table.to_dict("records"),
     }
+    summary["cluster_names"] = list(result.cluster_names) or None
     return summary

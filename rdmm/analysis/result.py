@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import TYPE_CHECKING, Any, Concatenate, Literal, ParamSpec, TypeAlias, TypeVar, cast
 
@@ -12,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from rdmm.analysis.handover import cells_for, copy_for, levels_for
+from rdmm.analysis.names import checked_names, usual_name
 from rdmm.analysis.rules import (
     DEFAULT_RULE,
     TAILS_RULE,
@@ -20,6 +22,7 @@ from rdmm.analysis.rules import (
     reference_of,
     rows_wanted,
 )
+from rdmm.data.wording import quoted
 from rdmm.errors import InputError
 from rdmm.model.inference import infer
 from rdmm.model.parameters import Architecture, Array, Parameters
@@ -65,6 +68,8 @@ class FitResult:
         How many measurements the row has.
     seconds : float, optional
         The time that the fit took, when known.
+    cluster_names : tuple of str
+        One for each cluster, or none: see `with_cluster_names`.
     """
 
     name: str
@@ -78,6 +83,7 @@ class FitResult:
     distances: Array
     n_observed: Array
     seconds: float | None = None
+    cluster_names: tuple[str, ...] = ()
     _derived: dict[Any, Any] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -125,6 +131,21 @@ class FitResult:
             n_observed=per_row(posterior.n_observed, 0),
             seconds=seconds,
         )
+
+    def with_cluster_names(self, names: Sequence[str]) -> FitResult:
+        """A copy whose clusters have these names in every sentence, chart, export and saved fit.
+
+        Parameters
+        ----------
+        names : sequence of str
+            One for each cluster, in order. A blank keeps the name "Cluster 1", and so on.
+
+        Returns
+        -------
+        FitResult
+            With the same model and rows.
+        """
+        return replace(self, cluster_names=checked_names(names, self.n_clusters))
 
     @property
     def parameters(self) -> Parameters:
@@ -328,10 +349,30 @@ def pathway_names(architecture: Architecture) -> list[str]:
     return [f"{number} ({route})" for number, route in enumerate(routes, start=1)]
 
 
+def cluster_labels(result: FitResult) -> tuple[str, ...]:
+    """What to call each cluster: the user's name for it, or else "Cluster 1" and so on."""
+    return result.cluster_names or tuple(map(usual_name, range(result.n_clusters)))
+
+
+def in_a_sentence(result: FitResult, cluster: int) -> str:
+    """Such as "cluster 2", or its name in quotation marks."""
+    label = cluster_labels(result)[cluster]
+    return label.lower() if label == usual_name(cluster) else quoted(label)
+
+
+def notes_on_fit(result: FitResult) -> list[str]:
+    """The model's notes, which know its clusters only by number, with their names."""
+    labels = {usual_name(k): label for k, label in enumerate(cluster_labels(result))}
+    return [
+        re.sub(r"^Cluster \d+", lambda found: labels.get(found[0], found[0]), note)
+        for note in result.model.notes_
+    ]
+
+
 def groups_of(result: FitResult, by: Grouping) -> tuple[Array, tuple[str, ...]]:
     """Each row's cluster or pathway, and the names of those."""
     if by == "cluster":
-        return result.clusters, tuple(f"Cluster {k + 1}" for k in range(result.n_clusters))
+        return result.clusters, cluster_labels(result)
     if by == "pathway":
         return result.pathways, tuple(f"Pathway {n}" for n in pathway_names(result.architecture))
     raise InputError(f"Rows cannot be grouped by {by!r}. Use 'cluster' or 'pathway'.")

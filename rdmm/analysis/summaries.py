@@ -102,6 +102,16 @@ def label_agreement(result: FitResult, by: Grouping = "cluster") -> Agreement | 
     return _agreement(result, by)
 
 
+def labels_given(result: FitResult) -> Array | None:
+    """For each row, the label that its cluster is matched with, or "" if it is left without."""
+    if (agreement := label_agreement(result)) is None:
+        return None
+    matched = np.full(result.n_clusters + 1, "", dtype=object)
+    clusters, labels = linear_sum_assignment(agreement.confusion.to_numpy().T, maximize=True)
+    matched[clusters] = agreement.confusion.index[labels]
+    return np.asarray(matched[result.clusters])
+
+
 def standardised_loadings(result: FitResult, layer: int = 1) -> Array:
     """A layer's loadings, free of the variables' units.
 

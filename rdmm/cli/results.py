@@ -79,6 +79,7 @@ class Results:
 
     def deliver(self, result: FitResult) -> None:
         from rdmm import analysis, output
+        from rdmm.analysis.clusters.verdict import verdict_on
         from rdmm.analysis.limits import nu_limit
         from rdmm.analysis.outliers.reasons import describe_line
         from rdmm.analysis.overview import describe_nu
@@ -102,14 +103,16 @@ class Results:
             return
 
         nu, tails = describe_nu(result)
+        verdict = verdict_on(result, rule)
         lines = [
+            str(verdict),
             f"{summary['model']} with {result.architecture}; ν = {nu} ({tails}).",
             f"Log-likelihood {summary['log_likelihood']:,.1f}, BIC {summary['bic']:,.1f}.",
             *analysis.describe_clusters(result),
         ]
         if choice := result.model.cluster_choice_:
             scores = ", ".join(f"{k}: {score:,.0f}" for k, score in enumerate(choice.scores, 1))
-            lines[:0] = [choice.sentence, f"Gain in BIC by number of clusters: {scores}."]
+            lines[:1] = [choice.sentence, lines[0], f"Gain in BIC by number of clusters: {scores}."]
         if "ari" in summary:
             lines.append(
                 f"Against the labels: ARI {summary['ari']:.3f}, "
@@ -117,7 +120,7 @@ class Results:
             )
         if limit := nu_limit(result.model):
             lines.append(limit.sentence)
-        if summary["misfit"]:
+        if summary["misfit"] and summary["misfit"] not in verdict.reasons:
             lines.append(summary["misfit"])
         lines.append(f"Outliers: {n_flagged:,}. {describe_line(result, rule)}")
         furthest = analysis.outlier_table(result, rule, min(n_flagged, _OUTLIERS_NAMED))

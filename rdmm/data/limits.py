@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 from rdmm.errors import InputError
 
 MAX_FILE_BYTES = 1_000_000_000
@@ -9,6 +13,27 @@ MAX_UNPACKED_BYTES = 2_000_000_000
 MAX_CELLS = 50_000_000
 
 _REMEDY = "Keep only the rows and columns that you need, or take a sample of the rows."
+
+# The peak of reading and preparing a table is about the greatest of these: for each cell, for each
+# unpacked byte, and for each byte of a text file.
+_BYTES_PER_CELL, _BYTES_PER_BYTE, _BYTES_PER_TEXT_BYTE = 100, 2, 6
+
+_approve: ContextVar[Callable[[int], None] | None] = ContextVar("approve", default=None)
+
+
+@contextmanager
+def asking(approve: Callable[[int], None]) -> Iterator[None]:
+    """In this thread, each check also gives ``approve`` the bytes needed. It raises to refuse."""
+    token = _approve.set(approve)
+    try:
+        yield
+    finally:
+        _approve.reset(token)
+
+
+def _ask_for(n_bytes: int) -> None:
+    if approve := _approve.get():
+        approve(n_bytes)
 
 
 def check_file_size(n_bytes: int) -> None:
@@ -24,6 +49,11 @@ def check_unpacked_size(n_bytes: int) -> None:
             f"The file unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:,g} MB. "
             + _REMEDY
         )
+    _ask_for(_BYTES_PER_BYTE * n_bytes)
+
+
+def check_text_size(n_bytes: int) -> None:
+    _ask_for(_BYTES_PER_TEXT_BYTE * n_bytes)
 
 
 def check_cells(n_rows: int, n_columns: int, remedy: str = _REMEDY) -> None:
@@ -32,3 +62,4 @@ def check_cells(n_rows: int, n_columns: int, remedy: str = _REMEDY) -> None:
             f"The table spans at least {n_rows:,} rows and {n_columns:,} columns, and the limit "
             f"is {MAX_CELLS:,} cells. {remedy}"
         )
+    _ask_for(_BYTES_PER_CELL * n_rows * n_columns)

@@ -83,6 +83,11 @@ class Table:
         return f"row {row + 1:,}" if self.lines is None else f"line {self.lines[row]:,}"
 
 
+def place_of(table: Table, row: int) -> str:
+    """A row's number, as every page and table gives it, and any line: "row 11 (line 12)"."""
+    return table.locate(row) if table.lines is None else f"row {row + 1:,} ({table.locate(row)})"
+
+
 def distinct_names(names: Iterable[object]) -> tuple[list[str], frozenset[str], list[str]]:
     """Tidy names, each used once; those made up for a blank; and a note on any repeats."""
     tidy = [unicodedata.normalize("NFC", " ".join(str(name).split())) for name in names]

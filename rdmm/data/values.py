@@ -9,7 +9,7 @@ import numpy as np
 from rdmm.data.assay import choose_scale, describe_assay, standardise_rows, suggests_assay
 from rdmm.data.categories import read_codes
 from rdmm.data.options import Preparation
-from rdmm.data.table import Table, column_numbers
+from rdmm.data.table import Table, column_numbers, place_of
 from rdmm.data.transforms import (
     ASSAY,
     ASSAY_SCALES,
@@ -82,7 +82,7 @@ def _gap_notes(table: Table, in_values: Array, in_codes: Array) -> list[str]:
             "judged on the values that it has."
         )
     if len(empty := np.flatnonzero(in_values.all(axis=1) & in_codes.all(axis=1))):
-        shown = listed(map(table.locate, empty[:6]), total=len(empty))
+        shown = listed((place_of(table, row) for row in empty[:6]), total=len(empty))
         notes.append(f"Rows with no values at all are left unassigned: {shown}.")
     return notes
 
@@ -92,8 +92,8 @@ def _refuse(table: Table, variables: list[str], bad: Array, fault: str, remedy: 
         row, column = np.unravel_index(np.argmax(bad), bad.shape)
         others = int(bad.sum()) - 1
         raise InputError(
-            f"The value {table.frame[variables[column]].iloc[row]} on {table.locate(int(row))} of "
-            f"{quoted(variables[column])} {fault}"
+            f"The value {table.frame[variables[column]].iloc[row]} in "
+            f"{place_of(table, int(row))} of {quoted(variables[column])} {fault}"
             + (f", like {counted(others, 'other')}" if others else "")
             + f". {remedy}, or ignore the column."
         )
@@ -104,7 +104,7 @@ def _stray_notes(table: Table, variables: list[str]) -> list[str]:
     notes = []
     for name in affected[:_MOST_NOTES_ON_STRAYS]:
         strays, column = table.parsed[name].strays, table.frame[name]
-        cells = (f"{quoted(column.iloc[row])} on {table.locate(row)}" for row in strays[:6])
+        cells = (f"{quoted(column.iloc[row])} in {place_of(table, row)}" for row in strays[:6])
         notes.append(
             f"In {quoted(name)}, what is not a number is read as a gap: "
             f"{listed(cells, total=len(strays))}."

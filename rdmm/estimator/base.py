@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from numbers import Integral
 from typing import Any, ClassVar, Self
 
@@ -12,7 +11,7 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from rdmm.archive import Location, write_archive
-from rdmm.errors import FitWarning, InputError
+from rdmm.errors import InputError, warn
 from rdmm.estimator.choosing import choose_layout
 from rdmm.estimator.fitted import FittedMixture
 from rdmm.estimator.persistence import model_to_section
@@ -121,7 +120,7 @@ class DeepMixture(FittedMixture):
         for name, value in results.items():
             setattr(self, f"{name}_", value)
         for note in finished.notes:
-            warnings.warn(note, FitWarning, stacklevel=2)
+            warn(note, stacklevel=2)
         return self
 
     def fit_predict(

@@ -5,7 +5,6 @@ The cells hold the measurements first, and then each category's position among i
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -14,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from rdmm.errors import FitWarning
+from rdmm.errors import warn
 from rdmm.model.parameters import Array
 
 Level: TypeAlias = str | bool | int | float
@@ -103,11 +102,10 @@ def _codes(column: pd.Series, levels: Sequence[Level]) -> Array:
     if unseen := [level for level in present if level not in known]:
         shown = ", ".join(map(repr, unseen[:_LEVELS_SHOWN]))
         rest = len(unseen) - _LEVELS_SHOWN
-        warnings.warn(
+        warn(
             f"Column {column.name!r} holds {shown}{f' and {rest:,} more' if rest > 0 else ''}, "
             f"which the fit has not seen. Those {(np.isnan(codes) & (found >= 0)).sum():,} cell(s) "
             "count as gaps.",
-            FitWarning,
             stacklevel=2,
         )
     return codes

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from rdmm.model.parameters import Array
 
 _COLUMNS = ["start", "phase", "iteration", "log_likelihood", "nu"]
+_MOST_NU_COLUMNS = 32
 _LOGGED_EVERY = 10
 # Nobody knows how many iterations a phase will take, so each closes this share of what is left
 # to the phase's goal: a bar that always moves, and never arrives early.
@@ -59,6 +61,30 @@ class Progress:
 
 FitCallback: TypeAlias = Callable[[Progress], object]
 Reporter: TypeAlias = Callable[[int, float, Array], bool]
+# The trace's first columns, and then each pathway's ν if they are not all the same.
+TraceRow: TypeAlias = tuple[int, str, int, float, float, Array | None]
+
+
+def trace_row(start: int, phase: str, iteration: int, log_likelihood: float, nu: Array) -> TraceRow:
+    each = None if nu.min() == nu.max() else nu.copy()
+    return start, phase, iteration, log_likelihood, float(nu.sum()) / len(nu), each
+
+
+def trace_of(rows: Sequence[TraceRow]) -> pd.DataFrame:
+    """Where a fit has several ν, each gets a column after their mean: nu_1, nu_2 and so on."""
+    trace = pd.DataFrame([row[:-1] for row in rows], columns=_COLUMNS)
+    several = {place: row[-1] for place, row in enumerate(rows) if row[-1] is not None}
+    if not several:
+        return trace
+    each = np.repeat(trace[["nu"]].to_numpy(), max(map(len, several.values())), axis=1)
+    for place, nu in several.items():
+        # A repair may have removed pathways.
+        each[place] = np.pad(nu, (0, each.shape[1] - len(nu)), constant_values=np.nan)
+    # Pathways that share a ν share a column.
+    firsts = np.sort(np.unique(np.nan_to_num(each), axis=1, return_index=True)[1])
+    return trace.assign(
+        **{f"nu_{i}": each[:, j] for i, j in enumerate(firsts[:_MOST_NU_COLUMNS], start=1)}
+    )
 
 
 class Monitor:
@@ -67,7 +93,7 @@ class Monitor:
     def __init__(self, callback: FitCallback | None, verbose: int, log_jacobian: float) -> None:
         self.stopped = False
         self._callback, self._verbose, self._log_jacobian = callback, verbose, log_jacobian
-        self._rows: list[tuple[int, str, int, float, float]] = []
+        self._rows: list[TraceRow] = []
         self._lock = threading.Lock()
         self._n_starts = 0
         self._fraction = 0.0
@@ -99,7 +125,7 @@ class Monitor:
             with self._lock:
                 if self.stopped:
                     return True
-                self._rows.append((start, phase, iteration, value, float(nu.sum()) / len(nu)))
+                self._rows.append(trace_row(start, phase, iteration, value, nu))
                 self._fraction += _CREEP * max(goal - self._fraction, 0.0)
                 if self._verbose and (self._verbose > 1 or iteration % _LOGGED_EVERY == 0):
                     print(f"start {start}, {phase} {iteration}: {value:.3f}", file=sys.stderr)
@@ -111,4 +137,4 @@ class Monitor:
         return report
 
     def trace(self) -> pd.DataFrame:
-        return pd.DataFrame(sorted(self._rows, key=lambda row: row[0]), columns=_COLUMNS)
+        return trace_of(sorted(self._rows, key=lambda row: row[0]))

@@ -12,6 +12,7 @@ from plotly.offline import get_plotlyjs
 
 from rdmm import analysis, plots
 from rdmm.analysis import FitResult
+from rdmm.analysis.clusters.verdict import verdict_on
 from rdmm.analysis.limits import AT_ITS_LIMIT
 from rdmm.analysis.outliers import flagged
 from rdmm.analysis.outliers.reasons import describe_count, describe_line
@@ -70,6 +71,8 @@ def html_report(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
     return environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
         result=result,
         summary=summary,
+        verdict=verdict_on(result, rule),
+        names=result.cluster_names or range(1, result.n_clusters + 1),
         size=describe_columns(result.dataset),
         nu=describe_nu(result),
         how_to_read={"choice": HOW_TO_READ_CHOICE, "trace": describe_trace(result.model.trace_)},

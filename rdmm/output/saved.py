@@ -12,6 +12,7 @@ import pandas as pd
 
 from rdmm.analysis import FitResult
 from rdmm.analysis.handover import cells_for, levels_for
+from rdmm.analysis.names import checked_names
 from rdmm.archive import Location, damaged, read_archive, write_archive
 from rdmm.data import Dataset, Preparation, ReadOptions, Table, prepare, prepare_like, read_table
 from rdmm.data.wording import counted, named
@@ -34,12 +35,15 @@ class SavedAnalysis:
         None for a model that was fitted to an array without column names.
     dataset : Dataset or None
         None unless the data were saved too.
+    cluster_names : tuple of str
+        As in `FitResult`. The rows that it scores get them too.
     """
 
     name: str
     model: RDMM | DGMM
     preparation: Preparation | None
     dataset: Dataset | None = None
+    cluster_names: tuple[str, ...] = ()
 
     def result(self) -> FitResult:
         """The fit with its own rows, as it was when saved.
@@ -56,7 +60,7 @@ class SavedAnalysis:
         """
         if self.dataset is None:
             raise InputError("This fit was saved without its data. Score a file with it instead.")
-        return FitResult.from_model(self.dataset, self.model, self.name)
+        return self._result_on(self.dataset, self.name)
 
     def score_file(
         self,
@@ -103,7 +107,7 @@ class SavedAnalysis:
         """
         name = f"{self.name}, on {table.name}"
         if self.preparation is not None:
-            return FitResult.from_model(prepare_like(table, self.preparation), self.model, name)
+            return self._result_on(prepare_like(table, self.preparation), name)
         if self.model._layout is not None:
             return self._score_by_position(table, name)
         dataset, needed = prepare(table, categories="none"), self.model.parameters_.n_features
@@ -128,9 +132,11 @@ class SavedAnalysis:
 
     def _score_in_order(self, dataset: Dataset, name: str) -> FitResult:
         note = "The model has no column names, so the file's variables are taken in their order."
-        return FitResult.from_model(
-            replace(dataset, notes=(*dataset.notes, note)), self.model, name
-        )
+        return self._result_on(replace(dataset, notes=(*dataset.notes, note)), name)
+
+    def _result_on(self, dataset: Dataset, name: str) -> FitResult:
+        result = FitResult.from_model(dataset, self.model, name)
+        return result.with_cluster_names(self.cluster_names)
 
 
 def save_analysis(target: Location, result: FitResult, with_data: bool = True) -> None:
@@ -148,7 +154,11 @@ def save_analysis(target: Location, result: FitResult, with_data: bool = True) -
     dataset = result.dataset
     sections = {
         "model": model_to_section(result.model),
-        "analysis": {"name": result.name, "preparation": asdict(dataset.preparation)},
+        "analysis": {
+            "name": result.name,
+            "preparation": asdict(dataset.preparation),
+            "cluster_names": result.cluster_names,
+        },
     }
     if with_data:
         sections["data"] = {
@@ -221,7 +231,9 @@ def _read_analysis(
         dataset = Dataset(data["name"], table, data["values"], preparation, tuple(data["notes"]))
         if model._yardstick is None:
             model._surveyed(cells_for(model, dataset))
-    return SavedAnalysis(str(analysis["name"]), model, preparation, dataset)
+    # Versions 1 to 4 have no names.
+    names = checked_names(analysis.get("cluster_names", ()), model.architecture_.n_components[0])
+    return SavedAnalysis(str(analysis["name"]), model, preparation, dataset, names)
 
 
 def _write_table(table: pd.DataFrame) -> dict[str, Any]:

@@ -36,7 +36,7 @@ preparation = Preparation(
 {remark}model = {kind}(
 {options})
 result = fit_dataset(prepare_like(table, preparation), model)
-
+{naming}
 print("Log-likelihood:", result.model.log_likelihood_)
 print(*describe_clusters(result), sep="\\n")
 write_table("repeated_rows.csv", {{"Rows": row_table(result{rule})}})
@@ -99,9 +99,17 @@ def repeat_script(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
         ),
         roles="".join(f"    {name}={value!r},\n" for name, value in roles.items()),
         remark="".join(f"# {remark}\n" for remark in remarks),
+        naming=_naming(result, is_exact=not remarks),
         kind=kind,
         options="".join(f"    {name}={value},\n" for name, value in options.items()),
     )
+
+
+def _naming(result: FitResult, is_exact: bool) -> str:
+    if not result.cluster_names:
+        return ""
+    line = f"result = result.with_cluster_names({list(result.cluster_names)!r})\n"
+    return line if is_exact else f"# This run may find other clusters. If not, name them:\n# {line}"
 
 
 def is_from_a_file(dataset: Dataset) -> bool:

@@ -10,7 +10,7 @@ import pandas as pd
 from rdmm.analysis import FitResult, category_profiles, cluster_profiles, pathway_table
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.outliers.reasons import flag_reasons
-from rdmm.analysis.result import pathway_names
+from rdmm.analysis.result import cluster_labels, pathway_names
 from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.data.roles import RESULT_COLUMNS
 from rdmm.data.wording import counted, quoted
@@ -36,13 +36,17 @@ def row_table(
     Returns
     -------
     DataFrame of shape (n_rows, n_columns + 8)
-        It ends with the columns of `FitResult.rows`, and each flag's ``outlier_reason``. An
-        input column with one of their names gains " (input)".
+        It ends with the columns of `FitResult.rows`, and each flag's ``outlier_reason``. If
+        the clusters have names, ``cluster_name`` follows. An input column with one of these names
+        gains " (input)".
     """
     own = result.dataset.table.rename(columns=_renamed(result)).reset_index(drop=True)
     chosen = slice(None) if rows is None else rows
     reasons = pd.Series(flag_reasons(result, rule), name="outlier_reason", dtype="str")
-    parts = (own, result.rows(rule), reasons.where(reasons != ""))
+    parts = [own, result.rows(rule), reasons.where(reasons != "")]
+    if result.cluster_names:
+        names = np.array([*result.cluster_names, None], dtype=object)[result.clusters]
+        parts.append(pd.Series(names, name="cluster_name"))
     return pd.concat([part.iloc[chosen] for part in parts], axis=1)
 
 
@@ -86,6 +90,8 @@ def parameter_tables(result: FitResult, rule: Rule = DEFAULT_RULE) -> dict[str, 
         pathways = pathways.drop(columns="nu")
     if nu_limit(result.model):
         pathways["nu_limit"] = [str(nu_limit(result.model, nu) or "") for nu in parameters.nu]
+    if result.cluster_names:
+        pathways["cluster_name"] = [result.cluster_names[k - 1] for k in pathways["cluster"]]
     if not parameters.n_features:
         return {"Pathways": pathways, **_category_tables(result)}
     return _measurement_tables(result, pathways) | _category_tables(result)
@@ -98,7 +104,7 @@ def _category_tables(result: FitResult) -> dict[str, pd.DataFrame]:
     columns = {
         "category": np.repeat(result.dataset.categories, categories.n_levels),
         "level": [level for levels in result.levels for level in levels],
-        **{f"Cluster {k + 1}": own for k, own in enumerate(categories.probabilities)},
+        **dict(zip(cluster_labels(result), categories.probabilities, strict=True)),
     }
     return {"Category profiles": category_profiles(result), "Categories": pd.DataFrame(columns)}
 
@@ -136,7 +142,8 @@ def _measurement_tables(result: FitResult, pathways: pd.DataFrame) -> dict[str, 
 
 def _renamed(result: FitResult) -> dict[str, str]:
     taken, renamed = set(result.dataset.table.columns), {}
-    for name in filter(taken.__contains__, RESULT_COLUMNS):
+    written = [name for name in RESULT_COLUMNS if name != "cluster_name" or result.cluster_names]
+    for name in filter(taken.__contains__, written):
         renamed[name] = f"{name} (input)"
         while renamed[name] in taken:
             renamed[name] += " (input)"

@@ -61,8 +61,8 @@ def cluster_backend(scheduler: str) -> Iterator[ParallelBackendBase]:
             f"No Dask scheduler answers at {scheduler}. Start one with `dask scheduler`, and "
             "give the address that it prints, such as tcp://127.0.0.1:8786."
         ) from error
-    with client, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message="Sending large graph")
+    warnings.filterwarnings("ignore", message="Sending large graph")
+    with client:
         try:
             client.wait_for_workers(1, timeout=WAIT_FOR_WORKER_SECONDS)
         except TimeoutError as error:

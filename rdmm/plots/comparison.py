@@ -7,17 +7,19 @@ from dataclasses import replace
 import numpy as np
 import plotly.graph_objects as go
 
-from rdmm.analysis.comparison import Comparison
+from rdmm.analysis.comparison import Comparison, matched_labels
 from rdmm.analysis.projections import borrowed_view, separating_view
-from rdmm.analysis.result import flagged
+from rdmm.analysis.result import cluster_labels, flagged
 from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.model.parameters import Array
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.grids import cell_grid
 from rdmm.plots.parts.layout import new_figure
+from rdmm.plots.parts.outlines import outlines
 from rdmm.plots.parts.points import Points
 from rdmm.plots.parts.thinning import note_thinning
-from rdmm.plots.projections import drawn_places, frame, outlines
+from rdmm.plots.projections import drawn_places, frame
+from rdmm.plots.text import escape
 
 
 def compared_scatters(
@@ -50,7 +52,11 @@ def compared_scatters(
     places = drawn_places(reference, view, axes)
     low, high = np.nanmin(places, axis=0), np.nanmax(places, axis=0)
     window = np.column_stack([low - 0.04 * (high - low), high + 0.04 * (high - low)])
-    other = replace(comparison.other, clusters=comparison.other_clusters)
+    other = replace(
+        comparison.other,
+        clusters=comparison.other_clusters,
+        cluster_names=matched_labels(comparison),
+    )
     sides = (
         (other, borrowed_view(other, view), comparison.renumbering),
         (reference, view, np.arange(reference.n_clusters)),
@@ -64,7 +70,7 @@ def compared_scatters(
             points.markers(
                 drawn,
                 clusters == cluster,
-                name=f"Cluster {cluster + 1}",
+                name=escape(cluster_labels(result)[cluster]),
                 marker={
                     "color": palette.cluster_colour(cluster),
                     "symbol": palette.cluster_symbol(cluster),
@@ -102,11 +108,15 @@ def cross_heatmap(comparison: Comparison) -> go.Figure:
     """
     table = comparison.cross_table()
     counts = table.to_numpy()
+    left, right = (
+        [label.removeprefix("Cluster ") for label in labels]
+        for labels in (matched_labels(comparison), cluster_labels(comparison.reference))
+    )
     return cell_grid(
         counts / counts.max(),
         [[f"{count:,}" for count in line] for line in counts],
-        [f"Left: {number}" for number in table.index],
-        [f"Right: {number}" for number in table.columns],
+        [f"Left: {left[number - 1]}" for number in table.index],
+        [f"Right: {right[number - 1]}" for number in table.columns],
         colorscale=palette.INTENSITY,
         zmin=0,
         zmax=1,

@@ -167,8 +167,8 @@ def sem_climb(steps: Sequence[Step], reached: int, height: int = 220) -> go.Figu
     )
 
 
-def model_picture(height: int = 290) -> go.Figure:
-    """How the model makes data, from left to right: noise, shape, clusters, heavy tails."""
+def model_panels() -> list[tuple[str, str, go.Figure]]:
+    """How the model makes data, in four pictures, each with a title and a phrase."""
     rng = np.random.default_rng(3)
     model = arches(nu=np.inf)
     colours = np.array(pathway_colours(model.architecture))
@@ -180,46 +180,29 @@ def model_picture(height: int = 290) -> go.Figure:
     centres = np.array([rows[pathways == s].mean(axis=0) for s in range(len(colours))])[pathways]
     tailed = centres + (rows - centres) / np.sqrt(precisions)[:, None]
     # The two clusters are drawn one above the other, to suit a narrow panel.
-    stacked = np.where(pathways[:, None] < 3, [4.2, 2.6], [-4.2, -2.6])
+    stacked = np.where(pathways[:, None] < 3, [4.2, 3.0], [-4.2, -2.8])
     low = precisions < 0.12
     greys = np.array(["#6B7280", "#8F96A3", "#B0B6C2"])
     panels = {
-        "<b>Noise</b><br>Every row starts<br>as a random draw": [
+        ("Noise", "Every row starts as a random draw."): [
             _points(noise, color=NEUTRAL, size=4, opacity=0.7)
         ],
-        "<b>Deeper layers</b><br>bend it into a shape,<br>piece by piece": [
+        ("→ Deeper layers", "bend it into a shape, piece by piece."): [
             _points(shape, color=greys[strokes], size=4)
         ],
-        "<b>The first layer</b><br>places that shape<br>once for each cluster": [
+        ("→ The first layer", "places that shape once for each cluster."): [
             _points(rows + stacked, color=colours[pathways], size=4)
         ],
-        "<b>Heavy tails</b><br>let a few rows stray,<br>and the fit discounts them": [
+        ("→ Heavy tails", "let a few rows stray, and the fit discounts them."): [
             _points((tailed + stacked)[~low], color=colours[pathways[~low]], size=4),
             _points(
                 (tailed + stacked)[low], color=ALERT, size=8, symbol="circle-open", line_width=1.5
             ),
         ],
     }
-    figure = new_figure(height=height, showlegend=False, margin={"t": 0, "b": 64, "l": 0, "r": 0})
-    on_paper = {"xref": "paper", "yref": "paper", "showarrow": False, "xanchor": "center"}
-    for index, (caption, traces) in enumerate(panels.items()):
-        x, y, left = f"x{index + 1}", f"y{index + 1}", index / 4
-        hidden = {"visible": False, "fixedrange": True, "range": [-6.2, 6.2]}
-        figure.add_traces([trace.update(xaxis=x, yaxis=y) for trace in traces])
-        figure.update_layout(
-            {
-                f"xaxis{index + 1}": {
-                    **hidden,
-                    "domain": [left + 0.015, left + 0.235],
-                    "anchor": y,
-                },
-                f"yaxis{index + 1}": {**hidden, "anchor": x, "scaleanchor": x},
-            }
-        )
-        figure.add_annotation(
-            text=caption, x=left + 0.125, y=0, yanchor="top", font_size=14, **on_paper
-        )
-        if index:
-            arrow = {"size": 26, "color": NEUTRAL}
-            figure.add_annotation(text="→", x=left, y=0.5, font=arrow, **on_paper)
-    return figure
+    hidden = {"visible": False, "fixedrange": True, "range": [-6.2, 6.2]}
+    layout = {"showlegend": False, "margin": dict.fromkeys("tblr", 0), "xaxis": hidden}
+    return [
+        (title, text, new_figure(traces, 205, yaxis={**hidden, "scaleanchor": "x"}, **layout))
+        for (title, text), traces in panels.items()
+    ]

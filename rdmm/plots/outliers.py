@@ -17,7 +17,6 @@ from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 from rdmm.model.tails import tails_of
 from rdmm.plots.parts import palette
-from rdmm.plots.parts.colouring import colour_by_result
 from rdmm.plots.parts.layout import named_axis, new_figure
 from rdmm.plots.parts.points import Points
 from rdmm.plots.parts.thinning import note_thinning
@@ -54,7 +53,7 @@ def weight_curve(
     """
     require_measurements(result, "A chart of distances")
     outliers = flagged(result, rule)
-    points = Points(result, outliers, selected, _MAX_POINTS, measured_only=True)
+    points = Points(result, outliers, selected, _MAX_POINTS, among=result.n_observed > 0)
     places = weight_places(result)[points.rows]
     n_features = result.dataset.n_features
     all_nu = np.unique(result.parameters.nu)
@@ -77,7 +76,7 @@ def weight_curve(
         for nu in shown_nu
     ]
     figure = new_figure(
-        [*curves, *_row_traces(points, places, outliers)],
+        [*curves, *points.by_cluster(places, outliers, "Flagged")],
         height=340,
         xaxis={"title": {"text": "Squared distance d² (log scale)"}, **_LOG_AXIS},
         yaxis={"title": {"text": "Weight"}, "rangemode": "tozero"},
@@ -116,7 +115,7 @@ def distance_quantiles(
     """
     require_measurements(result, "A chart of distances")
     outliers = flagged(result, rule)
-    points = Points(result, outliers, selected, _MAX_POINTS, measured_only=True)
+    points = Points(result, outliers, selected, _MAX_POINTS, among=result.n_observed > 0)
     expected = expected_distances(result, reference_of(rule), points.rows)
     places = np.column_stack([expected, result.distances[points.rows]]).clip(_LEAST_DISTANCE)
     ends = np.repeat([[places[:, 0].min()], [places[:, 0].max()]], 2, axis=1)
@@ -125,7 +124,7 @@ def distance_quantiles(
     figure = new_figure(
         [
             points.trace(ends, line=line, name="As expected", **_GUIDE),
-            *_row_traces(points, places, outliers),
+            *points.by_cluster(places, outliers, "Flagged"),
         ],
         height=340,
         xaxis={"title": {"text": f"d² expected under {reference}"}, **_LOG_AXIS},
@@ -289,24 +288,6 @@ def layer_shares(explanation: Explanation) -> go.Figure:
 def _require_values(explanation: Explanation) -> None:
     if explanation.variables.empty:
         raise InputError("This chart needs measurements, and the row has none. See its answers.")
-
-
-def _row_traces(points: Points, places: Array, outliers: Array) -> list[Any]:
-    """Ordinary rows in their clusters' colours, and flagged ones as crosses."""
-    is_outlier = outliers[points.rows]
-    traces = [
-        points.markers(
-            places,
-            one.members & ~is_outlier,
-            name=one.name,
-            marker={**one.marker, "size": points.size, "opacity": 0.7},
-        )
-        for one in colour_by_result(points.result, points.rows, "cluster")
-    ]
-    if is_outlier.any():
-        marker = {"color": palette.ALERT, "symbol": "x", "size": points.size + 2}
-        traces.append(points.markers(places, is_outlier, name="Flagged", marker=marker))
-    return [*traces, *points.rings(places)]
 
 
 def cutoff_line(place: float) -> dict[str, Any]:

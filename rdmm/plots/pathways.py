@@ -7,13 +7,13 @@ from collections import Counter
 import numpy as np
 import plotly.graph_objects as go
 
-from rdmm.analysis.result import FitResult, Grouping, flagged, groups_of
+from rdmm.analysis.result import FitResult, Grouping, cluster_labels, flagged, groups_of
 from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.analysis.summaries import label_agreement, rows_by_pathway
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 from rdmm.plots.parts import palette
-from rdmm.plots.parts.grids import cell_grid, largest
+from rdmm.plots.parts.grids import cell_grid, heading, largest
 from rdmm.plots.parts.layout import add_note, named_axis, new_figure
 from rdmm.plots.parts.points import Points
 from rdmm.plots.parts.thinning import note_thinning
@@ -40,6 +40,7 @@ def pathway_flow(result: FitResult) -> go.Figure:
     architecture = result.architecture
     sizes = _pathway_sizes(result)
     names = groups_of(result, "pathway")[1]
+    clusters = escape_all(cluster_labels(result))
     shades = palette.pathway_colours(architecture)
     separate = np.count_nonzero(sizes) <= _MAX_PATHWAYS
     nodes = {(0, 0): 0}
@@ -48,7 +49,7 @@ def pathway_flow(result: FitResult) -> go.Figure:
         if not sizes[pathway]:
             continue
         colour = shades[pathway] if separate else palette.cluster_colour(route[0])
-        name = names[pathway] if separate else f"Cluster {route[0] + 1}"
+        name = names[pathway] if separate else clusters[route[0]]
         source = 0
         for stop in enumerate(route, start=1):
             target = nodes.setdefault(stop, len(nodes))
@@ -57,7 +58,7 @@ def pathway_flow(result: FitResult) -> go.Figure:
     sources, targets, colours, labels = zip(*flows, strict=True)
     sankey = go.Sankey(
         node={
-            "label": [_node_name(layer, component) for layer, component in nodes],
+            "label": [_node_name(layer, component, clusters) for layer, component in nodes],
             "color": [palette.cluster_colour(k if layer == 1 else -1) for layer, k in nodes],
             "thickness": 14,
             "pad": 14,
@@ -178,7 +179,7 @@ def confusion_heatmap(result: FitResult, by: Grouping = "cluster") -> go.Figure:
         table.to_numpy() / whole.to_numpy()[down].sum(axis=1, keepdims=True),
         [[f"{count:,}" for count in line] for line in table.to_numpy()],
         list(table.index),
-        [name.split(" (")[0] for name in table.columns],
+        [heading(name, by) for name in table.columns],
         colorscale=palette.INTENSITY,
         zmin=0,
         zmax=1,
@@ -194,7 +195,7 @@ def _pathway_sizes(result: FitResult) -> Array:
     return np.bincount(result.pathways[result.assigned], minlength=result.architecture.n_pathways)
 
 
-def _node_name(layer: int, component: int) -> str:
+def _node_name(layer: int, component: int, clusters: list[str]) -> str:
     if layer == 0:
         return "All rows"
-    return f"Cluster {component + 1}" if layer == 1 else f"Layer {layer}: {component + 1}"
+    return clusters[component] if layer == 1 else f"Layer {layer}: {component + 1}"

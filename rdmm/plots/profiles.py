@@ -17,7 +17,7 @@ from rdmm.analysis.wording import format_apart
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 from rdmm.plots.parts import palette
-from rdmm.plots.parts.grids import cell_grid, colour_bar, largest
+from rdmm.plots.parts.grids import cell_grid, colour_bar, heading, largest
 from rdmm.plots.parts.layout import add_note, new_figure
 from rdmm.plots.text import escape
 
@@ -54,7 +54,7 @@ def profile_heatmap(result: FitResult, by: Grouping = "cluster", limit: int = 10
         contrasts,
         [format_apart(profiles.medians[groups, column]) for column in columns],
         [profiles.variables[column] for column in columns],
-        [profiles.names[group].split(" (")[0] for group in groups],
+        [heading(profiles.names[group], by) for group in groups],
         colorscale=palette.DIVERGING,
         zmin=-reach,
         zmax=reach,
@@ -101,7 +101,7 @@ def category_heatmap(result: FitResult, by: Grouping = "cluster", limit: int = 1
         contrasts[lines],
         [["–" if np.isnan(s) else f"{s:.0%}" for s in shares[line]] for line in lines],
         [f"{table['category'][line]}: {table['level'][line]}" for line in lines],
-        [profiles.names[group].split(" (")[0] for group in groups],
+        [heading(profiles.names[group], by) for group in groups],
         colorscale=palette.DIVERGING,
         zmin=-_FULL_CONTRAST,
         zmax=_FULL_CONTRAST,
@@ -142,7 +142,7 @@ def variable_spreads(
     shades = palette.pathway_colours(result.architecture)
     boxes = [
         (
-            profiles.names[group].split(" (")[0],
+            escape(heading(profiles.names[group], by)),
             shades[group] if by == "pathway" else palette.cluster_colour(group),
             profiles.quantiles[:, group, columns],
         )

@@ -1,4 +1,4 @@
-"""The rows in one, two or three dimensions, with an outline for each pathway."""
+"""The rows in one, two or three dimensions."""
 
 from __future__ import annotations
 
@@ -8,21 +8,20 @@ import numpy as np
 import plotly.graph_objects as go
 
 from rdmm.analysis.projections import Projection
-from rdmm.analysis.result import FitResult, pathway_names
+from rdmm.analysis.result import FitResult, cluster_labels
 from rdmm.data.wording import counted
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.colouring import colour_by_column, colour_by_result
-from rdmm.plots.parts.layout import named_axis, new_figure
+from rdmm.plots.parts.layout import ROOMY, named_axis, new_figure
+from rdmm.plots.parts.outlines import LANE_WIDTH, outlines, shaped
 from rdmm.plots.parts.points import Points
 from rdmm.plots.parts.thinning import note_thinning
 from rdmm.plots.text import escape
 
-_MAX_OUTLINES = 24
 # The frame reaches this many times as far as the pathways' ellipses.
 _FRAME_REACH = 2.5
-_LANE_WIDTH = 0.5
 _NOTABLE_CORRELATION = 0.5
 
 
@@ -55,7 +54,7 @@ def projection_scatter(
     column : str, optional
         A column of the table to colour by instead.
     ellipses : bool, default=True
-        Outline the region that holds 80% of each pathway.
+        Outline the region that holds 80% of each pathway or, with over six, of each cluster.
     fade : bool, default=True
         Draw rows of low weight faint.
     zoom : bool, default=True
@@ -117,18 +116,18 @@ def drawn_places(
 ) -> Array:
     """Where `projection_scatter` puts every row, drawn or not, shape (n, 2 or 3)."""
     places = projection.coordinates[:, axes]
-    shaped = _outlined(result, projection)
-    if zoom and len(shaped):
-        reach = np.array([np.linalg.norm(projection.outline(s, axes), axis=0) for s in shaped])
-        centres = projection.centres[shaped][:, axes]
+    framed = shaped(projection, result.parameters.pathway_weights)
+    if zoom and len(framed):
+        reach = np.array([np.linalg.norm(projection.outline(s, axes), axis=0) for s in framed])
+        centres = projection.centres[framed][:, axes]
         low, high = centres - _FRAME_REACH * reach, centres + _FRAME_REACH * reach
         # Clusters too small to have an outline stay in the frame too.
-        unshaped = places[result.assigned & ~np.isin(result.pathways, shaped) & ~result.outliers]
+        unshaped = places[result.assigned & ~np.isin(result.pathways, framed) & ~result.outliers]
         places = places.clip(np.vstack([low, unshaped]).min(0), np.vstack([high, unshaped]).max(0))
     if len(axes) > 1:
         return places
     jitter = np.random.default_rng(0).uniform(-0.5, 0.5, result.n_rows)
-    return np.column_stack([places, result.clusters + _LANE_WIDTH * jitter])
+    return np.column_stack([places, result.clusters + LANE_WIDTH * jitter])
 
 
 def _checked(projection: Projection, axes: tuple[int, ...] | None) -> tuple[int, ...]:
@@ -139,52 +138,6 @@ def _checked(projection: Projection, axes: tuple[int, ...] | None) -> tuple[int,
             f"The axes {axes} cannot be drawn. Choose one to three, from 0 to {available - 1}."
         )
     return axes
-
-
-def _outlined(result: FitResult, projection: Projection) -> Array:
-    """The largest pathways among those with a shape."""
-    shaped = np.flatnonzero(~np.isnan(projection.centres[:, 0]))
-    largest = np.argsort(-result.parameters.pathway_weights[shaped], kind="stable")
-    return np.sort(shaped[largest[:_MAX_OUTLINES]])
-
-
-def outlines(
-    projection: Projection, axes: tuple[int, ...], points: Points, colours: list[str]
-) -> list[Any]:
-    """An interval, ellipse or ellipsoid for each pathway, in that pathway's colour."""
-    result = points.result
-    names = pathway_names(result.architecture)
-    per_cluster = len(names) // result.n_clusters
-    traces = []
-    for pathway in _outlined(result, projection):
-        curve = _unit_outline(len(axes)) @ projection.outline(pathway, axes)
-        curve += projection.centres[pathway, axes]
-        if len(axes) == 1:
-            cluster, branch = divmod(pathway, per_cluster)
-            lane = cluster + _LANE_WIDTH / 2 + 0.05 + 0.2 * branch / per_cluster
-            curve = np.column_stack([curve, np.full(len(curve), lane)])
-        traces.append(
-            points.trace(
-                curve,
-                mode="lines",
-                line={"color": colours[pathway], "width": 2 if len(axes) == 2 else 3},
-                name=f"Pathway {names[pathway]}",
-                showlegend=False,
-                hoverinfo="skip",
-            )
-        )
-    return traces
-
-
-def _unit_outline(n_dims: int) -> Array:
-    """An interval, a circle, or a sphere's three great circles with breaks between them."""
-    if n_dims == 1:
-        return np.array([[-1.0], [1.0]])
-    angles = np.linspace(0, 2 * np.pi, 65)
-    if n_dims == 2:
-        return np.column_stack([np.cos(angles), np.sin(angles)])
-    circle = np.vstack([np.column_stack([_unit_outline(2), 0 * angles]), np.full(3, np.nan)])
-    return np.vstack([np.roll(circle, shift, axis=1) for shift in range(3)])
 
 
 def frame(result: FitResult, projection: Projection, axes: tuple[int, ...]) -> dict[str, Any]:
@@ -207,6 +160,6 @@ def frame(result: FitResult, projection: Projection, axes: tuple[int, ...]) -> d
         camera = {"eye": {"x": 0.9, "y": -1.7, "z": 0.7}, "center": {"z": -0.15}}
         return {"scene": {**scene, "aspectratio": {"x": 1.5, "y": 1, "z": 0.9}, "camera": camera}}
     if len(axes) == 1:
-        lanes = [f"Cluster {k + 1}" for k in range(result.n_clusters)]
+        lanes = cluster_labels(result)
         titled["yaxis"] = named_axis(lanes, range=[len(lanes) - 0.4, -0.5], showgrid=False)
-    return {**titled, "dragmode": "lasso"}
+    return {**titled, "dragmode": "lasso", "margin": ROOMY}

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rdmm.analysis.names import usual_name
 from rdmm.analysis.selection.grid import Candidate, with_sharing
 from rdmm.plots.parts.layout import named_axis, new_figure
 from rdmm.plots.parts.palette import ALERT, GRID, INTENSITY, cluster_colour
+from rdmm.plots.text import escape
 
 if TYPE_CHECKING:
     from rdmm.analysis.selection.search import SearchResult
@@ -92,13 +95,15 @@ def search_grid(search: SearchResult, criterion: str = "bic") -> go.Figure:
     return figure
 
 
-def cluster_stability(stability: Stability) -> go.Figure:
+def cluster_stability(stability: Stability, names: Sequence[str] = ()) -> go.Figure:
     """Each refit's Jaccard index for each cluster.
 
     Parameters
     ----------
     stability : Stability
         From `bootstrap_stability`.
+    names : sequence of str, optional
+        The fit's ``cluster_names``.
 
     Returns
     -------
@@ -108,7 +113,7 @@ def cluster_stability(stability: Stability) -> go.Figure:
     boxes = [
         go.Box(
             y=scores,
-            name=f"Cluster {cluster + 1}",
+            name=_name_of(cluster, names),
             marker={"color": cluster_colour(cluster), "size": 4},
             boxpoints="all",
             jitter=0.5,
@@ -118,16 +123,20 @@ def cluster_stability(stability: Stability) -> go.Figure:
         for cluster, scores in enumerate(stability.jaccard.T)
     ]
     yaxis = {"title": "Overlap with the original cluster", "range": [0, 1.04]}
-    return new_figure(boxes, height=300, showlegend=False, yaxis=yaxis, margin={"t": 10})
+    return new_figure(
+        boxes, height=300, showlegend=False, xaxis_type="category", yaxis=yaxis, margin={"t": 10}
+    )
 
 
-def row_stability(stability: Stability) -> go.Figure:
+def row_stability(stability: Stability, names: Sequence[str] = ()) -> go.Figure:
     """How many rows of each cluster stay in it how often.
 
     Parameters
     ----------
     stability : Stability
         From `bootstrap_stability`.
+    names : sequence of str, optional
+        The fit's ``cluster_names``.
 
     Returns
     -------
@@ -135,13 +144,13 @@ def row_stability(stability: Stability) -> go.Figure:
         Bars stacked by cluster, from rows that waver to rows that never do.
     """
     edges = np.array([0, 0.5, 0.7, 0.9, 1, np.inf])
-    names = ["under 50%", "50–69%", "70–89%", "90–99%", "always"]
+    bins = ["under 50%", "50–69%", "70–89%", "90–99%", "always"]
     bars = []
     for cluster in range(stability.jaccard.shape[1]):
         shares = stability.rows[(stability.clusters == cluster) & ~np.isnan(stability.rows)]
         counts = np.histogram(shares, edges)[0]
         colour = cluster_colour(cluster)
-        bars.append(go.Bar(x=names, y=counts, name=f"Cluster {cluster + 1}", marker_color=colour))
+        bars.append(go.Bar(x=bins, y=counts, name=_name_of(cluster, names), marker_color=colour))
     return new_figure(
         bars,
         height=300,
@@ -175,3 +184,7 @@ def _describe(cell: pd.Series, criterion: str) -> tuple[str, str]:
     flag = f"<span style='color:{ALERT}'>{cell['flag']}</span>" if cell["flag"] else ""
     hover = f"K = {cell['components']}, r = {cell['latent_dims']}<br>{number} {cell['flag']}"
     return flag or number or "–", hover
+
+
+def _name_of(cluster: int, names: Sequence[str]) -> str:
+    return escape(names[cluster]) if names else usual_name(cluster)

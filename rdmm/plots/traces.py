@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from rdmm.plots.parts.palette import NEUTRAL, SEQUENTIAL, translucent
 from rdmm.plots.text import escape
 
 _MAIN = "#7A66E8"
-_RACES = (CHOOSING, "first layer", "deeper layers")
+RACES = (CHOOSING, "first layer", "deeper layers")
 # Each phase in the order in which they run, with its name and colour.
 PHASES = {
     CHOOSING: ("Trying numbers of clusters", translucent(NEUTRAL, 0.55)),
@@ -38,6 +39,7 @@ def describe_trace(trace: pd.DataFrame) -> str:
     sentences = []
     if raced:
         sentences.append("Starts race by exact EM, which does most of the climbing.")
+        sentences.append("Iterations are counted from the end of the race.")
     elif trace.loc[trace["phase"] != CHOOSING, "start"].nunique() > 1:
         sentences.append("Each line is one start, and the thick one has climbed highest.")
     if "deeper layers" in phases:
@@ -47,6 +49,8 @@ def describe_trace(trace: pd.DataFrame) -> str:
             f"{drawn[0].upper()} fits random draws of the hidden values instead of their averages, "
             "so it hovers a little below the maximum."
         )
+    if "nu_1" in trace:
+        sentences.append("Each of the fit's ν has a line of its own.")
     if "polish" in phases:
         sentences.append("The polish goes on from the best point so far, so nothing is lost.")
     return " ".join(sentences) or "A fit is finished when its log-likelihood has levelled off."
@@ -67,7 +71,8 @@ def fit_traces(trace: pd.DataFrame, height: int = 300) -> go.Figure:
     Returns
     -------
     plotly.graph_objects.Figure
-        The log-likelihood and, unless the model is Gaussian, ν averaged over pathways.
+        The log-likelihood and, unless the model is Gaussian, each ν. The main run counts its
+        iterations from 0, up to ``n_iter_``, and any race lies before that.
     """
     if (own := trace["phase"] != CHOOSING).any():
         trace = trace[own]
@@ -75,30 +80,50 @@ def fit_traces(trace: pd.DataFrame, height: int = 300) -> go.Figure:
     lines = []
     for phase, rows, steps, is_beaten in _lines(trace):
         name, colour = ("Other starts", translucent(NEUTRAL, 0.4)) if is_beaten else PHASES[phase]
-        style = {
+        style: dict[str, Any] = {
             "name": name,
             "legendgroup": name,
             "mode": "lines" if len(rows) > 1 else "markers",
-            "line": {"color": colour, "width": 1.3 if is_beaten or phase in _RACES else 2.5},
+            "line": {"color": colour, "width": 1.3 if is_beaten or phase in RACES else 2.5},
             "x": _broken(steps, rows),
             "customdata": _broken(rows["start"] + 1, rows),
             "hovertemplate": "Start %{customdata}: %{y:,.2f}",
         }
         lines.append(go.Scatter(y=_broken(rows["log_likelihood"], rows), **style))
         if has_nu:
-            nu = _broken(rows["nu"], rows)
-            lines.append(go.Scatter(y=nu, xaxis="x2", yaxis="y2", showlegend=False, **style))
+            each = [column for column in rows if column.startswith("nu_")]
+            columns = each if each and phase not in RACES and not is_beaten else ["nu"]
+            style |= {"xaxis": "x2", "yaxis": "y2", "showlegend": False}
+            if len(columns) > 1:
+                style["line"] = {"color": colour, "width": 1.3}
+            lines += [go.Scatter(y=_broken(rows[column], rows), **style) for column in columns]
+    iterations = _iteration_axis(lines)
     figure = new_figure(
         lines,
         height,
         showlegend=True,
-        xaxis={"title": "Iteration", "domain": [0, 0.62 if has_nu else 1], "zeroline": False},
+        xaxis={**iterations, "domain": [0, 0.62 if has_nu else 1]},
         yaxis={"title": "Log-likelihood", "range": _upper_range(trace), "tickformat": ",~f"},
     )
     if has_nu:
+        highest = trace.filter(regex="^nu").max().max()
         figure.update_layout(
-            xaxis2={"title": "Iteration", "domain": [0.72, 1], "anchor": "y2", "zeroline": False},
-            yaxis2={"title": "ν", "anchor": "x2", "range": [0, 1.1 * trace["nu"].max()]},
+            xaxis2={**iterations, "domain": [0.72, 1], "anchor": "y2"},
+            yaxis2={"title": "ν", "anchor": "x2", "range": [0, 1.1 * highest]},
+        )
+    return figure
+
+
+def stacked_traces(trace: pd.DataFrame, height: int) -> go.Figure:
+    """`fit_traces` for a narrow screen, with ν below the log-likelihood."""
+    figure = fit_traces(trace, height)
+    if any(line.yaxis == "y2" for line in figure.data):
+        figure.update_layout(
+            height=height + 140,
+            xaxis={"domain": [0, 1], "title": ""},
+            xaxis2={"domain": [0, 1]},
+            yaxis={"domain": [0.5, 1]},
+            yaxis2={"domain": [0, 0.36]},
         )
     return figure
 
@@ -118,14 +143,14 @@ def compared_traces(traces: Mapping[str, pd.DataFrame], height: int = 320) -> go
     plotly.graph_objects.Figure
         A line of log-likelihood for each.
     """
-    lines, runs = [], []
+    lines = []
     for (name, trace), colour in zip(traces.items(), (NEUTRAL, _MAIN), strict=True):
-        run = trace[~trace["phase"].isin(_RACES)]
+        run = trace[~trace["phase"].isin(RACES)]
         if len(run):
             run = run[run["start"] == _highest_start(run)]
-        runs.append(run)
         lines.append(
             go.Scatter(
+                x=_iterations(run),
                 y=run["log_likelihood"],
                 name=escape(name, 40),
                 mode="lines",
@@ -141,13 +166,39 @@ def compared_traces(traces: Mapping[str, pd.DataFrame], height: int = 320) -> go
     )
 
 
+def _iterations(run: pd.DataFrame) -> pd.Series:
+    """For the rows of main runs: the polish counts on from its own start's last iteration."""
+    is_polish = run["phase"] == "polish"
+    before = run["iteration"].where(~is_polish, 0).groupby(run["start"]).transform("max")
+    return run["iteration"] + before.where(is_polish, 0)
+
+
+def _iteration_axis(lines: list[go.Scatter]) -> dict[str, Any]:
+    """Round numbers from 0, and the last iteration. A race is named instead of being numbered."""
+    places = np.concatenate([[0], *(line.x for line in lines)])
+    first, last = int(np.nanmin(places)), int(np.nanmax(places))
+    reach = max(last - first, 1)
+    power = 10 ** int(np.log10(max(reach / 4, 1)))
+    step = next(power * m for m in (1, 2, 5, 10) if power * m >= reach / 4)
+    ticks = {t: f"{t:,}" for t in [*range(0, last - step // 2, step), last]}
+    if first < -step / 2:
+        ticks[first] = "race"
+    return {
+        "title": "Iteration",
+        "zeroline": first < 0,
+        "tickvals": list(ticks),
+        "ticktext": list(ticks.values()),
+        "tickangle": 0,
+    }
+
+
 def _highest_start(trace: pd.DataFrame) -> int:
     return int(trace["start"].iloc[trace["log_likelihood"].argmax()])
 
 
 def _lines(trace: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, pd.Series, bool]]:
     """As `_phases`. Without a race, the starts that another has beaten are set apart."""
-    has_race = trace["phase"].isin(_RACES).any()
+    has_race = trace["phase"].isin(RACES).any()
     highest = _highest_start(trace) if len(trace) else None
     for phase, rows, steps in _phases(trace):
         beaten = (rows["start"] != highest) & (not has_race)
@@ -158,16 +209,20 @@ def _lines(trace: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, pd.Series, 
 
 def _phases(trace: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, pd.Series]]:
     """Each phase's rows, by start, and their places along the axis."""
-    offset = 0
+    is_race = trace["phase"].isin(RACES)
+    places = _iterations(trace[~is_race]).reindex(trace.index)
+    end = 0
+    for phase in reversed(RACES):
+        if (own := trace["phase"] == phase).any():
+            steps = trace[own].groupby("start").cumcount()
+            end -= int(steps.max())
+            places[own] = steps + end
     for phase in PHASES:
         rows = trace[trace["phase"] == phase].sort_values("start", kind="stable")
         if len(rows):
-            starts = rows.groupby("start")
-            steps = starts.cumcount()
-            stride = len(rows) // _MOST_POINTS + 1
-            drawn = (steps % stride == 0) | (starts.cumcount(ascending=False) == 0)
-            yield phase, rows[drawn], steps[drawn] + offset
-            offset += int(steps.max())
+            starts, stride = rows.groupby("start"), len(rows) // _MOST_POINTS + 1
+            drawn = (starts.cumcount() % stride == 0) | (starts.cumcount(ascending=False) == 0)
+            yield phase, rows[drawn], places[rows.index][drawn]
 
 
 def _broken(values: pd.Series, rows: pd.DataFrame) -> Array:
@@ -187,7 +242,7 @@ def _upper_range(trace: pd.DataFrame) -> list[float] | None:
     bottom = (
         max(values.min(), top - 2 * (top - later.quantile(0.1))) if len(later) else values.min()
     )
-    if not trace["phase"].isin(_RACES).any():
+    if not trace["phase"].isin(RACES).any():
         # Here the main run does the whole climb, which is worth seeing.
         bottom = min(bottom, values[trace["start"] == _highest_start(trace)].min())
     margin = 0.06 * (top - bottom) or 1.0

@@ -13,23 +13,47 @@ from rdmm.studies.results import StudyResults
 from rdmm.studies.tables import AUTOMATIC, BY_ARI, BY_BIC, PAPER, case_choices, simulation_summary
 
 _MEASURES = {
-    "cluster_ari": "Finding the clusters (ARI)",
-    "pathway_ari": "Finding the pathways (ARI)",
+    "cluster_ari": (
+        "Finding the clusters (ARI)",
+        "How well the clusters found match the two that the rows were drawn from.",
+    ),
+    "pathway_ari": (
+        "Finding the pathways (ARI)",
+        "The same for the two subgroups inside each cluster, which are harder to find.",
+    ),
 }
+_OF_NU = (
+    "Estimated ν less the true ν",
+    "ν says how heavy the tails are. Near 0, the fit has measured them rightly.",
+)
 _CHOICES = {
-    AUTOMATIC: "Ours, chosen automatically",
-    BY_BIC: "Ours, chosen by BIC",
-    BY_ARI: "Ours, chosen by the labels",
+    AUTOMATIC: (
+        "Ours, chosen automatically",
+        "What you get by giving the number of clusters and pressing Fit.",
+    ),
+    BY_BIC: (
+        "Ours, chosen by BIC",
+        "Of all the model sizes tried, the one that Search would pick, without the true classes.",
+    ),
+    BY_ARI: (
+        "Ours, chosen by the labels",
+        "The size that matches the true classes best: a best case, which needs the answer.",
+    ),
 }
+_OF_THE_PAPER = (
+    "The paper's, by the labels",
+    "The published result, picked in that same way. Compare it with the card before.",
+)
 
 
 @dataclass(frozen=True)
 class Headline:
-    """What is measured, its figure, and a line that puts the figure in context."""
+    """What is measured, its figure, a line that puts the figure in context, and what it means."""
 
     title: str
     figure: str
     context: str
+    meaning: str
 
     def __str__(self) -> str:
         return f"{self.title}: {self.figure}. {self.context}."
@@ -53,13 +77,15 @@ def about_nu(study: str) -> str | None:
 
 
 def how_to_read(study: str) -> str:
+    ari = "ARI scores the match with the true groups: 1 is perfect, and 0 is chance."
     if study in SIMULATIONS:
+        levels = "weight of the tails" if SIMULATIONS[study].symbol == "ν" else "share of noise"
         return (
-            "The RDMM with our defaults. Each figure and its ± standard error are averaged over "
-            f"the values of {SIMULATIONS[study].symbol}. An ARI of 1 is perfect, and 0 is chance."
+            f"{ari} Each figure is the robust model's (RDMM) with our defaults, ± its standard "
+            f"error, averaged over every {levels} below."
         )
     return (
-        "The RDMM, with its architecture chosen in each way. In brackets is a 95% interval for the "
+        f"{ari} All figures are the robust model's (RDMM). In brackets is a 95% interval for the "
         "share of such rows that it would misplace."
     )
 
@@ -74,7 +100,7 @@ def _of_simulation(results: StudyResults, study: str) -> list[Headline]:
     summary = summary.assign(error=summary["sd"] / np.sqrt(summary["replications"]))
     measures = dict(_MEASURES)
     if SIMULATIONS[study].symbol == "ν":
-        measures["nu"] = "Estimated ν less the true ν"
+        measures["nu"] = _OF_NU
         summary["mean"] -= summary["condition"].where(summary["measure"] == "nu", 0)
     means = summary.groupby(["source", "measure"])[["mean", "error"]].mean()
 
@@ -84,22 +110,24 @@ def _of_simulation(results: StudyResults, study: str) -> list[Headline]:
         return text if pd.isna(error) else f"{text} ± {error:.3f}"
 
     return [
-        Headline(title, figure(METHODS["default"], name), f"The paper: {figure(PAPER, name)}")
-        for name, title in measures.items()
+        Headline(
+            title, figure(METHODS["default"], name), f"The paper: {figure(PAPER, name)}", meaning
+        )
+        for name, (title, meaning) in measures.items()
     ]
 
 
 def _of_case(results: StudyResults, study: str) -> list[Headline]:
     choices, n_rows = case_choices(results, study).query("model == 'RDMM'"), CASES[study].n_rows
 
-    def headline(title: str, choice: pd.Series) -> Headline:
+    def headline(words: tuple[str, str], choice: pd.Series) -> Headline:
         wrong = round(choice["error"] * n_rows)
         low, high = binomtest(wrong, n_rows).proportion_ci()
         misplaced = f"{wrong} of {n_rows} misplaced ({100 * low:.0f}–{high:.0%})"
-        return Headline(title, f"ARI {choice['ari']:.3f}", misplaced)
+        return Headline(words[0], f"ARI {choice['ari']:.3f}", misplaced, words[1])
 
     ours, paper = (choices[choices["source"] == name] for name in (METHODS["default"], PAPER))
     return [
         *(headline(_CHOICES[choice["chosen"]], choice) for _, choice in ours.iterrows()),
-        headline("The paper's, by the labels", paper.iloc[0]),
+        headline(_OF_THE_PAPER, paper.iloc[0]),
     ]

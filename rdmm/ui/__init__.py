@@ -8,7 +8,7 @@ from rdmm.ui.shell.guard import fragment, guarded, stop
 from rdmm.ui.shell.navigation import go_to, link_to
 from rdmm.ui.shell.progress import watch
 from rdmm.ui.shell.text import plain
-from rdmm.ui.shell.widgets import chart, empty_state, figures, notes
+from rdmm.ui.shell.widgets import chart, empty_state, figures, folded, notes
 
 __all__ = [
     "Job",
@@ -17,6 +17,7 @@ __all__ = [
     "current_workspace",
     "empty_state",
     "figures",
+    "folded",
     "fragment",
     "go_to",
     "guarded",

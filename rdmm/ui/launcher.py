@@ -6,9 +6,10 @@ import socket
 
 from streamlit.web import cli
 
+from rdmm.data.limits import MAX_FILE_BYTES
 from rdmm.errors import InputError
 from rdmm.ui.locations import DASHBOARD
-from rdmm.ui.server.limits import Limits
+from rdmm.ui.server.limits import MEGABYTE, Limits
 
 LOOPBACK = "127.0.0.1"
 
@@ -16,6 +17,10 @@ LOOPBACK = "127.0.0.1"
 def streamlit_arguments(host: str, port: int | None, open_browser: bool) -> list[str]:
     """The ``streamlit`` command line. Streamlit finds the theme beside the script."""
     options = {"server.address": host, "browser.gatherUsageStats": "false"}
+    limits = Limits.from_environment()
+    if (cap := min(limits.workspace_bytes, limits.server_bytes)) < MAX_FILE_BYTES:
+        # Streamlit holds a whole upload in memory before any page sees it.
+        options["server.maxUploadSize"] = str(int(cap // MEGABYTE))
     if port is not None:
         options["server.port"] = str(port)
     if not open_browser:
@@ -28,9 +33,9 @@ def streamlit_arguments(host: str, port: int | None, open_browser: bool) -> list
 
 def launch(host: str = LOOPBACK, port: int | None = None, open_browser: bool = True) -> None:
     """Serve the dashboard until interrupted. Without a port, the first free from 8501 is used."""
-    Limits.from_environment()  # Refuse a bad setting now, not at the first visit.
+    arguments = streamlit_arguments(host, port, open_browser)
     _check_address(host, port)
-    cli.main(streamlit_arguments(host, port, open_browser), standalone_mode=False)
+    cli.main(arguments, standalone_mode=False)
 
 
 def _check_address(host: str, port: int | None) -> None:

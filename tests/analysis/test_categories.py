@@ -77,9 +77,7 @@ def test_clusters_and_selections_are_described_by_their_answers(wordy):
     assert "mostly “blue” for colour" in first and "mostly “small” for size" in second
     assert "coin" not in first + second
     heads = np.flatnonzero(wordy.dataset.table["coin"] == "heads")
-    assert list(map(str, row_traits(wordy, heads))) == [
-        "mostly “heads” for coin (100%, against 0%)"
-    ]
+    assert list(map(str, row_traits(wordy, heads))) == ["all “heads” for coin (100%, against 0%)"]
 
 
 def test_a_rare_answer_is_named(result):

@@ -32,6 +32,14 @@ COME_TO_REST = """async () => {
     await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
 }"""
 
+PLACE_OF_ROW = """(chart, row) => {
+    const trace = chart._fullData.find(one => one.customdata?.includes(row));
+    const at = trace.customdata.indexOf(row), {xaxis, yaxis} = chart._fullLayout;
+    const box = chart.getBoundingClientRect();
+    return [box.x + xaxis._offset + xaxis.d2p(trace.x[at]),
+        box.y + yaxis._offset + yaxis.d2p(trace.y[at])];
+}"""
+
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 
 
@@ -51,8 +59,9 @@ def chromium():
 
 
 class RunningServer:
-    def __init__(self, port, log_path):
+    def __init__(self, port, log_path, pid):
         self.url = f"http://127.0.0.1:{port}"
+        self.port, self.pid = port, pid
         self._log_path = log_path
 
     def log(self):
@@ -60,9 +69,9 @@ class RunningServer:
 
 
 @contextmanager
-def serve(**environment):
+def serve(port=0, **environment):
     """Start the dashboard on a free loopback port, from a folder outside the checkout."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
+    with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     code = f"from rdmm.ui.launcher import launch; launch(port={port}, open_browser=False)"
     with tempfile.TemporaryDirectory() as folder:
@@ -76,7 +85,7 @@ def serve(**environment):
                 stderr=subprocess.STDOUT,
             )
         try:
-            server = RunningServer(port, log_path)
+            server = RunningServer(port, log_path, process.pid)
             deadline = time.monotonic() + PATIENCE_SECONDS
             # Streamlit prints its address once it is listening.
             while server.url not in server.log():
@@ -94,16 +103,19 @@ def serve(**environment):
 class Visitor:
     """One person at the dashboard, with cookies of their own. `page` is Playwright's."""
 
-    def __init__(self, browser, url, theme="light", size=(1280, 720)):
+    def __init__(self, browser, url, theme="light", size=(1280, 720), context=None):
         self.url = url
         self.size = {"width": size[0], "height": size[1]}
-        self.context = browser.new_context(viewport=self.size, color_scheme=theme)
+        self.context = context or browser.new_context(viewport=self.size, color_scheme=theme)
         self.context.set_default_timeout(PATIENCE_SECONDS * 1000)
         self.page = self.context.new_page()
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
         self.outside_requests = []
         self.context.route(re.compile(f"^(?!{re.escape(url)}/)http"), self._refuse)
+
+    def new_tab(self):
+        return Visitor(None, self.url, context=self.context)
 
     def _refuse(self, route):
         self.outside_requests.append(route.request.url)
@@ -153,7 +165,7 @@ class Visitor:
 
     def fill(self, label, value):
         """Type into a number or text box."""
-        box = self.main.get_by_label(label, exact=True)
+        box = self.page.get_by_label(label, exact=True)
         box.fill(str(value))
         box.press("Enter")
         return self.settle()
@@ -181,6 +193,18 @@ class Visitor:
         """The Plotly element drawn under this key. Its ``data`` property holds the traces."""
         name = "".join(c if c.isalnum() or c in "_-" else "-" for c in key)
         return self.main.locator(f".st-key-{name} .js-plotly-plot")
+
+    def click_dot(self, key, row):
+        """Click where a chart draws this row, counted from 0."""
+        chart = self.chart(key)
+        chart.scroll_into_view_if_needed()
+        self.settle()
+        x, y = chart.evaluate(PLACE_OF_ROW, row)
+        self.page.mouse.move(x - 1, y)
+        self.page.mouse.move(x, y)
+        expect(chart.locator(".hovertext")).to_be_visible()
+        self.page.mouse.click(x, y)
+        return self.page.get_by_role("dialog")
 
     def screenshot(self, path, whole_page=False):
         if whole_page:

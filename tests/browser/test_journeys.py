@@ -22,9 +22,15 @@ CORRUPTED = {
 ROW_HEIGHT = 35
 
 
+def unfold(visitor):
+    if not visitor.main.get_by_text("As published").is_visible():
+        visitor.expand("Model, layers and tails")
+    return visitor
+
+
 def prolong(visitor):
     """Make the next fit run until it is stopped, however quick the machine."""
-    visitor.press("Expert settings")
+    unfold(visitor).press("Expert settings")
     visitor.page.get_by_role("tab", name="Iterations").click()
     for label, value in ("Most iterations", "1000000"), ("Tolerance", "0"):
         visitor.page.get_by_label(label, exact=True).fill(value)
@@ -54,7 +60,7 @@ def test_the_trace_grows_while_sem_runs_and_stop_keeps_the_best(visitor):
 
 def test_the_analyst(visitor, tmp_path):
     visitor.open("data").upload(SAMPLE_DATA / "orchard.xlsx").sees("300 rows, 8 variables")
-    visitor.press("Continue to Fit").press("Fit").sees("3 clusters; ").press("See the clusters")
+    visitor.press("Choose settings").press("Fit").sees("3 clusters; ").press("See the clusters")
     visitor.sees("Cluster 3").sees(re.compile("Highest Acidity"))
 
     visitor.go("Outliers")
@@ -98,15 +104,16 @@ def test_the_statistician(visitor):
     visitor.open("data").press("Simulate").press("Simulation 2").fill("Share ε", 0.3)
     visitor.fill("Rows", 400).press("Generate").sees("Simulation 2 (ε = 0.3)").go("Fit")
     for count, sharing in enumerate(("Common", "Per cluster"), start=1):
-        start_fit(visitor.press(sharing))
+        start_fit(unfold(visitor).press(sharing))
         expect(visitor.sidebar).to_contain_text(f"{count} fit")
     prolong(visitor.settle().press("Per pathway"))
     start_fit(visitor)
-    visitor.sees("ν per pathway").go("Data").refresh().go("Fit")
+    visitor.sees("Fitting Simulation 2").go("Data").refresh().go("Fit")
     visitor.main.get_by_role("button", name="Stop").click()
     expect(visitor.sidebar).to_contain_text("3 fits")
-    for name in ("(5, 2)", "(5, 2), ν per cluster", "(5, 2), ν per pathway"):
-        visitor.sees(re.compile(f"^RDMM \\(2, 2\\) {re.escape(name)}$"))
+    for ending in ("", ", tails per cluster", ", tails per pathway"):
+        name = f"Simulation 2 (ε = 0.3): 2 clusters, 4 pathways{ending}"
+        expect(visitor.main.get_by_text(name, exact=True).last).to_be_attached()
     visitor.go("Compare").sees("change cluster")
 
     # Two small fits, where the page's own grid would make 32.
@@ -116,6 +123,7 @@ def test_the_statistician(visitor):
         visitor.main.get_by_role("slider", name="end Clusters").press("ArrowLeft")
     visitor.sees("2 architectures").press("Run search").press("Adopt").sees("Adopted as")
     expect(visitor.sidebar).to_contain_text("4 fits")
+    visitor.refresh().sees("Adopted as")
 
 
 def test_the_teacher(visitor):
@@ -126,7 +134,7 @@ def test_the_teacher(visitor):
 
     visitor.go("Learn").press("3 · Outliers pull")
     slider = visitor.main.get_by_role("slider").first
-    for _ in range(7):
+    for _ in range(2):
         slider.press("ArrowRight")
 
     def area(side):
@@ -151,7 +159,7 @@ def test_the_biologist(source, visitor, request):
     visitor.open("data").upload(path).press("Samples are in columns: transpose")
     visitor.sees("60 rows, 120" if source == "sample" else "104 rows, 182")
     visitor.go("Fit").press("Fit").sees("Match with labels")
-    for page in ("Pathways", "Latent space", "Outliers"):
+    for page in ("Clusters", "Pathways", "Latent space", "Outliers"):
         expect(visitor.go(page).main.locator(".js-plotly-plot .ytick").first).to_be_attached()
         for chart in visitor.main.locator(".js-plotly-plot").all():
             assert chart.locator(".xtick, .ytick").count() <= 30
@@ -217,8 +225,10 @@ def test_the_pollster(visitor):
     visitor.page.mouse.dblclick(box["x"] + 0.35 * box["width"], box["y"] + 4.5 * ROW_HEIGHT)
     visitor.page.get_by_role("option", name="Not fitted").click()
     visitor.sees("2 measurements and 4 categories")
-    visitor.press("Continue to Fit").choose("Clusters", "3").press("Fit").press("See the clusters")
-    visitor.sees(re.compile("mostly “car”")).sees(re.compile("No say in the clusters.*season"))
+    visitor.press("Choose settings").choose("Clusters", "3").press("Fit").press("See the clusters")
+    visitor.sees(re.compile("mostly “car”")).go("Pathways").sees(
+        re.compile("No say in the clusters.*season")
+    )
 
 
 def test_the_newcomer_lets_auto_choose_and_then_takes_another_number(visitor):
@@ -226,5 +236,5 @@ def test_the_newcomer_lets_auto_choose_and_then_takes_another_number(visitor):
     visitor.sees("150 rows").go("Fit").press("Fit").sees("3 clusters; 2 is a close second")
     expect(visitor.chart("fit.choice").locator(".point")).to_have_count(6)
     visitor.main.locator(".st-key-fit-take-2 button").click()
-    visitor.sees("Auto found 3 clusters").go("Pathways").sees("Cluster 2")
+    visitor.sees("Auto found 3 clusters").go("Clusters").sees("Cluster 2")
     expect(visitor.main.get_by_text("Cluster 3")).to_have_count(0)

@@ -26,7 +26,7 @@ def test_stray_words_are_named_and_empty_rows_are_kept():
     frame = FRAME.astype(object).assign(id=list("ABCDEFGHIJKLMN"))
     frame.loc[2, "b"], frame.loc[5, ["a", "b", "c"]] = "broken", np.nan
     dataset = load_dataset(csv(frame))
-    assert any("“broken” on line 4" in note for note in dataset.notes)
+    assert any("“broken” in row 3 (line 4)" in note for note in dataset.notes)
     assert np.isnan(dataset.values).sum(axis=1)[[2, 5]].tolist() == [1, 3]
 
 
@@ -62,7 +62,7 @@ def test_a_transform_changes_the_values_of_this_file_and_of_new_ones(transform, 
 def test_a_value_outside_a_logarithms_range_is_refused_with_its_place(transform, value, remedy):
     frame = FRAME + 5
     frame.loc[3, "b"] = value
-    with pytest.raises(InputError, match=f"line 5 of “b” is too small.*{remedy}"):
+    with pytest.raises(InputError, match=rf"row 4 \(line 5\) of “b” is too small.*{remedy}"):
         load_dataset(csv(frame), transform=transform)
 
 

@@ -11,7 +11,7 @@ from rdmm.analysis import OutlierRule, fit_dataset
 from rdmm.data import Dataset, load_example
 from rdmm.output import save_analysis
 from rdmm.ui.locations import SAMPLE_DATA
-from rdmm.ui.sections.data.sources import SOURCE, Source
+from rdmm.ui.sections.data.preparing import SOURCE, Source
 from rdmm.ui.sections.fit import form_values
 from tests import cases
 from tests.models import blobs
@@ -99,7 +99,7 @@ def test_auto_is_the_default_and_one_click_takes_another_number(workspace, visit
     app = press(visit("fit"), "Fit")
     finish_jobs()
     chosen = workspace.fit
-    assert (chosen.name, chosen.model.n_components) == ("RDMM K = 3 (auto)", "auto")
+    assert (chosen.name, chosen.model.n_components) == ("Wine-13: 3 clusters", "auto")
     assert "**3 clusters; " in said()
     press(app, "4")
     finish_jobs()
@@ -131,7 +131,7 @@ def test_as_published_is_the_librarys_preset(workspace, visit, finish_jobs):
     finish_jobs()
     expected = RDMM.as_published(2, max_iter=25, random_state=0).get_params()
     assert workspace.fit.model.get_params() == expected
-    assert workspace.fit.name == "RDMM K = 2, as published"
+    assert workspace.fit.name == "sample: 2 clusters, as published"
     widget(app.run().toggle, "As published").set_value(False).run()
     assert any("fit below: the algorithm." in caption.value for caption in app.caption)
 
@@ -160,8 +160,10 @@ def test_fits_can_be_renamed_and_deleted(fitted, workspace, visit):
     app = visit("fit")
     widget(app.text_input, "Name").set_value("Mine").run()
     assert list(workspace.fits) == ["Mine"]
-    press(app, "Delete")
-    assert not workspace.fits
+    press(app, "Delete this fit")
+    assert not workspace.fits and "Delete this fit" not in [button.label for button in app.button]
+    press(app, "Undo")
+    assert list(workspace.fits) == ["Mine"] and workspace.fit.model is cases.fit("two layers").model
 
 
 def test_compare_fits_the_counterpart_from_the_same_start(fitted, visit, finish_jobs):
@@ -193,7 +195,7 @@ def test_every_page_counts_the_outliers_by_the_chosen_rule(fitted, workspace, vi
     assert "17 of 240 rows stand apart" in " ".join(text.value for text in app.markdown)
     assert (app.dataframe[0].value["reason"] != "").sum() == 17
     assert widget(visit("fit").metric, "Outliers").value == "17"
-    assert visit("compare").dataframe[0].value.loc["Rows flagged"].tolist() == ["17", "17"]
+    assert visit("compare").table[0].value.loc["Outliers"].tolist() == ["17", "17"]
     pathways = next(t.value for t in visit("pathways").dataframe if "outliers" in t.value)
     assert pathways["outliers"].sum() == 17
 
@@ -211,14 +213,18 @@ def test_the_line_moves_outlasts_a_refresh_and_goes_back(fitted, visit):
     assert widget(visit("fit").metric, "Outliers").value == str(result.outliers.sum())
 
 
-@pytest.mark.parametrize("page", ["fit", "outliers"])
+@pytest.mark.parametrize("page", ["fit", "clusters", "outliers"])
 def test_a_poor_fit_is_said_and_a_good_one_is_not(page, fitted, workspace, visit):
+    def said():
+        app = visit(page)
+        return " ".join(element.value for element in (*app.warning, *app.markdown))
+
     fitted("two layers")
-    assert not visit(page).warning
+    assert "does not fit" not in said()
     heavy = Dataset.from_frame(pd.DataFrame(blobs(1000, k=2, nu=3)[0]))
     workspace.set_dataset(heavy)
     workspace.add_fit(fit_dataset(heavy, DGMM((2,), (1,), algorithm="em", random_state=0)))
-    assert "does not fit these rows well" in visit(page).warning[0].value
+    assert "does not fit these rows well" in said()
 
 
 def test_a_saved_analysis_reopens(workspace, visit):

@@ -6,18 +6,24 @@ from rdmm.analysis import fit_counterpart
 from rdmm.ui.shell.navigation import PAGES
 from tests import cases
 
-RESULT_PAGES = ["pathways", "latent", "outliers", "compare", "export"]
+RESULT_PAGES = ["clusters", "members", "pathways", "latent", "outliers", "compare", "export"]
 
 
 def charts(app):
     return app.get("plotly_chart")
 
 
+def unfold(workspace):
+    workspace.settings |= {f"{page}.unfolded": True for page in ("fit", *RESULT_PAGES)}
+
+
 def test_every_page_draws_this_kind_of_fit(any_fit, workspace, visit):
     workspace.add_fit(fit_counterpart(any_fit))
     workspace.show_fit(any_fit.name)
     workspace.select(any_fit.dataset, [0, 3, 5])
+    unfold(workspace)
     least_charts = {"data": 1, "fit": 2, "pathways": 5, "latent": 1, "outliers": 4, "compare": 4}
+    least_charts |= {"clusters": 1, "members": 1}
     for page in ("data", "fit", "search", *RESULT_PAGES):
         app = visit(page)
         assert not app.error, page
@@ -84,6 +90,7 @@ def test_every_page_draws_a_fit_with_categories(name, workspace, visit):
     workspace.add_fit(fit_counterpart(result))
     workspace.add_fit(result)
     workspace.select(result.dataset, [0, 1, 5])
+    unfold(workspace)
     said = {}
     for page in ("data", "fit", "search", *RESULT_PAGES):
         app = visit(page)

@@ -62,7 +62,8 @@ def test_the_steps_climb_to_the_three_clusters_and_the_chart_stops_at_the_one_re
 
 
 def test_heavy_tails_move_a_few_rows_of_the_picture_and_leave_its_clusters_in_place():
-    _, _, before, core, strays = map(places, charts.model_picture().data)
+    traces = [trace for *_, figure in charts.model_panels() for trace in figure.data]
+    _, _, before, core, strays = map(places, traces)
     assert len(strays) / len(before) == pytest.approx(stats.chi2.cdf(3 * 0.12, 3), abs=0.02)
     quartiles = [np.quantile(rows, [0.25, 0.75], axis=0) for rows in (before, core)]
     assert quartiles[1] == pytest.approx(quartiles[0], abs=0.4)

@@ -4,9 +4,11 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from rdmm import RDMM, plots
 from rdmm.analysis import Candidate, SearchResult, Stability
+from rdmm.data.designs import simulation_1
 from rdmm.fitting.choice.evidence import ClusterChoice
 from rdmm.plots.traces import describe_trace
 from tests import cases
@@ -26,14 +28,37 @@ TRACE = pd.DataFrame(
 def test_phases_follow_each_other_and_starts_run_side_by_side():
     race, _, sem, sem_nu, polish, _ = plots.fit_traces(TRACE).data
     np.testing.assert_array_equal(
-        [race.x, race.y], [[0, 1, np.nan, 0, 1], [-9, -7, np.nan, -8, -5]]
+        [race.x, race.y], [[-1, 0, np.nan, -1, 0], [-9, -7, np.nan, -8, -5]]
     )
-    assert (list(sem.x), list(sem.y), list(sem_nu.y)) == ([1, 2], [-4, -3], [7, 6])
-    assert (polish.name, list(polish.x)) == ("Polish (exact EM)", [2, 3])
+    assert (list(sem.x), list(sem.y), list(sem_nu.y)) == ([0, 1], [-4, -3], [7, 6])
+    assert (polish.name, list(polish.x)) == ("Polish (exact EM)", [1, 2])
     assert (race.name, sem.name) == ("Race, first layer (exact EM)", "SEM (random draws)")
     assert {trace.yaxis for trace in plots.fit_traces(cases.fit("gaussian").model.trace_).data} == {
         None
     }
+
+
+@pytest.mark.parametrize("name", ["one layer", "two layers", "gaussian"])
+def test_both_charts_of_a_trace_end_at_the_fits_own_count_of_iterations(name):
+    model = cases.fit(name).model
+    figure = plots.fit_traces(model.trace_)
+    assert np.nanmax(named_lines(figure, "Polish")[0].x) == model.n_iter_
+    assert model.n_iter_ in figure.layout.xaxis.tickvals
+    both = plots.compared_traces({"one": model.trace_, "two": model.trace_})
+    assert max(both.data[0].x) == model.n_iter_
+
+
+def named_lines(figure, start):
+    return [line for line in figure.data if line.name.startswith(start)]
+
+
+@pytest.mark.parametrize(("sharing", "count"), [("common", 1), ("first_layer", 2), ("pathway", 4)])
+def test_each_nu_has_a_line_that_ends_at_its_estimate(sharing, count):
+    model = RDMM((2, 2), (5, 2), nu_sharing=sharing, random_state=0)
+    model.fit(simulation_1(nu=4, n=800, seed=0).values)
+    lines = named_lines(plots.fit_traces(model.trace_), "Polish")[1:]
+    assert len(lines) == count
+    assert sorted(line.y[-1] for line in lines) == pytest.approx(np.unique(model.nu_))
 
 
 def test_the_trace_frames_the_climb_and_not_a_poor_starts_first_step():

@@ -21,6 +21,7 @@ def contents(path, table, rule=DEFAULT_RULE):
     result = saved.score_file(table) if saved.dataset is None else saved.result()
     found = {
         "name": saved.name,
+        "cluster names": saved.cluster_names,
         "kind": type(model).__name__,
         "options": model.get_params(deep=False),
         "variables": getattr(model, "feature_names_in_", None),

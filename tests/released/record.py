@@ -14,7 +14,7 @@ import pandas as pd
 
 from rdmm import DGMM, RDMM, analysis, studies
 from rdmm.data import load_dataset
-from rdmm.output import open_analysis
+from rdmm.output import open_analysis, save_analysis
 from tests.models import blobs, mixed_table
 from tests.released import surface
 from tests.released.contents import contents
@@ -48,6 +48,11 @@ def write_fits(labels):
     turned = ["fit", "turned.csv", "--transpose", "--missing", "-999", "--transform", "log"]
     surface.command(*turned, "--save", "turned.rdmm")
     surface.command(*turned, "--save", "turned-without-data.rdmm", "--no-save-data")
+
+
+def write_named_fit():
+    result = open_analysis("analysis.rdmm").result()
+    save_analysis("named.rdmm", result.with_cluster_names(["Große Eichen", ""]))
 
 
 def write_mixed_fits():
@@ -104,6 +109,7 @@ def record():
         }
     write_json("surface.json", found)
     write_fits(write_tables())
+    write_named_fit()
     write_mixed_fits()
     fits = {path.name: contents(path, scored_by(path)) for path in sorted(Path().glob("*.rdmm"))}
     runs = {"search": run_search(), "bootstrap": run_bootstrap(), "study": run_study()}

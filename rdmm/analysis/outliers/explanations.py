@@ -18,7 +18,7 @@ from rdmm.analysis.outliers.sentences import (
     verdict,
 )
 from rdmm.analysis.outliers.standing import Standing, pathway_shapes
-from rdmm.analysis.result import FitResult
+from rdmm.analysis.result import FitResult, in_a_sentence
 from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.data.dataset import original_units
 from rdmm.errors import InputError
@@ -136,8 +136,8 @@ def _without_measurements(
     sentences = [
         verdict(result, row, rule)
         if reason
-        else f"This row belongs to cluster {cluster + 1} by its categories alone: it has no "
-        "measurements, and so no distance.",
+        else f"This row belongs to {in_a_sentence(result, cluster)} by its categories alone: "
+        "it has no measurements, and so no distance.",
         *(describe_answers(answers) or ["None of its answers is rare for this cluster."]),
     ]
     return Explanation(

@@ -54,7 +54,8 @@ def outlier_table(
         without measurements, it is the category of the rarest answer, with no ``residual``.
 
         The order is by score. Under an `OutlierRule` it is by ``chance``, and rows without
-        measurements come last, in order of how rare their answers are.
+        measurements come last, in order of how rare their answers are. Data with labels add
+        ``label``.
     """
     order = ranked_rows(result, rule)
     listed = np.ones(len(order), dtype=bool) if among is None else np.isin(order, among)
@@ -65,6 +66,7 @@ def outlier_table(
     rows = order[ranks]
     reasons = flag_reasons(result, rule)[rows]
     variables, residuals = _most_unusual(result, rows, reasons)
+    labels = result.dataset.labels
     return pd.DataFrame(
         {
             "rank": ranks + 1,
@@ -79,6 +81,7 @@ def outlier_table(
             "residual": residuals,
             "outlier_score": result.outlier_scores[rows],
             "reason": reasons,
+            **({} if labels is None else {"label": labels[rows]}),
         },
         index=pd.Index(rows, name="position"),
     )

@@ -16,7 +16,7 @@ from rdmm.analysis.outliers.reasons import (
     score_line,
 )
 from rdmm.analysis.outliers.standing import Standing
-from rdmm.analysis.result import FitResult
+from rdmm.analysis.result import FitResult, in_a_sentence
 from rdmm.analysis.rules import OutlierRule, Rule
 from rdmm.analysis.wording import format_apart, format_number, format_odds, format_share
 from rdmm.data.dataset import original_units
@@ -30,7 +30,7 @@ _FULL_WEIGHT = 0.95
 
 def verdict(result: FitResult, row: int, rule: Rule) -> str:
     """Whether the row is flagged, and for which reason."""
-    cluster, reason = f"cluster {result.clusters[row] + 1}", flag_reasons(result, rule)[row]
+    cluster, reason = in_a_sentence(result, result.clusters[row]), flag_reasons(result, rule)[row]
     if isinstance(rule, OutlierRule):
         chance = result.chances(rule)[row]
         if reason:
@@ -94,7 +94,8 @@ def blame(culprits: pd.DataFrame, rest: Standing, row: int, rule: Rule) -> list[
     if _stays_flagged(rest, list(culprits.index), row, rule):
         return [*sentences, f"Even without {these} it would be flagged."]
     if rest.cluster != rest.result.clusters[row]:
-        return [*sentences, f"Without {these} it would belong to cluster {rest.cluster + 1}."]
+        other = in_a_sentence(rest.result, rest.cluster)
+        return [*sentences, f"Without {these} it would belong to {other}."]
     return [*sentences, f"Without {these} it would be an ordinary member of its cluster."]
 
 

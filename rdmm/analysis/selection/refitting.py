@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from rdmm.analysis.handover import cells_for
 from rdmm.data import Dataset
-from rdmm.errors import FitWarning, InputError
+from rdmm.errors import InputError, quietly, warn
 from rdmm.estimator import DGMM, RDMM
 from rdmm.estimator.choosing import choose_layout
 from rdmm.estimator.layout import Layout
@@ -32,15 +29,8 @@ def fresh_copy(estimator: Model, **options: Any) -> Model:
     return type(estimator)(**settings | options)
 
 
-@contextmanager
-def quietly() -> Iterator[None]:
-    """Without warnings, which would be repeated hundreds of times. `notes_` still has a fit's."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FitWarning)
-        yield
-
-
 def fit_quietly(estimator: Model, values: Array) -> Model:
+    """Without warnings, which would be repeated hundreds of times. `notes_` still has them."""
     with quietly():
         return estimator.fit(values)
 
@@ -53,7 +43,7 @@ def as_cells(estimator: RDMM | DGMM, X: ArrayLike | Dataset) -> tuple[Array, dic
     table = X.features if isinstance(X, Dataset) else X
     layout, notes = choose_layout(table, estimator.categorical_features)
     for note in notes:
-        warnings.warn(note, FitWarning, stacklevel=3)
+        warn(note, stacklevel=3)
     if layout is None:
         return X.values if isinstance(X, Dataset) else as_values(X), {}
     reader = type(estimator)()

@@ -22,12 +22,11 @@ from rdmm.analysis.selection.refitting import (
     describe_failure,
     fit_quietly,
     fresh_copy,
-    quietly,
     steady_order,
 )
 from rdmm.data import Dataset
 from rdmm.data.wording import counted
-from rdmm.errors import InputError
+from rdmm.errors import InputError, quietly
 from rdmm.estimator import DGMM, RDMM
 from rdmm.fitting.choice.evidence import is_slight
 from rdmm.model.parameters import Array

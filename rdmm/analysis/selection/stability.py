@@ -20,11 +20,10 @@ from rdmm.analysis.selection.refitting import (
     describe_failure,
     fit_quietly,
     fresh_copy,
-    quietly,
     steady_order,
 )
 from rdmm.data import Dataset
-from rdmm.errors import InputError
+from rdmm.errors import InputError, quietly
 from rdmm.estimator import DGMM, RDMM
 from rdmm.fitting.settings import DEFAULT_NU_BOUNDS
 from rdmm.model.inference import infer

@@ -13,7 +13,7 @@ from rdmm.data.roles.categories import checked_levels, named_categories, offered
 from rdmm.data.roles.kinds import KINDS, looks_like_quantities
 from rdmm.data.roles.matching import find_columns, match_columns
 from rdmm.data.roles.suggestion import Suggestion
-from rdmm.data.table import Table, column_numbers
+from rdmm.data.table import Table, column_numbers, place_of
 from rdmm.data.wording import counted, named, quoted
 from rdmm.errors import InputError
 
@@ -156,7 +156,8 @@ def _example(table: Table, names: list[str]) -> str:
     for name in names[:20]:
         if name in table.parsed and len(strays := table.parsed[name].strays):
             cell = table.frame[name].iloc[strays[0]]
-            return f" For example, {table.locate(strays[0])} of {quoted(name)} is {quoted(cell)}."
+            place = place_of(table, strays[0])
+            return f" For example, {place} of {quoted(name)} is {quoted(cell)}."
         if looks_like_quantities(table.frame[name]):
             cell = table.frame[name].dropna().iloc[0]
             return f" To fit {quoted(name)}, remove the unit from cells like {quoted(cell)}."

@@ -20,9 +20,10 @@ from rdmm.data.roles.names import (
     names_an_identifier,
 )
 
-# Every release's exports have these. Earlier ones lack the score and the reason.
+# Every release's exports have these. Earlier ones lack the score and the reason, and a fit
+# without names for its clusters lacks those.
 _ALWAYS_EXPORTED = ("cluster", "pathway", "probability", "weight", "distance2", "outlier")
-RESULT_COLUMNS = (*_ALWAYS_EXPORTED, "outlier_score", "outlier_reason")
+RESULT_COLUMNS = (*_ALWAYS_EXPORTED, "outlier_score", "outlier_reason", "cluster_name")
 
 # Spreadsheets count days from 1900, so any date since 1927 is above this.
 _LEAST_DATE = 10_000

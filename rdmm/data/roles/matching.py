@@ -6,6 +6,7 @@ import difflib
 import unicodedata
 from collections.abc import Iterable, Sequence
 
+from rdmm.data.roles.headers import header_names
 from rdmm.data.table import Table
 from rdmm.data.wording import named, quoted
 from rdmm.errors import InputError
@@ -38,6 +39,9 @@ def match_columns(table: Table, names: Sequence[str], distinct: bool = True) -> 
     loose: dict[str, list[str]] = {}
     for column in columns.difference(names if distinct else ()):
         loose.setdefault(key(column), []).append(column)
+    # A script or a fit from the dashboard knows a transposed table's header by these names.
+    for column, better in header_names(table).items():
+        loose.setdefault(key(better), [column])
     matches: list[str | None] = []
     for name in names:
         near = loose.get(key(name), [])

@@ -56,7 +56,7 @@ def colour_by_result(result: FitResult, rows: Array, colour: str) -> list[Series
         }
         if colour == "pathway":
             marker["color"] = shades[group if by_pathway else result.pathways[rows[members]]]
-        series.append(Series(names[group], members, marker))
+        series.append(Series(escape(names[group]), members, marker))
     return series
 
 

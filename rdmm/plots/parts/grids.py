@@ -59,6 +59,11 @@ def colour_bar(ticks: dict[float, str]) -> dict[str, Any]:
     }
 
 
+def heading(name: str, by: str) -> str:
+    """A group's name at the head of a column: a pathway's goes without its route."""
+    return name.split(" (")[0] if by == "pathway" else name
+
+
 def largest(sizes: Array, limit: int) -> Array:
     """Positions, in order, of the ``limit`` largest groups that are not empty."""
     chosen = np.argsort(-sizes, kind="stable")[:limit]

@@ -15,6 +15,8 @@ _AXIS = {"gridcolor": GRID, "zerolinecolor": GRID, "linecolor": GRID, "automargi
 # Text has no colour of its own here: the page or the report supplies it.
 _TEMPLATE = {"layout": {"colorway": CLUSTER_COLOURS, "xaxis": _AXIS, "yaxis": _AXIS}}
 _LABEL_LENGTH = 26
+# Room for the titles from the start: a margin that has to grow makes the browser draw all again.
+ROOMY = {"l": 70, "b": 62, "t": 38}
 _NOTE_PLACES = {
     "above": (1, "bottom"),
     "top right": (1, "top"),

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from rdmm.analysis.result import FitResult
+from rdmm.analysis.result import FitResult, cluster_labels
 from rdmm.model.parameters import Array
-from rdmm.plots.parts.palette import SELECTED
+from rdmm.plots.parts.colouring import colour_by_result
+from rdmm.plots.parts.palette import ALERT, SELECTED
 from rdmm.plots.parts.thinning import MAX_POINTS, thin
-from rdmm.plots.text import escape
+from rdmm.plots.text import escape, escape_all
 
 # Browsers allow few WebGL charts on a page, so it is kept for when SVG would be slow.
 _MAX_SVG_POINTS = 2000
@@ -25,7 +26,7 @@ class Points:
     ----------
     outliers : (n,) bool, rows that thinning keeps
     selected : positions of rows to ring
-    measured_only : leave out the rows that have only categories, and so no distance
+    among : (n,) bool, the rows that the chart has a place for. By default those with a cluster
     """
 
     def __init__(
@@ -34,30 +35,38 @@ class Points:
         outliers: Array,
         selected: Array | None = None,
         limit: int = MAX_POINTS,
-        measured_only: bool = False,
+        among: Array | None = None,
     ) -> None:
         self.result = result
         rows = thin(result.n_rows, outliers, result.distances, limit)
         chosen = np.asarray([] if selected is None else selected, dtype=int)
         rows = np.union1d(rows, chosen[thin(len(chosen), limit=_MAX_EXTRA_SELECTED)])
-        self.rows = rows[(result.n_observed > 0 if measured_only else result.assigned)[rows]]
+        self.rows = rows[(result.assigned if among is None else among)[rows]]
         self.is_selected = np.isin(self.rows, chosen)
         self.size = 7 if len(rows) <= 400 else 5.5 if len(rows) <= _MAX_SVG_POINTS else 4
 
     def trace(self, places: Array, **style: Any) -> Any:
         """A scatter trace of any points (m, 2 or 3), of the kind that suits this chart."""
-        axes = dict(zip("xyz", places.T.astype(np.float32), strict=False))
+        axes = dict(zip("xyz", places.T.astype(self._precision(places)), strict=False))
         if len(axes) == 3:
             return go.Scatter3d(**axes, **style)
         return (go.Scattergl if len(self.rows) > _MAX_SVG_POINTS else go.Scatter)(**axes, **style)
+
+    @staticmethod
+    def _precision(places: Array) -> type:
+        """Half the bytes, unless that would merge values such as years with fractions."""
+        low, high = np.fmin.reduce(places, initial=np.inf), np.fmax.reduce(places, initial=-np.inf)
+        size, reach = np.maximum(high, -low), high - low
+        return np.float64 if ((size > 1e3 * reach) | (size > 1e30)).any() else np.float32
 
     def markers(
         self, places: Array, members: Array, notes: Array | None = None, **style: Any
     ) -> Any:
         """A trace of the drawn rows in the mask ``members``. ``notes`` add a line on hovering."""
         result, rows = self.result, self.rows[members]
+        names = escape_all(cluster_labels(result))
         hover = [
-            f"<b>{escape(row_id, 60)}</b><br>Cluster {cluster + 1} ({probability:.0%})"
+            f"<b>{escape(row_id, 60)}</b><br>{names[cluster]} ({probability:.0%})"
             f"<br>Weight {weight:.2g}, d² {distance:,.1f}"
             for row_id, cluster, probability, weight, distance in zip(
                 result.dataset.row_ids[rows],
@@ -77,6 +86,24 @@ class Points:
             hoverinfo="text",
             **style,
         )
+
+    def by_cluster(self, places: Array, outliers: Array, name: str, notes: Any = None) -> list[Any]:
+        """Ordinary rows in their clusters' colours, and outliers as crosses under this name."""
+        is_outlier = outliers[self.rows]
+        traces = [
+            self.markers(
+                places,
+                one.members & ~is_outlier,
+                notes,
+                name=one.name,
+                marker={**one.marker, "size": self.size, "opacity": 0.75},
+            )
+            for one in colour_by_result(self.result, self.rows, "cluster")
+        ]
+        if is_outlier.any():
+            marker = {"color": ALERT, "symbol": "x", "size": self.size + 2}
+            traces.append(self.markers(places, is_outlier, notes, name=name, marker=marker))
+        return [*traces, *self.rings(places)]
 
     def rings(self, places: Array) -> list[Any]:
         """A ring around each selected row, if there are any."""

@@ -51,7 +51,7 @@ def layers() -> None:
     left, right = st.columns([1, 3], gap="medium")
     with left:
         clusters = st.slider("Clusters K₁", 1, 3, 2, **ui.kept("learn.clusters"))
-        pieces = st.slider("Pieces K₂", 1, 4, 1, **ui.kept("learn.pieces"))
+        pieces = st.slider("Pieces K₂", 1, 4, 3, **ui.kept("learn.pieces"))
         fit = lessons.fit_arches(clusters, pieces)
         summary = fit_summary(fit)
         st.metric("Pathways", f"{clusters} × {pieces} = {clusters * pieces}")
@@ -60,7 +60,8 @@ def layers() -> None:
     with right:
         ui.chart(
             figures.pathway_ellipses(fit, 400),
-            "Each ellipse is a pathway, on two of six variables. Add pieces until the arches fit.",
+            "Each ellipse is a pathway, on two of six variables. Three pieces draw both arches: "
+            "take some away, and see what is lost.",
             key="learn.arches",
         )
 
@@ -68,8 +69,12 @@ def layers() -> None:
 def outliers() -> None:
     settings = ui.current_workspace().settings
     added = settings.get(_ADDED, ())
+    st.markdown(
+        "Both models see the same two clusters and the same few **outliers**. The Gaussian one "
+        "must stretch a cluster to cover them. The robust one gives them little weight."
+    )
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        distance = st.slider("Push the outliers outward", 1, 8, 1, **ui.kept("learn.distance"))
+        distance = st.slider("Push the outliers outward", 1, 8, 6, **ui.kept("learn.distance"))
         count = st.slider("Number of outliers", 0, 30, 8, **ui.kept("learn.count"))
         st.button("Remove mine", disabled=not added, on_click=settings.pop, args=(_ADDED, None))
     pull = lessons.pull_outliers(count, distance, added)

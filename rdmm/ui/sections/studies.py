@@ -14,14 +14,18 @@ from rdmm.studies.tables import HEADINGS, MEASURES, other_methods
 
 STUDY = "study"
 ABOUT = {
-    "simulation-1": "1,000 simulated rows with ever heavier tails as ν falls. "
-    "Do the models find the true groups, and does the RDMM find ν?",
-    "simulation-2": "1,000 simulated rows, of which a growing share ε is disturbed by "
-    "heavy-tailed noise. How long does each model keep the true groups?",
-    "chowdary": "104 tumours by 182 genes. Do the two clusters tell breast from colon? "
-    "Both models are fitted at the paper's 24 architectures.",
-    "wine": "178 wines by 27 measurements. Do the three clusters match the three grapes? "
-    f"Both models are fitted at {len(CASES['wine'].shapes)} architectures.",
+    "simulation-1": "The paper that introduced the model drew 1,000 rows from two known clusters, "
+    "with ever more far rows as ν falls. Do the robust model (RDMM) and the Gaussian one (DGMM) "
+    "find those clusters? We ran it again.",
+    "simulation-2": "The paper that introduced the model drew 1,000 rows from two known clusters, "
+    "and disturbed a growing share ε of them with strong noise. How long do the robust model "
+    "(RDMM) and the Gaussian one (DGMM) keep the clusters? We ran it again.",
+    "chowdary": "104 tumours by 182 genes. Do two clusters tell breast from colon, without being "
+    "told? The robust model (RDMM) and the Gaussian one (DGMM) are fitted in the paper's 24 sizes, "
+    "or architectures.",
+    "wine": "178 wines by 27 measurements. Do three clusters match the three grapes, without being "
+    "told? The robust model (RDMM) and the Gaussian one (DGMM) are fitted in "
+    f"{len(CASES['wine'].shapes)} sizes, or architectures.",
 }
 _METHOD_HELP = (
     "Our defaults race several starts that resist outliers, and finish with exact EM. The plain "
@@ -45,7 +49,9 @@ def draw_headlines(results: StudyResults, study: str) -> None:
         return
     for column, one in zip(st.columns(len(figures)), figures, strict=True):
         with column.container(border=True, gap=None, height="stretch"):
-            st.markdown(f"{one.title}  \n**{one.figure}**  \n:gray[:small[{one.context}]]")
+            st.markdown(
+                f"{one.title}  \n**{one.figure}**  \n{one.context}\n\n:gray[:small[{one.meaning}]]"
+            )
     st.caption(how_to_read(study))
 
 

@@ -6,6 +6,8 @@ projected address bar gives a workspace away.
 
 from __future__ import annotations
 
+import gc
+import re
 import threading
 import warnings
 from typing import Any, Literal, TypedDict
@@ -14,10 +16,11 @@ import streamlit as st
 
 from rdmm.errors import FitWarning
 from rdmm.ui.server.limits import Limits
+from rdmm.ui.server.memory import release_memory
 from rdmm.ui.server.workspace import Server, Workspace
 
 WORKSPACE_KEY = "rdmm.workspace"
-_EXPIRED = "rdmm.expired"
+_EXPIRED, _DEAD_KEY = "rdmm.expired", "rdmm.dead_key"
 
 _server: Server | None = None
 _server_lock = threading.Lock()
@@ -36,22 +39,50 @@ def server() -> Server:
             # The pages show a fit's notes, so the server's log need not repeat them.
             warnings.filterwarnings("ignore", category=FitWarning)
             _server = Server(Limits.from_environment())
+            # Streamlit collects garbage after every run. Walking the imports again takes 0.1 s.
+            gc.freeze()
         return _server
 
 
-def _cookie_name() -> str:
+def cookie_path() -> str:
+    return "/" + str(st.get_option("server.baseUrlPath")).strip("/")
+
+
+def cookie_name() -> str:
     # Browsers share cookies between ports, and two dashboards may run side by side.
-    return f"rdmm_workspace_{st.get_option('server.port')}"
+    path = re.sub(r"\W", "_", cookie_path().rstrip("/"))
+    return f"rdmm_workspace_{st.get_option('server.port')}{path}"
 
 
 def current_workspace() -> Workspace:
     """This visitor's workspace."""
-    key = st.session_state.get(WORKSPACE_KEY) or st.context.cookies.get(_cookie_name())
-    workspace = server().open(key)
-    if key and key != workspace.key:
-        st.session_state[_EXPIRED] = True
-    st.session_state[WORKSPACE_KEY] = workspace.key
-    return workspace
+    own = st.session_state.get(WORKSPACE_KEY)
+    if server().find(own) is None:
+        sent = st.context.cookies.get(cookie_name())
+        _move_to(server().open(sent), dead_key=own or sent)
+        st.session_state[_EXPIRED] = bool(own or sent) and sent != st.session_state[WORKSPACE_KEY]
+    return server().open(st.session_state[WORKSPACE_KEY])
+
+
+def dead_key() -> str | None:
+    """The one value of the cookie that this tab may overwrite."""
+    return st.session_state.get(_DEAD_KEY)
+
+
+def follow_cookie(key: str) -> None:
+    """The browser holds another key than this tab, as after Start afresh in another tab."""
+    theirs, own = server().find(key), server().find(st.session_state.get(WORKSPACE_KEY))
+    if theirs is not None and (own is None or own.is_empty):
+        _move_to(theirs, dead_key=None)
+    elif theirs is None or theirs.is_empty:
+        st.session_state[_DEAD_KEY] = key
+
+
+def _move_to(workspace: Workspace, dead_key: str | None) -> None:
+    if WORKSPACE_KEY in st.session_state:
+        # The widgets' values belong to the workspace that is being left.
+        st.session_state.clear()
+    st.session_state[WORKSPACE_KEY], st.session_state[_DEAD_KEY] = workspace.key, dead_key
 
 
 def has_just_expired() -> bool:
@@ -59,21 +90,13 @@ def has_just_expired() -> bool:
     return bool(st.session_state.pop(_EXPIRED, False))
 
 
-def leave_cookie(workspace: Workspace) -> None:
-    """Give the browser its key. Streamlit can read cookies, but only a script can set one."""
-    cookie = f"{_cookie_name()}={workspace.key}; Path=/; SameSite=Strict"
-    st.html(
-        f'<script>document.cookie = "{cookie}"'
-        ' + (location.protocol === "https:" ? "; Secure" : "");</script>',
-        unsafe_allow_javascript=True,
-    )
-
-
 def start_afresh() -> None:
     """Delete this visitor's data, fits and settings from the server."""
-    server().close(current_workspace())
-    st.session_state.clear()
-    st.session_state[WORKSPACE_KEY] = server().open().key
+    old = current_workspace()
+    server().close(old)
+    old.clear()
+    _move_to(server().open(), dead_key=old.key)
+    release_memory()
 
 
 def kept(key: str) -> Kept:

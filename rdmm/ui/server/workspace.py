@@ -5,17 +5,22 @@ from __future__ import annotations
 import secrets
 import threading
 import time
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rdmm.data.limits import asking
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
-from rdmm.ui.server.jobs import Job, JobPool
-from rdmm.ui.server.limits import MEGABYTE, Limits, memory_of
+from rdmm.ui.server.fit_list import FitList
+from rdmm.ui.server.jobs import Job
+from rdmm.ui.server.limits import MEGABYTE, Limits
+from rdmm.ui.server.memory import memory_of, release_memory
+from rdmm.ui.server.pool import JobPool
 
 if TYPE_CHECKING:
     from rdmm.analysis.result import FitResult
@@ -26,28 +31,39 @@ T = TypeVar("T")
 FIT = "fit"
 MAX_ACTIVE_JOBS = 6
 MAX_CACHED = 32
+# A page asks after a visitor's jobs every second, so after this long they have gone.
+GONE_AFTER_SECONDS = 20
+
+
+class NoRoomError(InputError):
+    """A memory cap would be passed."""
 
 
 class Workspace:
     """All that belongs to one visitor. Its methods are safe to call from a job.
 
-    Whatever would take it past its memory cap raises `InputError` and changes nothing.
+    Whatever would take it past its memory cap raises `NoRoomError` and changes nothing. The cap
+    covers what it holds, and what its jobs and the reading of a file are expected to take.
     """
 
     def __init__(self, key: str, server: Server) -> None:
         self.key = key
-        self.last_seen = server.clock()
+        self.last_seen = self.last_busy = server.clock()
         self.memory = 0
         self.settings: dict[str, Any] = {}
         self._server = server
         self._lock = threading.RLock()
         self._dataset: Dataset | None = None
-        self._fits: dict[str, FitResult] = {}
-        self._fit_name: str | None = None
+        self._fits = FitList()
+        self._reading = 0
         self._selections: dict[str, Array] = {}
         self._stored: dict[str, Any] = {}
         self._cache: dict[Hashable, tuple[Any, int]] = {}
         self._jobs: list[Job] = []
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self._dataset or self._fits.fits or self._jobs or any(self._stored.values()))
 
     @property
     def dataset(self) -> Dataset | None:
@@ -58,60 +74,53 @@ class Workspace:
         """Replace the data. Earlier fits keep the data that made them."""
         with self._lock:
             if dataset is not self._dataset:
-                self._make_room(dataset, self._fits, self._stored)
+                self._make_room(dataset, self._fits.fits, self._stored)
                 self._dataset = dataset
 
     @property
     def fits(self) -> Mapping[str, FitResult]:
         """The stored fits by name, oldest first."""
-        return self._fits  # Replaced and never changed in place, so pages may loop over it.
+        return self._fits.fits
 
     @property
     def fit(self) -> FitResult | None:
         """The fit that the result pages show."""
-        with self._lock:
-            return None if self._fit_name is None else self._fits[self._fit_name]
+        return self._fits.shown
+
+    @property
+    def deleted_fit(self) -> FitResult | None:
+        """What `restore_fit` would bring back. A deleted fit is kept until its room is needed."""
+        return next(reversed(self._fits.deleted), None)
 
     def add_fit(self, result: FitResult) -> FitResult:
         """Store a fit and show it. It is returned as stored: a name in use gains a number."""
         with self._lock:
-            name, copy = result.name, 1
-            while name in self._fits:
-                copy += 1
-                name = f"{result.name} #{copy}"
-            if name != result.name:
-                result = replace(result, name=name)
-            fits = {**self._fits, name: result}
-            self._make_room(self._dataset, fits, self._stored)
-            self._fits, self._fit_name = fits, name
-            return result
+            added = self._fits.adding(result)
+            self._make_room(self._dataset, added.fits, self._stored)
+            self._fits = replace(added, deleted=self._fits.deleted)
+            return list(added.fits.values())[-1]
 
     def show_fit(self, name: str) -> None:
         with self._lock:
-            if name in self._fits:  # Another tab may have deleted it.
-                self._fit_name = name
+            self._fits = self._fits.showing(name)
 
     def rename_fit(self, name: str, new_name: str) -> None:
-        new_name = " ".join(new_name.split())
-        with self._lock:
-            if not new_name or (new_name != name and new_name in self._fits):
-                raise InputError("A fit needs a name that no other fit has. Choose another.")
-            results = [
-                replace(result, name=new_name) if result.name == name else result
-                for result in self._fits.values()
-            ]
-            self._fits = {result.name: result for result in results}
-            if self._fit_name == name:
-                self._fit_name = new_name
+        self._change_fit(name, lambda fit: replace(fit, name=" ".join(new_name.split())))
+
+    def name_clusters(self, name: str, cluster_names: Sequence[str]) -> None:
+        self._change_fit(name, lambda fit: fit.with_cluster_names(cluster_names))
 
     def remove_fit(self, name: str) -> None:
         with self._lock:
-            self._fits = {key: result for key, result in self._fits.items() if key != name}
-            if self._fit_name == name:
-                self._fit_name = next(reversed(self._fits), None)
+            self._fits = self._fits.deleting(name)
             self._cache.clear()
             self._jobs = [job for job in self._jobs if job.active or job.kind != FIT]
-            self.memory = memory_of(self._dataset, self._fits, self._stored)
+            self._recount()
+
+    def restore_fit(self) -> None:
+        with self._lock:
+            self._fits = self._fits.restoring()
+            self._recount()
 
     def selection(self, dataset: Dataset) -> Array:
         """Positions of the rows selected in this data set, in order. All pages share them."""
@@ -124,13 +133,16 @@ class Workspace:
         """What `put` stored under this name."""
         return self._stored.get(name, default)
 
-    def put(self, name: str, value: Any) -> None:
-        """Keep anything else that must survive a refresh, such as an uploaded file."""
+    def put(self, name: str, value: Any, always: bool = False) -> None:
+        """Keep anything else that must survive a refresh. ``always`` is for a short message."""
         with self._lock:
             if value is not self._stored.get(name):
                 stored = {**self._stored, name: value}
-                self._make_room(self._dataset, self._fits, stored)
+                if value is not None and not always:
+                    self._make_room(self._dataset, self._fits.fits, stored)
                 self._stored = stored
+                if value is None:
+                    self._recount()
 
     def cached(self, key: Hashable, compute: Callable[[], T]) -> T:
         """``compute()``, remembered for this visitor alone while there is room for it."""
@@ -146,10 +158,39 @@ class Workspace:
         return value
 
     @property
-    def cache_memory(self) -> int:
-        return sum(size for _, size in list(self._cache.values()))
+    def memory_claimed(self) -> int:
+        """Bytes held, cached and set aside."""
+        return self.memory + self._set_aside + sum(size for _, size in list(self._cache.values()))
 
-    def submit(self, kind: str, title: str, work: Callable[[Job], Any]) -> Job:
+    @property
+    def cap(self) -> float:
+        return min(self._server.limits.workspace_bytes, self._server.limits.server_bytes)
+
+    @property
+    def room_left(self) -> float:
+        """Bytes that it could still take, if it gave up its cache and its deleted fits."""
+        held = memory_of(self._dataset, self._fits.fits, self._stored)
+        return max(self._server.room_for(self) - held - self._set_aside, 0)
+
+    @contextmanager
+    def reading(self) -> Iterator[Callable[[int], None]]:
+        """Set memory aside as the readers within ask for it. Gives the function that they ask."""
+
+        def approve(n_bytes: int) -> None:
+            with self._lock:
+                if n_bytes > self._reading:
+                    self._require(n_bytes - self._reading, "to read this table")
+                    self._reading = n_bytes
+
+        try:
+            with asking(approve):
+                yield approve
+        finally:
+            was_large, self._reading = self._reading > 8 * MEGABYTE, 0
+            if was_large:
+                release_memory()
+
+    def submit(self, kind: str, title: str, work: Callable[[Job], Any], memory: int = 0) -> Job:
         """Run ``work(job)`` in the background. `kind` is "fit" or the page's own word."""
         with self._lock:
             if len(self.active_jobs) >= MAX_ACTIVE_JOBS:
@@ -157,7 +198,9 @@ class Workspace:
                     f"You already have {MAX_ACTIVE_JOBS} jobs running or waiting. "
                     "Let one finish, or stop it."
                 )
-            job = Job(self.key, kind, title, work, lengthy=kind != FIT)
+            if memory:
+                self._require(memory, "to run this")
+            job = Job(self.key, kind, title, work, kind != FIT, memory, self._is_attended)
             self._jobs = [old for old in self._jobs if old.active or old.kind != kind] + [job]
         self._server.pool.submit(job)
         return job
@@ -177,23 +220,56 @@ class Workspace:
     def stop(self, job: Job) -> None:
         self._server.pool.stop(job)
 
-    def _make_room(self, *contents: object) -> None:
-        needed, room = memory_of(*contents), self._server.room_for(self)
-        if needed > max(room, self.memory):
-            full = (
-                "your workspace" if needed > self._server.limits.workspace_bytes else "the server"
-            )
-            raise InputError(
-                f"There is no room for this in {full}: your work would take "
-                f"{needed / MEGABYTE:,.1f} MB, and {room / MEGABYTE:,.1f} MB are allowed. "
-                "Delete a fit on the Fit page, or use a smaller table."
-            )
-        self.memory = needed
-        self._trim_cache()
+    def clear(self) -> None:
+        """Let go of everything, since another tab's widgets may still refer to the workspace."""
+        with self._lock:
+            self._dataset, self._fits, self._stored = None, FitList(), {}
+            self._cache, self._selections, self._jobs, self.memory = {}, {}, [], 0
 
-    def _trim_cache(self) -> None:
-        room = self._server.room_for(self) - self.memory
-        while self._cache and (len(self._cache) > MAX_CACHED or self.cache_memory > room):
+    def _is_attended(self) -> bool:
+        return self._server.clock() - self.last_seen < GONE_AFTER_SECONDS
+
+    @property
+    def _set_aside(self) -> int:
+        return self._reading + sum(job.memory for job in self.active_jobs)
+
+    def _change_fit(self, name: str, change: Callable[[FitResult], FitResult]) -> None:
+        with self._lock:
+            if name not in self._fits.fits:
+                raise InputError("This fit was renamed or deleted in another tab. Choose it again.")
+            self._fits = self._fits.replacing(name, change(self._fits.fits[name]))
+
+    def _recount(self) -> None:
+        self.memory = memory_of(self._dataset, self._fits, self._stored)
+
+    def _require(self, extra: int, purpose: str) -> None:
+        self._make_room(self._dataset, self._fits.fits, self._stored, extra=extra, purpose=purpose)
+
+    def _make_room(self, *contents: object, extra: int = 0, purpose: str = "for this") -> None:
+        held, room = memory_of(*contents), self._server.room_for(self)
+        extra += self._set_aside if extra else 0
+        # What frees memory is always allowed.
+        if held + extra > (room if extra else max(room, self.memory)):
+            is_own = held + extra > self._server.limits.workspace_bytes
+            raise NoRoomError(
+                f"There is no room {purpose} {'in your workspace' if is_own else 'on the server'}: "
+                f"your work would take about {(held + extra) / MEGABYTE:,.1f} MB, and "
+                f"{room / MEGABYTE:,.1f} MB are allowed. Delete a fit on the Fit page, or use a "
+                "smaller table. Whoever runs the server can raise "
+                f"{'RDMM_WORKSPACE_MB' if is_own else 'RDMM_SERVER_MB'}."
+            )
+        if self._fits.deleted:
+            with_deleted = memory_of(*contents, self._fits.deleted)
+            if with_deleted + extra > room:
+                self._fits = replace(self._fits, deleted=())
+            else:
+                held = with_deleted
+        self.memory = held
+        self._trim_cache(extra)
+
+    def _trim_cache(self, extra: int = 0) -> None:
+        room = self._server.room_for(self) - extra
+        while self._cache and (len(self._cache) > MAX_CACHED or self.memory_claimed > room):
             del self._cache[next(iter(self._cache))]
 
 
@@ -210,13 +286,18 @@ class Server:
     def open(self, key: str | None = None) -> Workspace:
         """The workspace under this key, or a new one. A visitor never chooses their own key."""
         with self._lock:
-            self._expire()
-            workspace = self._workspaces.get(key or "")
+            workspace = self.find(key)
             if workspace is None:
                 workspace = Workspace(secrets.token_urlsafe(32), self)
                 self._workspaces[workspace.key] = workspace
             workspace.last_seen = self.clock()
             return workspace
+
+    def find(self, key: str | None) -> Workspace | None:
+        """The workspace under this key, if there still is one."""
+        with self._lock:
+            self._expire()
+            return self._workspaces.get(key or "")
 
     def close(self, workspace: Workspace) -> None:
         """Stop a workspace's jobs and forget it."""
@@ -229,13 +310,13 @@ class Server:
         """Bytes that this workspace may hold, given what the others hold."""
         with self._lock:
             others = [other for other in self._workspaces.values() if other is not workspace]
-        free = self.limits.server_bytes - sum(other.memory + other.cache_memory for other in others)
+        free = self.limits.server_bytes - sum(other.memory_claimed for other in others)
         return max(min(self.limits.workspace_bytes, free), 0)
 
     def _expire(self) -> None:
         now = self.clock()
         for workspace in list(self._workspaces.values()):
-            if workspace.active_jobs:
-                workspace.last_seen = now
-            elif now - workspace.last_seen > self.limits.expiry_seconds:
+            if any(job.state == "running" for job in workspace.active_jobs):
+                workspace.last_busy = now
+            elif now - max(workspace.last_seen, workspace.last_busy) > self.limits.expiry_seconds:
                 self.close(workspace)

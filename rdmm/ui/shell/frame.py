@@ -13,6 +13,7 @@ from rdmm.data.wording import counted
 from rdmm.ui.locations import ASSETS
 from rdmm.ui.server import session
 from rdmm.ui.server.workspace import FIT, Workspace
+from rdmm.ui.shell.browser import cookie_trouble, take_clicked_row, watch_browser
 from rdmm.ui.shell.guard import PageEnded, guarded, stop
 from rdmm.ui.shell.navigation import PAGES, draw_menu
 from rdmm.ui.shell.progress import watch, watch_from_sidebar
@@ -40,8 +41,13 @@ def run_app() -> None:
     st.html(ASSETS / "style.css")
     with guarded():
         workspace = session.current_workspace()
-        with st.sidebar.container(key="cookie"):
-            session.leave_cookie(workspace)
+        with st.container(key="browser"):
+            watch_browser(workspace)
+            trouble = cookie_trouble()
+        with st.container(key="trouble" if trouble else "no_trouble"):
+            if trouble:
+                lost = "Until then, uploads fail and a refresh loses your work."
+                st.warning(f"{trouble} {lost}", icon=":material/cookie_off:")
         if session.has_just_expired():
             st.toast(
                 "Your earlier workspace has expired, or the server was restarted. "
@@ -56,6 +62,7 @@ def run_app() -> None:
                 page.run()
         finally:
             _framed.reset(token)
+        take_clicked_row()  # A click that this page had no use for must not wait for the next.
         with st.sidebar:
             watch_from_sidebar(list(dict.fromkeys([*jobs, *workspace.active_jobs])))
             _draw_summary(workspace)
@@ -95,7 +102,7 @@ def require_fit() -> FitResult:
     if result is None:
         if not watch(workspace.job(FIT)):
             require_data()
-            empty_state("No fit yet", "Choose the number of clusters, and press Fit.", "fit")
+            empty_state("No fit yet", "Press Fit, and the clusters will be found for you.", "fit")
         stop()
     st.session_state[_FIT_PICKER] = result.name
     _title_bar.get().selectbox(
@@ -105,7 +112,7 @@ def require_fit() -> FitResult:
         on_change=lambda: workspace.show_fit(st.session_state[_FIT_PICKER]),
         label_visibility="collapsed",
         icon=":material/layers:",
-        width=320,
+        width=340,
     )
     # The slot is always there, so that what follows keeps its place when a notice appears.
     notice_if_stale(result, st.empty())

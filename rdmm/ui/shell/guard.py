@@ -10,7 +10,7 @@ from typing import NoReturn, ParamSpec
 import streamlit as st
 
 from rdmm.ui.server.jobs import explain
-from rdmm.ui.shell.text import plain
+from rdmm.ui.shell.text import in_page_words, plain
 
 P = ParamSpec("P")
 
@@ -30,7 +30,7 @@ def guarded() -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        st.error(plain(explain(error)), icon=":material/error:")
+        st.error(plain(in_page_words(explain(error))), icon=":material/error:")
 
 
 def fragment(draw: Callable[P, None], run_every: float | None = None) -> Callable[P, None]:

@@ -24,9 +24,9 @@ PAGES = {
     "home": PageInfo("", "Home", "home", "What is this?"),
     "data": PageInfo("", "Data", "table_chart", "Is my table read correctly?"),
     "fit": PageInfo("", "Fit", "play_circle", "How is the fit going?"),
-    "pathways": PageInfo(
-        "Results", "Pathways", "account_tree", "Which groups are there, and how do they differ?"
-    ),
+    "clusters": PageInfo("Results", "Clusters", "bubble_chart", "What was found?"),
+    "members": PageInfo("Results", "Members", "groups", "Who is in each cluster?"),
+    "pathways": PageInfo("Results", "Pathways", "account_tree", "How do the clusters differ?"),
     "latent": PageInfo(
         "Results", "Latent space", "scatter_plot", "What does the data look like to the model?"
     ),

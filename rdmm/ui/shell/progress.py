@@ -10,7 +10,7 @@ from rdmm.data.wording import counted
 from rdmm.ui.server.jobs import Job
 from rdmm.ui.server.session import current_workspace
 from rdmm.ui.shell.guard import fragment
-from rdmm.ui.shell.text import plain
+from rdmm.ui.shell.text import in_page_words, plain
 
 PAGE_POLL_SECONDS = 0.3
 SIDEBAR_POLL_SECONDS = 1.0
@@ -27,7 +27,11 @@ def watch(job: Job | None, draw: Callable[[Job], None] | None = None) -> bool:
         return False
     if not job.active:
         if job.error:
-            st.error(plain(job.error), title=plain(f"{job.title} failed"), icon=":material/error:")
+            st.error(
+                plain(in_page_words(job.error)),
+                title=plain(f"{job.title} failed"),
+                icon=":material/error:",
+            )
         return False
     st.session_state[_WATCHED] = True
     fragment(_draw_live, PAGE_POLL_SECONDS)(job, draw, current_workspace().active_jobs)

@@ -1,4 +1,4 @@
-"""Keep users' text as text wherever Streamlit would read it as Markdown."""
+"""Text for a page: users' own stays text, and the library's options get their controls' names."""
 
 import re
 
@@ -7,8 +7,34 @@ _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 _FOUND_AFTER_ESCAPES = re.compile(r"(?<=[:@])(?=\S)|(?<=www)(?=\.)|(?<=[-<>~])(?=[->=])", re.I)
 _WORD_JOINER = "\u2060"
 
+CONTROLS = {
+    "max_iter": "Most iterations",
+    "burn_in": "Burn-in",
+    "min_noise": "Floor of Ψ",
+    "n_init": "Starts",
+    "max_components": "Most clusters",
+    "random_state": "Seed",
+    "nu_init": "Starting ν",
+}
+_PHRASES = {
+    **{option: f"“{control}”" for option, control in CONTROLS.items()},
+    "nu_bounds": "“Least ν” to “Greatest ν”",
+    "n_draws": "“First draws” to “Last draws”",
+    "n_components and latent_dims": "clusters, layers and dimensions",
+    "The model in init": "The current fit",
+    'set categories to "all"': "switch on “Fit categories too”",
+    "add it to the spellings of missing": "add it to “More spellings of a gap”",
+}
+# What is in quotation marks is the user's own, even a column that is called max_iter.
+_PHRASE = re.compile("“[^”]*”|" + "|".join(rf"\b{re.escape(p)}(?!\w)" for p in _PHRASES))
+
 
 def plain(text: object) -> str:
     """Markdown that displays `text` literally, on one line."""
     split = _FOUND_AFTER_ESCAPES.sub(_WORD_JOINER, " ".join(str(text).split()))
     return _PUNCTUATION.sub(r"\\\g<0>", split)
+
+
+def in_page_words(message: str) -> str:
+    """One of the library's messages, naming controls where it names options."""
+    return _PHRASE.sub(lambda found: _PHRASES.get(found[0], found[0]), message)

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 
+from rdmm.ui.server.session import kept
+from rdmm.ui.shell.browser import is_narrow
 from rdmm.ui.shell.navigation import PAGES, go_to
-from rdmm.ui.shell.text import plain
+from rdmm.ui.shell.text import in_page_words, plain
 
+_LEGEND_LINE, _LOW_PLANE = 20, 250
 _CHART_CONFIG = {
     "displaylogo": False,
     "showSendToCloud": False,
@@ -25,10 +29,27 @@ def chart(figure: go.Figure, how_to_read: str, *, key: str, **options: Any) -> A
     `options` go to `st.plotly_chart`, whose selection is returned.
     """
     options["config"] = {**_CHART_CONFIG, **options.get("config", {})}
+    if is_narrow():
+        _fit_to_a_phone(figure)
     event = st.plotly_chart(figure, key=key, **options)
     if how_to_read:
         st.caption(how_to_read)
     return event
+
+
+def _fit_to_a_phone(figure: go.Figure) -> None:
+    """A legend that wraps would take its room from the plot, and a drag must scroll the page."""
+    named = {t.legendgroup or t.name for t in figure.data if _is_in_legend(t)}
+    if figure.layout.showlegend is not False and len(named) > 2:
+        figure.layout.height += _LEGEND_LINE * math.ceil(len(named) / 2)
+    if figure.layout.yaxis.scaleanchor and figure.layout.xaxis.visible is not False:
+        # With equal units on both axes, a narrower plot is a lower one.
+        figure.layout.height = min(figure.layout.height, _LOW_PLANE)
+    figure.update_layout(dragmode=False, legend_font_size=11)
+
+
+def _is_in_legend(trace: Any) -> bool:
+    return trace.type in ("scatter", "scattergl", "bar", "box") and trace.showlegend is not False
 
 
 def figures(*entries: tuple[str, str, str]) -> None:
@@ -40,10 +61,15 @@ def figures(*entries: tuple[str, str, str]) -> None:
 
 def notes(sentences: Iterable[str]) -> None:
     """What was assumed or changed, in one box. The sentences are shown as plain text."""
-    lines = [plain(sentence) for sentence in sentences]
+    lines = [plain(in_page_words(sentence)) for sentence in sentences]
     if lines:
         body = lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines)
         st.info(body, icon=":material/info:")
+
+
+def folded(label: str, key: str, icon: str | None = None) -> Any:
+    """An expander that remembers its state. Draw into it only if it is ``open``, to save time."""
+    return st.expander(label, icon=icon, key=kept(key)["key"], on_change="rerun")
 
 
 def empty_state(title: str, advice: str, page: str) -> None:

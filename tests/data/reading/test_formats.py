@@ -85,7 +85,7 @@ def test_no_header_and_repeated_names():
     [
         (b"", {}, "empty"),
         (b"a,b\nx,y\nz,w\n", {}, "no columns of numbers"),
-        (csv(FRAME.replace(VALUES[3, 1], np.inf)), {}, "line 5 of “b” is infinite"),
+        (csv(FRAME.replace(VALUES[3, 1], np.inf)), {}, r"row 4 \(line 5\) of “b” is infinite"),
         (csv(), {"transform": "log"}, "too small for the logarithm"),
         (csv(), {"labels": "z"}, "no column “z”"),
         pytest.param(gzip.compress(csv())[:40], {}, "damaged", id="cut gzip"),

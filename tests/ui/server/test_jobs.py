@@ -3,7 +3,8 @@ import threading
 import pytest
 
 from rdmm.errors import InputError
-from rdmm.ui.server.jobs import Job, JobPool
+from rdmm.ui.server.jobs import Job
+from rdmm.ui.server.pool import JobPool
 from tests.patience import PATIENCE_SECONDS
 
 
@@ -86,3 +87,42 @@ def test_a_failure_is_worded_for_the_visitor_and_frees_its_worker(error, shown):
     assert failed.state == "failed"
     assert shown in failed.error
     assert "private detail" not in failed.error
+
+
+def looping(steps, gate):
+    def work(job):
+        while not (job.report(0.5) or gate.wait(0.005)):
+            steps.append(None)
+        return "finished" if gate.is_set() else "cut short"
+
+    return work
+
+
+@pytest.mark.parametrize("ending", ["finished", "cut short"])
+def test_a_job_whose_visitor_has_gone_gives_way_and_loses_nothing(ending, gate):
+    pool, present, steps = JobPool(2), [True], []
+    began, release = threading.Event(), threading.Event()
+    left = Job("a", "search", "A", looping(steps, gate), True, is_wanted=lambda: present[0])
+    pool.submit(left)
+    waiting = submit(pool, lambda job: began.set() or release.wait(), "b", "search")
+    assert not began.wait(0.1) and pool.place(waiting) == 1
+    present[0] = False
+    assert began.wait(PATIENCE_SECONDS) and left.state == "queued"
+    count = len(steps)
+    assert not left.wait(0.1) and len(steps) == count
+    if ending == "cut short":
+        pool.stop(left)
+    else:
+        gate.set()
+        release.set()
+    assert left.wait(PATIENCE_SECONDS) and left.result == ending
+    release.set()
+
+
+def test_a_job_whose_visitor_has_gone_runs_on_while_it_is_in_nobodys_way(gate):
+    pool = JobPool(2)
+    left = Job("a", "search", "A", looping([], gate), True, is_wanted=lambda: False)
+    pool.submit(left)
+    assert submit(pool, lambda job: None, "b").wait(PATIENCE_SECONDS)
+    gate.set()
+    assert left.wait(PATIENCE_SECONDS) and left.result == "finished"

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from rdmm.errors import InputError
-from rdmm.ui.server.limits import MEGABYTE, Limits, memory_of
+from rdmm.ui.server.limits import MEGABYTE, Limits
+from rdmm.ui.server.memory import memory_of
 
 
 def test_limits_come_from_the_environment(monkeypatch):

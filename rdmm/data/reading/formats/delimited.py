@@ -12,7 +12,7 @@ from itertools import chain
 
 import pyarrow as pa
 
-from rdmm.data.limits import check_cells
+from rdmm.data.limits import check_cells, check_text_size
 from rdmm.data.options import ReadOptions
 from rdmm.data.reading import numbers
 from rdmm.data.reading.cells import Cells
@@ -39,6 +39,7 @@ def read(data: bytes, options: ReadOptions) -> Contents:
     _refuse_other_text("".join(sample[:20]).lstrip())
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*\s*', sample[0], re.I) if sample else None
     separator = _character(options.separator or (declared[1] if declared else _detect(sample)))
+    check_text_size(len(data))
     _check_size(data, sample, separator, encoding)
 
     def parse(strict: bool) -> Cells:

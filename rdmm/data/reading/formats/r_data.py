@@ -29,12 +29,12 @@ def read(data: bytes, options: ReadOptions) -> Contents:
 
     is_workspace = data.startswith(b"RD")
     classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": _r_dates, "POSIXct": _r_times}
+    # It warns of every class and encoding that it has to assume. The filter stays, because
+    # taking one back is not safe while other threads run.
+    warnings.filterwarnings("ignore", module=r"rdata\.")
     try:
-        # The converter warns of every class and encoding that it has to assume.
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            parsed = rdata.parser.parse_data(data, extension=".rda" if is_workspace else ".rds")
-            content = rdata.conversion.convert(parsed, classes, default_encoding="utf-8")
+        parsed = rdata.parser.parse_data(data, extension=".rda" if is_workspace else ".rds")
+        content = rdata.conversion.convert(parsed, classes, default_encoding="utf-8")
     except Exception:  # It raises many kinds of error on a damaged file.
         raise InputError(
             "The R file is damaged, or holds an object that cannot be read. In R, save the table "

@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import secrets
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
 from rdmm.data import Dataset, ReadOptions, Table, prepare, read_table
 from rdmm.data.roles import Suggestion, suggest_roles
+from rdmm.data.roles.headers import with_header_names
+from rdmm.data.wording import quoted
+from rdmm.errors import InputError
 from rdmm.ui.sections.data.roles import Roles
-from rdmm.ui.sections.data.sources import Source
+from rdmm.ui.server.outcomes import once
 from rdmm.ui.server.session import Kept, current_workspace, get_setting, kept, set_setting
+from rdmm.ui.server.workspace import NoRoomError, Workspace
 
+SOURCE, _READ, _PREPARED = "data.source", "data.read", "data.prepared"
 _SEPARATORS = {
     ",": "Comma",
     ";": "Semicolon",
@@ -25,8 +31,37 @@ _ENCODINGS = ["utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "shi
 _READING = ("sheet", "encoding", "separator", "decimal", "header_row", "footer_rows", "transpose")
 
 
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A file's bytes, or a table that needs no reading. ``token`` scopes the choices made on it."""
+
+    name: str
+    content: bytes | Table
+    labels: str | None = None
+    token: str = field(default_factory=lambda: secrets.token_hex(6))
+
+
+def use_source(workspace: Workspace, source: Source | None) -> None:
+    """A source for which there is no room is dropped, and the one before it stays."""
+    before = {name: workspace.get(name) for name in (_PREPARED, _READ, SOURCE)}
+    try:
+        for name in before:
+            workspace.put(name, source if name == SOURCE else None)
+        if source is not None:
+            workspace.set_dataset(Preparer(source).dataset())
+    except NoRoomError as error:
+        for name in before:
+            workspace.put(name, None)
+        for name, value in before.items():
+            workspace.put(name, value)
+        assert source is not None
+        raise InputError(f"{quoted(source.name)} was not kept. {error}") from None
+    except InputError:
+        pass  # The page says why, beside the settings that may mend it.
+
+
 class Preparer:
-    """One source with the visitor's choices on it. The work is cached by those choices."""
+    """One source with the visitor's choices on it. The work is done once for those choices."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -41,15 +76,17 @@ class Preparer:
 
     def dataset(self) -> Dataset:
         """Raises `InputError` when the choices do not give a table that can be fitted."""
-        cached, key = current_workspace().cached, (self.source.token, self._options)
-        table, found = cached(key, self._read)
+        key = (self.source.token, self._options)
+        table, found = once(_READ, key, self._read)
         self.table = table
         self.roles = Roles(
             table, found, self.source.labels, f"data.{self.source.token}", self._scope
         )
         suggestion, roles = self.roles.arguments()
         choices = (repr(roles), suggestion.identifier, suggestion.labels)
-        return cached((*key, *choices), lambda: prepare(table, suggestion=suggestion, **roles))
+        return once(
+            _PREPARED, (*key, *choices), lambda: prepare(table, suggestion=suggestion, **roles)
+        )
 
     def transpose(self) -> None:
         set_setting(self._key("transpose"), True)
@@ -102,6 +139,7 @@ class Preparer:
             if isinstance(content, Table)
             else read_table(content, self._options, self.source.name)
         )
+        table = with_header_names(table)
         return table, suggest_roles(table)
 
     def _pick(

@@ -42,7 +42,7 @@ def draw_tails(dataset: Dataset) -> None:
             "Find a variable",
             placeholder="Find a variable",
             label_visibility="collapsed",
-            **kept("data.find"),
+            **kept(f"data.find.{dataset.digest[:12]}"),
         )
         found = tails[tails["variable"].str.contains(wanted.strip(), case=False, regex=False)]
         number = st.column_config.NumberColumn

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-import secrets
-from dataclasses import dataclass, field
-
 import streamlit as st
 
-from rdmm.data import EXAMPLES, ReadOptions, Table, designs
+from rdmm.data import EXAMPLES, ReadOptions, designs
 from rdmm.data.examples import example_table
 from rdmm.data.reading.frames import table_from_frame
 from rdmm.errors import InputError
 from rdmm.ui.locations import SAMPLE_DATA
+from rdmm.ui.sections.data.preparing import Source, use_source
 from rdmm.ui.sections.fit import form_values
 from rdmm.ui.server.session import current_workspace, kept
 from rdmm.ui.shell.guard import guarded
+from rdmm.ui.shell.uploads import ask_for_file
 
-SOURCE = "data.source"
 # Generated tables of three groups: each one's file, and what it holds.
 _SAMPLES = {
     "orchard": (
@@ -28,16 +26,6 @@ _SAMPLES = {
         "400 generated commuters of three kinds, with three measurements and four categories.",
     ),
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    """A file's bytes, or a table that needs no reading. ``token`` scopes the choices made on it."""
-
-    name: str
-    content: bytes | Table
-    labels: str | None = None
-    token: str = field(default_factory=lambda: secrets.token_hex(6))
 
 
 def ask_for_source() -> None:
@@ -60,24 +48,18 @@ def ask_for_source() -> None:
 
 
 def _use(source: Source) -> None:
-    current_workspace().put(SOURCE, source)
+    use_source(current_workspace(), source)
     form_values.suggest("auto")
 
 
 def _ask_for_file() -> None:
-    @guarded()
-    def take() -> None:
-        if (file := st.session_state["data.file"]) is None:
-            return
-        if file.name.lower().endswith(".rdmm"):
+    def take(name: str, content: bytes) -> None:
+        if name.lower().endswith(".rdmm"):
             raise InputError("This is a saved fit, not a table. Open it on the Export page.")
-        _use(Source(file.name, file.getvalue()))
+        _use(Source(name, content))
 
-    st.file_uploader(
-        "CSV, TSV, Excel, OpenDocument, Parquet or R data, with a row for each thing to cluster",
-        key="data.file",
-        on_change=take,
-    )
+    formats = "CSV, TSV, Excel, OpenDocument, Parquet or R data"
+    ask_for_file(f"{formats}, with a row for each thing to cluster", "data.file", take)
 
 
 def _ask_for_text() -> None:
@@ -135,7 +117,8 @@ def _ask_for_design() -> None:
     if pressed:
         with guarded():
             generate = designs.simulation_1 if design == "Simulation 1" else designs.simulation_2
-            sample = generate(level, n_rows, seed).to_dataset()
-            table = table_from_frame(sample.table, sample.name, ReadOptions())
+            with current_workspace().reading():
+                sample = generate(level, n_rows, seed).to_dataset()
+                table = table_from_frame(sample.table, sample.name, ReadOptions())
             _use(Source(sample.name, table, sample.preparation.labels))
             form_values.suggest(designs.ARCHITECTURE.n_components, designs.ARCHITECTURE.latent_dims)

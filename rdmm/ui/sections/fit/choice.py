@@ -10,6 +10,7 @@ from rdmm.ui.sections.fit import form_values
 from rdmm.ui.sections.fit.running import start_fit
 from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.guard import guarded
+from rdmm.ui.shell.widgets import chart
 
 
 def draw_choice(workspace: Workspace, shown: FitResult) -> None:
@@ -43,7 +44,8 @@ def draw_choice(workspace: Workspace, shown: FitResult) -> None:
                     on_click=_take,
                     args=(workspace, chooser, count),
                 )
-    picture.plotly_chart(cluster_scores(choice), key="fit.choice", config={"displayModeBar": False})
+    with picture:
+        chart(cluster_scores(choice), "", key="fit.choice", config={"displayModeBar": False})
 
 
 @guarded()

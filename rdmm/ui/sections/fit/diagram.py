@@ -25,16 +25,22 @@ def _architecture(settings: FormValues) -> Architecture | None:
     return Architecture(options["n_components"], options["latent_dims"])
 
 
-def draw_diagram(workspace: Workspace, dataset: Dataset) -> bool:
-    """Draw the architecture with its counts, or say why it is impossible. True if it is valid."""
-    settings, shown = form_values.current(), workspace.fit
-    architecture, chosen, size = _architecture(settings), "", 0
-    if architecture is not None:
+def check_architecture(dataset: Dataset) -> bool:
+    """Say why the architecture is impossible, if it is. True if it can be fitted."""
+    if (architecture := _architecture(form_values.current())) is not None:
         try:
             architecture.validate(dataset.n_features, dataset.n_rows)
         except InputError as error:
             st.error(plain(error), title="This architecture cannot be fitted")
             return False
+    return True
+
+
+def draw_diagram(workspace: Workspace, dataset: Dataset) -> None:
+    """Draw an architecture that can be fitted, with its counts."""
+    settings, shown = form_values.current(), workspace.fit
+    architecture, chosen, size = _architecture(settings), "", 0
+    if architecture is not None:
         size = _count_parameters(settings, architecture, dataset)
     is_open = settings["k1"] == AUTO
     if (
@@ -70,7 +76,6 @@ def draw_diagram(workspace: Workspace, dataset: Dataset) -> bool:
         )
     st.plotly_chart(figure, key="diagram", config={"staticPlot": True})
     st.caption(caption, text_alignment="center")
-    return True
 
 
 def _count_parameters(settings: FormValues, architecture: Architecture, dataset: Dataset) -> int:

@@ -15,7 +15,9 @@ from rdmm.ui.sections.fit.form_values import AUTO, FIXED, FROM_FIT, MAX_LAYERS, 
 from rdmm.ui.sections.fit.running import start_fit
 from rdmm.ui.server.session import get_setting
 from rdmm.ui.server.workspace import Workspace
+from rdmm.ui.shell.browser import is_narrow
 from rdmm.ui.shell.guard import guarded
+from rdmm.ui.shell.text import CONTROLS
 
 _SUBSCRIPTS = "₀₁₂₃₄₅"
 _MODELS = {"RDMM": "RDMM", "DGMM": "DGMM"}
@@ -30,6 +32,7 @@ _STARTS = {
     FROM_FIT: "Current fit",
 }
 _CLUSTERS_OFFERED = 50
+_STARTED = "fit.started"
 
 
 def _choice(label: str, name: str, options: dict[Any, str], meaning: str, **more: Any) -> Any:
@@ -48,23 +51,23 @@ def _count(label: str, name: str, width: int = 84, **more: Any) -> None:
     st.number_input(label, min_value=1, step=1, width=width, **more, **field(name))
 
 
-def _optional(label: str, name: str, least: float, meaning: str, **more: Any) -> None:
+def _optional(name: str, least: float, meaning: str, **more: Any) -> None:
     """A number that may be left blank, for the estimator's own default."""
-    usual = RDMM().get_params().get(name)
+    label, usual = more.pop("label", None) or CONTROLS[name], RDMM().get_params().get(name)
     more.setdefault("placeholder", f"{usual:g}" if isinstance(usual, int | float) else "auto")
     if isinstance(least, float):
         more["format"] = "%g"
     st.number_input(label, min_value=least, value=None, help=meaning, **more, **field(name))
 
 
-def _ask_for_clusters() -> None:
+def ask_for_clusters() -> None:
     tied, settings = field("k1"), form_values.current()
     limit = get_setting("fit.max_components") or RDMM().max_components
     st.selectbox(
         "Clusters",
         sorted({AUTO, *range(1, _CLUSTERS_OFFERED + 1), settings["k1"]}),
         format_func=lambda count: "Auto" if count == AUTO else str(count),
-        help="How many groups to find: K₁, the first layer's size. Auto chooses from 1 to "
+        help="How many groups to find. Auto chooses from 1 to "
         f"{limit}, a limit that you can change under Expert settings.",
         width=125,
         **tied,
@@ -76,10 +79,7 @@ def draw_settings(dataset: Dataset) -> None:
         depth = st.session_state["fit.depth"]
         form_values.update(**form_values.spaced_dims(depth, dataset.n_features))
 
-    if not dataset.has_factors and form_values.current()["depth"] != AUTO:
-        form_values.update(depth=AUTO)
     with st.container(horizontal=True):
-        _ask_for_clusters()
         model = _choice(
             "Model",
             "model",
@@ -137,7 +137,10 @@ def draw_expert_settings() -> None:
     preset = get_setting("fit.published", False)
     exact, mcem = (settings["algorithm"] == name and not preset for name in ("em", "mcem"))
     no_nu = not form_values.estimates_nu(settings)
-    with st.popover("Expert settings", icon=":material/tune:"), st.container(width=560):
+    with (
+        st.popover("Expert settings", icon=":material/tune:"),
+        st.container(width=300 if is_narrow() else 560),
+    ):
         if preset:
             st.caption("**As published** sets the greyed options itself.")
         start, run, tails = st.tabs(["Start", "Iterations", "Noise and ν"])
@@ -151,24 +154,25 @@ def draw_expert_settings() -> None:
                 disabled=preset,
             )
             with st.container(horizontal=True):
-                _optional("Starts", "n_init", 1, "How many starts race each other.")
+                _optional("n_init", 1, "How many starts race each other.")
                 meaning, is_given = "The most that Auto tries.", settings["k1"] != AUTO
-                _optional("Most clusters", "max_components", 1, meaning, disabled=is_given)
-                _optional("Seed", "random_state", 0, "A seed repeats a fit.", placeholder="random")
+                _optional("max_components", 1, meaning, disabled=is_given)
+                _optional("random_state", 0, "A seed repeats a fit.", placeholder="random")
         with run:
             with st.container(horizontal=True):
-                _optional("Most iterations", "max_iter", 1, "The run ends here at the latest.")
-                _optional("Burn-in", "burn_in", 0, "Early iterations to discard.", disabled=exact)
+                _optional("max_iter", 1, "The run ends here at the latest.")
+                _optional("burn_in", 0, "Early iterations to discard.", disabled=exact)
                 _optional(
-                    "Tolerance",
                     "tol",
                     0.0,
                     "Stop below this gain a row; 0 never stops.",
+                    label="Tolerance",
                     disabled=preset,
                 )
             with st.container(horizontal=True):
                 for label, name in (("First draws", "first_draws"), ("Last draws", "last_draws")):
-                    _optional(label, name, 1, "MCEM's draws grow between these.", disabled=not mcem)
+                    meaning = "MCEM's draws grow between these."
+                    _optional(name, 1, meaning, label=label, disabled=not mcem)
             with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
                 estimates = {"best": "Best iterate", "average": "Average"}
                 _choice(
@@ -181,18 +185,42 @@ def draw_expert_settings() -> None:
             with st.container(horizontal=True):
                 noises = {"diagonal": "Diagonal", "full": "Full"}
                 _choice("Noise Ψ", "noise", noises, "Full noise needs many rows and no gaps.")
-                _optional("Floor of Ψ", "min_noise", 0.0, "Relative to each variable's spread.")
+                _optional("min_noise", 0.0, "Relative to each variable's spread.")
             with st.container(horizontal=True):
-                _optional("Starting ν", "nu_init", 0.5, "Where ν begins.", disabled=no_nu)
+                _optional("nu_init", 0.5, "Where ν begins.", disabled=no_nu)
                 bounds = zip(("Least", "Greatest"), ("low", "high"), RDMM().nu_bounds, strict=True)
                 for word, side, usual in bounds:
                     more = {"placeholder": f"{usual:g}", "disabled": no_nu}
-                    _optional(f"{word} ν", f"nu_{side}", 0.5, "A bound on the estimate.", **more)
+                    _optional(
+                        f"nu_{side}", 0.5, "A bound on the estimate.", label=f"{word} ν", **more
+                    )
 
 
-def submit(workspace: Workspace, dataset: Dataset) -> None:
+def settle_depth(dataset: Dataset) -> None:
+    """A table without two measurements has no layers to choose."""
+    if not dataset.has_factors and form_values.current()["depth"] != AUTO:
+        form_values.update(depth=AUTO)
+
+
+def draw_button(workspace: Workspace, dataset: Dataset, key: str, disabled: bool = False) -> bool:
+    """The Fit button. True if it has just started a fit."""
+    pressed = st.button(
+        "Fit",
+        key=key,
+        type="primary",
+        icon=":material/play_arrow:",
+        width=125,
+        disabled=disabled,
+        on_click=_submit,
+        args=(workspace, dataset),
+    )
+    return bool(st.session_state.pop(_STARTED, False)) and pressed
+
+
+def _submit(workspace: Workspace, dataset: Dataset) -> None:
     """Start a fit with the settings as they stand."""
     with guarded():
+        settle_depth(dataset)
         estimator = form_values.make_estimator(form_values.current())
         if estimator.init == FROM_FIT:
             if workspace.fit is None:
@@ -203,3 +231,4 @@ def submit(workspace: Workspace, dataset: Dataset) -> None:
             estimator.set_params(init=workspace.fit.model)
         start_fit(workspace, dataset, estimator)
         form_values.mark_as_used()
+        st.session_state[_STARTED] = True

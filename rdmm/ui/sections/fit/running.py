@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -13,11 +14,13 @@ from rdmm.analysis.result import FitResult, fit_dataset
 from rdmm.data import Dataset, designs
 from rdmm.data.wording import counted
 from rdmm.estimator import DGMM, RDMM
-from rdmm.model.sharing import DEFAULT_SHARING, NU_SHARINGS
-from rdmm.plots.traces import PHASES, describe_trace, fit_traces
-from rdmm.ui.sections.fit.form_values import is_published
+from rdmm.fitting.progress import trace_of, trace_row
+from rdmm.plots.traces import PHASES, RACES, describe_trace, fit_traces, stacked_traces
+from rdmm.ui.sections.fit.names import name_of, short_name
 from rdmm.ui.server.jobs import Job
+from rdmm.ui.server.memory import memory_to_fit
 from rdmm.ui.server.workspace import FIT, Workspace
+from rdmm.ui.shell.browser import is_narrow
 from rdmm.ui.shell.widgets import chart
 
 if TYPE_CHECKING:
@@ -26,49 +29,24 @@ if TYPE_CHECKING:
 COMPARED_PAIR = "compare.pair"
 
 
-def name_of(model: RDMM | DGMM) -> str:
-    """A short name from the main settings, such as "RDMM (2, 2) (5, 2), ν per cluster"."""
-    options = model.get_params(deep=False)
-    components, dims = options["n_components"], options["latent_dims"]
-    is_open = "auto" in (components if isinstance(components, tuple) else (components,))
-    if is_open and hasattr(model, "parameters_"):
-        shape = f"K = {model.architecture_.n_components[0]} (auto)"
-    elif isinstance(dims, str):
-        shape = f"K = {components}"
-    else:
-        shape = " ".join(f"({', '.join(map(str, sizes))})" for sizes in (components, dims))
-    parts = [f"{type(model).__name__} {shape}"]
-    if options.get("nu") is not None:
-        parts.append(f"ν = {options['nu']:g}")
-    elif (sharing := options.get("nu_sharing", DEFAULT_SHARING)) != DEFAULT_SHARING:
-        parts.append(f"ν {NU_SHARINGS[sharing].label}")
-    if is_published(options):
-        parts.append("as published")
-    elif options["algorithm"] != "sem":
-        parts.append(options["algorithm"].upper())
-    return ", ".join(parts)
-
-
-def start_fit(
-    workspace: Workspace, dataset: Dataset, estimator: RDMM | DGMM, name: str | None = None
-) -> Job:
+def start_fit(workspace: Workspace, dataset: Dataset, estimator: RDMM | DGMM) -> Job:
     """Fit in the background. The result, even of a stopped fit, joins the workspace's fits.
 
     The job's own result is only the fit's name, so that deleting the fit frees its memory.
     """
-    title = name or name_of(estimator)
 
     def work(job: Job) -> str:
-        result = fit_dataset(dataset, estimator, title, _reporter(job))
-        return workspace.add_fit(replace(result, name=name or name_of(result.model))).name
+        return _keep(workspace, fit_dataset(dataset, estimator, callback=_reporter(job))).name
 
-    return workspace.submit(FIT, title, work)
+    title = f"Fitting {short_name(dataset)}"
+    return workspace.submit(FIT, title, work, memory_to_fit(dataset, estimator))
 
 
 def start_counterpart(workspace: Workspace, result: FitResult) -> Job:
     """Fit the other model from this fit's start, and have Compare show the two."""
-    title = _counterpart_name(result)
-    return workspace.submit(FIT, title, lambda job: _add_counterpart(workspace, result, job))
+    title = f"Fitting the {counterpart_of(result).__name__} from the same start"
+    memory = memory_to_fit(result.dataset, result.model)
+    return workspace.submit(FIT, title, partial(_add_counterpart, workspace, result), memory)
 
 
 def start_demonstration(workspace: Workspace, estimator: RDMM) -> Job:
@@ -78,37 +56,47 @@ def start_demonstration(workspace: Workspace, estimator: RDMM) -> Job:
         workspace.set_dataset(dataset)
 
     def work(job: Job) -> None:
-        robust = workspace.add_fit(fit_dataset(dataset, estimator, "RDMM", _reporter(job)))
+        robust = _keep(workspace, fit_dataset(dataset, estimator, callback=_reporter(job)))
         if not job.stop_requested:
             job.items = []
             _add_counterpart(workspace, robust, job)
 
-    return workspace.submit(FIT, "RDMM and DGMM on contaminated data", work)
+    title = "Fitting both models to contaminated data"
+    return workspace.submit(FIT, title, work, memory_to_fit(dataset, estimator))
 
 
 def draw_live_traces(job: Job) -> None:
-    trace = pd.DataFrame(
-        job.items[:], columns=["start", "phase", "iteration", "log_likelihood", "nu"]
-    )
-    if len(trace):
-        chart(fit_traces(trace, height=220), describe_trace(trace), key="live_trace")
+    if rows := job.items[:]:
+        draw_traces(trace_of(rows), 220, "live_trace")
 
 
-def _counterpart_name(result: FitResult) -> str:
-    return f"{counterpart_of(result).__name__}, same start"
+def draw_traces(trace: pd.DataFrame, height: int, key: str) -> None:
+    figure = stacked_traces(trace, height) if is_narrow() else fit_traces(trace, height)
+    chart(figure, describe_trace(trace), key=key)
+
+
+def _keep(workspace: Workspace, result: FitResult) -> FitResult:
+    return workspace.add_fit(replace(result, name=name_of(result)))
 
 
 def _add_counterpart(workspace: Workspace, result: FitResult, job: Job) -> None:
-    other = workspace.add_fit(fit_counterpart(result, _counterpart_name(result), _reporter(job)))
+    other = _keep(workspace, fit_counterpart(result, callback=_reporter(job)))
     workspace.show_fit(result.name)
     workspace.settings[COMPARED_PAIR] = tuple(fit.name for fit in side_by_side(result, other))
 
 
 def _reporter(job: Job) -> Callable[[Progress], bool]:
+    main_steps: dict[int, int] = {}
+
     def report(progress: Progress) -> bool:
         start, phase, iteration = progress.start, progress.phase, progress.iteration
-        job.items.append((start, phase, iteration, progress.log_likelihood, progress.nu.mean()))
-        doing = f"{PHASES[phase][0]}, iteration {iteration:,}"
+        job.items.append(trace_row(start, phase, iteration, progress.log_likelihood, progress.nu))
+        # As on the trace and in the finished fit: the polish counts on, and races do not count.
+        if phase == "polish":
+            iteration += main_steps.get(start, 0)
+        else:
+            main_steps[start] = iteration
+        doing = PHASES[phase][0] + ("" if phase in RACES else f", iteration {iteration:,}")
         if progress.trying:
             doing = f"Trying {counted(progress.trying, 'cluster')}"
         return job.report(progress.fraction, doing)

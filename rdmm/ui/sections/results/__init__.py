@@ -1,1 +1,1 @@
-"""The parts of the pages that show a fit: Pathways, Latent space, Outliers and Compare."""
+"""The parts of the pages that show a finished fit."""

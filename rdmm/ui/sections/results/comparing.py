@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -11,11 +12,14 @@ from rdmm.analysis.comparison import (
     SCORES,
     counterpart_of,
     have_same_rows,
+    matched_labels,
     share_a_start,
     side_by_side,
 )
 from rdmm.analysis.overview import describe_nu
+from rdmm.analysis.result import cluster_labels
 from rdmm.analysis.wording import format_share
+from rdmm.data.dataset import NO_LABEL
 from rdmm.data.wording import counted
 from rdmm.fitting.health import has_halo
 from rdmm.ui.sections.fit.running import COMPARED_PAIR, start_counterpart
@@ -23,6 +27,7 @@ from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.server.workspace import Workspace
 
 _LISTED = 500
+_SIDES = ("other", "reference")
 _FORMATS = {"ari": ".3f", "pathway_ari": ".3f", "misclassification": ".1%"}
 
 
@@ -108,7 +113,7 @@ def draw_scores(comparison: Comparison) -> None:
         SCORES[name]: ["" if pd.isna(v) else format(v, _FORMATS.get(name, ",.0f")) for v in values]
         for name, values in comparison.scores(current_rule()).iterrows()
     }
-    st.dataframe(pd.DataFrame(lines, index=["Left", "Right"]).T)
+    st.table(pd.DataFrame(lines, index=side_names(comparison)).T, border="horizontal")
 
 
 def draw_changed_rows(workspace: Workspace, comparison: Comparison) -> None:
@@ -116,11 +121,29 @@ def draw_changed_rows(workspace: Workspace, comparison: Comparison) -> None:
     if not len(changed):
         st.caption("The two fits put every row in the same cluster.")
         return
-    names = {"row": "Row", "other": "Left", "reference": "Right", "label": "Label"}
-    weight = st.column_config.NumberColumn("Weight", format="%.3f")
-    st.dataframe(
-        changed.head(_LISTED), hide_index=True, height=215, column_config=names | {"weight": weight}
-    )
+    left, right = side_names(comparison)
+    shown = pd.DataFrame({"Row": changed["row"]})
+    if "reference_label" in changed:
+        shown["Label"] = changed["label"]
+        is_right = [changed[f"{side}_label"] == changed["label"] for side in _SIDES]
+        shown["Who is right"] = np.select(
+            [changed["label"] == NO_LABEL, is_right[0] & is_right[1], *is_right],
+            ["", "both", left, right],
+            "neither",
+        )
+        for name, side in zip((left, right), _SIDES, strict=True):
+            shown[f"{name} says"] = changed[f"{side}_label"].replace("", "no label")
+        st.markdown(
+            f"Of these {len(changed):,} rows, **{left}** has {is_right[0].sum():,} right, and "
+            f"**{right}** has {is_right[1].sum():,}."
+        )
+    else:
+        labels = (matched_labels(comparison), cluster_labels(comparison.reference))
+        for name, side, own in zip((left, right), _SIDES, labels, strict=True):
+            shown[f"{name} says"] = [own[number - 1] for number in changed[side]]
+    shown["Weight"] = changed["weight"]
+    weight = st.column_config.NumberColumn(format="%.3f")
+    st.dataframe(shown.head(_LISTED), hide_index=True, height=215, column_config={"Weight": weight})
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(
             f"The {min(len(changed), _LISTED):,} of lowest weight come first.", width="stretch"
@@ -131,3 +154,11 @@ def draw_changed_rows(workspace: Workspace, comparison: Comparison) -> None:
             on_click=workspace.select,
             args=(comparison.reference.dataset, changed.index),
         )
+
+
+def side_names(comparison: Comparison) -> list[str]:
+    """What to call the two fits: by their models, if those differ."""
+    robust = [f.parameters.tails.lowers_weights for f in (comparison.other, comparison.reference)]
+    if robust[0] == robust[1]:
+        return ["Left fit", "Right fit"]
+    return ["Robust" if is_robust else "Gaussian" for is_robust in robust]

@@ -9,10 +9,11 @@ import streamlit as st
 from rdmm import analysis, plots, ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.limits import nu_limit
-from rdmm.analysis.result import Grouping
+from rdmm.analysis.result import Grouping, cluster_labels
 from rdmm.data.transforms import ASSAY
 from rdmm.data.wording import named
 from rdmm.model.parameters import Array
+from rdmm.ui.sections.results.naming import with_names
 from rdmm.ui.sections.results.rule import current_rule
 
 _GROUPINGS: dict[Grouping, str] = {"cluster": "By cluster", "pathway": "By pathway"}
@@ -51,9 +52,9 @@ def draw_profiles(result: FitResult, selected: Array) -> None:
             "A box holds the middle half of a group. Boxes that do not overlap tell groups apart.",
             key="pathways.spreads",
         )
-    with st.expander(f"All {result.dataset.n_features:,} {kind}"):
+    if (every := ui.folded(f"All {result.dataset.n_features:,} {kind}", "pathways.all")).open:
         separation = st.column_config.NumberColumn("How telling", format="%.2f")
-        st.dataframe(
+        every.dataframe(
             profiles.table(),
             hide_index=True,
             column_config={"variable": "Variable", "separation": separation},
@@ -100,7 +101,7 @@ def draw_routes(result: FitResult, selected: Array) -> None:
     number = st.column_config.NumberColumn
     nu = number("ν", format="%.1f", help="Small means heavy tails.")
     st.dataframe(
-        analysis.pathway_table(result, current_rule()),
+        with_names(result, analysis.pathway_table(result, current_rule())),
         hide_index=True,
         placeholder="",
         column_config={
@@ -123,23 +124,20 @@ def draw_routes(result: FitResult, selected: Array) -> None:
 def draw_loadings(result: FitResult) -> None:
     shape = result.architecture
     if not shape.latent_dims[0]:
-        st.subheader("What moves together", anchor=False)
         st.caption("Loadings need at least two measurements, so this fit has none.")
         return
+    clusters = cluster_labels(result)
     choices = {
-        (f"Cluster {k + 1}" if layer == 1 else f"Layer {layer}, component {k + 1}"): (layer, k)
+        (clusters[k] if layer == 1 else f"Layer {layer}, component {k + 1}"): (layer, k)
         for layer, size in enumerate(shape.n_components, start=1)
         for k in range(size)
     }
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader("What moves together", anchor=False)
-        chosen = st.selectbox(
-            "Loadings of",
-            list(choices),
-            label_visibility="collapsed",
-            width=200,
-            **ui.kept(f"pathways.loadings.{shape}"),
-        )
+    chosen = st.selectbox(
+        "Loadings of",
+        list(choices),
+        width=260,
+        **ui.kept(f"pathways.loadings.{shape}.{hash(clusters)}"),
+    )
     ui.chart(
         plots.loadings_heatmap(result, *choices[chosen]),
         "The strongest loadings: variables with large values in one column rise and fall together.",
@@ -155,23 +153,20 @@ def draw_agreement(result: FitResult) -> None:
     if agreement is None:
         st.caption("No row has a label.")
         return
-    ui.figures(
-        (
-            "ARI",
-            f"{agreement.ari:.3f}",
-            "Adjusted Rand index: 1 is a perfect match, and 0 is chance.",
-        ),
-        (
-            "Misclassified",
-            f"{agreement.misclassification:.1%}",
-            "Under the best matching of groups to labels.",
-        ),
-    )
-    ui.chart(
-        plots.confusion_heatmap(result, by),
-        "Rows off the diagonal disagree with their labels, which the fit never saw.",
-        key="pathways.confusion",
-    )
+    left, right = st.columns(2, gap="medium", vertical_alignment="center")
+    with left:
+        ui.chart(
+            plots.confusion_heatmap(result, by),
+            "Rows off the diagonal disagree with their labels, which the fit never saw.",
+            key="pathways.confusion",
+        )
+    ari = "Adjusted Rand index: 1 is a perfect match, and 0 is chance."
+    wrong = "Under the best matching of groups to labels."
+    with right:
+        ui.figures(
+            ("Match with labels (ARI)", f"{agreement.ari:.3f}", ari),
+            ("Misclassified", f"{agreement.misclassification:.1%}", wrong),
+        )
 
 
 def _ask_for_grouping(key: str, is_a_choice: bool) -> Grouping:

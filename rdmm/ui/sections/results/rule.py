@@ -9,7 +9,7 @@ from rdmm.analysis import FitResult
 from rdmm.analysis.rules import DEFAULT_RULE, TAILS_RULE, OutlierRule, Rule, ScoreRule
 from rdmm.analysis.wording import format_number
 from rdmm.plots.scores import MOST_LINES_OUT
-from rdmm.ui.server.session import get_setting, kept, set_setting
+from rdmm.ui.server.session import current_workspace, get_setting, kept, set_setting
 
 _KIND, _LINE, _TOP, _SHARE, _REFERENCE, _LEVEL = (
     f"outliers.{name}" for name in ("kind", "line", "top", "share", "reference", "level")
@@ -32,7 +32,13 @@ def current_rule() -> Rule:
     if kind == "distance":
         reference = get_setting(_REFERENCE, TAILS_RULE.reference)
         return OutlierRule(reference, get_setting(_LEVEL, TAILS_RULE.level))
-    return ScoreRule(get_setting(_LINE))
+    return ScoreRule(get_setting(_line_key()))
+
+
+def _line_key() -> str:
+    """A score that was chosen for one table means nothing for the next."""
+    fit = current_workspace().fit
+    return f"{_LINE}.{fit and fit.dataset.digest[:12]}"
 
 
 def ask_for_rule(result: FitResult) -> Rule:
@@ -58,7 +64,7 @@ def ask_for_rule(result: FitResult) -> Rule:
 
 
 def _ask_for_line(result: FitResult) -> None:
-    found, chosen = result.model.outlier_threshold_, get_setting(_LINE)
+    found, chosen = result.model.outlier_threshold_, get_setting(_line_key())
     highest = np.clip(np.nanmax(result.outlier_scores), 1.5 * found, MOST_LINES_OUT * found)
     # Stops that would read alike give way to the line in use, and then to the fit's.
     stops = {format_number(s): float(f"{s:.3g}") for s in np.geomspace(1, highest, _STOPS)}
@@ -66,7 +72,7 @@ def _ask_for_line(result: FitResult) -> None:
 
     def move() -> None:
         score = stops[st.session_state[_SLIDER]]
-        set_setting(_LINE, None if score == found else score)
+        set_setting(_line_key(), None if score == found else score)
 
     st.session_state[_SLIDER] = format_number(chosen or found)
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -79,7 +85,7 @@ def _ask_for_line(result: FitResult) -> None:
             disabled=current_rule() == DEFAULT_RULE,
             help="Go back to the line that the fit found.",
             on_click=set_setting,
-            args=(_LINE, None),
+            args=(_line_key(), None),
         )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -14,19 +15,26 @@ from rdmm.model.parameters import Array
 from rdmm.output import row_table
 from rdmm.output.spreadsheets import to_csv
 from rdmm.plots.parts.lasso import selected_rows
+from rdmm.ui.sections.results.cards import trait_line
 from rdmm.ui.sections.results.rule import current_rule
-from rdmm.ui.sections.results.summary import trait_line
 from rdmm.ui.server.session import current_workspace
+from rdmm.ui.shell.browser import is_narrow
 from rdmm.ui.shell.text import plain
 from rdmm.ui.shell.widgets import chart
 
 _DRAWN = "rdmm.selections_made"
+_HOW_TO_USE = "Click a dot to see its row, or drag around several to select them."
+
+
+def clickable_chart(figure: go.Figure, how_to_read: str, key: str, **options: Any) -> None:
+    """A chart of rows, on which a click reaches `show_clicked_row`. browser.js knows the mark."""
+    chart(figure.update_layout(meta="rows"), how_to_read, key=key, **options)
 
 
 def selectable_chart(
     result: FitResult, figure: go.Figure, how_to_read: str, key: str, places: Callable[[], Array]
 ) -> None:
-    """A chart on which a lasso, a box or a click selects rows. ``places`` locates undrawn ones."""
+    """A clickable chart on which a lasso or a box selects rows. ``places`` locates undrawn ones."""
     # A new key after each selection clears Plotly's own dimming: our rings take its place.
     turn = st.session_state.get(_DRAWN, 0)
     widget = f"{key}.{turn}"
@@ -37,8 +45,11 @@ def selectable_chart(
             current_workspace().select(result.dataset, rows)
             st.session_state[_DRAWN] = turn + 1
 
+    # On a phone, a drag has to scroll the page.
+    drag = {} if is_narrow() else {"on_select": select, "selection_mode": ("box", "lasso")}
+    use = "Tap a dot to see its row." if is_narrow() else _HOW_TO_USE
     with st.container(key=key):
-        chart(figure, how_to_read, key=widget, on_select=select)
+        clickable_chart(figure, f"{how_to_read} {use}".strip(), widget, **drag)
 
 
 def draw_selection_bar(result: FitResult, explained: bool = False) -> Array:

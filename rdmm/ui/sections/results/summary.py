@@ -1,24 +1,45 @@
-"""What a fit found, in a glance: its headline figures and a card for each cluster."""
+"""What a fit found, in a glance: a verdict in words, and then its headline figures."""
 
 from __future__ import annotations
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from rdmm.analysis import FitResult, fit_summary
+from rdmm.analysis import FitResult, fit_summary, label_agreement
+from rdmm.analysis.clusters.verdict import Kind, verdict_on
 from rdmm.analysis.limits import AT_ITS_LIMIT
 from rdmm.analysis.outliers.misfit import describe_misfit
 from rdmm.analysis.outliers.reasons import describe_line
 from rdmm.analysis.overview import describe_nu
-from rdmm.analysis.traits import Trait, cluster_traits, without_traits
 from rdmm.analysis.wording import format_share
 from rdmm.data.wording import counted, quoted
-from rdmm.plots.parts.palette import cluster_colour
 from rdmm.ui.sections.results.rule import current_rule
-from rdmm.ui.shell.text import plain
+from rdmm.ui.shell.text import in_page_words, plain
 from rdmm.ui.shell.widgets import figures
 
-_CARDS_IN_A_ROW, _MAX_CARDS = 4, 24
-_ARROWS = {1: "arrow_upward", 0: "remove", -1: "arrow_downward"}
+_SIGNS: dict[Kind, str] = {
+    "well separated": ":green[:material/check_circle:]",
+    "overlapping": ":orange[:material/join_inner:]",
+    "poorly fitting": ":red[:material/warning:]",
+    "one group": ":blue[:material/circle:]",
+}
+
+
+def draw_verdict(result: FitResult) -> DeltaGenerator:
+    """What was found, in words alone. Returns a row beneath it, for buttons."""
+    verdict, choice = verdict_on(result, current_rule()), result.model.cluster_choice_
+    reasons = list(verdict.reasons)
+    if choice and choice.is_close:
+        other = counted(choice.runner_up or 0, "cluster")
+        reasons.append(f"The rows are described nearly as well by {other}.")
+    if agreement := label_agreement(result):
+        share = format_share(1 - agreement.misclassification)
+        labels = quoted(result.dataset.preparation.labels)
+        reasons.append(f"The fit never saw {labels}, and agrees with it on {share} of the rows.")
+    with st.container(border=True, gap="xsmall", key="verdict"):
+        st.header(f"{_SIGNS[verdict.kind]} {verdict.headline}", anchor=False)
+        st.markdown(plain(in_page_words(" ".join(reasons))))
+        return st.container(horizontal=True, vertical_alignment="center")
 
 
 def draw_figures(result: FitResult) -> None:
@@ -40,40 +61,9 @@ def draw_figures(result: FitResult) -> None:
         entries.append(("Match with labels", f"{summary['ari']:.3f}", meaning))
     figures(*entries)
     if limit:
-        st.caption(plain(limit))
-    draw_misfit(result)
+        st.caption(plain(in_page_words(limit)))
 
 
 def draw_misfit(result: FitResult) -> None:
     if misfit := describe_misfit(result):
         st.warning(plain(misfit), icon=":material/warning:")
-
-
-def draw_cluster_cards(result: FitResult) -> None:
-    sizes, shown = result.cluster_sizes, min(result.n_clusters, _MAX_CARDS)
-    across = shown if shown <= _CARDS_IN_A_ROW else 3 if shown <= 6 else _CARDS_IN_A_ROW
-    for cluster in range(shown):
-        if cluster % across == 0:
-            columns = st.columns(across)
-        with columns[cluster % across].container(border=True, height="stretch", gap="xsmall"):
-            share = format_share(sizes[cluster] / max(sizes.sum(), 1))
-            st.markdown(
-                f':color[●]{{foreground="{cluster_colour(cluster)}"}} **Cluster {cluster + 1}** '
-                f":gray[{counted(sizes[cluster], 'row')}, {share}]"
-            )
-            lines = [trait_line(trait) for trait in cluster_traits(result, cluster)]
-            st.markdown("  \n".join(lines) or f"It {without_traits(result, cluster)}.")
-    left_out = f" The {shown} largest clusters are shown." if shown < result.n_clusters else ""
-    figure = "median or share" if result.dataset.categories else "median"
-    st.caption(
-        f"What sets each cluster apart: its {figure}, against the other clusters'.{left_out}"
-    )
-
-
-def trait_line(trait: Trait) -> str:
-    against = f"{plain(trait.own)} vs {plain(trait.elsewhere)}".replace(" ", "\N{NO-BREAK SPACE}")
-    level, variable = trait.level.removeprefix("the ").capitalize(), plain(trait.variable)
-    said = f":material/{_ARROWS[trait.direction]}: {level} **{variable}**"
-    if trait.answer is not None:
-        said = f":material/label: **{variable}**: {trait.level} {plain(quoted(trait.answer))}"
-    return f"{said} :small[:gray[{against}]]"

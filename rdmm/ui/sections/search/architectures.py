@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from rdmm import DGMM, RDMM, ui
@@ -17,8 +18,9 @@ from rdmm.parallel import RunProgress
 from rdmm.plots.search import search_grid
 from rdmm.ui.sections.fit import form_values
 from rdmm.ui.sections.fit.running import start_fit
+from rdmm.ui.server.memory import memory_to_fit
 
-SEARCH = "search"
+SEARCH, _ADOPTED = "search", "search.adopted"
 _MAX_CLUSTERS = 12
 _MAX_COMPONENTS = 6
 _MAX_LATENT_DIM = 20
@@ -155,11 +157,12 @@ def draw_search(search: FinishedSearch, dataset: Dataset, request: SearchRequest
             for place, index in enumerate(usable.index, start=1)
         }
         chosen = bar.selectbox("Architecture", list(names), format_func=names.__getitem__)
-        if bar.button("Adopt", type="primary", icon=":material/check:", help="Keep this as a fit."):
-            _adopt(search, chosen)
+        bar.button(
+            "Adopt", type="primary", icon=":material/check:", on_click=_adopt, args=(search, chosen)
+        )
+        _draw_adoption()
         if close_call := result.close_call(criterion):
             ui.notes([close_call])
-        _draw_adoption(search)
     ui.chart(
         search_grid(result, criterion),
         f"{_HOW_TO_READ[criterion]} The stronger the colour, the better; the best is outlined.",
@@ -249,21 +252,24 @@ def _start_search(dataset: Dataset, request: SearchRequest) -> None:
         if result.cells:
             workspace.put(SEARCH, FinishedSearch(dataset, request, result))
 
-    workspace.submit(SEARCH, "Architecture search", work)
+    largest = max(request.candidates, key=lambda one: int(np.prod(one.n_components)))
+    memory = memory_to_fit(dataset, RDMM(largest.n_components), refits=True)
+    workspace.submit(SEARCH, "Architecture search", work, memory)
+    workspace.settings.pop(_ADOPTED, None)
 
 
+@ui.guarded()
 def _adopt(search: FinishedSearch, index: int) -> None:
     workspace, estimator = ui.current_workspace(), search.result.estimator(index)
-    name = f"{search.request.model} {search.result.describe(index)}"
-    job = start_fit(workspace, search.dataset, estimator, name)
+    workspace.settings[_ADOPTED] = start_fit(workspace, search.dataset, estimator)
     form_values.adopt(estimator)
-    st.session_state["search.adopted"] = (search, job)
 
 
-def _draw_adoption(search: FinishedSearch) -> None:
-    source, job = st.session_state.get("search.adopted", (None, None))
-    if source is not search or ui.watch(job) or job.result is None:
+def _draw_adoption() -> None:
+    workspace = ui.current_workspace()
+    job = workspace.settings.get(_ADOPTED)
+    if job is None or ui.watch(job) or job.result not in workspace.fits:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.success(f"Adopted as **{ui.plain(job.result)}**.", icon=":material/check_circle:")
-        ui.link_to("pathways", "See its clusters")
+        ui.link_to("clusters", "See its clusters")

@@ -14,6 +14,8 @@ from rdmm.analysis.selection.stability import Stability, bootstrap_stability
 from rdmm.data.wording import counted
 from rdmm.model.parameters import Parameters
 from rdmm.plots.search import cluster_stability, row_stability
+from rdmm.ui.sections.results.naming import with_names
+from rdmm.ui.server.memory import memory_to_fit
 
 STABILITY = "stability"
 _SHAKY = 0.9
@@ -55,7 +57,9 @@ def ask_for_stability(result: FitResult) -> Stability | None:
 
 def draw_stability(result: FitResult, stability: Stability) -> None:
     """The verdict first, then clusters and rows, then ν, then the least stable rows."""
-    clusters, rows = stability.cluster_table(), stability.row_table()
+    clusters, rows = (
+        with_names(result, table) for table in (stability.cluster_table(), stability.row_table())
+    )
     shaky = rows[rows["stability"] < _SHAKY]
     ui.figures(
         (
@@ -80,7 +84,7 @@ def draw_stability(result: FitResult, stability: Stability) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         ui.chart(
-            cluster_stability(stability),
+            cluster_stability(stability, result.cluster_names),
             "A dot is one refit. At 1 the cluster came back whole; under 0.6 it mostly did not.",
             key="search.cluster_stability",
         )
@@ -94,7 +98,7 @@ def draw_stability(result: FitResult, stability: Stability) -> None:
         st.dataframe(clusters, hide_index=True, column_config=names)
     with right:
         ui.chart(
-            row_stability(stability),
+            row_stability(stability, result.cluster_names),
             "Rows on the right never change cluster. Those on the left lie between clusters.",
             key="search.row_stability",
         )
@@ -110,7 +114,9 @@ def draw_stability(result: FitResult, stability: Stability) -> None:
         st.subheader("Rows that waver", anchor=False)
         listed = shaky.head(_MAX_ROWS_LISTED)
         listed.insert(0, "Row", result.dataset.row_ids[listed.index])
-        share = st.column_config.ProgressColumn("Stays in it", format="percent", color="gray")
+        share = st.column_config.ProgressColumn(
+            "Stays in it", format="percent", step=0.01, color="gray"
+        )
         st.dataframe(
             listed, hide_index=True, column_config=names | {"stability": share}, height=250
         )
@@ -139,4 +145,5 @@ def _start_check(result: FitResult, n_resamples: int) -> None:
         kept = [c for c in workspace.get(STABILITY, []) if c.parameters in others]
         workspace.put(STABILITY, [*kept, _Checked(result.parameters, stability)])
 
-    workspace.submit(STABILITY, "Stability check", work)
+    memory = memory_to_fit(result.dataset, result.model, refits=True)
+    workspace.submit(STABILITY, "Stability check", work, memory)

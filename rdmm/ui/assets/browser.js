@@ -1,0 +1,86 @@
+// What the server cannot see for itself: the cookie, the width of the screen, a click on a dot.
+
+const NARROW = "(max-width: 640px)";
+const POLL_MILLISECONDS = 500;
+const PRESS_MILLISECONDS = 300;
+const LINKS = "[data-testid=stSidebarNavLink], [data-testid=stPageLink] a";
+
+let pressedAt = 0;
+
+function readCookie(name) {
+  try {
+    const entry = document.cookie.split("; ").find((one) => one.startsWith(`${name}=`));
+    return entry ? entry.slice(name.length + 1) : "";
+  } catch {
+    return ""; // A sandboxed frame has no cookies to read.
+  }
+}
+
+// Tabs share the cookie, so one never overwrites a key that the server has not found dead.
+function settleCookie({ name, key, dead, attributes }) {
+  if (["", dead].includes(readCookie(name))) {
+    const secure = location.protocol === "https:" ? "; Secure" : "";
+    try {
+      document.cookie = `${name}=${key}; ${attributes}${secure}`;
+    } catch {
+      // It stays empty, which is reported.
+    }
+  }
+  return readCookie(name);
+}
+
+export default function ({ data, parentElement, setTriggerValue }) {
+  parentElement.stopWatching?.();
+  const said = {};
+  const say = (topic, value) => {
+    // A report is repeated after a while, since a change of page can swallow one.
+    if (said[topic]?.value === value && Date.now() - said[topic].at < 3000) return;
+    said[topic] = { value, at: Date.now() };
+    setTriggerValue(topic, value);
+  };
+
+  const look = () => {
+    const cookie = settleCookie(data.cookie);
+    const refused = cookie ? "" : window.self === window.top ? "blocked" : "framed";
+    const setting = `${matchMedia(NARROW).matches ? "narrow" : "wide"} ${refused}`.trim();
+    if (cookie && ![data.cookie.key, data.cookie.known].includes(cookie)) say("cookie", cookie);
+    else if (setting !== data.setting) say("setting", setting);
+  };
+
+  // Streamlit passes no click on while a drag would draw a lasso, and none at all in 3D.
+  const listen = (event) => {
+    const chart = event.target.closest?.(".js-plotly-plot");
+    if (!chart?.on || chart.layout?.meta !== "rows") return;
+    chart._fullLayout.clickmode = "event"; // Streamlit turns clicks off along with the lasso.
+    if (chart.reportDot) chart.removeListener("plotly_click", chart.reportDot);
+    chart.reportDot = ({ points }) => {
+      const row = points.find((point) => Number.isInteger(point.customdata))?.customdata;
+      if (row !== undefined) setTriggerValue("dot", row);
+    };
+    chart.on("plotly_click", chart.reportDot);
+  };
+
+  // Streamlit loses a button's press if the page changes before that press has been sent.
+  const keepOrder = (event) => {
+    const link = event.target.closest?.(LINKS);
+    const wait = pressedAt + PRESS_MILLISECONDS - Date.now();
+    if (link && wait > 0) {
+      event.preventDefault();
+      event.stopPropagation();
+      setTimeout(() => link.click(), wait + 1);
+    } else if (event.target.closest?.("[data-testid=stButton]")) {
+      pressedAt = Date.now();
+    }
+  };
+
+  look();
+  const timer = setInterval(look, POLL_MILLISECONDS);
+  document.addEventListener("pointerdown", listen, true);
+  document.addEventListener("click", keepOrder, true);
+  parentElement.stopWatching = () => {
+    clearInterval(timer);
+    document.removeEventListener("pointerdown", listen, true);
+    document.removeEventListener("click", keepOrder, true);
+  };
+  return parentElement.stopWatching;
+}

@@ -1,0 +1,65 @@
+"""A card for each cluster, with what sets it apart."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from rdmm.analysis import FitResult
+from rdmm.analysis.result import cluster_labels
+from rdmm.analysis.traits import Trait, cluster_traits, unfitted_traits, without_traits
+from rdmm.analysis.wording import format_share
+from rdmm.data.wording import counted, quoted
+from rdmm.plots.parts.palette import cluster_colour
+from rdmm.ui.shell.text import plain
+
+_CARDS_IN_A_ROW, _MAX_CARDS = 3, 24
+_ARROWS = {1: "arrow_upward", 0: "remove", -1: "arrow_downward"}
+
+
+def draw_cluster_cards(result: FitResult) -> None:
+    shown = min(result.n_clusters, _MAX_CARDS)
+    across = 2 if shown == 4 else min(shown, _CARDS_IN_A_ROW)
+    for cluster in range(shown):
+        if cluster % across == 0:
+            columns = st.columns(across)
+        with columns[cluster % across].container(border=True, height="stretch", gap="xsmall"):
+            draw_card(result, cluster)
+    left_out = f" The {shown} largest clusters are shown." if shown < result.n_clusters else ""
+    if result.n_clusters > 1:
+        st.caption(f"Each figure is the cluster's median or share, against the others'.{left_out}")
+
+
+def draw_card(result: FitResult, cluster: int) -> None:
+    sizes = result.cluster_sizes
+    share = format_share(sizes[cluster] / max(sizes.sum(), 1))
+    size = f":gray[· {counted(sizes[cluster], 'row')}, {share}]"
+    lines = [trait_line(trait) for trait in cluster_traits(result, cluster)]
+    lines = lines or [f"It {without_traits(result, cluster)}."]
+    if unfitted := unfitted_traits(result, cluster):
+        lines += [":small[:gray[In columns that were not fitted]]", *map(trait_line, unfitted)]
+    st.markdown(f"{cluster_badge(result, cluster)} {size}\n\n" + "  \n".join(lines))
+
+
+def cluster_badge(result: FitResult, cluster: int) -> str:
+    name = plain(cluster_labels(result)[cluster])
+    return f':color[●]{{foreground="{cluster_colour(cluster)}"}} **{name}**'
+
+
+def trait_line(trait: Trait) -> str:
+    others = (
+        trait.elsewhere
+        if {"-", "+"} & set(trait.elsewhere)
+        else trait.elsewhere.replace(" to ", "–")
+    )
+    against = f"{plain(trait.own)} vs {plain(others)}".replace(" ", "\N{NO-BREAK SPACE}")
+    level, variable = trait.level.removeprefix("the ").capitalize(), plain(trait.variable)
+    said = f":material/{_ARROWS[trait.direction]}: {level} **{variable}**"
+    if trait.answer is not None:
+        said = f":material/label: **{variable}**: {trait.level} {plain(quoted(trait.answer))}"
+    if trait.above is not None:
+        said = f":material/{_ARROWS[1]}: **{variable}** {trait.level} above {plain(trait.above)}"
+    if trait.relative_to is not None:
+        said += f" for its {plain(trait.relative_to)}"
+    if trait.rival is not None:
+        said += f" than {plain(trait.rival)}"
+    return f"{said} :small[:gray[{against}]]"

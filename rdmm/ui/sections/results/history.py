@@ -1,0 +1,94 @@
+"""The visitor's stored fits, to sort, switch between, rename, delete and bring back."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from rdmm.analysis import FitResult, fit_summary
+from rdmm.analysis.clusters.verdict import verdict_on
+from rdmm.analysis.overview import describe_nu
+from rdmm.ui.sections.fit import form_values
+from rdmm.ui.sections.results.rule import current_rule
+from rdmm.ui.server.workspace import Workspace
+from rdmm.ui.shell.guard import guarded
+from rdmm.ui.shell.text import plain
+
+
+def draw_fit_list(workspace: Workspace) -> None:
+    fits, shown = list(reversed(list(workspace.fits.values()))), workspace.fit
+    if fits or workspace.deleted_fit:
+        st.subheader("Your fits", anchor=False)
+    if shown is not None:
+        _draw_table(workspace, fits)
+        _draw_actions(workspace, shown)
+    if (deleted := workspace.deleted_fit) is not None:
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            st.markdown(f"Deleted **{plain(deleted.name)}**.", width="stretch")
+            st.button("Undo", icon=":material/undo:", on_click=workspace.restore_fit)
+
+
+def _line(result: FitResult, is_shown: bool) -> dict[str, Any]:
+    summary, (nu, meaning) = fit_summary(result, current_rule()), describe_nu(result)
+    return {
+        "On show": "●" if is_shown else "",
+        "Fit": result.name,
+        "Verdict": verdict_on(result).kind,
+        "Clusters": result.n_clusters,
+        "Outliers": summary["n_outliers"],
+        "Match with labels": summary.get("ari"),
+        "BIC": summary["bic"],
+        "Model": f"{summary['model']}, {result.architecture}",
+        "ν": f"{nu} ({meaning})" if summary["nu_limit"] else nu,
+    }
+
+
+def _draw_table(workspace: Workspace, fits: list[FitResult]) -> None:
+    names = tuple(fit.name for fit in fits)
+    key = f"fit.table.{hash(names)}"
+
+    def show() -> None:
+        if cells := st.session_state[key]["selection"]["cells"]:
+            workspace.show_fit(names[cells[0][0]])
+
+    table = pd.DataFrame([_line(fit, fit is workspace.fit) for fit in fits])
+    number = st.column_config.NumberColumn
+    with st.container(key="fit.table"):
+        st.dataframe(
+            table.dropna(axis="columns", how="all"),
+            key=key,
+            on_select=show,
+            selection_mode="single-cell",
+            hide_index=True,
+            placeholder="",
+            column_config={
+                "On show": st.column_config.TextColumn("", width=30),
+                "Match with labels": number(format="%.3f"),
+                "BIC": number(format="%,.0f", help="Lower is better, among fits of the same data."),
+            },
+        )
+    st.caption("Click a heading to sort, or a fit to show it on every page.")
+
+
+def _draw_actions(workspace: Workspace, result: FitResult) -> None:
+    # Each fit has widgets of its own, so a second click can never reach the next fit.
+    name, scope = result.name, f"{hash(result.name)}.{id(result.model)}"
+
+    @guarded()
+    def rename() -> None:
+        workspace.rename_fit(name, st.session_state[f"fit.name.{scope}"])
+
+    def delete() -> None:
+        st.session_state[f"fit.deleting.{scope}"] = False
+        workspace.remove_fit(name)
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input("Name", name, key=f"fit.name.{scope}", on_change=rename, width=340)
+        st.button("Use its settings", on_click=form_values.adopt, args=(result.model,))
+        with st.popover(
+            "Delete", icon=":material/delete:", key=f"fit.deleting.{scope}", on_change="rerun"
+        ):
+            st.markdown(f"Delete **{plain(name)}**?")
+            st.button("Delete this fit", key=f"fit.delete.{scope}", type="primary", on_click=delete)

@@ -1,0 +1,140 @@
+"""The Members page's choice of a cluster, its examples, and the list of its rows."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from rdmm import ui
+from rdmm.analysis import FitResult
+from rdmm.analysis.clusters import members
+from rdmm.analysis.clusters.verdict import SURE
+from rdmm.analysis.outliers import flagged
+from rdmm.analysis.result import cluster_labels
+from rdmm.analysis.wording import format_share
+from rdmm.data.wording import counted
+from rdmm.model.parameters import Array
+from rdmm.output import row_table
+from rdmm.output.spreadsheets import to_csv
+from rdmm.ui.sections.results.row import row_title, table_of_rows
+from rdmm.ui.sections.results.rule import current_rule
+
+_EXAMPLES, _LISTED, _COLUMNS = 3, 5000, 30
+_MOST_BUTTONS = 6
+
+
+def ask_for_cluster(result: FitResult) -> int:
+    labels = cluster_labels(result)
+    # The names are part of the key, because a widget knows its options by how they read.
+    key, options = f"members.cluster.{hash(labels)}", range(result.n_clusters)
+    settings = ui.current_workspace().settings
+    first = min(settings.get("members.cluster", 0), result.n_clusters - 1)
+    common: dict[str, Any] = {"label_visibility": "collapsed", "key": key}
+    if len(labels) > _MOST_BUTTONS:
+        cluster = st.selectbox("Cluster", options, first, labels.__getitem__, width=260, **common)
+    else:
+        cluster = st.segmented_control(
+            "Cluster",
+            options,
+            default=first,
+            format_func=lambda k: ui.plain(labels[k]),
+            required=True,
+            **common,
+        )
+    settings["members.cluster"] = cluster
+    return int(cluster)
+
+
+def draw_typical(result: FitResult, cluster: int) -> None:
+    rows = members.typical_first(result, cluster)[:_EXAMPLES]
+    lines = [ui.plain(row_title(result, row)) for row in rows]
+    st.markdown("**Most typical** :gray[· near its centre]\n\n" + "  \n".join(lines))
+
+
+def draw_doubtful(result: FitResult, cluster: int) -> None:
+    rows, labels = members.doubtful_first(result, cluster), cluster_labels(result)
+    n_unsure = int(np.sum(result.probabilities[rows] < SURE))
+    lines = [
+        f"{ui.plain(row_title(result, row))} :small[:gray[· {format_share(max(chance, 1e-9))} for "
+        f"{ui.plain(labels[other])}]]"
+        for row, other, chance in zip(
+            rows, *members.runners_up(result, rows[:_EXAMPLES]), strict=False
+        )
+    ]
+    count = f"{n_unsure:,} under {SURE:.0%} sure" if n_unsure else f"none under {SURE:.0%} sure"
+    st.markdown(f"**Most doubtful** :gray[· {count}]\n\n" + "  \n".join(lines))
+
+
+def draw_list(result: FitResult, cluster: int) -> int | None:
+    """A search looks in every cluster. Returns the row to explain, if any is listed."""
+    dataset, rule = result.dataset, current_rule()
+    own = members.typical_first(result, cluster)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        text = st.text_input(
+            "Find a row",
+            placeholder="Find any row",
+            label_visibility="collapsed",
+            icon=":material/search:",
+            **ui.kept(f"members.find.{dataset.digest[:12]}"),
+        )
+        st.download_button(
+            "Download",
+            lambda: to_csv(row_table(result, rule, own)),
+            f"cluster_{cluster + 1}.csv",
+            "text/csv",
+            icon=":material/download:",
+            on_click="ignore",
+        )
+        workspace = ui.current_workspace()
+        st.button(
+            "Select all",
+            icon=":material/select_all:",
+            on_click=workspace.select,
+            args=(dataset, own),
+        )
+    rows, remark = own, ""
+    if is_search := bool(text.strip()):
+        rows = members.find_rows(result, text)
+        rows = rows[result.assigned[rows]]
+    if not len(rows):
+        st.caption("No row of any cluster has that name." if is_search else "It has no rows.")
+        return None
+    if len(rows) > _LISTED:
+        remark = f" {_LISTED:,} of {counted(len(rows), 'row')} are listed"
+        remark += "." if is_search else ": the most typical and doubtful. The download has all."
+        doubtful = members.doubtful_first(result, cluster)[: 0 if is_search else _LISTED // 2]
+        is_kept = np.isin(rows, doubtful)
+        rows = rows[is_kept | (np.cumsum(~is_kept) <= _LISTED - len(doubtful))]
+    row = _draw_table(result, rows, is_search)
+    order = "" if is_search else "The most typical first. "
+    st.caption(f"{order}Click a heading to sort, or a row to see it.{remark}")
+    return row
+
+
+def _draw_table(result: FitResult, rows: Array, with_cluster: bool) -> int:
+    labels = np.array(cluster_labels(result), dtype=object)
+    others, chances = members.runners_up(result, rows)
+    columns: dict[str, Any] = {"row": result.dataset.row_ids[rows]}
+    if with_cluster:
+        columns["cluster"] = labels[result.clusters[rows]]
+    columns |= {
+        "sure": 100 * result.probabilities[rows],
+        "otherwise": np.where(chances >= 0.005, labels[others], ""),
+        "outlier": flagged(result, current_rule())[rows],
+    }
+    # The user's columns go under numbers, since they may have any name, even one of the above.
+    names = dict(enumerate(members.telling_columns(result, _COLUMNS)))
+    own = result.dataset.table[list(names.values())].iloc[rows]
+    columns |= {str(place): own[name].array for place, name in names.items()}
+    config = {
+        "row": st.column_config.Column("Row", pinned=True),
+        "cluster": "Cluster",
+        "sure": st.column_config.NumberColumn("Sure", format="%.1f%%"),
+        "otherwise": "Or else",
+        "outlier": st.column_config.CheckboxColumn("Outlier"),
+        **{str(place): name for place, name in names.items()},
+    }
+    return table_of_rows(result, pd.DataFrame(columns, index=rows), "members.table", config)

@@ -1,0 +1,172 @@
+"""One row: its cluster, its explanation and its nearest neighbours."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from rdmm import analysis, plots, ui
+from rdmm.analysis import Explanation, FitResult
+from rdmm.analysis.clusters.members import runners_up, telling_columns
+from rdmm.analysis.clusters.neighbours import nearest_rows
+from rdmm.analysis.result import cluster_labels
+from rdmm.analysis.wording import format_number, format_share
+from rdmm.data.table import as_text
+from rdmm.ui.sections.results.cards import cluster_badge
+from rdmm.ui.sections.results.rule import current_rule
+from rdmm.ui.shell.browser import take_clicked_row
+
+_COLUMNS_SHOWN = 40
+_WORTH_A_MENTION = 0.005
+_VALUES, _NEAREST, _LAYERS, _ANSWERS = "Its values", "Nearest rows", "By layer", "Its answers"
+
+
+def row_title(result: FitResult, row: int) -> str:
+    prefix = "Row " if result.dataset.preparation.identifier is None else ""
+    return f"{prefix}{result.dataset.row_ids[row]}"
+
+
+def table_of_rows(
+    result: FitResult, table: pd.DataFrame, key: str, column_config: dict[str, Any]
+) -> int:
+    """Draw a table that is indexed by position. Returns the row last clicked, or else its first."""
+    settings, focus = ui.current_workspace().settings, f"{key}.{result.dataset.digest[:12]}"
+    # Streamlit reports a click by its place, so a different list needs a different widget.
+    widget = f"{key}.{hash(table.index.to_numpy().tobytes())}"
+
+    def remember() -> None:
+        if cells := st.session_state[widget]["selection"]["cells"]:
+            settings[focus] = int(table.index[cells[0][0]])
+
+    if "row" in table and result.dataset.preparation.identifier is None:
+        # As text, row 10 would sort before row 2.
+        table = table.assign(row=table.index + 1)
+    with st.container(key=key):
+        st.dataframe(
+            table,
+            key=widget,
+            on_select=remember,
+            selection_mode="single-cell",
+            hide_index=True,
+            placeholder="",
+            height=min(430, 38 + 35 * len(table)),
+            column_config=column_config,
+        )
+    return int(settings[focus] if settings.get(focus) in table.index else table.index[0])
+
+
+def draw_explanation(result: FitResult, row: int, key: str) -> None:
+    """Beside a table of rows. Only the open tab is drawn."""
+    explanation = analysis.explain_row(result, row, current_rule())
+    with st.container(border=True, key=f"{key}.explanation"):
+        st.markdown(f"**{ui.plain(row_title(result, row))}.** {ui.plain(explanation.summary)}")
+        st.markdown(_membership(result, row))
+        names = [_NEAREST] if explanation.variables.empty else [_VALUES, _NEAREST, _LAYERS]
+        if len(explanation.answers):
+            names.insert(0 if explanation.variables.empty else 1, _ANSWERS)
+        tabs = st.tabs(names, key=f"{key}.tabs.{len(names)}", on_change="rerun")
+        for name, tab in zip(names, tabs, strict=True):
+            if tab.open:
+                with tab:
+                    _draw_part(result, explanation, name, key)
+
+
+def show_clicked_row(*results: FitResult) -> None:
+    """Open the row whose dot was just clicked, as the first of these fits explains it."""
+    row = take_clicked_row()
+    if row is not None and 0 <= row < results[0].n_rows:
+        show_row(results, row)
+
+
+def show_row(results: Sequence[FitResult], row: int) -> None:
+    title = ui.plain(row_title(results[0], row))
+    st.dialog(title, width="medium", position="right")(_draw_whole)(results, row)
+
+
+@ui.guarded()
+def _draw_whole(results: Sequence[FitResult], row: int) -> None:
+    for result in results:
+        whose = f":gray[{ui.plain(result.name)}]  \n" if len(results) > 1 else ""
+        st.markdown(whose + _membership(result, row))
+    if not results[0].assigned[row]:
+        return
+    explanation = analysis.explain_row(results[0], row, current_rule())
+    st.markdown(ui.plain(explanation.summary))
+    parts = {_VALUES: len(explanation.variables), _ANSWERS: len(explanation.answers), _NEAREST: 1}
+    for name in filter(parts.__getitem__, parts):
+        st.markdown(f"**{name}**")
+        _draw_part(results[0], explanation, name, "row")
+
+
+def _membership(result: FitResult, row: int) -> str:
+    if not result.assigned[row]:
+        return "This row has no values, and so no cluster."
+    (other,), (chance,) = runners_up(result, np.array([row]))
+    own = format_share(min(result.probabilities[row], 0.999) if result.n_clusters > 1 else 1)
+    text = f"{cluster_badge(result, result.clusters[row])} :gray[{own} sure]"
+    if chance >= _WORTH_A_MENTION:
+        text += f" &ensp; or {cluster_badge(result, other)} :gray[{format_share(chance)}]"
+    return text
+
+
+def _draw_part(result: FitResult, explanation: Explanation, name: str, key: str) -> None:
+    if name == _VALUES:
+        reading = "The band is where its cluster's rows lie. A long line marks a surprising value."
+        ui.chart(plots.row_against_band(explanation), reading, key=f"{key}.band")
+    elif name == _LAYERS:
+        reading = "Whether the row breaks its cluster's pattern, or follows it to an extreme."
+        ui.chart(plots.layer_shares(explanation), reading, key=f"{key}.layers")
+    elif name == _ANSWERS:
+        _draw_answers(explanation.answers)
+    else:
+        _draw_nearest(result, explanation.row)
+
+
+def _draw_nearest(result: FitResult, row: int) -> None:
+    """A column for each row, so that a wide table's variables run down the page."""
+    nearest, columns = nearest_rows(result, row), telling_columns(result, _COLUMNS_SHOWN)
+    rows, table = [row, *nearest.index], result.dataset.table
+    lines = [
+        [cluster_labels(result)[cluster] for cluster in result.clusters[rows]],
+        ["", *(f"{distance:.2f}" for distance in nearest)],
+        *(_written(table[name].iloc[rows]) for name in columns),
+    ]
+    headings = {f"{i}": row_title(result, one) for i, one in enumerate(rows)} | {"0": "This row"}
+    shown = pd.DataFrame(lines, columns=list(headings))
+    shown.insert(0, "name", ["Cluster", "Distance", *columns])
+    st.dataframe(
+        shown,
+        hide_index=True,
+        height=min(320, 38 + 35 * len(shown)),
+        column_config={"name": st.column_config.TextColumn("", pinned=True), **headings},
+    )
+    some = f" {len(columns)} of its columns are shown." if len(columns) == _COLUMNS_SHOWN else ""
+    st.caption(f"The rows most like it. Two rows of one cluster are about 1 apart.{some}")
+
+
+def _written(cells: pd.Series) -> list[str]:
+    if cells.dtype.kind != "f":
+        return list(as_text(cells))
+    return ["" if np.isnan(cell) else format_number(cell, 5) for cell in cells]
+
+
+def _draw_answers(answers: pd.DataFrame) -> None:
+    share = st.column_config.ProgressColumn(
+        "In its cluster", format="percent", step=0.01, color="gray"
+    )
+    st.dataframe(
+        answers[["category", "level", "probability", "usual"]],
+        hide_index=True,
+        height=min(320, 38 + 35 * len(answers)),
+        column_config={
+            "category": "Category",
+            "level": "Its answer",
+            "probability": share,
+            "usual": "Usual answer",
+        },
+    )
+    st.caption("How many rows of its cluster give the same answer, with the rarest first.")

@@ -1,0 +1,60 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from rdmm import DGMM, RDMM
+from rdmm.analysis import ScoreRule, fit_dataset
+from rdmm.analysis.clusters.verdict import shares_in_doubt, verdict_on
+from rdmm.data import Dataset
+from tests import cases
+from tests.models import blobs
+
+
+def fitted(rows, clusters, seed=0):
+    return fit_dataset(Dataset.from_frame(pd.DataFrame(rows)), RDMM(clusters, random_state=seed))
+
+
+def two_clouds(gap, n=1000):
+    rows = np.random.default_rng(0).normal(size=(n, 3))
+    rows[: n // 2, 0] += gap
+    return rows
+
+
+@pytest.mark.parametrize(
+    ("gap", "kind"), [(2.0, "overlapping"), (2.8, "overlapping"), (4.5, "well separated")]
+)
+def test_two_clouds_are_judged_by_their_gap_and_the_doubt_is_the_theorys(gap, kind):
+    result = fitted(two_clouds(gap), 2)
+    assert verdict_on(result).kind == kind
+    # The odds are below 9 to 1 within log(9) / gap of the middle.
+    edges = gap / 2 + np.array([1, -1]) * np.log(9) / gap
+    expected = -np.diff(stats.norm.cdf(edges))[0]
+    assert shares_in_doubt(result)[0].mean() == pytest.approx(expected, abs=0.07)
+
+
+@pytest.mark.parametrize(
+    ("n", "p", "strength"), [(300, 4, 0), (60, 300, 0), (100, 20, 0), (100, 20, 1), (80, 10, 3)]
+)
+def test_one_cloud_that_is_cut_in_two_is_not_called_well_separated(n, p, strength):
+    kinds = []
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        rows = rng.normal(size=(n, p)) + strength * rng.normal(size=(n, 1))
+        kinds.append(verdict_on(fitted(rows, 2, seed)).kind)
+    assert "well separated" not in kinds
+
+
+def test_it_names_the_clusters_that_overlap_and_not_the_one_apart():
+    rows = np.vstack([two_clouds(2.5, 800), two_clouds(0, 200) + np.array([0, 12, 0])])
+    verdict = verdict_on(fitted(rows, 3).with_cluster_names(["A", "B", "Far"]))
+    assert "A shades into B," in str(verdict) and "Far" not in str(verdict)
+
+
+def test_one_group_a_poor_fit_and_the_count_of_outliers():
+    assert verdict_on(fitted(two_clouds(0), "auto")).headline.startswith("One group")
+    heavy = Dataset.from_frame(pd.DataFrame(blobs(1000, k=2, nu=3)[0]))
+    poor = verdict_on(fit_dataset(heavy, DGMM((2,), (1,), algorithm="em", random_state=0)))
+    assert poor.kind == "poorly fitting" and "robust model" in str(poor)
+    headline = verdict_on(cases.fruit("log"), ScoreRule(top=7)).headline
+    assert headline == "3 well-separated clusters, and 7 outliers"

@@ -1,0 +1,133 @@
+"""From a file to the answer, and from a dot to its row, on a desk and on a phone."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from rdmm.data import load_dataset
+from rdmm.output import open_analysis
+from rdmm.ui.locations import SAMPLE_DATA
+from rdmm.ui.shell.navigation import PAGES
+from tests.browser.looks import CUT_OFF, TOO_PALE
+
+pytestmark = pytest.mark.browser
+
+ORCHARD = SAMPLE_DATA / "orchard.xlsx"
+
+
+def with_a_fit(visitor):
+    visitor.open("data").upload(ORCHARD).sees("300 rows").press("Fit")
+    return visitor.sees("In your own variables").settle()
+
+
+def close(visitor):
+    visitor.page.keyboard.press("Escape")
+    expect(visitor.page.get_by_role("dialog")).to_have_count(0)
+    return visitor.settle()
+
+
+def test_three_clicks_give_a_verdict_in_words_and_names_reach_the_files(visitor):
+    visitor.open().press("Use my own table").upload(ORCHARD).sees("300 rows").press("Fit")
+    visitor.sees(re.compile(r"3 well-separated clusters, and \d+ outliers")).settle()
+    for text in ("well-separated", "Cluster 3", "mostly “Late”"):
+        expect(visitor.main.get_by_text(text).first).to_be_in_viewport()
+    assert not re.search("ν|BIC|ARI|K =|RDMM", visitor.page.inner_text("body"))
+
+    visitor.press("Name the clusters")
+    visitor.page.get_by_label("Cluster 1", exact=True).fill("Tart")
+    visitor.page.get_by_role("button", name="Save the names").click()
+    expect(visitor.page.get_by_role("button", name="Save the names")).to_have_count(0)
+    visitor.sees("Tart").refresh().go("Members").sees("Most doubtful")
+    with visitor.page.expect_download() as download:
+        visitor.press("Download")
+    assert set(pd.read_csv(download.value.path())["cluster_name"]) == {"Tart"}
+    with visitor.page.expect_download() as download:
+        visitor.go("Export").press("Saved fit")
+    assert open_analysis(download.value.path()).cluster_names[0] == "Tart"
+
+
+def test_a_dot_opens_its_row_in_every_scatter(visitor):
+    dialog = with_a_fit(visitor).click_dot("clusters.scatter", 203)
+    expect(dialog).to_contain_text("A-0204")
+    expect(dialog).to_contain_text("Firmness (N) is")
+    expect(dialog.get_by_role("columnheader", name=re.compile("^A-0")).first).to_be_attached()
+
+    close(visitor).fill("Find a row", "a-0088").sees("1 row found").press("A-0088")
+    expect(dialog).to_contain_text("Sugar (°Brix) is")
+    close(visitor).choose("Label dots by", "Variety")
+    expect(visitor.chart("clusters.scatter").get_by_text("Late").first).to_be_visible()
+
+    visitor.go("Compare").press("Fit a DGMM from the same start").sees("change cluster")
+    for page, key in ("Compare", "compare.map.0"), ("Latent space", "latent.map"):
+        expect(visitor.go(page).click_dot(key, 16)).to_contain_text("A-0017")
+        close(visitor)
+    visitor.go("Outliers").expand("Every row's weight")
+    for key in ("outliers.weights", "outliers.quantiles"):
+        expect(visitor.click_dot(key, 16)).to_contain_text("Mass (g) is")
+        close(visitor)
+
+
+def test_a_sorted_list_of_members_explains_the_row_that_is_clicked(visitor):
+    table = with_a_fit(visitor).go("Members").main.locator(".st-key-members-table canvas").first
+    table.scroll_into_view_if_needed()
+    box = table.bounding_box()
+    visitor.page.mouse.click(box["x"] + 20, box["y"] + 17)
+    first = visitor.main.locator(".st-key-members-table [role=gridcell]").first
+    expect(first).to_have_text(re.compile(r"^A-000\d$"))
+    visitor.page.mouse.click(box["x"] + 30, box["y"] + 52)
+    expect(visitor.main.locator(".st-key-members-explanation")).to_contain_text(
+        first.text_content()
+    )
+
+
+def test_a_wide_table_opens_on_a_heat_map_whose_columns_are_its_rows(visitor, tmp_path):
+    path, rng = tmp_path / "wide.csv", np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(size=(40, 150)), index=[f"s{i}" for i in range(40)])
+    frame.iloc[:15, :30] += 4
+    frame.add_prefix("g").rename_axis("id").to_csv(path)
+    visitor.open("data").upload(path).sees("40 rows").press("Fit").sees("24 of 150 variables")
+    chart = visitor.settle().chart("clusters.heat")
+    row = chart.evaluate("chart => chart._fullData[0].customdata[0][39]")
+    cells = chart.locator(".nsewdrag")
+    cells.scroll_into_view_if_needed()
+    size = cells.bounding_box()
+    spot = {"x": size["width"] - 5, "y": size["height"] / 2}
+    cells.hover(position=spot)
+    expect(chart.locator(".hovertext")).to_be_visible()
+    cells.click(position=spot, force=True)
+    name = load_dataset(path).row_ids[row]
+    expect(visitor.page.get_by_role("dialog").get_by_text(name, exact=True).first).to_be_visible()
+
+
+@pytest.mark.parametrize(("theme", "size"), [("light", (390, 800)), ("dark", (1280, 720))])
+def test_every_page_is_legible_and_whole(new_visitor, theme, size):
+    visitor = with_a_fit(new_visitor(theme=theme, size=size))
+    visitor.open("compare").press("Fit a DGMM from the same start").sees("change cluster")
+
+    def check(name):
+        # A phone's charts are drawn again once the server has heard of its width.
+        for script in (CUT_OFF, TOO_PALE):
+            try:
+                visitor.page.wait_for_function(f"!({script})().length", timeout=20_000, polling=200)
+            except Exception:
+                pytest.fail(f"{name}: {visitor.page.evaluate(script)}")
+
+    for name, page in PAGES.items():
+        if size[0] < 600:
+            visitor.page.get_by_test_id("stExpandSidebarButton").click()
+        visitor.go(page.title)
+        for summary in visitor.main.locator("summary").all():
+            summary.click()
+            visitor.settle()
+        check(name)
+        if name == "fit":
+            visitor.press("Expert settings")
+            check("expert settings")
+            visitor.page.keyboard.press("Escape")
+        if name == "clusters":
+            expect(visitor.click_dot("clusters.scatter", 203)).to_contain_text("Nearest rows")
+            check("a row")
+            close(visitor)

@@ -1,0 +1,141 @@
+"""What the pages say: words before symbols, names, lessons, and one wording for one fact."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+
+from rdmm import RDMM
+from rdmm.analysis import adjusted_rand_index, fit_dataset, fit_summary, lessons
+from rdmm.data import ReadOptions, prepare_like, read_table
+from rdmm.model.sampling import sample
+from rdmm.ui.sections.data import preparing
+from rdmm.ui.sections.data.preparing import SOURCE, Source
+from rdmm.ui.sections.fit.running import start_demonstration
+from rdmm.ui.shell.text import CONTROLS, in_page_words
+from tests import cases
+from tests.pages.test_actions import press, widget
+
+
+def everything(app):
+    texts = [e.value for kind in ("markdown", "caption", "header", "info") for e in app.get(kind)]
+    texts += [table.value.to_csv() for table in app.dataframe]
+    texts += [option for box in (*app.selectbox, *app.button_group) for option in box.options]
+    charts = (json.loads(chart.proto.spec) for chart in app.get("plotly_chart"))
+    return " ".join([*texts, *(json.dumps(chart, ensure_ascii=False) for chart in charts)])
+
+
+def test_a_name_replaces_the_number_on_every_page(workspace, visit):
+    result = fit_dataset(cases.dataset(labels=False), RDMM(2, random_state=0), "first")
+    workspace.set_dataset(result.dataset)
+    workspace.add_fit(fit_dataset(result.dataset, RDMM(3, random_state=0), "other"))
+    workspace.name_clusters("other", ["X", "Y", "Z"])
+    workspace.add_fit(result)
+    workspace.settings |= {f"{p}.unfolded": True for p in ("pathways", "outliers", "compare")}
+    workspace.name_clusters("first", ["Alpha (a)", "Beta"])
+    for page in ("fit", "clusters", "members", "pathways", "latent", "outliers", "compare"):
+        said = everything(visit(page))
+        assert "Alpha (a)" in said.replace("\\", "") and "Beta" in said, page
+        assert not re.search(r"[Cc]luster [12]\b", said), page
+    assert "Beta" in everything(visit("export"))
+
+
+def test_members_lists_one_cluster_and_a_search_looks_in_all(workspace, visit):
+    workspace.add_fit(cases.fruit())
+    app = visit("members")
+    widget(app.button_group, "Cluster").set_value(2).run()
+    assert sorted(app.dataframe[0].value["row"]) == list(range(81, 101))
+    widget(app.text_input, "Find a row").set_value("51").run()
+    assert app.dataframe[0].value[["row", "cluster"]].to_numpy().tolist() == [[51, "Cluster 2"]]
+
+
+def test_the_outlier_table_has_the_labels_and_a_search_stays_with_its_data(fitted, visit):
+    result = fitted()
+    app = visit("outliers")
+    table = app.dataframe[0].value
+    assert table["label"].tolist() == result.dataset.labels[table.index].tolist()
+    widget(app.text_input, "Find a row").set_value("s017").run()
+    fitted("gaps")
+    assert widget(visit("outliers").text_input, "Find a row").value == ""
+
+
+def test_compare_says_which_model_has_each_changed_row_right(workspace, visit, finish_jobs):
+    start_demonstration(workspace, RDMM((2, 2), (5, 2), random_state=0))
+    finish_jobs()
+    app = visit("compare")
+    table = app.dataframe[0].value
+    for model in ("Gaussian", "Robust"):
+        is_right = table[f"{model} says"] == table["Label"]
+        assert (table["Who is right"].isin([model, "both"]) == is_right).all()
+    wrong = [fit_summary(fit)["misclassification"] * 1000 for fit in workspace.fits.values()]
+    counts = table["Who is right"].value_counts()
+    assert counts["Robust"] - counts["Gaussian"] == round(wrong[1] - wrong[0]) > 200
+
+
+def test_messages_name_the_controls_that_the_page_has(fitted, visit, finish_jobs):
+    fitted("two layers")
+    app = visit("fit")
+    assert set(CONTROLS.values()) <= {box.label for box in app.number_input}
+    widget(app.number_input, "Most iterations").set_value(5).run()
+    widget(app.number_input, "Burn-in").set_value(9).run()
+    press(app, "Fit")
+    finish_jobs()
+    assert "or raise “Most iterations”" in app.run().error[0].value
+    assert in_page_words("“max_iter” is constant.") == "“max_iter” is constant."
+
+
+def test_a_transposed_tables_names_are_called_sample_and_a_script_finds_them(workspace, visit):
+    content = b",s1,s2,s3,s4\n,a,a,b,b\ng1,1,2,3,4.5\ng2,3,4.4,5,1\ng3,2,2.2,8,9\n"
+    workspace.put(SOURCE, Source("turned.csv", content))
+    app = widget(visit("data").toggle, "Samples are in columns").set_value(True).run()
+    roles = workspace.dataset.preparation
+    assert (roles.identifier, roles.labels) == ("Sample", "Group") and "V1" not in everything(app)
+    again = prepare_like(read_table(content, ReadOptions(transpose=True)), roles)
+    assert (again.row_ids.tolist(), again.labels.tolist()) == (
+        ["s1", "s2", "s3", "s4"],
+        list("aabb"),
+    )
+
+
+def test_a_file_that_is_refused_is_read_once(workspace, visit, monkeypatch):
+    readings = []
+    monkeypatch.setattr(preparing, "read_table", lambda *a: readings.append(a) or read_table(*a))
+    workspace.put(SOURCE, Source("a.json", b'{"a": 1}'))
+    assert all("JSON" in app.error[0].value for app in (visit("data").run(), visit("data")))
+    assert len(readings) == 1
+
+
+def opening(visit, lesson):
+    app = visit("learn")
+    return app.button_group[0].set_value(app.button_group[0].options[lesson - 1]).run()
+
+
+def test_lesson_one_opens_with_tails_that_are_seen_and_measured(visit):
+    nu = opening(visit, 1).select_slider[0].value
+    drawn = lessons.stretch_tails(float(nu))
+    assert np.sum(drawn.precisions < 0.25) > 30
+    assert drawn.fit.parameters.nu[0] == pytest.approx(nu, rel=0.25)
+
+
+def test_lesson_two_opens_on_pieces_that_draw_the_arches_and_no_other_setting_does_better(visit):
+    setting = tuple(slider.value for slider in opening(visit, 2).slider)
+    _, pathways = sample(lessons.arches(12.0), 600, np.random.default_rng(0))
+    assert setting == (2, 3)
+    assert adjusted_rand_index(pathways, lessons.fit_arches(*setting).pathways) > 0.85
+    bic = {
+        (a, b): fit_summary(lessons.fit_arches(a, b))["bic"] for a, b in np.ndindex(4, 5) if a * b
+    }
+    assert min(bic, key=bic.get) == setting
+
+
+def test_lesson_three_opens_with_one_fit_bent_and_the_other_not(visit):
+    said = " ".join(text.value for text in opening(visit, 3).markdown)
+    gaussian, robust = map(float, re.findall(r"([\d.]+)×", said))
+    assert gaussian > 3 and 0.7 < robust < 1.3
+
+
+def test_lesson_four_opens_far_from_the_top_and_one_step_is_seen(visit):
+    assert "poor start" in opening(visit, 4).subheader[0].value
+    first, second, *_, last = (step.log_likelihood for step in lessons.sem_steps())
+    assert second - first > (last - first) / 4 > 50
