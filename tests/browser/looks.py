@@ -28,7 +28,7 @@ TOO_PALE = """() => {
         for (const one of line) {
             const own = getComputedStyle(one);
             // A slider's value belongs to its knob, but floats above it.
-            if (one.getBoundingClientRect().top <= box.top + box.height / 2) {
+            if (!one.matches(':has(> [data-testid=stSliderThumbValue])')) {
                 behind = over(rgba(own.backgroundColor), behind);
             }
             // A toolbar appears when the pointer is over its chart.

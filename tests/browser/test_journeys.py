@@ -162,7 +162,7 @@ def test_the_biologist(source, visitor, request):
     for page in ("Clusters", "Pathways", "Latent space", "Outliers"):
         expect(visitor.go(page).main.locator(".js-plotly-plot .ytick").first).to_be_attached()
         for chart in visitor.main.locator(".js-plotly-plot").all():
-            assert chart.locator(".xtick, .ytick").count() <= 30
+            assert chart.locator(".xtick text, .ytick text").count() <= 30
 
 
 def test_visitors_see_only_their_own_data_and_wait_in_turn(new_visitor, tmp_path):

@@ -35,9 +35,17 @@ def test_two_tabs_share_one_new_workspace_after_a_restart(browser):
     with harness.serve() as server:
         first = harness.Visitor(browser, server.url).open("data").upload(ORCHARD).sees("300 rows")
         second = first.new_tab().open("data")
+    for tab in (first, second):
+        expect(tab.page.get_by_test_id("stApp")).not_to_have_attribute(
+            "data-test-connection-state", "CONNECTED"
+        )
     with harness.serve(server.port):
         for tab in (first, second):
-            tab.sees("No table to hand").settle()
+            expect(tab.page.get_by_test_id("stApp")).to_have_attribute(
+                "data-test-connection-state", "CONNECTED"
+            )
+        for tab in (second, first):
+            tab.go("Learn").go("Data").sees("No table to hand")
         first.upload(SAMPLE_DATA / "commuters.csv").sees("400 rows")
         second.go("Learn").go("Data").sees("commuters.csv")
         first.refresh().sees("commuters.csv").leave()

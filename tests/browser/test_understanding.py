@@ -53,7 +53,7 @@ def test_a_dot_opens_its_row_in_every_scatter(visitor):
     dialog = with_a_fit(visitor).click_dot("clusters.scatter", 203)
     expect(dialog).to_contain_text("A-0204")
     expect(dialog).to_contain_text("Firmness (N) is")
-    expect(dialog.get_by_role("columnheader", name=re.compile("^A-0")).first).to_be_attached()
+    expect(dialog.locator("canvas th").nth(2)).to_have_text(re.compile("^A-0"))
 
     close(visitor).fill("Find a row", "a-0088").sees("1 row found").press("A-0088")
     expect(dialog).to_contain_text("Sugar (°Brix) is")
@@ -115,10 +115,8 @@ def test_every_page_is_legible_and_whole(new_visitor, theme, size):
             except Exception:
                 pytest.fail(f"{name}: {visitor.page.evaluate(script)}")
 
-    for name, page in PAGES.items():
-        if size[0] < 600:
-            visitor.page.get_by_test_id("stExpandSidebarButton").click()
-        visitor.go(page.title)
+    for name in PAGES:
+        visitor.open("" if name == "home" else name)
         for summary in visitor.main.locator("summary").all():
             summary.click()
             visitor.settle()

@@ -16,7 +16,7 @@ from rdmm.ui.server.workspace import FIT, Workspace
 from rdmm.ui.shell.browser import cookie_trouble, take_clicked_row, watch_browser
 from rdmm.ui.shell.guard import PageEnded, guarded, stop
 from rdmm.ui.shell.navigation import PAGES, draw_menu
-from rdmm.ui.shell.progress import watch, watch_from_sidebar
+from rdmm.ui.shell.progress import begin_run, watch, watch_from_sidebar
 from rdmm.ui.shell.text import plain
 from rdmm.ui.shell.widgets import empty_state
 
@@ -55,6 +55,7 @@ def run_app() -> None:
                 icon=":material/history:",
                 duration="long",
             )
+        begin_run()
         jobs = workspace.active_jobs
         token = _framed.set(True)
         try:

@@ -38,6 +38,11 @@ def watch(job: Job | None, draw: Callable[[Job], None] | None = None) -> bool:
     return True
 
 
+def begin_run() -> None:
+    """A run that a change of page cut short may have left its mark."""
+    st.session_state.pop(_WATCHED, None)
+
+
 def watch_from_sidebar(jobs: list[Job]) -> None:
     """Follow the jobs that were unfinished as the page began, unless the page does so itself."""
     if not st.session_state.pop(_WATCHED, False) and jobs:

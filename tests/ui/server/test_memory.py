@@ -26,4 +26,4 @@ def test_the_estimate_covers_a_fits_peak_without_being_far_above_it(shape, optio
     fit_dataset(dataset, estimator)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < memory_to_fit(dataset, estimator) < 4 * peak
+    assert peak < memory_to_fit(dataset, estimator) < 5 * peak

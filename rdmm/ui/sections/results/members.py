@@ -11,7 +11,7 @@ import streamlit as st
 from rdmm import ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.clusters import members
-from rdmm.analysis.clusters.verdict import SURE
+from rdmm.analysis.clusters.overlap import SURE
 from rdmm.analysis.outliers import flagged
 from rdmm.analysis.result import cluster_labels
 from rdmm.analysis.wording import format_share
