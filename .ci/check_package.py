@@ -74,8 +74,8 @@ def visit_every_page(url: str) -> None:
         button = visitor.main.get_by_test_id("stBaseButton-primary").first
         colour = button.evaluate("button => getComputedStyle(button).backgroundColor")
         assert colour == f"rgb{hex_to_rgb(config['theme']['light']['primaryColor'])}", colour
-        # Home's button fits both models, which gives every result page something to draw.
-        button.click()
+        # This button fits both models, which gives every result page something to draw.
+        visitor.press("Show me what robustness changes")
         visitor.main.locator(".js-plotly-plot").first.wait_for()
         visitor.sidebar.get_by_text("2 fits").wait_for()
         for page in PAGES.values():

@@ -13,18 +13,18 @@ def main() -> None:
         visitor = harness.Visitor(browser, server.url).open()
         visitor.press("Show me what robustness changes").sees("change cluster").settle()
         visitor.screenshot(IMAGES / "compare.png")
-        visitor.go("Learn").press("3 · Outliers pull")
-        for _ in range(6):
-            visitor.main.get_by_role("slider").first.press("ArrowRight")
-        visitor.page.wait_for_timeout(1000)
-        visitor.settle().screenshot(IMAGES / "learn.png")
+        visitor.go("Learn").press("3 · Outliers pull").screenshot(IMAGES / "learn.png")
 
         visitor = harness.Visitor(browser, server.url, size=(1280, 860)).open("data")
-        visitor.upload(SAMPLE_DATA / "orchard.xlsx").sees("300 rows").go("Fit")
-        visitor.press("Fit").sees("Converged").settle()
-        visitor.screenshot(IMAGES / "fit.png", whole_page=True)
-        for page in ("Pathways", "Outliers"):
+        visitor.upload(SAMPLE_DATA / "orchard.xlsx").sees("300 rows").press("Fit")
+        visitor.sees("In your own variables").settle()
+        visitor.screenshot(IMAGES / "clusters.png", whole_page=True)
+        visitor.click_dot("clusters.scatter", 203).get_by_text("The rows most like it").wait_for()
+        visitor.settle().screenshot(IMAGES / "row.png")
+        visitor.page.keyboard.press("Escape")
+        for page in ("Members", "Outliers"):
             visitor.go(page).screenshot(IMAGES / f"{page.lower()}.png")
+        visitor.go("Fit").screenshot(IMAGES / "fit.png", whole_page=True)
 
 
 if __name__ == "__main__":

@@ -125,7 +125,8 @@ class RDMM(DeepMixture):
     notes_ : list of str
         Whatever was repaired or needs attention. Each is also raised as a `FitWarning`.
     trace_ : DataFrame
-        `start`, `phase`, `iteration`, `log_likelihood` and mean `nu` of every iteration. With
+        `start`, `phase`, `iteration`, `log_likelihood` and mean `nu` of every iteration, and
+        where there are several ν, up to 32 of them as `nu_1`, `nu_2`, … in no set order. With
         ties or categories, this likelihood is the penalised one that EM raises.
 
     Examples

@@ -107,6 +107,9 @@ def test_every_page_is_legible_and_whole(new_visitor, theme, size):
     visitor = with_a_fit(new_visitor(theme=theme, size=size))
     visitor.open("compare").press("Fit a DGMM from the same start").sees("change cluster")
 
+    # With other data, the pages also show their warning.
+    visitor.open("data").upload(SAMPLE_DATA / "commuters.csv").sees("400 rows")
+
     def check(name):
         # A phone's charts are drawn again once the server has heard of its width.
         for script in (CUT_OFF, TOO_PALE):

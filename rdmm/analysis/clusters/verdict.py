@@ -69,5 +69,5 @@ def _judge(result: FitResult) -> tuple[Kind, tuple[str, ...]]:
     reasons = [f"{listed(shades)}, so a row near such a border could go either way."]
     apart = [names[k] for k in np.flatnonzero(sizes) if not any(k in pair for pair in pairs)]
     if apart:
-        reasons.append(f"{listed(apart)} stand{'s' * (len(apart) == 1)} apart.")
+        reasons.append(f"{listed(apart)} {'is' if len(apart) == 1 else 'are'} more distinct.")
     return "overlapping", (*reasons, *remarks)

@@ -30,11 +30,10 @@ def once(slot: str, key: Hashable, compute: Callable[[], T]) -> T:
         workspace.put(slot, outcome := None)
         try:
             with workspace.reading():
-                workspace.put(slot, (key, compute()))
+                workspace.put(slot, (key, outcome := compute()))
         except InputError as error:
             room = workspace.room_left if isinstance(error, NoRoomError) else math.inf
-            workspace.put(slot, (key, _Refusal(str(error), room)), always=True)
-        outcome = workspace.get(slot)[1]
+            workspace.put(slot, (key, outcome := _Refusal(str(error), room)), always=True)
     if isinstance(outcome, _Refusal):
         raise (InputError if outcome.room == math.inf else NoRoomError)(outcome.message)
     return cast(T, outcome)

@@ -134,14 +134,14 @@ class Workspace:
         return self._stored.get(name, default)
 
     def put(self, name: str, value: Any, always: bool = False) -> None:
-        """Keep anything else that must survive a refresh. ``always`` is for a short message."""
+        """Keep anything else that must survive a refresh. ``always`` skips the check of room."""
         with self._lock:
             if value is not self._stored.get(name):
                 stored = {**self._stored, name: value}
                 if value is not None and not always:
                     self._make_room(self._dataset, self._fits.fits, stored)
                 self._stored = stored
-                if value is None:
+                if value is None or always:
                     self._recount()
 
     def cached(self, key: Hashable, compute: Callable[[], T]) -> T:
@@ -222,9 +222,9 @@ class Workspace:
 
     def clear(self) -> None:
         """Let go of everything, since another tab's widgets may still refer to the workspace."""
-        with self._lock:
-            self._dataset, self._fits, self._stored = None, FitList(), {}
-            self._cache, self._selections, self._jobs, self.memory = {}, {}, [], 0
+        # Without the lock: the server calls this under its own, which a holder of ours may await.
+        self._dataset, self._fits, self._stored = None, FitList(), {}
+        self._cache, self._selections, self._jobs, self.memory = {}, {}, [], 0
 
     def _is_attended(self) -> bool:
         return self._server.clock() - self.last_seen < GONE_AFTER_SECONDS
@@ -305,6 +305,7 @@ class Server:
             self.pool.stop(job)
         with self._lock:
             self._workspaces.pop(workspace.key, None)
+        workspace.clear()
 
     def room_for(self, workspace: Workspace) -> float:
         """Bytes that this workspace may hold, given what the others hold."""

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from rdmm.ui.server.limits import MEGABYTE
 from rdmm.ui.server.memory import release_memory
-from rdmm.ui.server.session import current_workspace
+from rdmm.ui.server.session import current_workspace, forget_uploads
 from rdmm.ui.shell.browser import cookie_trouble
 from rdmm.ui.shell.guard import guarded
 
@@ -26,8 +25,7 @@ def ask_for_file(label: str, key: str, take: Callable[[str, bytes], None]) -> No
         if (file := state[widget]) is not None:
             state[_TAKEN], state[_TURN] = (file.name, file.getvalue()), state.get(_TURN, 0) + 1
             file.close()
-            if context := get_script_run_ctx():
-                context.uploaded_file_mgr.remove_session_files(context.session_id)
+            forget_uploads()
 
     is_refused = bool(cookie_trouble() and st.get_option("server.enableXsrfProtection"))
     most = min(st.get_option("server.maxUploadSize"), current_workspace().cap // MEGABYTE)

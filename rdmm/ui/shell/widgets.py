@@ -45,6 +45,7 @@ def _fit_to_a_phone(figure: go.Figure) -> None:
     if figure.layout.yaxis.scaleanchor and figure.layout.xaxis.visible is not False:
         # With equal units on both axes, a narrower plot is a lower one.
         figure.layout.height = min(figure.layout.height, _LOW_PLANE)
+    figure.for_each_annotation(lambda note: note.update(text=note.text.replace(" · ", "<br>")))
     figure.update_layout(dragmode=False, legend_font_size=11)
 
 

@@ -61,7 +61,7 @@ def test_a_gap_is_found_across_the_direction_in_which_the_rows_spread_most():
 def test_it_names_the_clusters_that_overlap_and_not_the_one_apart():
     rows = np.vstack([two_clouds(2.5, 800), two_clouds(0, 200) + np.array([0, 12, 0])])
     verdict = verdict_on(fitted(rows, 3).with_cluster_names(["A", "B", "Far"]))
-    assert "A shades into B," in str(verdict) and str(verdict).endswith("Far stands apart.")
+    assert "A shades into B," in str(verdict) and str(verdict).endswith("Far is more distinct.")
 
 
 def test_one_group_a_poor_fit_and_the_count_of_outliers():

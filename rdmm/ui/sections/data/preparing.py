@@ -50,10 +50,8 @@ def use_source(workspace: Workspace, source: Source | None) -> None:
         if source is not None:
             workspace.set_dataset(Preparer(source).dataset())
     except NoRoomError as error:
-        for name in before:
-            workspace.put(name, None)
         for name, value in before.items():
-            workspace.put(name, value)
+            workspace.put(name, value, always=True)
         assert source is not None
         raise InputError(f"{quoted(source.name)} was not kept. {error}") from None
     except InputError:

@@ -73,8 +73,7 @@ def ask_for_new_file(workspace: Workspace) -> None:
         ask_for_file("A table with the fit's columns, in any order", "export.new_file", take)
     if workspace.get(_NEW_FILE) is None:
         return
-    (name, content), choice = workspace.get(_NEW_FILE), (saved.name, saved.cluster_names)
-    key = (*choice, id(saved.model))
+    (name, content), key = workspace.get(_NEW_FILE), (saved.model.parameters_, saved.cluster_names)
     result = once(_SCORED, key, lambda: saved.score_file(content, name=name))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(

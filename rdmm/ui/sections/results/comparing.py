@@ -134,7 +134,7 @@ def draw_changed_rows(workspace: Workspace, comparison: Comparison) -> None:
         for name, side in zip((left, right), _SIDES, strict=True):
             shown[f"{name} says"] = changed[f"{side}_label"].replace("", "no label")
         st.markdown(
-            f"Of these {len(changed):,} rows, **{left}** has {is_right[0].sum():,} right, and "
+            f"Of {counted(len(changed), 'row')}, **{left}** has {is_right[0].sum():,} right, and "
             f"**{right}** has {is_right[1].sum():,}."
         )
     else:
@@ -143,11 +143,15 @@ def draw_changed_rows(workspace: Workspace, comparison: Comparison) -> None:
             shown[f"{name} says"] = [own[number - 1] for number in changed[side]]
     shown["Weight"] = changed["weight"]
     weight = st.column_config.NumberColumn(format="%.3f")
-    st.dataframe(shown.head(_LISTED), hide_index=True, height=215, column_config={"Weight": weight})
+    st.dataframe(
+        shown.head(_LISTED),
+        hide_index=True,
+        height=min(250, 38 + 35 * len(shown)),
+        column_config={"Weight": weight},
+    )
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(
-            f"The {min(len(changed), _LISTED):,} of lowest weight come first.", width="stretch"
-        )
+        some = f" {_LISTED} are listed." if len(changed) > _LISTED else ""
+        st.caption(f"The rows of lowest weight come first.{some}", width="stretch")
         st.button(
             "Select them all",
             icon=":material/select_all:",

@@ -121,7 +121,9 @@ def _draw_table(result: FitResult, rows: Array, with_cluster: bool) -> int:
     if with_cluster:
         columns["cluster"] = labels[result.clusters[rows]]
     columns |= {
-        "sure": 100 * result.probabilities[rows],
+        "sure": np.minimum(
+            100 * result.probabilities[rows], 99.9 if result.n_clusters > 1 else 100
+        ),
         "otherwise": np.where(chances >= 0.005, labels[others], ""),
         "outlier": flagged(result, current_rule())[rows],
     }
