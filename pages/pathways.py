@@ -1,5 +1,7 @@
 """How do the clusters differ?"""
 
+import streamlit as st
+
 from rdmm import ui
 from rdmm.ui.sections.results import pathways
 from rdmm.ui.sections.results.selection import draw_selection_bar
@@ -10,9 +12,17 @@ selected = draw_selection_bar(result)
 
 pathways.draw_profiles(result, selected)
 pathways.draw_categories(result)
-pathways.draw_routes(result, selected)
-if result.dataset.labels is not None:
-    pathways.draw_agreement(result)
-if (more := ui.folded("What moves together", "pathways.unfolded", ":material/link:")).open:
+if result.dataset.labels is None:
+    pathways.draw_routes(result)
+else:
+    left, right = st.columns(2, gap="medium")
+    with left:
+        pathways.draw_routes(result)
+    with right:
+        pathways.draw_agreement(result)
+
+more = ui.folded("Each pathway's size and certainty, and what moves together", "pathways.unfolded")
+if more.open:
     with more:
+        pathways.draw_certainty(result, selected)
         pathways.draw_loadings(result)

@@ -21,6 +21,9 @@ from rdmm.plots.parts.thinning import note_thinning
 from rdmm.plots.projections import drawn_places, frame
 from rdmm.plots.text import escape
 
+# Two small charts are drawn at once, and more dots would only hide one another.
+_MAX_POINTS = 600
+
 
 def compared_scatters(
     comparison: Comparison,
@@ -63,7 +66,7 @@ def compared_scatters(
     )
     figures = []
     for result, projection, numbers in sides:
-        points = Points(result, outliers, selected, limit=2000)
+        points = Points(result, outliers, selected, _MAX_POINTS)
         drawn, clusters = places[points.rows], result.clusters[points.rows]
         opacity = (0.3 + 0.55 * np.minimum(result.weights[points.rows], 1)).astype(np.float32)
         traces = [

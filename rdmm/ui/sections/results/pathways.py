@@ -84,20 +84,22 @@ def draw_categories(result: FitResult) -> None:
         st.dataframe(table, hide_index=True, column_config=shares | names)
 
 
-def draw_routes(result: FitResult, selected: Array) -> None:
+def draw_routes(result: FitResult) -> None:
     st.subheader("Pathways through the layers", anchor=False)
-    left, right = st.columns(2, gap="medium")
-    with left:
-        reading = "Each band is a pathway: a subgroup of a cluster, as wide as its number of rows."
-        if result.architecture.depth == 1:
-            reading = "This fit has one layer, so each cluster is a single pathway."
-        ui.chart(plots.pathway_flow(result), reading, key="pathways.flow")
-    with right:
-        ui.chart(
-            plots.responsibility_heatmap(result, selected, current_rule()),
-            "Solid blocks are rows that the model is sure of. Pale streaks could go either way.",
-            key="pathways.responsibilities",
-        )
+    reading = "Each band is a pathway: a subgroup of a cluster, as wide as its number of rows."
+    if result.architecture.depth == 1:
+        reading = "This fit has one layer, so each cluster is a single pathway."
+    ui.chart(plots.pathway_flow(result), reading, key="pathways.flow")
+    if limit := nu_limit(result.model):
+        st.caption(ui.plain(limit.sentence))
+
+
+def draw_certainty(result: FitResult, selected: Array) -> None:
+    ui.chart(
+        plots.responsibility_heatmap(result, selected, current_rule()),
+        "Solid blocks are rows that the model is sure of. Pale streaks could go either way.",
+        key="pathways.responsibilities",
+    )
     number = st.column_config.NumberColumn
     nu = number("ν", format="%.1f", help="Small means heavy tails.")
     st.dataframe(
@@ -117,8 +119,6 @@ def draw_routes(result: FitResult, selected: Array) -> None:
             "outliers": "Outliers" if result.dataset.variables else None,
         },
     )
-    if limit := nu_limit(result.model):
-        st.caption(ui.plain(limit.sentence))
 
 
 def draw_loadings(result: FitResult) -> None:
@@ -153,20 +153,17 @@ def draw_agreement(result: FitResult) -> None:
     if agreement is None:
         st.caption("No row has a label.")
         return
-    left, right = st.columns(2, gap="medium", vertical_alignment="center")
-    with left:
-        ui.chart(
-            plots.confusion_heatmap(result, by),
-            "Rows off the diagonal disagree with their labels, which the fit never saw.",
-            key="pathways.confusion",
-        )
     ari = "Adjusted Rand index: 1 is a perfect match, and 0 is chance."
     wrong = "Under the best matching of groups to labels."
-    with right:
-        ui.figures(
-            ("Match with labels (ARI)", f"{agreement.ari:.3f}", ari),
-            ("Misclassified", f"{agreement.misclassification:.1%}", wrong),
-        )
+    ui.figures(
+        ("Match with labels (ARI)", f"{agreement.ari:.3f}", ari),
+        ("Misclassified", f"{agreement.misclassification:.1%}", wrong),
+    )
+    ui.chart(
+        plots.confusion_heatmap(result, by),
+        "Rows off the diagonal disagree with their labels, which the fit never saw.",
+        key="pathways.confusion",
+    )
 
 
 def _ask_for_grouping(key: str, is_a_choice: bool) -> Grouping:
