@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Callable
+from pathlib import PurePath
 
 import streamlit as st
 
@@ -16,7 +17,6 @@ from rdmm.data.transforms import NO_TRANSFORM, TRANSFORMS
 from rdmm.output import script
 from rdmm.output.spreadsheets import fits_a_sheet, to_csv, to_xlsx
 from rdmm.output.tables import row_table_notes
-from rdmm.ui.sections.fit.names import short_name
 from rdmm.ui.sections.results.rule import current_rule
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 12
@@ -134,6 +134,6 @@ def _saved(result: FitResult, with_data: bool) -> bytes:
 
 
 def _stem(result: FitResult) -> str:
-    return (
-        re.sub(r"\W+", "_", short_name(result.dataset).partition(" (")[0]).strip("_")[:60] or "data"
-    )
+    name = result.dataset.name
+    stem = PurePath(name).stem if script.is_from_a_file(result.dataset) else name.partition(" (")[0]
+    return re.sub(r"\W+", "_", stem).strip("_")[:60] or "data"
