@@ -49,6 +49,15 @@ def test_three_clicks_give_a_verdict_in_words_and_names_reach_the_files(visitor)
     assert open_analysis(download.value.path()).cluster_names[0] == "Tart"
 
 
+def test_a_download_carries_the_whole_name_of_the_file(visitor, tmp_path):
+    path = tmp_path / "apples of the north orchard, harvest 2024.xlsx"
+    path.write_bytes(ORCHARD.read_bytes())
+    visitor.open("data").upload(path).sees("300 rows").press("Fit").sees("In your own variables")
+    with visitor.page.expect_download() as download:
+        visitor.go("Export").press("Saved fit")
+    assert download.value.suggested_filename == "apples_of_the_north_orchard_harvest_2024.rdmm"
+
+
 def test_a_dot_opens_its_row_in_every_scatter(visitor):
     dialog = with_a_fit(visitor).click_dot("clusters.scatter", 203)
     expect(dialog).to_contain_text("A-0204")
