@@ -24,13 +24,13 @@ QUIET_FLAGS = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 
-# Spinners never end, so they are not waited for. A scroll is reported one frame late.
-COME_TO_REST = """async () => {
-    const ending = document.getAnimations().filter(
-        a => a.playState === 'running' && isFinite(a.effect.getComputedTiming().endTime));
-    await Promise.allSettled(ending.map(a => a.finished));
-    await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
-}"""
+# Spinners never end, so they are not waited for. This is polled, since Chromium never fulfils
+# the `finished` promise of an animation inside a folded expander.
+AT_REST = """() => !document.getAnimations().some(a => a.playState === 'running'
+    && isFinite(a.effect.getComputedTiming().endTime) && a.effect.target.checkVisibility())"""
+
+# A scroll is reported one frame late.
+TWO_FRAMES = "() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 PLACE_OF_ROW = """(chart, row) => {
     const trace = chart._fullData.find(one => one.customdata?.includes(row));
@@ -147,7 +147,8 @@ class Visitor:
             """() => document.querySelector('[data-test-script-state="notRunning"]')
                 && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')"""
         )
-        self.page.evaluate(COME_TO_REST)
+        self.page.wait_for_function(AT_REST)
+        self.page.wait_for_function(TWO_FRAMES)
         return self
 
     def press(self, label):
