@@ -1,5 +1,7 @@
 """What does the data look like to the model?"""
 
+from functools import partial
+
 import streamlit as st
 
 from rdmm import analysis, ui
@@ -45,7 +47,7 @@ colours = {
 }
 colours |= {f"Column: {name}": {"column": name} for name in dataset.table.columns}
 colour = bar.selectbox(
-    "Colour by", list(colours), width=170, **ui.kept(f"latent.colour.{dataset.digest[:12]}")
+    "Colour by", list(colours), width=170, **ui.kept(ui.key_for(dataset, "latent.colour"))
 )
 marks = ask_for_marks(result, bar)
 with bar.popover("Axes", icon=":material/tune:"):
@@ -82,7 +84,7 @@ if len(axes) == 3:
     reading += " Drag to turn, and click a dot to see its row. Selecting and labels need 2D."
     clickable_chart(figure, reading, "latent.space")
 else:
-    places = drawn_places(result, projection, axes, zoom)
+    places = partial(drawn_places, result, projection, axes, zoom)
     marks.add_to(figure, places)
-    selectable_chart(result, figure, reading, "latent.map", lambda: places)
+    selectable_chart(result, figure, reading, "latent.map", places)
 draw_selection_bar(result, explained=True)

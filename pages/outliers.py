@@ -7,7 +7,7 @@ import streamlit as st
 from rdmm import analysis, plots, ui
 from rdmm.plots.outliers import weight_places
 from rdmm.ui.sections.results.outliers import LISTED, draw_table, draw_verdict
-from rdmm.ui.sections.results.row import draw_explanation, show_clicked_row
+from rdmm.ui.sections.results.row import ask_for_search, draw_explanation, show_clicked_row
 from rdmm.ui.sections.results.selection import clickable_chart, draw_selection_bar, selectable_chart
 
 workspace = ui.open_page("outliers")
@@ -20,13 +20,7 @@ rule = draw_verdict(workspace, result)
 left, right = st.columns([4, 3], gap="medium")
 with left:
     with st.container(horizontal=True, vertical_alignment="center"):
-        search = st.text_input(
-            "Find a row",
-            placeholder="Find a row by its name or label",
-            label_visibility="collapsed",
-            icon=":material/search:",
-            **ui.kept(f"outliers.search.{result.dataset.digest[:12]}"),
-        )
+        search = ask_for_search(result, "outliers.search", "Find a row by its name or label")
         only_selected = len(selected) and st.toggle(
             "Selected only", True, **ui.kept("outliers.only")
         )

@@ -8,14 +8,15 @@ import numpy as np
 import plotly.graph_objects as go
 
 from rdmm.analysis.projections import Projection
-from rdmm.analysis.result import FitResult, cluster_labels
+from rdmm.analysis.result import FitResult
 from rdmm.data.wording import counted
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.colouring import colour_by_column, colour_by_result
-from rdmm.plots.parts.layout import ROOMY, named_axis, new_figure
-from rdmm.plots.parts.outlines import LANE_WIDTH, outlines, shaped
+from rdmm.plots.parts.lanes import lane_axis, lane_places
+from rdmm.plots.parts.layout import ROOMY, new_figure
+from rdmm.plots.parts.outlines import outlines, shaped
 from rdmm.plots.parts.points import Points
 from rdmm.plots.parts.thinning import note_thinning
 from rdmm.plots.text import escape
@@ -126,8 +127,7 @@ def drawn_places(
         places = places.clip(np.vstack([low, unshaped]).min(0), np.vstack([high, unshaped]).max(0))
     if len(axes) > 1:
         return places
-    jitter = np.random.default_rng(0).uniform(-0.5, 0.5, result.n_rows)
-    return np.column_stack([places, result.clusters + LANE_WIDTH * jitter])
+    return np.column_stack([places, lane_places(result)])
 
 
 def _checked(projection: Projection, axes: tuple[int, ...] | None) -> tuple[int, ...]:
@@ -160,6 +160,5 @@ def frame(result: FitResult, projection: Projection, axes: tuple[int, ...]) -> d
         camera = {"eye": {"x": 0.9, "y": -1.7, "z": 0.7}, "center": {"z": -0.15}}
         return {"scene": {**scene, "aspectratio": {"x": 1.5, "y": 1, "z": 0.9}, "camera": camera}}
     if len(axes) == 1:
-        lanes = cluster_labels(result)
-        titled["yaxis"] = named_axis(lanes, range=[len(lanes) - 0.4, -0.5], showgrid=False)
+        titled["yaxis"] = lane_axis(result)
     return {**titled, "dragmode": "lasso", "margin": ROOMY}

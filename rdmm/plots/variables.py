@@ -17,8 +17,8 @@ from rdmm.data.wording import counted
 from rdmm.model.parameters import Array
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.grids import colour_bar
+from rdmm.plots.parts.lanes import lane_axis, lane_places
 from rdmm.plots.parts.layout import ROOMY, add_note, named_axis, new_figure
-from rdmm.plots.parts.outlines import LANE_WIDTH
 from rdmm.plots.parts.points import Points
 from rdmm.plots.parts.thinning import note_thinning, thin
 from rdmm.plots.text import escape, escape_all
@@ -42,8 +42,7 @@ def variable_places(result: FitResult, columns: Sequence[str], rule: Rule = DEFA
             values = values.clip(*(np.exp(ends) if is_log else ends))
         places.append(values)
     if len(places) == 1:
-        jitter = np.random.default_rng(0).uniform(-0.5, 0.5, result.n_rows)
-        places.append(result.clusters + LANE_WIDTH * jitter)
+        places.append(lane_places(result))
     return np.column_stack(places)
 
 
@@ -75,8 +74,7 @@ def variable_scatter(
         for letter, name, title in zip("xy", columns, names, strict=False)
     }
     if len(columns) == 1:
-        lanes = cluster_labels(result)
-        axes["yaxis"] = named_axis(lanes, range=[len(lanes) - 0.4, -0.5], showgrid=False)
+        axes["yaxis"] = lane_axis(result)
     traces = points.by_cluster(places[rows], outliers, "Outliers", np.array(notes, dtype=object))
     figure = new_figure(traces, height, showlegend=True, dragmode="lasso", margin=ROOMY, **axes)
     n_pinned = int((places[rows, : len(columns)] != values[rows]).any(axis=1).sum())

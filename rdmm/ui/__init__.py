@@ -1,14 +1,14 @@
 """What the dashboard's pages are built from: a frame, a workspace, jobs and shared widgets."""
 
 from rdmm.ui.server.jobs import Job
-from rdmm.ui.server.session import current_workspace, kept, set_setting
+from rdmm.ui.server.session import current_workspace, kept, key_for, set_setting
 from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.frame import open_page, require_data, require_fit, run_app
 from rdmm.ui.shell.guard import fragment, guarded, stop
 from rdmm.ui.shell.navigation import go_to, link_to
 from rdmm.ui.shell.progress import watch
 from rdmm.ui.shell.text import plain
-from rdmm.ui.shell.widgets import chart, empty_state, figures, folded, notes
+from rdmm.ui.shell.widgets import chart, empty_state, figures, folded, notes, table_height
 
 __all__ = [
     "Job",
@@ -22,6 +22,7 @@ __all__ = [
     "go_to",
     "guarded",
     "kept",
+    "key_for",
     "link_to",
     "notes",
     "open_page",
@@ -31,5 +32,6 @@ __all__ = [
     "run_app",
     "set_setting",
     "stop",
+    "table_height",
     "watch",
 ]

@@ -59,6 +59,10 @@ def median_lead(
     return Lead(trait, gaps, _IN_BETWEEN, against)
 
 
+def cluster_rows(result: FitResult) -> list[Array]:
+    return [np.flatnonzero(result.clusters == k) for k in range(result.n_clusters)]
+
+
 def observed_medians(values: Array, members: Sequence[Array]) -> Array:
     """Each group's medians (G, p), with NaN where the group or the table mostly lacks values."""
     known = ~np.isnan(values)
@@ -130,8 +134,7 @@ def find_shapes(result: FitResult) -> Shapes | None:
     values = original_units(dataset, dataset.values[:, amounts[growing]])
     offsets = np.log(np.where(values > 0, values, np.nan)) - centres[growing]
     residuals = offsets - offsets[:, growing == best] * slopes
-    members = [np.flatnonzero(result.clusters == k) for k in range(result.n_clusters)]
-    medians = observed_medians(residuals, members)
+    medians = observed_medians(residuals, cluster_rows(result))
     deviations = np.abs(residuals - medians[result.clusters])[result.assigned]
     within = 1.4826 * column_quantiles(deviations)[2]
     return Shapes(amounts[growing], int(amounts[best]), medians, within)

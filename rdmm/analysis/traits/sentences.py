@@ -12,6 +12,7 @@ from rdmm.analysis.profiles import cluster_profiles, group_variances, row_quanti
 from rdmm.analysis.result import FitResult, once_per_result
 from rdmm.analysis.traits.leads import NOTABLE_GAP, Lead, Trait, choose, typical_gap
 from rdmm.analysis.traits.medians import (
+    cluster_rows,
     find_shapes,
     is_observed,
     median_lead,
@@ -157,8 +158,7 @@ def _counts_in_clusters(result: FitResult) -> dict[int, Array]:
 
 @once_per_result
 def _is_observed(result: FitResult) -> Array:
-    members = [np.flatnonzero(result.clusters == k) for k in range(result.n_clusters)]
-    return is_observed(~np.isnan(result.dataset.values), members)
+    return is_observed(~np.isnan(result.dataset.values), cluster_rows(result))
 
 
 def _other_clusters(result: FitResult, cluster: int) -> Array:

@@ -11,7 +11,7 @@ import pandas as pd
 from rdmm.analysis.categories import shares_of
 from rdmm.analysis.result import FitResult, once_per_result
 from rdmm.analysis.traits.leads import LEAST_OBSERVED, Lead, Trait, span, typical_gap
-from rdmm.analysis.traits.medians import is_observed
+from rdmm.analysis.traits.medians import cluster_rows, is_observed
 from rdmm.analysis.wording import format_number, format_share
 from rdmm.data.dataset import original_units
 from rdmm.data.roles import RESULT_COLUMNS
@@ -83,7 +83,7 @@ def _shares_above_floors(result: FitResult) -> tuple[Array, Array, Array]:
     floors = np.fmin.reduce(values, axis=0)
     columns = np.flatnonzero((values == floors).mean(axis=0) >= _CROWDED_FLOOR)
     known, above = ~np.isnan(values[:, columns]), values[:, columns] > floors[columns]
-    members = [np.flatnonzero(result.clusters == k) for k in range(result.n_clusters)]
+    members = cluster_rows(result)
     shares = [above[rows].sum(axis=0) / np.maximum(known[rows].sum(axis=0), 1) for rows in members]
     own_units = original_units(result.dataset, floors[columns])
     return columns, own_units, np.where(is_observed(known, members), shares, np.nan)

@@ -10,10 +10,10 @@ import numpy as np
 from rdmm.analysis.projections import Projection
 from rdmm.analysis.result import FitResult, Grouping, groups_of
 from rdmm.model.parameters import Array
+from rdmm.plots.parts.lanes import LANE_WIDTH
 from rdmm.plots.parts.points import Points
 from rdmm.plots.text import escape
 
-LANE_WIDTH = 0.5
 _FEW, _MOST = 6, 24
 
 

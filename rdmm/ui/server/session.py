@@ -10,7 +10,7 @@ import gc
 import re
 import threading
 import warnings
-from typing import Any, Literal, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
@@ -19,6 +19,9 @@ from rdmm.errors import FitWarning
 from rdmm.ui.server.limits import Limits
 from rdmm.ui.server.memory import release_memory
 from rdmm.ui.server.workspace import Server, Workspace
+
+if TYPE_CHECKING:
+    from rdmm.data import Dataset
 
 WORKSPACE_KEY = "rdmm.workspace"
 _EXPIRED, _DEAD_KEY = "rdmm.expired", "rdmm.dead_key"
@@ -117,6 +120,11 @@ def kept(key: str) -> Kept:
     elif key in settings:
         st.session_state[key] = settings[key]
     return {"key": key, "persist_state": "session"}
+
+
+def key_for(dataset: Dataset, name: str) -> str:
+    """The key of a setting that must not carry over to other data."""
+    return f"{name}.{dataset.digest[:12]}"
 
 
 def get_setting(key: str, default: Any = None) -> Any:

@@ -73,6 +73,11 @@ def folded(label: str, key: str, icon: str | None = None) -> Any:
     return st.expander(label, icon=icon, key=kept(key)["key"], on_change="rerun")
 
 
+def table_height(n_rows: int, most: int = 320) -> int:
+    """In pixels: the heading and every row, up to ``most``."""
+    return min(most, 38 + 35 * n_rows)
+
+
 def empty_state(title: str, advice: str, page: str) -> None:
     """Say what is missing and what to do, with a button to the page where it is done."""
     with st.container(border=True, horizontal_alignment="center"):

@@ -8,8 +8,8 @@ import streamlit as st
 from rdmm.analysis import tail_table
 from rdmm.data import Dataset
 from rdmm.plots import tail_strips
-from rdmm.ui.server.session import current_workspace, kept
-from rdmm.ui.shell.widgets import chart
+from rdmm.ui.server.session import current_workspace, kept, key_for
+from rdmm.ui.shell.widgets import chart, table_height
 
 _ROWS, _COLUMNS, _STRIPS = 100, 40, 10
 
@@ -42,7 +42,7 @@ def draw_tails(dataset: Dataset) -> None:
             "Find a variable",
             placeholder="Find a variable",
             label_visibility="collapsed",
-            **kept(f"data.find.{dataset.digest[:12]}"),
+            **kept(key_for(dataset, "data.find")),
         )
         found = tails[tails["variable"].str.contains(wanted.strip(), case=False, regex=False)]
         number = st.column_config.NumberColumn
@@ -55,7 +55,7 @@ def draw_tails(dataset: Dataset) -> None:
                 "furthest": number("Furthest", format="%.1f", help="In spreads from the median."),
             },
             hide_index=True,
-            height=min(320, 38 + 35 * len(found)),
+            height=table_height(len(found)),
         )
     with left:
         if len(found):

@@ -16,6 +16,7 @@ from rdmm.data.wording import named
 from rdmm.model.columns.categories import LEVEL_RULE
 from rdmm.ui.server.session import current_workspace, get_setting, kept, set_setting
 from rdmm.ui.shell.text import plain
+from rdmm.ui.shell.widgets import table_height
 
 MEASUREMENT, CATEGORY, NOT_FITTED = "Measurement", "Category", "Not fitted"
 # Each role is kept under a setting: the name of one column, or a list of names.
@@ -161,7 +162,7 @@ class Roles:
                 key=key,
                 on_change=take_edits,
                 hide_index=True,
-                height=min(320, 38 + 35 * len(lines)),
+                height=table_height(len(lines)),
                 disabled=["Column", "Looks like", "Different values"],
                 column_config={
                     "Role": st.column_config.SelectboxColumn(options=options, required=True)

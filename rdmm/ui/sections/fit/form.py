@@ -51,9 +51,9 @@ def _count(label: str, name: str, width: int = 84, **more: Any) -> None:
     st.number_input(label, min_value=1, step=1, width=width, **more, **field(name))
 
 
-def _optional(name: str, least: float, meaning: str, **more: Any) -> None:
+def _optional(name: str, least: float, meaning: str, label: str = "", **more: Any) -> None:
     """A number that may be left blank, for the estimator's own default."""
-    label, usual = more.pop("label", None) or CONTROLS[name], RDMM().get_params().get(name)
+    label, usual = label or CONTROLS[name], RDMM().get_params().get(name)
     more.setdefault("placeholder", f"{usual:g}" if isinstance(usual, int | float) else "auto")
     if isinstance(least, float):
         more["format"] = "%g"

@@ -146,7 +146,7 @@ def draw_changed_rows(workspace: Workspace, comparison: Comparison) -> None:
     st.dataframe(
         shown.head(_LISTED),
         hide_index=True,
-        height=min(250, 38 + 35 * len(shown)),
+        height=ui.table_height(len(shown), 250),
         column_config={"Weight": weight},
     )
     with st.container(horizontal=True, vertical_alignment="center"):

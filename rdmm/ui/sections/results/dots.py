@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,8 +32,11 @@ class Marks:
     found: Array
     texts: Array | None
 
-    def add_to(self, figure: go.Figure, places: Array) -> None:
-        """``places`` (n, 2) is where the figure puts every row."""
+    def add_to(self, figure: go.Figure, locate: Callable[[], Array]) -> None:
+        """``locate`` gives the places (n, 2) at which the figure puts every row."""
+        if not len(self.found) and self.texts is None:
+            return
+        places = locate()
         mark_found(figure, places, self.found, self.result.dataset.row_ids)
         if self.texts is not None:
             first = np.flatnonzero(flagged(self.result, current_rule()))
@@ -41,7 +45,7 @@ class Marks:
 
 def ask_for_marks(result: FitResult, bar: st.delta_generator.DeltaGenerator) -> Marks:
     """Two controls in ``bar``, and below it a button for each row that was found."""
-    dataset, scope = result.dataset, result.dataset.digest[:12]
+    dataset = result.dataset
     identifier, fitted = dataset.preparation.identifier, set(dataset.variables)
     columns = sorted(dataset.table.columns, key=lambda name: (name != identifier, name in fitted))
     options = {"": "Row number"} if identifier is None else {}
@@ -53,14 +57,14 @@ def ask_for_marks(result: FitResult, bar: st.delta_generator.DeltaGenerator) -> 
         options.__getitem__,
         placeholder="Nothing",
         width=170,
-        **ui.kept(f"dots.label.{scope}"),
+        **ui.kept(ui.key_for(dataset, "dots.label")),
     )
     text = bar.text_input(
         "Find a row",
         placeholder="Its name" if identifier else "Its number",
         icon=":material/search:",
         width=170,
-        **ui.kept(f"dots.find.{scope}"),
+        **ui.kept(ui.key_for(dataset, "dots.find")),
     )
     found, opened = find_rows(result, text), None
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -19,7 +19,7 @@ from rdmm.data.wording import counted
 from rdmm.model.parameters import Array
 from rdmm.output import row_table
 from rdmm.output.spreadsheets import to_csv
-from rdmm.ui.sections.results.row import row_title, table_of_rows
+from rdmm.ui.sections.results.row import WORTH_A_MENTION, ask_for_search, row_title, table_of_rows
 from rdmm.ui.sections.results.rule import current_rule
 
 _EXAMPLES, _LISTED, _COLUMNS = 3, 5000, 30
@@ -73,13 +73,7 @@ def draw_list(result: FitResult, cluster: int) -> int | None:
     dataset, rule = result.dataset, current_rule()
     own = members.typical_first(result, cluster)
     with st.container(horizontal=True, vertical_alignment="center"):
-        text = st.text_input(
-            "Find a row",
-            placeholder="Find any row",
-            label_visibility="collapsed",
-            icon=":material/search:",
-            **ui.kept(f"members.find.{dataset.digest[:12]}"),
-        )
+        text = ask_for_search(result, "members.find", "Find any row")
         st.download_button(
             "Download",
             lambda: to_csv(row_table(result, rule, own)),
@@ -124,7 +118,7 @@ def _draw_table(result: FitResult, rows: Array, with_cluster: bool) -> int:
         "sure": np.minimum(
             100 * result.probabilities[rows], 99.9 if result.n_clusters > 1 else 100
         ),
-        "otherwise": np.where(chances >= 0.005, labels[others], ""),
+        "otherwise": np.where(chances >= WORTH_A_MENTION, labels[others], ""),
         "outlier": flagged(result, current_rule())[rows],
     }
     # The user's columns go under numbers, since they may have any name, even one of the above.

@@ -34,7 +34,7 @@ def draw_profiles(result: FitResult, selected: Array) -> None:
             placeholder="Box other variables",
             label_visibility="collapsed",
             width=280,
-            **ui.kept(f"pathways.variables.{result.dataset.digest[:12]}"),
+            **ui.kept(ui.key_for(result.dataset, "pathways.variables")),
         )
     kind = "measurements" if result.dataset.categories else "variables"
     is_assay = result.dataset.preparation.transform == ASSAY

@@ -21,7 +21,7 @@ from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.shell.browser import take_clicked_row
 
 _COLUMNS_SHOWN = 40
-_WORTH_A_MENTION = 0.005
+WORTH_A_MENTION = 0.005
 _VALUES, _NEAREST, _LAYERS, _ANSWERS = "Its values", "Nearest rows", "By layer", "Its answers"
 
 
@@ -30,11 +30,22 @@ def row_title(result: FitResult, row: int) -> str:
     return f"{prefix}{result.dataset.row_ids[row]}"
 
 
+def ask_for_search(result: FitResult, key: str, placeholder: str) -> str:
+    """The box above a table of rows."""
+    return st.text_input(
+        "Find a row",
+        placeholder=placeholder,
+        label_visibility="collapsed",
+        icon=":material/search:",
+        **ui.kept(ui.key_for(result.dataset, key)),
+    )
+
+
 def table_of_rows(
     result: FitResult, table: pd.DataFrame, key: str, column_config: dict[str, Any]
 ) -> int:
     """Draw a table that is indexed by position. Returns the row last clicked, or else its first."""
-    settings, focus = ui.current_workspace().settings, f"{key}.{result.dataset.digest[:12]}"
+    settings, focus = ui.current_workspace().settings, ui.key_for(result.dataset, key)
     # Streamlit reports a click by its place, so a different list needs a different widget.
     widget = f"{key}.{hash(table.index.to_numpy().tobytes())}"
 
@@ -53,7 +64,7 @@ def table_of_rows(
             selection_mode="single-cell",
             hide_index=True,
             placeholder="",
-            height=min(430, 38 + 35 * len(table)),
+            height=ui.table_height(len(table), 430),
             column_config=column_config,
         )
     return int(settings[focus] if settings.get(focus) in table.index else table.index[0])
@@ -108,7 +119,7 @@ def _membership(result: FitResult, row: int) -> str:
     (other,), (chance,) = runners_up(result, np.array([row]))
     own = format_share(min(result.probabilities[row], 0.999) if result.n_clusters > 1 else 1)
     text = f"{cluster_badge(result, result.clusters[row])} :gray[{own} sure]"
-    if chance >= _WORTH_A_MENTION:
+    if chance >= WORTH_A_MENTION:
         text += f" &ensp; or {cluster_badge(result, other)} :gray[{format_share(chance)}]"
     return text
 
@@ -141,7 +152,7 @@ def _draw_nearest(result: FitResult, row: int) -> None:
     st.dataframe(
         shown,
         hide_index=True,
-        height=min(320, 38 + 35 * len(shown)),
+        height=ui.table_height(len(shown)),
         column_config={"name": st.column_config.TextColumn("", pinned=True), **headings},
     )
     some = f" {len(columns)} of its columns are shown." if len(columns) == _COLUMNS_SHOWN else ""
@@ -161,7 +172,7 @@ def _draw_answers(answers: pd.DataFrame) -> None:
     st.dataframe(
         answers[["category", "level", "probability", "usual"]],
         hide_index=True,
-        height=min(320, 38 + 35 * len(answers)),
+        height=ui.table_height(len(answers)),
         column_config={
             "category": "Category",
             "level": "Its answer",

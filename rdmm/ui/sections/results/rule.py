@@ -9,7 +9,7 @@ from rdmm.analysis import FitResult
 from rdmm.analysis.rules import DEFAULT_RULE, TAILS_RULE, OutlierRule, Rule, ScoreRule
 from rdmm.analysis.wording import format_number
 from rdmm.plots.scores import MOST_LINES_OUT
-from rdmm.ui.server.session import current_workspace, get_setting, kept, set_setting
+from rdmm.ui.server.session import current_workspace, get_setting, kept, key_for, set_setting
 
 _KIND, _LINE, _TOP, _SHARE, _REFERENCE, _LEVEL = (
     f"outliers.{name}" for name in ("kind", "line", "top", "share", "reference", "level")
@@ -38,7 +38,7 @@ def current_rule() -> Rule:
 def _line_key() -> str:
     """A score that was chosen for one table means nothing for the next."""
     fit = current_workspace().fit
-    return f"{_LINE}.{fit and fit.dataset.digest[:12]}"
+    return _LINE if fit is None else key_for(fit.dataset, _LINE)
 
 
 def ask_for_rule(result: FitResult) -> Rule:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import streamlit as st
 
 from rdmm import plots, ui
@@ -35,7 +37,7 @@ def draw_own_variables(result: FitResult, selected: Array) -> None:
             default=_HEAT_MAP if dataset.n_features >= _WIDE else _SCATTER,
             required=True,
             label_visibility="collapsed",
-            **ui.kept(f"clusters.view.{dataset.digest[:12]}"),
+            **ui.kept(ui.key_for(dataset, "clusters.view")),
         )
     if view == _HEAT_MAP:
         show_clicked_row(result)
@@ -52,7 +54,7 @@ def _draw_scatter(result: FitResult, selected: Array) -> None:
     pair, rule = suggested_pair(result), current_rule()
     columns = list(dict.fromkeys([*pair, *number_columns(result)[:_OFFERED]]))
     # Another fit of the table may suggest another pair, and then opens on that.
-    scope = f"clusters.{result.dataset.digest[:12]}.{hash(pair)}"
+    scope = ui.key_for(result.dataset, f"clusters.{hash(pair)}")
     keys = [f"{scope}.{axis}" for axis in "xy"[: len(columns)]]
     bar = st.container(horizontal=True, vertical_alignment="bottom")
     chosen = tuple(
@@ -69,8 +71,8 @@ def _draw_scatter(result: FitResult, selected: Array) -> None:
     if not is_suggested:
         bar.button("Suggested pair", icon=":material/undo:", on_click=suggest)
     figure = variable_scatter(result, chosen, rule, selected)
-    places = variable_places(result, chosen, rule)
+    places = partial(variable_places, result, chosen, rule)
     marks.add_to(figure, places)
     best = is_suggested and result.n_clusters > 1 and result.dataset.n_features > 2
     reading = "These two variables show the clusters best." if best else ""
-    selectable_chart(result, figure, reading, "clusters.scatter", lambda: places)
+    selectable_chart(result, figure, reading, "clusters.scatter", places)
