@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import plotly.graph_objects as go
@@ -13,37 +14,53 @@ from rdmm.analysis.profiles import column_quantiles
 from rdmm.analysis.result import FitResult, cluster_labels, flagged
 from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.analysis.wording import format_number
+from rdmm.data.transforms import ASSAY
 from rdmm.data.wording import counted
 from rdmm.model.parameters import Array
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.grids import colour_bar
 from rdmm.plots.parts.lanes import lane_axis, lane_places
-from rdmm.plots.parts.layout import ROOMY, add_note, named_axis, new_figure
+from rdmm.plots.parts.layout import FOOT, ROOMY, add_note, named_axis, new_figure
 from rdmm.plots.parts.points import Points
+from rdmm.plots.parts.scales import framed, hide_each_other, is_crowded_low, spread_ties
 from rdmm.plots.parts.thinning import note_thinning, thin
 from rdmm.plots.text import escape, escape_all
 
-# An outlier may lie this share of the other rows' range beyond them, and then stays at the edge.
-_FRAME_REACH = 0.3
 _HEAT_VARIABLES, _HEAT_ROWS = 24, 300
 _HEAT_COLOURS = ("#3B5BDB", "rgba(160, 150, 175, 0.08)", "#E5484D")
 
 
+@dataclass(frozen=True, eq=False)
+class _Placement:
+    """Every row's place (n, 2), and what was done to find it."""
+
+    places: Array
+    is_log: list[bool]
+    is_pinned: Array
+    is_spread: bool
+
+
 def variable_places(result: FitResult, columns: Sequence[str], rule: Rule = DEFAULT_RULE) -> Array:
     """Where `variable_scatter` puts every row, shape (n, 2). One column gets a lane a cluster."""
-    is_usual, places = result.assigned & ~flagged(result, rule), []
+    return _place(result, columns, rule).places
+
+
+def _place(result: FitResult, columns: Sequence[str], rule: Rule) -> _Placement:
+    is_usual, is_pinned = result.assigned & ~flagged(result, rule), np.zeros(result.n_rows, bool)
+    axes, is_log = [], []
     for name in columns:
-        values, is_log = own_values(result, name), _is_logged(result, name)
-        usual = values[is_usual & np.isfinite(values)]
-        if len(usual) and np.ptp(usual := np.log(usual) if is_log else usual):
-            ends = (
-                np.array([usual.min(), usual.max()]) + np.ptp(usual) * _FRAME_REACH * np.r_[-1, 1]
-            )
-            values = values.clip(*(np.exp(ends) if is_log else ends))
-        places.append(values)
-    if len(places) == 1:
-        places.append(lane_places(result))
-    return np.column_stack(places)
+        values = own_values(result, name)
+        usual = is_usual & np.isfinite(values)
+        suits_logs = _was_logged(result, name) or is_crowded_low(values[usual])
+        is_log.append(suits_logs and not (values <= 0).any())
+        values = np.log(values) if is_log[-1] else values
+        axes.append(framed(values, values[usual]))
+        is_pinned |= np.isfinite(values) & (axes[-1] != values)
+    if is_spread := len(axes) == 2 and hide_each_other(np.column_stack(axes)):
+        axes = [spread_ties(values, seed) for seed, values in enumerate(axes)]
+    axes = [np.exp(values) if log else values for values, log in zip(axes, is_log, strict=True)]
+    lanes = [lane_places(result)] if len(axes) == 1 else []
+    return _Placement(np.column_stack(axes + lanes), is_log, is_pinned, is_spread)
 
 
 def variable_scatter(
@@ -54,7 +71,7 @@ def variable_scatter(
     height: int = 420,
 ) -> go.Figure:
     """The rows on one or two columns as the table gives them, with outliers as crosses."""
-    outliers, places = flagged(result, rule), variable_places(result, columns, rule)
+    outliers, placed = flagged(result, rule), _place(result, columns, rule)
     values = np.column_stack([own_values(result, name) for name in columns])
     is_placed = result.assigned & np.isfinite(values).all(axis=1)
     points = Points(result, outliers, selected, among=is_placed)
@@ -67,21 +84,25 @@ def variable_scatter(
     ]
     axes = {
         f"{letter}axis": {
-            "title": {"text": title},
-            "type": "log" if _is_logged(result, name) else "linear",
+            "title": {"text": title + " (log scale)" * is_log},
+            "type": "log" if is_log else "linear",
+            "minorloglabels": "complete",
             "zeroline": False,
         }
-        for letter, name, title in zip("xy", columns, names, strict=False)
+        for letter, is_log, title in zip("xy", placed.is_log, names, strict=False)
     }
     if len(columns) == 1:
         axes["yaxis"] = lane_axis(result)
-    traces = points.by_cluster(places[rows], outliers, "Outliers", np.array(notes, dtype=object))
+    places = placed.places[rows]
+    traces = points.by_cluster(places, outliers, "Outliers", np.array(notes, dtype=object))
     figure = new_figure(traces, height, showlegend=True, dragmode="lasso", margin=ROOMY, **axes)
-    n_pinned = int((places[rows, : len(columns)] != values[rows]).any(axis=1).sum())
+    n_pinned = int(placed.is_pinned[rows].sum())
     n_lacking = int(np.sum(result.assigned & ~is_placed))
     remarks = [f"{counted(n_pinned, 'far outlier')} pinned to the edge"] * bool(n_pinned)
     remarks += [f"{counted(n_lacking, 'row')} with a gap not drawn"] * bool(n_lacking)
-    note_thinning(figure, rows, int(is_placed.sum()), outliers & is_placed, " · ".join(remarks))
+    remarks += ["Equal values are spread a little"] * placed.is_spread
+    remark = " · ".join(remarks)
+    note_thinning(figure, rows, int(is_placed.sum()), outliers & is_placed, remark, FOOT)
     return figure
 
 
@@ -155,11 +176,8 @@ def rows_heatmap(result: FitResult, rule: Rule = DEFAULT_RULE) -> go.Figure:
     return figure
 
 
-def _is_logged(result: FitResult, name: str) -> bool:
-    """Whether the column was fitted on a logarithmic scale, which its axis can then have."""
+def _was_logged(result: FitResult, name: str) -> bool:
+    """Whether the column was fitted on a logarithmic scale."""
     roles = result.dataset.preparation
-    was_logged = roles.transform == "log" or (roles.transform, roles.assay_scale) == (
-        "assay",
-        "log",
-    )
-    return was_logged and name in roles.variables and not (own_values(result, name) <= 0).any()
+    scale = roles.assay_scale if roles.transform == ASSAY else roles.transform
+    return scale == "log" and name in roles.variables

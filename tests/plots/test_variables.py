@@ -1,5 +1,7 @@
 import numpy as np
+import pandas as pd
 import pytest
+from scipy.stats import rankdata
 
 from rdmm import RDMM
 from rdmm.analysis import FitResult, ScoreRule, fit_dataset, separating_view
@@ -7,6 +9,7 @@ from rdmm.data import Dataset
 from rdmm.data.designs import simulation_1
 from rdmm.plots import projection_scatter
 from rdmm.plots.parts.labels import add_labels
+from rdmm.plots.parts.palette import cluster_colour
 from rdmm.plots.variables import rows_heatmap, variable_places, variable_scatter
 from tests import cases
 from tests.plots.figures import dots, named, places
@@ -68,3 +71,47 @@ def test_twelve_pathways_get_one_outline_a_cluster_which_holds_most_of_its_rows(
         offsets = view.coordinates[result.clusters == cluster, :2] - ring.mean(axis=0)
         inside = (offsets @ np.linalg.inv(2 * np.cov(ring.T, bias=True)) * offsets).sum(axis=1) < 1
         assert inside.mean() == pytest.approx(0.8, abs=0.08)
+
+
+def of_columns(**columns):
+    frame = pd.DataFrame(columns)
+    return fit_dataset(Dataset.from_frame(frame), RDMM((1,), (1,), algorithm="em", max_iter=5))
+
+
+def test_tied_rows_are_spread_but_stay_nearest_to_their_own_values():
+    rng = np.random.default_rng(0)
+    age, rooms = rng.integers(20, 40, 500) + 0.5, rng.choice([1.5, 2.5, 10.5], 500)
+    result = of_columns(age=age, rooms=rooms, other=rng.normal(size=500))
+    figure = variable_scatter(result, ["age", "rooms"], NONE)
+    drawn = dots(figure)
+    assert len(np.unique(drawn, axis=0)) == 500
+    assert (np.floor(drawn[:, 0]) + 0.5 == age).all()
+    assert (
+        np.abs(drawn[:, [1]] - np.unique(rooms)).argmin(axis=1) == rankdata(rooms, "dense") - 1
+    ).all()
+    # The lasso goes by these places.
+    assert drawn == pytest.approx(variable_places(result, ["age", "rooms"], NONE))
+    assert figure.layout.annotations[0].text == "Equal values are spread a little"
+    assert f"age: {age[0]}<" in figure.data[0].text[0]
+    # Against a variable without ties, no dot hides another.
+    assert dots(variable_scatter(result, ["age", "other"], NONE))[:, 0] == pytest.approx(age)
+
+
+def test_an_axis_is_logarithmic_only_where_that_shows_a_skewed_column():
+    rng = np.random.default_rng(0)
+    income = np.exp(1.5 * rng.normal(size=500))
+    result = of_columns(
+        income=income, debt=np.maximum(income - 0.2, 0), even=rng.uniform(1, 900, 500)
+    )
+    axes = {
+        name: variable_scatter(result, [name], NONE).layout.xaxis
+        for name in result.dataset.variables
+    }
+    assert [axis.type for axis in axes.values()] == ["log", "linear", "linear"]
+    assert axes["income"].title.text == "income (log scale)"
+    assert variable_places(result, ["income"], NONE)[:, 0] == pytest.approx(income)
+
+
+def test_every_cluster_that_auto_can_find_has_a_colour_of_its_own():
+    most = RDMM().max_components
+    assert len(set(map(cluster_colour, range(most)))) == most

@@ -16,12 +16,16 @@ _AXIS = {"gridcolor": GRID, "zerolinecolor": GRID, "linecolor": GRID, "automargi
 _TEMPLATE = {"layout": {"colorway": CLUSTER_COLOURS, "xaxis": _AXIS, "yaxis": _AXIS}}
 _LABEL_LENGTH = 26
 # Room for the titles from the start: a margin that has to grow makes the browser draw all again.
-ROOMY = {"l": 70, "b": 62, "t": 38}
+# The top holds the toolbar, and the legend below it.
+ROOMY = {"l": 70, "b": 62, "t": 50}
+# Below the title of a `ROOMY` chart's axis, where no dot can be.
+FOOT, NOTE_LINE = "foot", 17
 _NOTE_PLACES = {
     "above": (1, "bottom"),
     "top right": (1, "top"),
     "bottom right": (0, "bottom"),
     "below": (0, "top"),
+    FOOT: (0, "top"),
 }
 
 
@@ -73,3 +77,11 @@ def add_note(figure: go.Figure, text: str, corner: str = "bottom right") -> None
     figure.add_annotation(text=text, yanchor=anchor, showarrow=False, font={"size": 12}, **place)
     if corner == "below":
         figure.update_layout(margin={"b": 24})
+    if corner == FOOT:
+        figure.layout.annotations[-1].update(name=FOOT, yshift=-ROOMY["b"], align="right")
+        lengthen_foot(figure, NOTE_LINE + 4)
+
+
+def lengthen_foot(figure: go.Figure, pixels: int) -> None:
+    figure.layout.margin.b += pixels
+    figure.layout.height += pixels

@@ -10,7 +10,8 @@ from plotly.colors import hex_to_rgb
 
 from rdmm.model.parameters import Architecture
 
-# The first six are from Okabe and Ito's palette for colour blindness, the rest from Paul Tol's.
+# The first six are from Okabe and Ito's palette for colour blindness, and two from Paul Tol's.
+# The brown makes nine, which is as many clusters as Auto tries.
 CLUSTER_COLOURS = (
     "#0072B2",
     "#E69F00",
@@ -20,6 +21,7 @@ CLUSTER_COLOURS = (
     "#D55E00",
     "#AA4499",
     "#999933",
+    "#8C5A3C",
 )
 _SYMBOLS = ("circle", "square", "diamond", "cross", "x")
 

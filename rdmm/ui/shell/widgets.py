@@ -9,6 +9,7 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
+from rdmm.plots.parts.layout import FOOT, NOTE_LINE, lengthen_foot
 from rdmm.ui.server.session import kept
 from rdmm.ui.shell.browser import is_narrow
 from rdmm.ui.shell.navigation import PAGES, go_to
@@ -45,7 +46,10 @@ def _fit_to_a_phone(figure: go.Figure) -> None:
     if figure.layout.yaxis.scaleanchor and figure.layout.xaxis.visible is not False:
         # With equal units on both axes, a narrower plot is a lower one.
         figure.layout.height = min(figure.layout.height, _LOW_PLANE)
-    figure.for_each_annotation(lambda note: note.update(text=note.text.replace(" · ", "<br>")))
+    for note in figure.layout.annotations:
+        if note.name == FOOT:
+            lengthen_foot(figure, NOTE_LINE * note.text.count(" · "))
+        note.text = note.text.replace(" · ", "<br>")
     figure.update_layout(dragmode=False, legend_font_size=11)
 
 
