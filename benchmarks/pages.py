@@ -9,12 +9,18 @@ from __future__ import annotations
 import statistics
 from typing import Any
 
+from playwright.sync_api import expect
+
 from benchmarks.timing import print_table
 from tests.browser import harness
 
 PAGES = ("Clusters", "Members", "Pathways", "Latent space", "Outliers", "Compare", "Export")
 WIDGETS = {"Pathways": ("By pathway", "By cluster"), "Latent space": ("Layer 1", "Clusters apart")}
 
+_PRESS_AND_LEAVE = """button => {
+    button.click();
+    document.querySelector('[data-testid=stSidebarNavLink]').click();
+}"""
 _TIMED_CLICK = """element => new Promise(resolve => {
     const app = document.querySelector('[data-test-script-state]'), began = performance.now();
     new MutationObserver((_, observer) => {
@@ -26,6 +32,14 @@ _TIMED_CLICK = """element => new Promise(resolve => {
 })"""
 
 
+def fit_unseen(visitor: Any, page: str, button: str, count: str) -> None:
+    """Leave before the fit ends, so that no page has drawn its results before it is timed."""
+    visitor.go(page).main.get_by_role("button", name=button).last.evaluate(_PRESS_AND_LEAVE)
+    expect(visitor.page).to_have_title("Home · rdmm")
+    expect(visitor.sidebar).to_contain_text(count)
+    visitor.settle()
+
+
 def measure(browser: Any, url: str, n_rows: int) -> dict[str, tuple[float, float, float]]:
     """By page or widget: seconds at first, median seconds later, and the most MB sent."""
     visitor, received = harness.Visitor(browser, url), []
@@ -33,8 +47,8 @@ def measure(browser: Any, url: str, n_rows: int) -> dict[str, tuple[float, float
     visitor.open("data").press("Simulate").fill("Rows", n_rows).press("Generate").sees(
         "20 variables"
     )
-    visitor.go("Fit").press("Fit").sees("Match with labels").go("Compare")
-    visitor.press("Fit a DGMM from the same start").sees("change cluster").settle().go("Home")
+    fit_unseen(visitor, "Fit", "Fit", "1 fit")
+    fit_unseen(visitor, "Compare", "Fit a DGMM from the same start", "2 fits")
     costs: dict[str, list[tuple[float, float]]] = {}
 
     def click(name: str, target: Any) -> None:
