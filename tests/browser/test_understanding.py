@@ -11,6 +11,7 @@ from rdmm.data import load_dataset
 from rdmm.output import open_analysis
 from rdmm.ui.locations import SAMPLE_DATA
 from rdmm.ui.shell.navigation import PAGES
+from tests.browser.harness import PLACE_OF_ROW
 from tests.browser.looks import CUT_OFF, TOO_PALE
 
 pytestmark = pytest.mark.browser
@@ -77,6 +78,17 @@ def test_a_dot_opens_its_row_in_every_scatter(visitor):
     for key in ("outliers.weights", "outliers.quantiles"):
         expect(visitor.click_dot(key, 16)).to_contain_text("Mass (g) is")
         close(visitor)
+
+
+def test_a_finger_opens_a_row_on_a_phone(browser, new_visitor):
+    screen = {"width": 390, "height": 800}
+    visitor = new_visitor(
+        context=browser.new_context(viewport=screen, has_touch=True, is_mobile=True)
+    )
+    chart = with_a_fit(visitor).sees("Tap a dot").settle().chart("clusters.scatter")
+    chart.scroll_into_view_if_needed()
+    visitor.settle().page.touchscreen.tap(*chart.evaluate(PLACE_OF_ROW, 203))
+    expect(visitor.page.get_by_role("dialog")).to_contain_text("A-0204")
 
 
 def test_a_sorted_list_of_members_explains_the_row_that_is_clicked(visitor):

@@ -4,15 +4,18 @@ import json
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from rdmm import RDMM
 from rdmm.analysis import adjusted_rand_index, fit_dataset, fit_summary, lessons
-from rdmm.data import ReadOptions, prepare_like, read_table
+from rdmm.analysis.traits import Trait
+from rdmm.data import Dataset, ReadOptions, prepare_like, read_table
 from rdmm.model.sampling import sample
 from rdmm.ui.sections.data import preparing
 from rdmm.ui.sections.data.preparing import SOURCE, Source
 from rdmm.ui.sections.fit.running import start_demonstration
+from rdmm.ui.sections.results.cards import trait_line
 from rdmm.ui.shell.text import CONTROLS, in_page_words
 from tests import cases
 from tests.pages.test_actions import press, widget
@@ -104,6 +107,50 @@ def test_a_file_that_is_refused_is_read_once(workspace, visit, monkeypatch):
     workspace.put(SOURCE, Source("a.json", b'{"a": 1}'))
     assert all("JSON" in app.error[0].value for app in (visit("data").run(), visit("data")))
     assert len(readings) == 1
+
+
+def test_a_poor_fits_transform_is_named_as_on_the_page_and_taken_with_one_press(
+    workspace, visit, finish_jobs
+):
+    logs = np.random.default_rng(0).normal(size=(600, 5)) + 3 * (np.arange(600) % 2)[:, None]
+    content = pd.DataFrame(np.exp(logs)).add_prefix("v").to_csv(index=False).encode()
+    workspace.put(SOURCE, Source("skewed.csv", content))
+    visit("data")
+    workspace.add_fit(fit_dataset(workspace.dataset, RDMM(2, random_state=0), "first"))
+    assert "the transform “log(x)”" in visit("outliers").warning[0].value.replace("\\", "")
+    press(visit("clusters"), "Fit again with log(x)")
+    finish_jobs()
+    assert list(workspace.fits) == ["first", "skewed: 2 clusters, log(x)"]
+    assert workspace.fit.dataset.values == pytest.approx(logs)
+    assert "2 well-separated clusters" in everything(visit("clusters"))
+    assert widget(visit("data").button_group, "Transform").value == "log"
+    # The first fit's table is no longer the one on the Data page.
+    workspace.show_fit("first")
+    assert not any("again" in button.label for button in visit("clusters").button)
+
+
+def test_clusters_that_divide_a_label_are_not_said_to_disagree_with_it(workspace, visit):
+    kinds = np.arange(400) % 4
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(400, 3)) + 20 * np.eye(4, 3)[kinds])
+    dataset = Dataset.from_frame(frame.assign(kind=np.where(kinds, "b", "a")), labels="kind")
+    workspace.add_fit(fit_dataset(dataset, RDMM("auto", max_components=4, random_state=0)))
+    said = everything(visit("clusters")).replace("\\", "")
+    assert "predict that for 100% of the rows, against 75% by always guessing" in said
+    assert "No more than 4 were tried" in said
+
+
+@pytest.mark.parametrize(
+    ("elsewhere", "shown"),
+    [
+        ("3,650 to 5,000", "3,650–\u20605,000"),
+        ("0% to 29%", "0–\u206029%"),
+        ("-3 to 4", "-3 to 4"),
+        ("under 1% to 9%", "under 1% to 9%"),
+    ],
+)
+def test_a_range_on_a_card_cannot_be_broken_or_misread(elsewhere, shown):
+    line = trait_line(Trait("mass", "higher", 1, "7", elsewhere)).replace("\\", "")
+    assert line.endswith(f"[7 vs {shown}]]".replace(" ", "\N{NO-BREAK SPACE}"))
 
 
 def opening(visit, lesson):

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from rdmm.analysis.clusters.overlap import borders, shares_in_doubt
-from rdmm.analysis.outliers.misfit import describe_misfit
+from rdmm.analysis.outliers.misfit import Advice, fewer_columns, find_misfit
 from rdmm.analysis.result import FitResult, cluster_labels, flagged, once_per_result
 from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.analysis.wording import format_share
@@ -16,7 +16,7 @@ from rdmm.data.wording import counted, listed
 
 Kind = Literal["well separated", "overlapping", "poorly fitting", "one group"]
 
-_NAMED = 3
+_PAIRS_NAMED = 2
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,27 @@ def verdict_on(result: FitResult, rule: Rule = DEFAULT_RULE) -> Verdict:
     kind, reasons = _judge(result)
     count, found = int(flagged(result, rule).sum()), int(np.count_nonzero(result.cluster_sizes))
     clusters = {
-        "one group": "One group, with no clusters inside it",
+        "one group": "One group, with no clusters found in it",
         "poorly fitting": f"{counted(found, 'cluster')}, poorly fitting",
     }.get(kind, f"{found} {kind.replace(' ', '-')} clusters")
     outliers = counted(count, "outlier") if count else "no outliers"
     return Verdict(kind, f"{clusters}, and {outliers}", reasons)
+
+
+def poor_fit(result: FitResult) -> Advice | None:
+    """What is wrong and what to try, if the verdict is "poorly fitting"."""
+    if not result.model.degenerate_:
+        return find_misfit(result)
+    remedy, (n_rows, n_features) = Advice("Try fewer clusters."), result.dataset.values.shape
+    if n_features > n_rows:
+        remedy = fewer_columns(result)
+    elif result.n_clusters == 1:
+        remedy = Advice("Look for repeated rows, and for columns that are nearly constant.")
+    return Advice(
+        "A cluster has shrunk onto a few rows or values, so trust neither the clusters nor the "
+        f"outliers. {remedy.text}",
+        remedy.transform,
+    )
 
 
 @once_per_result
@@ -48,11 +64,8 @@ def _judge(result: FitResult) -> tuple[Kind, tuple[str, ...]]:
     sizes, choice = result.cluster_sizes, result.model.cluster_choice_
     is_one = np.count_nonzero(sizes) < 2
     remarks = ["The fit was stopped early, so it may still change."] * result.model.stopped_
-    if result.model.degenerate_:
-        collapse = "A cluster has shrunk onto a few rows or values, so trust neither the clusters "
-        return "poorly fitting", (f"{collapse}nor the outliers. Try fewer clusters.", *remarks)
-    if misfit := describe_misfit(result):
-        return "poorly fitting", (misfit, *remarks)
+    if advice := poor_fit(result):
+        return "poorly fitting", (advice.text, *remarks)
     if is_one:
         why = "Dividing the rows did not describe them better."
         if not choice or choice.n_clusters > 1:
@@ -65,9 +78,15 @@ def _judge(result: FitResult) -> tuple[Kind, tuple[str, ...]]:
         share = format_share(1 - doubt).capitalize() if doubt else "All"
         return "well separated", (f"{share} of the rows belong clearly to one cluster.", *remarks)
     names = cluster_labels(result)
-    shades = [f"{names[one]} shades into {names[two]}" for one, two in pairs[:_NAMED]]
-    reasons = [f"{listed(shades)}, so a row near such a border could go either way."]
-    apart = [names[k] for k in np.flatnonzero(sizes) if not any(k in pair for pair in pairs)]
+    touching = {cluster for pair in pairs for cluster in pair}
+    apart = [names[k] for k in np.flatnonzero(sizes) if k not in touching]
+    if len(pairs) <= _PAIRS_NAMED:
+        shades = listed(f"{names[one]} shades into {names[two]}" for one, two in pairs)
+    else:
+        which = f"Each of {len(touching)} clusters" if apart else "Every cluster"
+        one, two = pairs[0]
+        shades = f"{which} shades into another, as {names[one]} does into {names[two]}"
+    reasons = [f"{shades}, so a row near such a border could go either way."]
     if apart:
         reasons.append(f"{listed(apart)} {'is' if len(apart) == 1 else 'are'} more distinct.")
     return "overlapping", (*reasons, *remarks)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -13,7 +14,8 @@ from rdmm.analysis.limits import is_nu_held
 from rdmm.analysis.outliers.ranking import outlier_table
 from rdmm.analysis.result import FitResult, once_per_result
 from rdmm.analysis.wording import format_share
-from rdmm.data.transforms import NO_TRANSFORM
+from rdmm.data.assay import suggests_assay
+from rdmm.data.transforms import ASSAY, NO_TRANSFORM
 from rdmm.data.wording import named, quoted
 from rdmm.model.parameters import Array
 
@@ -29,9 +31,32 @@ _WILD_SHARE, _WILD = 0.005, 2.0
 _REMEDIES_GIVEN, _COLUMNS_NAMED = 2, 3
 
 
-@once_per_result
+class Advice(NamedTuple):
+    """Some sentences, and the transform that they recommend if the whole table can take it."""
+
+    text: str
+    transform: str | None = None
+
+
 def describe_misfit(result: FitResult) -> str | None:
     """The evidence and the remedies, or None when the model describes the rows well enough."""
+    misfit = find_misfit(result)
+    return misfit.text if misfit else None
+
+
+def fewer_columns(result: FitResult) -> Advice:
+    """The remedy for a table with too few rows for its columns."""
+    shape, transform = result.dataset.values.shape, result.dataset.preparation.transform
+    if transform == ASSAY:
+        return Advice("Use fewer columns.")
+    return Advice(
+        'Use fewer columns, or the transform "assay" if they share one unit.',
+        ASSAY if suggests_assay(shape, transform) else None,
+    )
+
+
+@once_per_result
+def find_misfit(result: FitResult) -> Advice | None:
     rows = np.flatnonzero(result.n_observed)
     if len(rows) < _LEAST_ROWS:
         return None
@@ -52,8 +77,11 @@ def describe_misfit(result: FitResult) -> str | None:
     else:
         return None
     remedies = _remedies(result, rows, [j for j in skewed if skews[j] > 0], n_values)
-    advice = " ".join(islice(remedies, _REMEDIES_GIVEN))
-    return f"The model does not fit these rows well. {evidence} {advice}"
+    texts, transforms = zip(*islice(remedies, _REMEDIES_GIVEN), strict=True)
+    return Advice(
+        f"The model does not fit these rows well. {evidence} {' '.join(texts)}",
+        next(filter(None, transforms), None),
+    )
 
 
 def _describe_departure(chances: Array, at: float) -> str:
@@ -67,7 +95,9 @@ def _describe_departure(chances: Array, at: float) -> str:
     return f"It expects {share} of them to lie {place}, but {format_share(found)} lie that {how}."
 
 
-def _remedies(result: FitResult, rows: Array, skewed: list[int], n_values: Array) -> Iterator[str]:
+def _remedies(
+    result: FitResult, rows: Array, skewed: list[int], n_values: Array
+) -> Iterator[Advice]:
     """What might help, the likeliest first."""
     dataset, model = result.dataset, result.model
     improbable, excess = result.chances()[rows] < _FAR_CHANCE, 3 * _FAR_CHANCE * len(rows)
@@ -77,26 +107,38 @@ def _remedies(result: FitResult, rows: Array, skewed: list[int], n_values: Array
         return named([dataset.variables[column] for column in columns], _COLUMNS_NAMED)
 
     if improbable.sum() > excess and model.nu_bounds_ is None:
-        yield "Fit the robust model (RDMM), and let it estimate how heavy the tails are."
+        yield Advice("Fit the robust model (RDMM), and let it estimate how heavy the tails are.")
     if is_nu_held(model):
-        yield (
+        remedy = fewer_columns(result)
+        yield Advice(
             "There are too few rows to fit tails this heavy, so trust the outlier scores and not "
-            'the weights. Use fewer columns, or the transform "assay" if they share one unit.'
+            f"the weights. {remedy.text}",
+            remedy.transform,
         )
+    floors = np.fmin.reduce(dataset.values, axis=0)
+    skewed = [column for column in skewed if floors[column] >= 0]
     if skewed and dataset.preparation.transform == NO_TRANSFORM:
-        lowest = np.nanmin(dataset.values)
-        how = f'the transform "{"log" if lowest > 0 else "log1p"}"' if lowest >= 0 else "logarithms"
-        yield f"Try {how}, for the long upper tail of {names(skewed)}."
+        # A transform applies to every column.
+        lowest = np.nanmin(floors)
+        transform = None if lowest < 0 else "log" if lowest > 0 else "log1p"
+        how = f'the transform "{transform}"' if transform else "logarithms in your file"
+        yield Advice(f"Try {how}, for the long upper tail of {names(skewed)}.", transform)
     if len(far) > excess and dataset.n_features > 2:
         blamed = outlier_table(result, limit=_FAR_ROWS_EXAMINED, among=far)["variable"]
         column = blamed.mode()[0]
         if np.mean(blamed == column) > 2 / 3:
-            yield f"Most far rows are far in {quoted(column)}: check that column, or leave it out."
+            yield Advice(
+                f"Most far rows are far in {quoted(column)}: check that column, or leave it out."
+            )
     if len(coarse := np.flatnonzero(n_values <= _FEW_VALUES)):
-        yield f"With so few different values, {names(coarse)} should be a category or left out."
+        yield Advice(
+            f"With so few different values, {names(coarse)} should be a category or left out."
+        )
     if np.mean(result.outlier_scores[rows] > _WILD * model.outlier_threshold_) > _WILD_SHARE:
-        yield "Look at the flagged rows: correct or remove those that are wrong, and fit again."
-    yield "Try more clusters."
+        yield Advice(
+            "Look at the flagged rows: correct or remove those that are wrong, and fit again."
+        )
+    yield Advice("Try more clusters.")
 
 
 def _skews(result: FitResult, rows: Array) -> Array:

@@ -97,5 +97,6 @@ def _gaps(own: Array, theirs: Array) -> Array:
 
 def _trait(name: str, own: float, theirs: Array) -> Trait:
     low, high = map(format_share, (np.nanmin(theirs), np.nanmax(theirs)))
+    low = high if high == "under 1%" else low
     level = "mostly" if own > 0.5 else "more often"
     return Trait(name, level, 1, format_share(own), span(low, high))

@@ -2,6 +2,8 @@
 
 import re
 
+from rdmm.data.transforms import ASSAY, NO_TRANSFORM, TRANSFORMS
+
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Links, emoji, icons and arrows are found after escapes are resolved, so these are also split.
 _FOUND_AFTER_ESCAPES = re.compile(r"(?<=[:@])(?=\S)|(?<=www)(?=\.)|(?<=[-<>~])(?=[->=])", re.I)
@@ -16,7 +18,10 @@ CONTROLS = {
     "random_state": "Seed",
     "nu_init": "Starting ν",
 }
+TRANSFORM_LABELS = {name: kind.formula for name, kind in TRANSFORMS.items()}
+TRANSFORM_LABELS |= {NO_TRANSFORM: "None", ASSAY: "Assay"}
 _PHRASES = {
+    **{f'transform "{name}"': f"transform “{label}”" for name, label in TRANSFORM_LABELS.items()},
     **{option: f"“{control}”" for option, control in CONTROLS.items()},
     "nu_bounds": "“Least ν” to “Greatest ν”",
     "n_draws": "“First draws” to “Last draws”",

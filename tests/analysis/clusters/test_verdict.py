@@ -6,7 +6,7 @@ from scipy import stats
 from rdmm import DGMM, RDMM
 from rdmm.analysis import ScoreRule, fit_dataset
 from rdmm.analysis.clusters.overlap import gap_between, shares_in_doubt
-from rdmm.analysis.clusters.verdict import verdict_on
+from rdmm.analysis.clusters.verdict import poor_fit, verdict_on
 from rdmm.data import Dataset
 from tests import cases
 from tests.models import blobs
@@ -71,3 +71,31 @@ def test_one_group_a_poor_fit_and_the_count_of_outliers():
     assert poor.kind == "poorly fitting" and "robust model" in str(poor)
     headline = verdict_on(cases.fruit("log"), ScoreRule(top=7)).headline
     assert headline == "3 well-separated clusters, and 7 outliers"
+
+
+def test_many_overlaps_are_counted_so_that_none_is_passed_over():
+    kinds = np.arange(1400) % 7
+    rows = np.random.default_rng(0).normal(size=(1400, 3))
+    rows[:, 0] += np.array([0, 2.5, 5, 7.5, 10, 12.5, 40])[kinds]
+
+    def said(used):
+        model = RDMM((kinds[used].max() + 1,), (1,), init=kinds[used], algorithm="em", max_iter=5)
+        return str(verdict_on(fit_dataset(Dataset.from_frame(pd.DataFrame(rows[used])), model)))
+
+    assert "Each of 6 clusters shades into another" in said(kinds < 7)
+    assert "Every cluster shades into another" in said(kinds < 6)
+
+
+@pytest.mark.parametrize(
+    ("shape", "clusters", "remedy", "transform"),
+    [
+        ((200, 4), 2, "Try fewer clusters.", None),
+        ((200, 4), 1, "columns that are nearly constant.", None),
+        ((30, 200), 1, "if they share one unit.", "assay"),
+    ],
+)
+def test_a_collapse_gets_advice_that_can_be_followed(shape, clusters, remedy, transform):
+    result = fitted(np.random.default_rng(0).normal(size=shape), clusters)
+    result.model.degenerate_ = True
+    assert str(verdict_on(result)).endswith(remedy)
+    assert poor_fit(result).transform == transform

@@ -8,6 +8,7 @@ from scipy import stats
 from benchmarks import outliers as designs
 from rdmm import DGMM, RDMM
 from rdmm.analysis import fit_dataset, fit_summary
+from rdmm.analysis.outliers.misfit import find_misfit
 from rdmm.data import Dataset
 from tests.models import blobs
 
@@ -73,3 +74,13 @@ def test_wild_rows_that_bend_the_tails_are_blamed():
 
 def test_a_nu_that_was_held_is_blamed():
     assert "too few rows to fit tails this heavy" in misfit(designs.clean_and_wide(0)[0])
+
+
+def test_logarithms_are_not_advised_for_a_column_with_negative_values():
+    rng = np.random.default_rng(0)
+    values = np.exp(rng.normal(size=(600, 5)) + 3 * (np.arange(600) % 2)[:, None])
+    assert "logarithms" not in misfit(values - 5)
+    values[:, 1:] -= 5
+    advice = find_misfit(fit(values))
+    assert "logarithms in your file, for the long upper tail of “v0”." in advice.text
+    assert advice.transform is None

@@ -86,6 +86,13 @@ class Preparer:
             _PREPARED, (*key, *choices), lambda: prepare(table, suggestion=suggestion, **roles)
         )
 
+    def transformed(self, transform: str) -> Dataset:
+        """Choose this transform, as on the page, and give the data with it."""
+        self.dataset()
+        assert self.roles is not None
+        self.roles.set_transform(transform)
+        return self.dataset()
+
     def transpose(self) -> None:
         set_setting(self._key("transpose"), True)
 

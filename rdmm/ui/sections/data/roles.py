@@ -11,19 +11,17 @@ import streamlit as st
 from rdmm.data import Dataset, Table
 from rdmm.data.assay import suggests_assay
 from rdmm.data.roles import Suggestion
-from rdmm.data.transforms import ASSAY, NO_TRANSFORM, TRANSFORMS
+from rdmm.data.transforms import ASSAY, NO_TRANSFORM
 from rdmm.data.wording import named
 from rdmm.model.columns.categories import LEVEL_RULE
 from rdmm.ui.server.session import current_workspace, get_setting, kept, set_setting
-from rdmm.ui.shell.text import plain
+from rdmm.ui.shell.text import TRANSFORM_LABELS, plain
 from rdmm.ui.shell.widgets import table_height
 
 MEASUREMENT, CATEGORY, NOT_FITTED = "Measurement", "Category", "Not fitted"
 # Each role is kept under a setting: the name of one column, or a list of names.
 _SIDES = {"Identifier": "identifier", "Known labels": "labels"}
 _LISTS = {MEASUREMENT: "include", CATEGORY: "categories", NOT_FITTED: "ignore"}
-_TRANSFORMS = {name: kind.formula for name, kind in TRANSFORMS.items()}
-_TRANSFORMS |= {NO_TRANSFORM: "None", ASSAY: "Assay"}
 _MOST_LISTED = 500
 
 
@@ -93,9 +91,12 @@ class Roles:
             st.button(
                 "Variables share one unit: use the assay transform",
                 icon=":material/genetics:",
-                on_click=set_setting,
-                args=(self._key("transform"), ASSAY),
+                on_click=self.set_transform,
+                args=(ASSAY,),
             )
+
+    def set_transform(self, name: str) -> None:
+        self._set("transform", name)
 
     def draw(self) -> None:
         for name in (*_SIDES.values(), "transform", "ignore", "include"):
@@ -110,8 +111,8 @@ class Roles:
         columns = list(self._table.frame.columns)
         st.segmented_control(
             "Transform",
-            _TRANSFORMS,
-            format_func=_TRANSFORMS.__getitem__,
+            TRANSFORM_LABELS,
+            format_func=TRANSFORM_LABELS.__getitem__,
             required=True,
             help="Logarithms suit positive values that span several orders of magnitude. Assay is "
             "for variables in one unit, such as genes: it puts the rows on a common footing.",

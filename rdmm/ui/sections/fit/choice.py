@@ -5,6 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from rdmm.analysis import FitResult
+from rdmm.data.wording import counted
 from rdmm.plots.choice import HOW_TO_READ_CHOICE, cluster_scores
 from rdmm.ui.sections.fit import form_values
 from rdmm.ui.sections.fit.running import start_fit
@@ -30,7 +31,7 @@ def draw_choice(workspace: Workspace, shown: FitResult) -> None:
         st.markdown(
             f"**{choice.sentence}**" if chooser is shown else f"Auto found {choice.sentence}"
         )
-        tried = f"Auto tried {len(choice.scores)} of the numbers from 1 to {choice.limit}"
+        tried = f"Auto tried up to {counted(len(choice.scores), 'cluster')}"
         if len(choice.scores) < choice.limit and not chooser.model.stopped_:
             tried += ", until more did not help"
         st.caption(f"{tried}. {HOW_TO_READ_CHOICE}")

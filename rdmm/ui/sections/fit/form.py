@@ -211,13 +211,13 @@ def draw_button(workspace: Workspace, dataset: Dataset, key: str, disabled: bool
         icon=":material/play_arrow:",
         width=125,
         disabled=disabled,
-        on_click=_submit,
+        on_click=submit,
         args=(workspace, dataset),
     )
     return bool(st.session_state.pop(_STARTED, False)) and pressed
 
 
-def _submit(workspace: Workspace, dataset: Dataset) -> None:
+def submit(workspace: Workspace, dataset: Dataset) -> None:
     """Start a fit with the settings as they stand."""
     with guarded():
         settle_depth(dataset)

@@ -6,9 +6,11 @@ import re
 
 from rdmm.analysis import FitResult
 from rdmm.data import Dataset
+from rdmm.data.transforms import NO_TRANSFORM
 from rdmm.data.wording import counted
 from rdmm.model.sharing import DEFAULT_SHARING, NU_SHARINGS
 from rdmm.ui.sections.fit.form_values import is_published
+from rdmm.ui.shell.text import TRANSFORM_LABELS
 
 _ENDINGS = re.compile(r"(\.[A-Za-z]\w{1,7})?(\.(gz|bz2|xz))?$")
 _LONGEST = 32
@@ -25,6 +27,8 @@ def name_of(result: FitResult) -> str:
     parts = [counted(result.n_clusters, "cluster")]
     if not isinstance(options["latent_dims"], str) and shape.n_pathways > result.n_clusters:
         parts.append(counted(shape.n_pathways, "pathway"))
+    if (transform := result.dataset.preparation.transform) != NO_TRANSFORM:
+        parts.append(TRANSFORM_LABELS[transform])
     if "nu" not in options:
         parts.append("Gaussian")
     elif options["nu"] is not None:

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import re
+
 import streamlit as st
 
 from rdmm.analysis import FitResult
 from rdmm.analysis.result import cluster_labels
 from rdmm.analysis.traits import Trait, cluster_traits, unfitted_traits, without_traits
 from rdmm.analysis.wording import format_share
+from rdmm.data.transforms import ASSAY
 from rdmm.data.wording import counted, quoted
-from rdmm.plots.parts.palette import cluster_colour
+from rdmm.plots.parts.palette import cluster_colour, cluster_symbol
 from rdmm.ui.shell.text import plain
 
 _CARDS_IN_A_ROW, _MAX_CARDS = 3, 24
+_SIGNS = {"circle": "●", "square": "■", "diamond": "◆", "cross": "✚", "x": "✕"}
 _ARROWS = {1: "arrow_upward", 0: "remove", -1: "arrow_downward"}
 
 
@@ -25,8 +29,11 @@ def draw_cluster_cards(result: FitResult) -> None:
         with columns[cluster % across].container(border=True, height="stretch", gap="xsmall"):
             draw_card(result, cluster)
     left_out = f" The {shown} largest clusters are shown." if shown < result.n_clusters else ""
+    is_assay = result.dataset.preparation.transform == ASSAY
+    scale = " Under Assay, a value is in standard deviations from its row's mean." * is_assay
     if result.n_clusters > 1:
-        st.caption(f"Each figure is the cluster's median or share, against the others'.{left_out}")
+        reading = "Each figure is the cluster's median or share, against the others'."
+        st.caption(reading + scale + left_out)
 
 
 def draw_card(result: FitResult, cluster: int) -> None:
@@ -41,16 +48,13 @@ def draw_card(result: FitResult, cluster: int) -> None:
 
 
 def cluster_badge(result: FitResult, cluster: int) -> str:
-    name = plain(cluster_labels(result)[cluster])
-    return f':color[●]{{foreground="{cluster_colour(cluster)}"}} **{name}**'
+    name, sign = plain(cluster_labels(result)[cluster]), _SIGNS[cluster_symbol(cluster)]
+    return f':color[{sign}]{{foreground="{cluster_colour(cluster)}"}} **{name}**'
 
 
 def trait_line(trait: Trait) -> str:
-    others = (
-        trait.elsewhere
-        if {"-", "+"} & set(trait.elsewhere)
-        else trait.elsewhere.replace(" to ", "–")
-    )
+    # A dash suits plain numbers only. The joiner keeps a line from breaking after it.
+    others = re.sub(r"^([\d.,]+)%? to (?=[\d.,]+%?$)", "\\1–\N{WORD JOINER}", trait.elsewhere)
     against = f"{plain(trait.own)} vs {plain(others)}".replace(" ", "\N{NO-BREAK SPACE}")
     level, variable = trait.level.removeprefix("the ").capitalize(), plain(trait.variable)
     said = f":material/{_ARROWS[trait.direction]}: {level} **{variable}**"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from rdmm.analysis import FitResult, fit_summary, label_agreement
+from rdmm.analysis import Agreement, FitResult, fit_summary, label_agreement
 from rdmm.analysis.clusters.verdict import Kind, verdict_on
 from rdmm.analysis.limits import AT_ITS_LIMIT
 from rdmm.analysis.outliers.misfit import describe_misfit
@@ -13,6 +13,7 @@ from rdmm.analysis.outliers.reasons import describe_line
 from rdmm.analysis.overview import describe_nu
 from rdmm.analysis.wording import format_share
 from rdmm.data.wording import counted, quoted
+from rdmm.ui.sections.results.remedy import offer_remedy
 from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.shell.text import in_page_words, plain
 from rdmm.ui.shell.widgets import figures
@@ -32,14 +33,29 @@ def draw_verdict(result: FitResult) -> DeltaGenerator:
     if choice and choice.is_close:
         other = counted(choice.runner_up or 0, "cluster")
         reasons.append(f"The rows are described nearly as well by {other}.")
-    if agreement := label_agreement(result):
-        share = format_share(1 - agreement.misclassification)
-        labels = quoted(result.dataset.preparation.labels)
-        reasons.append(f"The fit never saw {labels}, and agrees with it on {share} of the rows.")
+    if choice and 1 < choice.n_clusters == choice.limit:
+        reasons.append(f"No more than {choice.limit} were tried, and there may be more.")
+    if (agreement := label_agreement(result)) and result.n_clusters > 1:
+        reasons.append(_against_labels(agreement, quoted(result.dataset.preparation.labels)))
     with st.container(border=True, gap="xsmall", key="verdict"):
         st.header(f"{_SIGNS[verdict.kind]} {verdict.headline}", anchor=False)
         st.markdown(plain(in_page_words(" ".join(reasons))))
-        return st.container(horizontal=True, vertical_alignment="center")
+        with (buttons := st.container(horizontal=True, vertical_alignment="center")):
+            offer_remedy(result)
+    return buttons
+
+
+def _against_labels(agreement: Agreement, labels: str) -> str:
+    counts = agreement.confusion.to_numpy()
+    if counts.shape[1] <= counts.shape[0]:
+        share = format_share(1 - agreement.misclassification)
+        return f"The fit never saw {labels}, and agrees with it on {share} of the rows."
+    # Matched one to one, clusters that divide a label cleanly would count as wrong.
+    told, guessed = counts.max(axis=0).sum() / counts.sum(), counts.sum(axis=1).max() / counts.sum()
+    return (
+        f"The fit never saw {labels}. Its clusters predict that for {format_share(told)} of the "
+        f"rows, against {format_share(guessed)} by always guessing the commonest."
+    )
 
 
 def draw_figures(result: FitResult) -> None:
@@ -66,4 +82,4 @@ def draw_figures(result: FitResult) -> None:
 
 def draw_misfit(result: FitResult) -> None:
     if misfit := describe_misfit(result):
-        st.warning(plain(misfit), icon=":material/warning:")
+        st.warning(plain(in_page_words(misfit)), icon=":material/warning:")

@@ -1,0 +1,44 @@
+"""One press that takes a poor fit's advice."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from rdmm import ui
+from rdmm.analysis import FitResult
+from rdmm.analysis.clusters.verdict import poor_fit
+from rdmm.data.transforms import ASSAY
+from rdmm.ui.sections.data.preparing import SOURCE, Preparer
+from rdmm.ui.sections.fit import form, form_values
+from rdmm.ui.shell.text import TRANSFORM_LABELS
+
+
+def offer_remedy(result: FitResult) -> None:
+    """Only while the fit's table is the one on the Data page, where the transform is set."""
+    workspace, advice = ui.current_workspace(), poor_fit(result)
+    dataset = workspace.dataset
+    if (
+        not (advice and dataset and workspace.get(SOURCE))
+        or dataset.digest != result.dataset.digest
+    ):
+        return
+    if advice.transform is None:
+        ui.link_to("data", "Check the table")
+        return
+    lead = "Variables share one unit: fit" if advice.transform == ASSAY else "Fit"
+    st.button(
+        f"{lead} again with {TRANSFORM_LABELS[advice.transform]}",
+        type="primary",
+        icon=":material/play_arrow:",
+        on_click=_fit_again,
+        args=(result, advice.transform),
+    )
+
+
+@ui.guarded()
+def _fit_again(result: FitResult, transform: str) -> None:
+    workspace = ui.current_workspace()
+    dataset = Preparer(workspace.get(SOURCE)).transformed(transform)
+    workspace.set_dataset(dataset)
+    form_values.adopt(result.model)
+    form.submit(workspace, dataset)
