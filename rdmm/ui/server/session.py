@@ -13,9 +13,9 @@ import warnings
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from rdmm.errors import FitWarning
+from rdmm.ui.server.leftovers import forget_callbacks, forget_uploads
 from rdmm.ui.server.limits import Limits
 from rdmm.ui.server.memory import release_memory
 from rdmm.ui.server.workspace import Server, Workspace
@@ -94,17 +94,12 @@ def has_just_expired() -> bool:
     return bool(st.session_state.pop(_EXPIRED, False))
 
 
-def forget_uploads() -> None:
-    """Streamlit would keep every file of this tab until the tab is closed."""
-    if context := get_script_run_ctx():
-        context.uploaded_file_mgr.remove_session_files(context.session_id)
-
-
 def start_afresh() -> None:
     """Delete this visitor's data, fits and settings from the server."""
     old = current_workspace()
     server().close(old)
     forget_uploads()
+    forget_callbacks()
     _move_to(server().open(), dead_key=old.key)
     release_memory()
 

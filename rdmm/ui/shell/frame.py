@@ -12,6 +12,7 @@ from rdmm.data.dataset import describe_columns
 from rdmm.data.wording import counted
 from rdmm.ui.locations import ASSETS
 from rdmm.ui.server import session
+from rdmm.ui.server.leftovers import forget_callbacks
 from rdmm.ui.server.workspace import FIT, Workspace
 from rdmm.ui.shell.browser import cookie_trouble, take_clicked_row, watch_browser
 from rdmm.ui.shell.guard import PageEnded, guarded, stop
@@ -67,6 +68,7 @@ def run_app() -> None:
         with st.sidebar:
             watch_from_sidebar(list(dict.fromkeys([*jobs, *workspace.active_jobs])))
             _draw_summary(workspace)
+        forget_callbacks()
 
 
 def open_page(name: str, *, titled: bool = True) -> Workspace:

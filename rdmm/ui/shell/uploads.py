@@ -6,9 +6,10 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from rdmm.ui.server.leftovers import forget_callbacks, forget_uploads
 from rdmm.ui.server.limits import MEGABYTE
 from rdmm.ui.server.memory import release_memory
-from rdmm.ui.server.session import current_workspace, forget_uploads
+from rdmm.ui.server.session import current_workspace
 from rdmm.ui.shell.browser import cookie_trouble
 from rdmm.ui.shell.guard import guarded
 
@@ -37,4 +38,5 @@ def ask_for_file(label: str, key: str, take: Callable[[str, bytes], None]) -> No
     if _TAKEN in state:
         with guarded(), st.spinner("Reading the file"):
             take(*state.pop(_TAKEN))
+        forget_callbacks()
         release_memory()

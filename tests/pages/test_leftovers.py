@@ -1,0 +1,43 @@
+"""A tab that stays open must not keep what its workspace has let go of."""
+
+import gc
+import weakref
+
+from rdmm import RDMM
+from rdmm.analysis import fit_dataset
+from rdmm.ui.locations import SAMPLE_DATA
+from rdmm.ui.sections.data.preparing import SOURCE, Source
+from rdmm.ui.shell.navigation import PAGES
+from tests.pages.test_actions import press
+
+
+def load(workspace, app, name):
+    """Weak references to the table that the Data page reads, and to its fitted values."""
+    workspace.put(SOURCE, Source(name, (SAMPLE_DATA / name).read_bytes()))
+    app.switch_page("pages/data.py").run()
+    return [weakref.ref(part) for part in (workspace.dataset.table, workspace.dataset.values)]
+
+
+def alive(references):
+    gc.collect()
+    return [type(part).__name__ for reference in references if (part := reference()) is not None]
+
+
+def test_a_table_goes_when_another_takes_its_place(workspace, visit):
+    app = visit("data")
+    first = load(workspace, app, "orchard.xlsx")
+    second = load(workspace, app, "commuters.csv")
+    assert not alive(first) and len(alive(second)) == 2
+
+
+def test_start_afresh_leaves_nothing_on_any_page_that_was_visited(workspace, visit):
+    app = visit("data")
+    parts = load(workspace, app, "orchard.xlsx")
+    workspace.add_fit(fit_dataset(workspace.dataset, RDMM(3, random_state=0)))
+    workspace.select(workspace.dataset, [1, 2])
+    parts += [weakref.ref(workspace.fit), weakref.ref(workspace.fit.model)]
+    for page in list(PAGES)[1:]:
+        app.switch_page(f"pages/{page}.py").run()
+    assert len(alive(parts)) == 4
+    press(app, "Delete everything")
+    assert not alive(parts)
