@@ -18,15 +18,19 @@ _CELLS_AT_ONCE = 2_000_000
 
 
 def squared_distances(result: FitResult, rows: Array, others: Array) -> Array:
-    """Between rows and others. A measurement that either lacks counts as much as their rest."""
+    """Between rows and others. A value that either lacks differs by the usual amount.
+
+    Judged by their few values alone, rows that are mostly gaps would be everyone's neighbours.
+    """
     total = np.zeros((len(rows), len(others)))
     if n_features := result.dataset.n_features:
         centre = cluster_means(result.parameters).mean(axis=0)
         spread = spread_within(result, "cluster")
         one, two = ((result.dataset.values[part] - centre) / spread for part in (rows, others))
-        total += np.nan_to_num(
-            nan_euclidean_distances(one, two, squared=True), nan=_USUAL_GAP * n_features
-        )
+        n_shared = np.isfinite(one).astype(float) @ np.isfinite(two).T
+        # scikit-learn scales the sum over the shared values up to all of them.
+        scaled_up = np.nan_to_num(nan_euclidean_distances(one, two, squared=True))
+        total += scaled_up * n_shared / n_features + _USUAL_GAP * (n_features - n_shared)
     for own, theirs in zip(result.codes[rows].T, result.codes[others].T, strict=True):
         lacking = np.isnan(own)[:, None] | np.isnan(theirs)
         total += np.where(lacking, _USUAL_GAP, _OTHER_ANSWER * (own[:, None] != theirs))

@@ -60,3 +60,16 @@ def test_the_suggested_pair_parts_all_clusters_and_passes_over_a_copy_and_a_spar
     result = fitted(frame, 3)
     assert set(suggested_pair(result)) in ({"a", "b"}, {"copy", "b"})
     assert 4 not in telling_variables(result, 5)
+
+
+def test_rows_that_are_mostly_gaps_are_not_everyones_neighbours():
+    values = np.random.default_rng(0).normal(size=(400, 12))
+    values[:40, 2:] = np.nan
+    model = RDMM((1,), (1,), algorithm="em", random_state=0)
+    result = fit_dataset(Dataset.from_frame(pd.DataFrame(values)), model)
+    neighbours = np.concatenate([nearest_rows(result, row).index for row in range(40, 140)])
+    # They are a tenth of the table.
+    assert np.mean(neighbours < 40) < 0.1
+    offsets = (values[0] - values[1:]) / spread_within(result, "cluster")
+    expected = np.sqrt(np.nan_to_num(offsets**2, nan=2.0).sum(axis=1).min() / (2 * 12))
+    assert nearest_rows(result, 0).iloc[0] == pytest.approx(expected)
