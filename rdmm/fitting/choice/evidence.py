@@ -70,11 +70,16 @@ class ClusterChoice:
             found += f"; {second} is a close second"
         elif second is not None and count > 1:
             found += f"; the next best is {second}"
-        if 1 < count == self.limit:
-            found += f". No more than {count} were tried, and more may fit better"
-        return f"{found}."
+        return " ".join([f"{found}.", *limit_remarks(self)])
 
     @property
     def _ranked(self) -> list[int]:
         usable = [place for place, sound in enumerate(self.sound) if sound or not place]
         return [place + 1 for place in sorted(usable, key=lambda place: -self.scores[place])]
+
+
+def limit_remarks(choice: ClusterChoice) -> list[str]:
+    """A sentence if the winner is the most clusters that could be tried, and otherwise none."""
+    if 1 < choice.n_clusters == choice.limit:
+        return [f"No more than {choice.limit} were tried, and more may fit better."]
+    return []

@@ -13,6 +13,7 @@ from rdmm.analysis.outliers.reasons import describe_line
 from rdmm.analysis.overview import describe_nu
 from rdmm.analysis.wording import format_share
 from rdmm.data.wording import counted, quoted
+from rdmm.fitting.choice.evidence import limit_remarks
 from rdmm.ui.sections.results.remedy import offer_remedy
 from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.shell.text import in_page_words, plain
@@ -33,8 +34,8 @@ def draw_verdict(result: FitResult) -> DeltaGenerator:
     if choice and choice.is_close:
         other = counted(choice.runner_up or 0, "cluster")
         reasons.append(f"The rows are described nearly as well by {other}.")
-    if choice and 1 < choice.n_clusters == choice.limit:
-        reasons.append(f"No more than {choice.limit} were tried, and there may be more.")
+    if choice:
+        reasons += limit_remarks(choice)
     if (agreement := label_agreement(result)) and result.n_clusters > 1:
         reasons.append(_against_labels(agreement, quoted(result.dataset.preparation.labels)))
     with st.container(border=True, gap="xsmall", key="verdict"):
