@@ -135,10 +135,14 @@ class Visitor:
         return self.settle()
 
     def go(self, title):
-        """Click a page in the menu, such as "Latent space"."""
+        """Click a page in the menu, such as "Latent space", and wait until it is at rest."""
+        return self.turn_to(title).settle()
+
+    def turn_to(self, title):
+        """For a page that draws a running fit: on a busy machine, that is never at rest."""
         self.page.get_by_test_id("stSidebarNavLink").filter(has_text=title).click()
         expect(self.page).to_have_title(f"{title} · rdmm")
-        return self.settle()
+        return self
 
     def settle(self):
         """Wait until the script has ended and its elements are drawn and at rest."""

@@ -108,7 +108,7 @@ def test_the_statistician(visitor):
         expect(visitor.sidebar).to_contain_text(f"{count} fit")
     prolong(visitor.settle().press("Per pathway"))
     start_fit(visitor)
-    visitor.sees("Fitting Simulation 2").go("Data").refresh().go("Fit")
+    visitor.sees("Fitting Simulation 2").go("Data").refresh().turn_to("Fit")
     visitor.main.get_by_role("button", name="Stop").click()
     expect(visitor.sidebar).to_contain_text("3 fits")
     for ending in ("", ", tails per cluster", ", tails per pathway"):
