@@ -104,7 +104,8 @@ def test_the_cap_holds_for_the_memory_that_the_process_really_has(browser, tmp_p
     for name, copies in {"large0": 20, "large1": 20, "large2": 20, "allowed": 6}.items():
         (tmp_path / f"{name}.csv").write_text(block * copies)
 
-    with harness.serve(RDMM_WORKSPACE_MB=str(cap)) as server:
+    # Python's own pools keep up to 20 MB of freed small objects in some runs, and not in others.
+    with harness.serve(RDMM_WORKSPACE_MB=str(cap), PYTHONMALLOC="malloc") as server:
         visitor = harness.Visitor(browser, server.url).open("data").upload(ORCHARD).sees("300 rows")
         process = psutil.Process(server.pid)
         before = process.memory_info().rss
