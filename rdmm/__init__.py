@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
 
 from rdmm.errors import FitWarning, InputError
 
+# The command cannot catch Ctrl-C until this module is loaded, so even `typing` waits.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from rdmm.estimator import DGMM, RDMM, load
 
 __all__ = ["DGMM", "RDMM", "FitWarning", "InputError", "load"]

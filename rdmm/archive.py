@@ -11,10 +11,12 @@ import json
 import math
 import os
 import secrets
+import stat
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -33,23 +35,46 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeE
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
-    """A file that takes the place of ``path`` only once it is completely written."""
-    target = Path(path)
+    """A file that takes the place of ``path`` only once it is completely written.
+
+    A link stays, and its target is replaced. An existing file keeps its mode and its owner.
+    """
+    target = Path(os.path.realpath(path))
     draft = target.parent / f".{secrets.token_hex(8)}.partial"
     try:
-        with draft.open("xb") as file:
+        with _like(target, draft) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
     except OSError as error:
         raise InputError(
-            f"Cannot write {target}: {error.strerror}. Choose a file in a folder that exists "
-            "and that you can write to."
+            f"Cannot write {Path(path)}: {error.strerror}. Choose a file in a folder that exists, "
+            "has room, and that you can write to."
         ) from error
     finally:
-        if draft.exists():
+        with suppress(OSError):
             draft.unlink()
+
+
+@contextmanager
+def _like(model: Path, draft: Path) -> Iterator[IO[bytes]]:
+    """Create ``draft``, never more readable than ``model`` if that exists."""
+    try:
+        old = model.stat()
+    except FileNotFoundError:
+        old = None
+    if old and not stat.S_ISREG(old.st_mode):
+        raise InputError(f"Cannot write {model}: it is not a plain file. Give a file's name.")
+    with open(draft, "xb", opener=partial(os.open, mode=0o600 if old else 0o666)) as file:
+        if old:
+            # Windows has no owners, only root may give a file away, and some drives have no modes.
+            for owner in (-1, old.st_gid), (old.st_uid, -1):
+                with suppress(AttributeError, OSError):
+                    os.chown(draft, *owner)
+            with suppress(OSError):
+                draft.chmod(stat.S_IMODE(old.st_mode))
+        yield file
 
 
 def write_archive(target: Location, sections: Mapping[str, Any]) -> None:

@@ -1,67 +1,25 @@
-"""The ``rdmm`` command. Each subcommand is a function in the module of its name."""
+"""The ``rdmm`` command. Each subcommand is a function in the module of its name.
+
+So that ``--help`` is quick, these modules import the library only inside their functions.
+"""
 
 from __future__ import annotations
 
 import sys
-import warnings
 from collections.abc import Sequence
-from importlib import import_module, metadata
-from typing import Annotated
 
-import typer
-
-from rdmm.cli.console import say
-from rdmm.cli.options import expand_groups, repeat_list_options
-from rdmm.errors import FitWarning, InputError
-
-_COMMANDS = ("app", "fit", "predict", "select", "simulate", "reproduce")
+from rdmm.cli.interruption import ending_quietly
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run a command and exit: with 0, with 1 after bad input, or with 2 after bad usage.
+    """Run a command and exit: with 0, 1 after bad input, 2 after bad usage, or 130 after Ctrl-C.
 
     Parameters
     ----------
     arguments : sequence of str, optional
         The words after ``rdmm``. By default those of this process.
     """
-    words = repeat_list_options(sys.argv[1:] if arguments is None else arguments)
-    try:
-        with warnings.catch_warnings():
-            # The commands print a model's notes themselves, without a file and line number.
-            warnings.simplefilter("ignore", FitWarning)
-            _build()(words, prog_name="rdmm")
-    except InputError as error:
-        say(f"Error: {error}")
-        sys.exit(1)
-    except MemoryError:
-        say("Error: This computer ran out of memory. Use fewer rows, columns or components.")
-        sys.exit(1)
+    with ending_quietly():
+        from rdmm.cli.program import run
 
-
-def _build() -> typer.Typer:
-    program = typer.Typer(
-        no_args_is_help=True,
-        add_completion=False,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    )
-    program.callback()(_about)
-    for name in _COMMANDS:
-        program.command(name)(expand_groups(getattr(import_module(f"rdmm.cli.{name}"), name)))
-    return program
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        print(f"rdmm {metadata.version('rdmm')}")
-        raise typer.Exit
-
-
-def _about(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
-    ] = False,
-) -> None:
-    """Find clusters and outliers in a table with robust deep mixture models."""
+        run(sys.argv[1:] if arguments is None else arguments)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import codecs
+import io
 import json
 import math
 import re
@@ -9,13 +11,12 @@ import shutil
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TextIO
-
-import numpy as np
 
 # A cell could otherwise carry a terminal's escape codes.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_SPELLED_OUT = {"ν": "nu", "ε": "epsilon", "Ψ": "Psi", "“": '"', "”": '"', "−": "-", "…": "..."}
 _SECONDS_BETWEEN_REDRAWS = 0.1
 _SECONDS_BETWEEN_LOG_LINES = 5.0
 
@@ -38,6 +39,22 @@ def say_notes(sentences: Iterable[str]) -> None:
 def show_json(content: Any) -> None:
     """Print strict JSON, in which an infinite or missing number is null."""
     print(json.dumps(_plain(content), indent=2, allow_nan=False))
+
+
+@contextmanager
+def spelling_out() -> Iterator[None]:
+    """Whatever is printed, help included, spells out letters that the console's code page lacks."""
+    codecs.register_error("rdmm.spell_out", _spell_out)
+    streams = [s for s in (sys.stdout, sys.stderr) if isinstance(s, io.TextIOWrapper)]
+    before = [stream.errors for stream in streams]
+    for stream in streams:
+        stream.reconfigure(errors="rdmm.spell_out")
+    try:
+        yield
+    finally:
+        for stream, errors in zip(streams, before, strict=True):
+            with suppress(OSError, ValueError):  # Its reader may have gone, as `head` does.
+                stream.reconfigure(errors=errors)
 
 
 @contextmanager
@@ -65,16 +82,17 @@ def progress_line() -> Iterator[Callable[[str], None]]:
 
 
 def _write(stream: TextIO, text: str, end: str = "\n") -> None:
-    encoding = stream.encoding or "utf-8"
-    # Redirected output on Windows has a code page without ν.
-    if not "ν".encode(encoding, errors="ignore"):
-        text = text.translate(str.maketrans({"ν": "nu", "ε": "epsilon", "“": '"', "”": '"'}))
-    safe = _CONTROLS.sub(" ", text).encode(encoding, errors="replace").decode(encoding)
-    print(safe, end=end, file=stream, flush=True)
+    print(_CONTROLS.sub(" ", text), end=end, file=stream, flush=True)
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    lacking = error.object[error.start : error.end]
+    return "".join(_SPELLED_OUT.get(letter, "?") for letter in lacking), error.end
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
+    if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from rdmm.cli.console import progress_line, say, say_notes
-from rdmm.cli.modelling import SHARING_NAMES, ModelOptions, sharing_name
+from rdmm.cli.modelling import SHARING_NAMES, SHARINGS, ModelOptions, sharing_name
 from rdmm.cli.options import DataOptions, whole_numbers
 from rdmm.cli.results import Results
 from rdmm.errors import InputError
-from rdmm.model.sharing import DEFAULT_SHARING
 
 if TYPE_CHECKING:
     from rdmm.fitting.progress import Progress
@@ -38,7 +37,7 @@ def fit(
     ] = "auto",
     nu_sharing: Annotated[
         str | None,
-        Option(metavar="HOW", help=f"One of {SHARING_NAMES}; {DEFAULT_SHARING} by default."),
+        Option(metavar="HOW", help=f"One of {SHARING_NAMES}; {SHARINGS[0]} by default."),
     ] = None,
     *,
     results: Results,
@@ -74,6 +73,7 @@ def fit(
         nu_sharing=nu_sharing and sharing_name(nu_sharing),
     )
     dataset = data.load()
+    results.check_room(dataset)
     with progress_line() as update:
         result = fit_dataset(dataset, estimator, callback=lambda p: update(_describe(p)))
     say_notes(result.model.notes_)

@@ -10,12 +10,13 @@ from typer import Option
 
 from rdmm.cli.options import Seed, whole_numbers
 from rdmm.errors import InputError
-from rdmm.model.sharing import NU_SHARINGS
 
 if TYPE_CHECKING:
     from rdmm.estimator import DGMM, RDMM
 
-SHARING_NAMES = ", ".join(NU_SHARINGS)
+# The keys of `NU_SHARINGS`, the default first. A test keeps the two alike.
+SHARINGS = ("common", "first_layer", "pathway")
+SHARING_NAMES = ", ".join(SHARINGS)
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,6 @@ class ModelOptions:
 
 def sharing_name(text: str) -> str:
     name = text.strip().lower().replace("-", "_")
-    if name not in NU_SHARINGS:
+    if name not in SHARINGS:
         raise InputError(f"--nu-sharing takes one of {SHARING_NAMES}, but got {text!r}.")
     return name

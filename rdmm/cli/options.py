@@ -12,29 +12,24 @@ import re
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, is_dataclass
-from enum import StrEnum
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Context, Option
 
 from rdmm.cli.console import say, say_notes
-from rdmm.data import Dataset, ReadOptions, Table, prepare, read_table
-from rdmm.data.dataset import describe_columns
-from rdmm.data.limits import MAX_FILE_BYTES
-from rdmm.data.roles.categories import ALL, NONE
-from rdmm.data.transforms import NO_TRANSFORM, TRANSFORMS
-from rdmm.data.wording import counted, named, quoted
 from rdmm.errors import InputError
+
+if TYPE_CHECKING:
+    from rdmm.data import Dataset, ReadOptions, Table
 
 _LIST_OPTIONS = ("--ignore", "--include", "--missing", "--categories")
 
 Json = Annotated[bool, Option("--json", help="Print the results as one JSON object.")]
 Seed = Annotated[int, Option(min=0, max=2**32 - 1, metavar="N", help="Repeats a run exactly.")]
-
-
-TransformName = StrEnum("TransformName", list(TRANSFORMS))  # type: ignore[misc]
+# The keys of `TRANSFORMS`, which would be slow to import. A test keeps the two alike.
+TransformName = Literal["none", "log", "log1p", "assay"]
 
 
 @dataclass(frozen=True)
@@ -69,6 +64,8 @@ class FileOptions:
 
     @property
     def reading(self) -> ReadOptions:
+        from rdmm.data import ReadOptions
+
         given = {name: getattr(self, name) for name in ReadOptions.__dataclass_fields__}
         return ReadOptions(**{**given, "missing": tuple(self.missing or ())})
 
@@ -77,6 +74,8 @@ class FileOptions:
         return "standard input" if self.file == "-" else Path(self.file).name
 
     def source(self) -> Path | bytes:
+        from rdmm.data.limits import MAX_FILE_BYTES
+
         if self.file == "-":
             return sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
         return Path(self.file).expanduser()
@@ -105,7 +104,7 @@ class DataOptions(FileOptions):
             case_sensitive=False,
             help="Applied to every measurement. assay is for variables in one unit, like genes.",
         ),
-    ] = TransformName[NO_TRANSFORM]
+    ] = "none"
     categories: Annotated[
         list[str] | None,
         Option(metavar="COLUMN ...", help="Columns to fit as categories; or all, or none."),
@@ -113,6 +112,8 @@ class DataOptions(FileOptions):
 
     def load(self) -> Dataset:
         """Read and prepare the file, and say what was found and assumed."""
+        from rdmm.data import prepare, read_table
+
         table = read_table(self.source(), self.reading, self.name)
         dataset = prepare(
             table,
@@ -120,7 +121,7 @@ class DataOptions(FileOptions):
             identifier=self.identifier,
             ignore=_column_names(self.ignore, table),
             include=_column_names(self.include, table),
-            transform=self.transform.value,
+            transform=self.transform,
             categories=_categories(self.categories, table),
         )
         describe_data(dataset)
@@ -128,12 +129,17 @@ class DataOptions(FileOptions):
 
 
 def _categories(given: list[str] | None, table: Table) -> str | list[str] | None:
+    from rdmm.data.roles.categories import ALL, NONE
+
     if given in ([ALL], [NONE]):
         return given[0]
     return _column_names(given, table) if given else None
 
 
 def describe_data(dataset: Dataset) -> None:
+    from rdmm.data.dataset import describe_columns
+    from rdmm.data.wording import counted, named, quoted
+
     say(
         f"Read {counted(dataset.n_rows, 'row')} from {quoted(dataset.name, 80)}, with "
         f"{describe_columns(dataset)}: {named([*dataset.variables, *dataset.categories])}."
@@ -143,6 +149,8 @@ def describe_data(dataset: Dataset) -> None:
 
 def whole_numbers(text: str, option: str, alternative: str = "") -> tuple[int, ...]:
     """ "3,4" as (3, 4). ``option`` names the option in the message."""
+    from rdmm.data.wording import quoted
+
     parts = re.split(r"\s*,\s*|\s+", text.strip("()[] ,"))
     if not all(re.fullmatch(r"[0-9]{1,9}", part) for part in parts):
         raise InputError(
@@ -150,22 +158,6 @@ def whole_numbers(text: str, option: str, alternative: str = "") -> tuple[int, .
             f"3,2{alternative}, but got {quoted(text)}."
         )
     return tuple(map(int, parts))
-
-
-def check_outputs(inputs: Sequence[str | Path], *outputs: Path | None) -> None:
-    """Refuse, before any work is done, to write where it would fail or destroy an input."""
-    taken = {Path(path).expanduser().resolve(): "is being read" for path in inputs}
-    for path in filter(None, outputs):
-        place = path.resolve()
-        if place in taken:
-            raise InputError(f"Cannot write {path}: it {taken[place]}. Choose another name.")
-        taken[place] = "is named for two outputs"
-        if os.path.lexists(path) and not place.is_file():
-            raise InputError(f"Cannot write {path}: it is not a plain file. Give a file's name.")
-        if not place.parent.is_dir():
-            raise InputError(f"Cannot write {path}: its folder does not exist. Create it first.")
-        if not os.access(place.parent, os.W_OK):
-            raise InputError(f"Cannot write {path}: its folder is read-only. Choose another.")
 
 
 def expand_groups(command: Callable[..., None]) -> Callable[..., None]:

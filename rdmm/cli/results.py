@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Option
 
 from rdmm.cli.console import say, say_notes, show, show_json
-from rdmm.cli.options import Json, check_outputs
+from rdmm.cli.options import Json
+from rdmm.cli.outputs import check_outputs
 from rdmm.errors import InputError
 
 if TYPE_CHECKING:
     from rdmm.analysis import FitResult
     from rdmm.analysis.rules import Rule
+    from rdmm.data import Dataset
 
 _OUTLIERS_NAMED = 5
 
@@ -70,12 +72,19 @@ class Results:
 
     def check(self, inputs: list[str | Path], *other_outputs: Path | None) -> None:
         """Refuse now what would otherwise fail after the fit."""
-        from rdmm.output.spreadsheets import check_table_name
+        from rdmm.output.spreadsheets import check_table
 
         check_outputs(inputs, self.out, self.report, *other_outputs)
         _ = self.rule
         if self.out is not None:
-            check_table_name(self.out)
+            check_table(self.out)
+
+    def check_room(self, dataset: Dataset) -> None:
+        """Refuse, before the fit, rows that the file named for them cannot hold."""
+        from rdmm.output.tables import check_row_table
+
+        if self.out is not None:
+            check_row_table(self.out, dataset)
 
     def deliver(self, result: FitResult) -> None:
         from rdmm import analysis, output

@@ -10,9 +10,9 @@ from typer import Option
 
 from rdmm.cli.console import say, show, show_json
 from rdmm.cli.modelling import SHARING_NAMES, ModelOptions, sharing_name
-from rdmm.cli.options import DataOptions, Json, check_outputs
+from rdmm.cli.options import DataOptions, Json
+from rdmm.cli.outputs import check_outputs
 from rdmm.cli.workers import Workers, following
-from rdmm.data.wording import quoted
 from rdmm.errors import InputError
 
 _RANGE = r"\d{1,4}(-\d{1,4})?"
@@ -52,10 +52,10 @@ def select(
 ) -> None:
     """Fit a grid of architectures, and rank them without labels."""
     from rdmm.analysis import architecture_grid, search_architectures
-    from rdmm.output.spreadsheets import check_table_name, write_table
+    from rdmm.output.spreadsheets import check_table, write_table
 
     check_outputs([data.file], out, checkpoint)
-    check_table_name(out or "")
+    check_table(out or "")
     counts = _layers(components, "--components")
     grid = architecture_grid(
         counts[0] if len(counts) == 1 else counts,
@@ -100,6 +100,8 @@ def select(
 
 def _layers(text: str, option: str) -> list[list[int]]:
     """ "2-4,1/3" as [[2, 3, 4], [1, 3]]."""
+    from rdmm.data.wording import quoted
+
     layers = re.sub(r"\.\.|:", "-", text.replace(" ", "")).split(",")
     if not all(re.fullmatch(f"{_RANGE}(/{_RANGE})*", layer) for layer in layers):
         raise InputError(

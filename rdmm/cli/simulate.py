@@ -9,11 +9,9 @@ from typing import Annotated
 from typer import Option
 
 from rdmm.cli.console import say
-from rdmm.cli.options import Seed, check_outputs
-from rdmm.data import designs
-from rdmm.data.wording import counted
+from rdmm.cli.options import Seed
+from rdmm.cli.outputs import check_outputs
 from rdmm.errors import InputError
-from rdmm.output.spreadsheets import to_csv, write_table
 
 
 def simulate(
@@ -34,7 +32,12 @@ def simulate(
     ] = None,
 ) -> None:
     """Draw a table, with its true labels, from one of the paper's two designs."""
+    from rdmm.data import designs
+    from rdmm.data.wording import counted
+    from rdmm.output.spreadsheets import check_table, to_csv, write_table
+
     check_outputs([], out)
+    check_table(out or "", rows)
     design = design or (1 if epsilon is None else 2)
     if (epsilon if design == 1 else nu) is not None:
         raise InputError("--nu belongs to design 1, and --epsilon to design 2. Give one of them.")

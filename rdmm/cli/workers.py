@@ -12,8 +12,7 @@ from typing import Annotated
 from typer import Option
 
 from rdmm.cli.console import progress_line, say
-
-_INTERRUPTED = 130
+from rdmm.cli.interruption import INTERRUPTED
 
 
 @dataclass(frozen=True)
@@ -41,4 +40,4 @@ def following(title: str, kept_in: Path | None) -> Iterator[Callable[..., None]]
             say("Interrupted. With --checkpoint FILE, a run resumes where it stopped.")
         else:
             say(f"Interrupted. The finished fits are in {kept_in}: repeat the command to resume.")
-        sys.exit(_INTERRUPTED)
+        sys.exit(INTERRUPTED)

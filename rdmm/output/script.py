@@ -26,6 +26,10 @@ from rdmm.analysis import {from_analysis}
 from rdmm.data import Preparation, ReadOptions, prepare_like, read_table
 from rdmm.output import row_table, write_table
 
+# A console's code page may lack some letters of the results.
+if hasattr(sys.stdout, "reconfigure"):
+    sys.stdout.reconfigure(errors="replace")
+
 path = sys.argv[1] if len(sys.argv) > 1 else {path!r}
 table = read_table(path, ReadOptions({reading}))
 preparation = Preparation(

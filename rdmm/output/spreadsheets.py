@@ -6,6 +6,8 @@ import codecs
 import io
 import os
 import re
+import tempfile
+import traceback
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -38,7 +40,7 @@ def write_table(path: str | os.PathLike[str], sheets: Mapping[str, pd.DataFrame]
     sheets : mapping of str to DataFrame
         The tables by name. Their indexes are not written.
     """
-    check_table_name(path)
+    check_table(path)
     suffix = Path(path).suffix.lower()
     if suffix == ".xlsx":
         content = to_xlsx(sheets)
@@ -48,7 +50,10 @@ def write_table(path: str | os.PathLike[str], sheets: Mapping[str, pd.DataFrame]
         file.write(content)
 
 
-def check_table_name(path: str | os.PathLike[str]) -> None:
+def check_table(path: str | os.PathLike[str], n_rows: int = 0, n_columns: int = 0) -> None:
+    """Refuse a name that gives no format, or a format that cannot hold a table of this size."""
+    if Path(path).suffix.lower() == ".xlsx":
+        check_fits_a_sheet(n_rows, n_columns)
     if Path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(
             f"A table cannot be written as {quoted(Path(path).suffix)}. End the name in .csv, "
@@ -83,9 +88,10 @@ def fits_a_sheet(n_rows: int, n_columns: int) -> bool:
 
 def check_fits_a_sheet(n_rows: int, n_columns: int) -> None:
     if not fits_a_sheet(n_rows, n_columns):
+        excess = f"{n_rows:,} rows" if n_rows > XLSX_ROWS else f"{n_columns:,} columns"
         raise InputError(
             f"An Excel sheet holds {XLSX_ROWS:,} rows and {XLSX_COLUMNS:,} columns, but this "
-            f"table has {n_rows:,} and {n_columns:,}. Write it as CSV."
+            f"table has {excess}. Write it as CSV."
         )
 
 
@@ -97,9 +103,21 @@ def to_xlsx(sheets: Mapping[str, pd.DataFrame]) -> bytes:
         check_fits_a_sheet(*frame.shape)
     content = io.BytesIO()
     options = {"constant_memory": True, "nan_inf_to_errors": True, "use_zip64": True}
-    with xlsxwriter.Workbook(content, options) as book:
-        for name, frame in sheets.items():
-            _fill_sheet(book, book.add_worksheet(name), frame)
+    try:
+        # XlsxWriter leaves its drafts behind when it fails.
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as drafts:
+            book = xlsxwriter.Workbook(content, options | {"tmpdir": drafts})
+            for name, frame in sheets.items():
+                _fill_sheet(book, book.add_worksheet(name), frame)
+            book.close()
+    except (OSError, xlsxwriter.exceptions.FileCreateError) as error:
+        cause = error if isinstance(error, OSError) else error.args[0]
+        # Its half-written zip must close now: after `content` has, that prints a traceback.
+        traceback.clear_frames(cause.__traceback__)
+        raise InputError(
+            f"The workbook could not be put together in the temporary folder: {cause.strerror}. "
+            "Free some space, name another folder in TMPDIR, or write the table as CSV."
+        ) from None
     return content.getvalue()
 
 

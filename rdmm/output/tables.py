@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,12 @@ from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.outliers.reasons import flag_reasons
 from rdmm.analysis.result import cluster_labels, pathway_names
 from rdmm.analysis.rules import DEFAULT_RULE, Rule
+from rdmm.data import Dataset
 from rdmm.data.roles import RESULT_COLUMNS
 from rdmm.data.wording import counted, quoted
 from rdmm.model.moments import pathway_means, pathway_variances
 from rdmm.model.parameters import Array
-from rdmm.output.spreadsheets import count_formulas
+from rdmm.output.spreadsheets import check_table, count_formulas
 
 
 def row_table(
@@ -48,6 +50,12 @@ def row_table(
         names = np.array([*result.cluster_names, None], dtype=object)[result.clusters]
         parts.append(pd.Series(names, name="cluster_name"))
     return pd.concat([part.iloc[chosen] for part in parts], axis=1)
+
+
+def check_row_table(path: Path, dataset: Dataset) -> None:
+    """Refuse a file that could not hold the `row_table` of a new fit, whose clusters lack names."""
+    n_rows, n_columns = dataset.table.shape
+    check_table(path, n_rows, n_columns + len(RESULT_COLUMNS) - 1)
 
 
 def row_table_notes(result: FitResult, as_text: bool) -> list[str]:

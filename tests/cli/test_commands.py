@@ -8,24 +8,11 @@ import pytest
 
 from rdmm import RDMM
 from rdmm.analysis import OutlierRule
-from rdmm.cli import main
 from rdmm.data import load_dataset
 from rdmm.output import open_analysis
 from rdmm.ui.locations import SAMPLE_DATA
 
 ORCHARD = SAMPLE_DATA / "orchard.xlsx"
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def command(*words):
-        with pytest.raises(SystemExit) as ended:
-            main([str(word) for word in words])
-        return ended.value.code, *capsys.readouterr()
-
-    return command
 
 
 def test_simulate_fit_and_predict(run):

@@ -14,6 +14,7 @@ from typer.main import get_command
 
 import rdmm
 from rdmm import analysis, cli, output, studies
+from rdmm.cli.program import build
 from rdmm.data import EXAMPLES, designs
 
 PACKAGES = ("", ".estimator", ".data", ".analysis", ".plots", ".output", ".studies", ".parallel")
@@ -88,7 +89,7 @@ def _parameters(function):
 
 def flags():
     """By command: every spelling of each option with its default, and each of its choices."""
-    program = get_command(cli._build())
+    program = get_command(build())
     found = {}
     for name, command in {"rdmm": program, **program.commands}.items():
         found[name] = []
