@@ -149,10 +149,9 @@ def _fetch(download: Download) -> Path:
             cache,
             downloader=pooch.HTTPDownloader(timeout=20),
         )
-    except OSError:  # The errors of requests derive from it.
+    except OSError as error:  # The errors of requests derive from it.
         raise InputError(
-            f"{download.file_name} could not be downloaded: this computer seems to be offline, or "
-            f"the server is not answering. {remedy}"
+            f"{download.file_name} could not be downloaded: {_cause(error, cache)}. {remedy}"
         ) from None
     except ValueError:
         raise InputError(
@@ -160,3 +159,23 @@ def _fetch(download: Download) -> Path:
             f"discarded. {remedy}"
         ) from None
     return Path(path)
+
+
+def _cause(error: OSError, cache: Path) -> str:
+    from requests import exceptions
+
+    if isinstance(error, exceptions.HTTPError) and error.response is not None:
+        return f"the server answered {error.response.status_code} {error.response.reason}".strip()
+    first: BaseException = error
+    while earlier := first.__cause__ or first.__context__:
+        first = earlier
+    detail = getattr(first, "strerror", None) or str(first)
+    causes = {
+        exceptions.SSLError: "no secure connection could be made",
+        exceptions.ProxyError: "the proxy did not pass the request on",
+        exceptions.Timeout: "the server did not answer in time",
+        exceptions.ConnectionError: "this computer seems to be offline, or the server is down",
+        exceptions.RequestException: "the transfer failed",
+        OSError: f"it could not be saved in {cache}",
+    }
+    return next(f"{cause} ({detail})" for kind, cause in causes.items() if isinstance(error, kind))

@@ -99,9 +99,9 @@ class DeepMixture(FittedMixture):
         """
         options = self.get_params(deep=False) | self._fixed_options
         if isinstance(options["init"], DeepMixture):
-            if not hasattr(options["init"], "parameters_"):
+            options["init"] = options["init"]._as_start()
+            if options["init"] is None:
                 raise InputError("The model in init has not been fitted. Call its fit first.")
-            options["init"] = options["init"].parameters_
         settings = FitSettings.check(options)
         # A refused fit must leave an earlier one whole, so the table is read by a blank copy.
         reader = type(self)()
@@ -256,7 +256,14 @@ class DeepMixture(FittedMixture):
         twin: Self = super().__sklearn_clone__()
         if isinstance(self.init, DeepMixture):
             twin.init = self.init  # a clone of it would have forgotten its fit
+        # A search clones the values in its grid too, and this model may be one for ``init``.
+        if (start := self._as_start()) is not None:
+            twin._inherited_start = start
         return twin
+
+    def _as_start(self) -> Parameters | None:
+        """Where a fit starts that has this model as its ``init``."""
+        return getattr(self, "parameters_", getattr(self, "_inherited_start", None))
 
     def _generator(self) -> np.random.Generator:
         seed = self.random_state

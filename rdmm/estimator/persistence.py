@@ -32,7 +32,8 @@ _RESULTS = (
 
 def model_to_section(model: Any) -> dict[str, Any]:
     options = model.get_params(deep=False)
-    init = getattr(options["init"], "parameters_", options["init"])
+    init = options["init"]
+    init = init._as_start() if hasattr(init, "_as_start") else init
     if isinstance(init, Parameters):
         options["init"] = _write_parameters(init)
     elif not isinstance(init, str):

@@ -44,10 +44,20 @@ def test_an_example_downloads_once(served):
 
 def test_offline_says_where_to_put_the_file_and_then_reads_it(served, tmp_path, monkeypatch):
     served()
-    with pytest.raises(InputError, match=r"offline.*RDMM_DATA_DIR"):
+    with pytest.raises(InputError, match=r"offline.*refused.*RDMM_DATA_DIR"):
         load_example("wine-27")
     monkeypatch.setenv("RDMM_DATA_DIR", str(tmp_path))
     assert load_example("wine-27").values.shape == (4, 2)
+
+
+def test_a_failed_download_says_why(served, tmp_path):
+    (tmp_path / "cache").write_text("a file where the folder should be")
+    with pytest.raises(InputError, match=r"could not be saved in .*cache \(\w"):
+        load_example("wine-27")
+    (tmp_path / "cache").unlink()
+    (tmp_path / "t.csv").unlink()
+    with pytest.raises(InputError, match="the server answered 404"):
+        load_example("wine-27")
 
 
 def test_a_wrong_checksum_is_refused(served, tmp_path):

@@ -4,12 +4,13 @@ import pytest
 from scipy.special import entr
 from sklearn.base import clone
 from sklearn.decomposition import FactorAnalysis
-from sklearn.model_selection import GridSearchCV
+from sklearn.exceptions import NotFittedError
+from sklearn.model_selection import GridSearchCV, KFold
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from rdmm import DGMM, RDMM, InputError
+from rdmm import DGMM, RDMM, InputError, load
 from rdmm.analysis import adjusted_rand_index
 from rdmm.model.sampling import sample
 from tests.models import blobs, random_model
@@ -109,6 +110,20 @@ def test_a_fitted_dgmm_starts_an_rdmm_even_after_cloning():
     robust = clone(RDMM((3, 2), (2, 1), init=gaussian, random_state=0)).fit(X)
     assert robust.start_.layers[0].means == pytest.approx(gaussian.layers_[0].means)
     assert robust.log_likelihood_ > gaussian.log_likelihood_
+
+
+def test_a_fitted_model_can_be_a_value_of_init_in_a_grid(tmp_path):
+    gaussian = DGMM(3, 2, random_state=0).fit(X)
+    grid = {"init": [gaussian], "nu": [4, 8]}
+    folds = KFold(2, shuffle=True, random_state=0)
+    search = GridSearchCV(RDMM(3, 2, random_state=0), grid, cv=folds, error_score="raise").fit(X)
+    search.best_estimator_.save(tmp_path / "best.rdmm")
+    for model in search.best_estimator_, load(tmp_path / "best.rdmm").fit(X):
+        assert model.start_.layers[0].means == pytest.approx(gaussian.layers_[0].means)
+    with pytest.raises(NotFittedError):
+        clone(gaussian).predict(X)
+    with pytest.raises(InputError, match="has not been fitted"):
+        RDMM(3, 2, init=clone(DGMM(3, 2))).fit(X)
 
 
 def test_both_models_find_the_same_start():

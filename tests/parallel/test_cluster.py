@@ -117,6 +117,23 @@ def test_a_scheduler_that_dies_ends_the_run_with_advice_and_the_run_resumes(tmp_
     assert list(run_tasks(tasks, n_jobs=1, checkpoint=checkpoint).values()) == list(range(200))
 
 
+def test_a_run_whose_last_worker_dies_says_so_and_ends(tmp_path, monkeypatch, caplog):
+    def task(index):
+        if index == 5:
+            os._exit(1)
+        return index
+
+    monkeypatch.setattr(cluster, "_SECONDS_BETWEEN_LOOKS", 0.05)
+    monkeypatch.setattr(cluster, "WAIT_FOR_WORKER_SECONDS", 1)
+    tasks = {str(index): partial(task, index) for index in range(40)}
+    with (
+        running_cluster(tmp_path, 1) as (address, _, _),
+        pytest.raises(InputError, match=r"lost its last worker.*dask worker"),
+    ):
+        run_tasks(tasks, scheduler=address)
+    assert "no workers left. Waiting 1 s" in caplog.text
+
+
 def test_a_scheduler_without_workers_is_explained(tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "WAIT_FOR_WORKER_SECONDS", 0.2)
     with (
