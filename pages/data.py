@@ -4,9 +4,10 @@ import streamlit as st
 
 from rdmm import ui
 from rdmm.data.dataset import describe_columns
-from rdmm.data.reading import has_samples_in_columns
+from rdmm.data.notes import is_doubt
 from rdmm.data.wording import counted
 from rdmm.errors import InputError
+from rdmm.ui.sections.data.notes import draw_doubts, draw_notes
 from rdmm.ui.sections.data.preparing import SOURCE, Preparer
 from rdmm.ui.sections.data.preview import draw_preview, draw_tails
 from rdmm.ui.sections.data.sources import ask_for_source
@@ -27,16 +28,8 @@ if preparer:
         still = f" Fits still use **{ui.plain(dataset.name)}**, as it was." if dataset else ""
         status.error(ui.plain(error) + still, title=f"{ui.plain(source.name)} cannot be used yet")
         dataset = None
-    if (
-        preparer.table
-        and not preparer.table.options.transpose
-        and has_samples_in_columns(preparer.table)
-    ):
-        status.button(
-            "Samples are in columns: transpose",
-            icon=":material/swap_horiz:",
-            on_click=preparer.transpose,
-        )
+        with status:
+            draw_doubts(preparer.table.notes if preparer.table else (), preparer)
 elif dataset is None:
     st.caption("No table to hand? Choose **Example** above. Your data stay on this server.")
     ui.stop()
@@ -51,6 +44,8 @@ if dataset:
             ui.go_to("clusters")
         if st.button("Choose settings", icon=":material/tune:"):
             ui.go_to("fit")
+    with status:
+        draw_doubts(dataset.notes, preparer)
 if preparer and preparer.roles:
     preparer.roles.draw_switch()
     if dataset:
@@ -60,11 +55,12 @@ if dataset:
         ["Table", "Tails and gaps", "Columns", "Reading the file"]
     )
     with preview:
-        table, remarks = st.columns([2, 1]) if dataset.notes else (st.container(), st.container())
+        has_notes = not all(map(is_doubt, dataset.notes))
+        table, remarks = st.columns([2, 1]) if has_notes else (st.container(), st.container())
         with table:
             draw_preview(dataset)
         with remarks:
-            ui.notes(dataset.notes)
+            draw_notes(dataset.notes, preparer)
     with tails:
         draw_tails(dataset)
 else:

@@ -40,7 +40,8 @@ class FileOptions:
         str,
         Argument(
             metavar="FILE",
-            help="A table: CSV, TSV, xlsx, xls, ods, Parquet, .rda or .rds; - for standard input.",
+            help="A table: CSV or other text, a spreadsheet, Parquet, ARFF, GCT, or a file of R, "
+            "SPSS, Stata, SAS, Orange or GEO; - for standard input.",
         ),
     ]
     transpose: Annotated[bool, Option("--transpose", help="Samples are in columns.")] = False
@@ -59,7 +60,10 @@ class FileOptions:
         int | None, Option(min=0, metavar="N", help="Rows at the end that are not data.")
     ] = None
     missing: Annotated[
-        list[str] | None, Option(metavar="TEXT ...", help="Further spellings of a gap, like -999.")
+        list[str] | None,
+        Option(
+            metavar="TEXT ...", help="Further spellings of a gap: -999, or mass=99 for one column."
+        ),
     ] = None
 
     @property

@@ -21,8 +21,8 @@ _MOST_NOTES = 8
 
 def find_levels(table: Table, name: str) -> tuple[tuple[str, ...], int]:
     """A column's levels, numbers in order and then words, and how many cells hold one."""
-    counts = _count_texts(table.frame[name])
-    counts = counts[[not _is_gap(table, text) for text in counts.index]]
+    counts = count_texts(table.frame[name])
+    counts = counts[[not is_gap(table, text) for text in counts.index]]
     texts = counts.index.to_numpy(dtype=object)
     numbers = pd.to_numeric(pd.Series(texts), errors="coerce").fillna(np.inf)
     return tuple(text for _, text in sorted(zip(numbers, texts, strict=True))), int(counts.sum())
@@ -43,8 +43,8 @@ def describe_levels(table: Table, preparation: Preparation) -> list[str]:
     """Notes on the cells that hold no level, and on levels that may be one."""
     notes = []
     for name, levels in _pairs(preparation):
-        others = _count_texts(table.frame[name]).drop(["", *map(_tidy, levels)], errors="ignore")
-        if spellings := [text for text in others.index if _is_gap(table, text)]:
+        others = count_texts(table.frame[name]).drop(["", *map(_tidy, levels)], errors="ignore")
+        if spellings := [text for text in others.index if is_gap(table, text)]:
             notes.append(f"In {quoted(name)}, {named(spellings)} is read as a gap.")
         if len(unseen := others.drop(spellings)):
             notes.append(
@@ -65,7 +65,7 @@ def _pairs(preparation: Preparation) -> list[tuple[str, tuple[str, ...]]]:
     return list(zip(preparation.categories, preparation.levels, strict=True))
 
 
-def _count_texts(column: pd.Series) -> pd.Series:
+def count_texts(column: pd.Series) -> pd.Series:
     counts = column.value_counts(sort=False)
     counts = counts[counts > 0]
     texts = np.array([_tidy(text) for text in as_text(counts.index.to_series())], dtype=object)
@@ -77,7 +77,7 @@ def _tidy(text: str) -> str:
     return unicodedata.normalize("NFC", " ".join(text.split()))
 
 
-def _is_gap(table: Table, text: str) -> bool:
+def is_gap(table: Table, text: str) -> bool:
     word = text.lower()
     given = {spelling.lower() for spelling in table.options.missing}
     return not word or word in given or (word in GAP_WORDS and word not in _ANSWERS)

@@ -26,7 +26,7 @@ class ReadOptions:
     footer_rows : int, optional
         How many filled rows at the end are not data.
     missing : tuple of str
-        Further spellings of a gap, such as "-999".
+        Further spellings of a gap, such as "-999", or "mass=99" for one column alone.
     transpose : bool
         The file has its samples in columns.
     """
@@ -63,6 +63,10 @@ class Preparation:
         The levels of each category. Any other cell is a gap.
     assay_scale : {"none", "log", "log1p", "asinh"}
         What the assay transform applies before it standardises the rows.
+    scales : tuple of (str, tuple of (str, float))
+        The variables that are ordered answers, each with the number that every answer counts as.
+    units : tuple of (str, str)
+        The variables whose cells carry a unit, each with that unit.
     """
 
     variables: tuple[str, ...]
@@ -74,3 +78,5 @@ class Preparation:
     categories: tuple[str, ...] = ()
     levels: tuple[tuple[str, ...], ...] = ()
     assay_scale: str = NO_TRANSFORM
+    scales: tuple[tuple[str, tuple[tuple[str, float], ...]], ...] = ()
+    units: tuple[tuple[str, str], ...] = ()

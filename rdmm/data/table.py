@@ -5,6 +5,7 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,28 @@ import pandas as pd
 from rdmm.data.options import ReadOptions
 from rdmm.data.wording import named
 from rdmm.model.parameters import Array
+
+
+class Role(StrEnum):
+    """What a file, or a column's place in it, says that the column is."""
+
+    IDENTIFIER = "identifier"
+    LABELS = "labels"
+    ANNOTATION = "annotation"
+    MEASUREMENT = "measurement"
+
+
+@dataclass(frozen=True, eq=False)
+class Order:
+    """A number for each answer of a column of words, rising.
+
+    Attributes
+    ----------
+    is_certain : the answers are a scale. Otherwise the numbers may be mere codes.
+    """
+
+    scores: Mapping[str, float]
+    is_certain: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +46,15 @@ class Parsed:
     values : (n,) NaN for a gap or a word
     strays : the rows that hold words
     is_code : it has leading zeros or very long digits, as identifiers do
+    unit : the one that follows the numbers in its cells, if any
+    limits : the rows that hold a detection limit
     """
 
     values: Array
     strays: Array
     is_code: bool
+    unit: str = ""
+    limits: Array = field(default_factory=lambda: np.zeros(0, dtype=int))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +74,19 @@ class Table:
     notes : tuple of str
         Sentences on what was assumed or left out.
     format : str
-        "text", "spreadsheet", "Parquet", "R data" or "DataFrame".
+        "text", "spreadsheet", "Parquet", "R data", "SPSS, Stata or SAS", "ARFF", "GCT or GEO" or
+        "DataFrame".
     options, detected : ReadOptions
         The reading options as given, and with the detected choices filled in.
     sheets : tuple of str
         The sheets or R objects to choose from.
     lines : ndarray of shape (n_rows,), optional
         Each row's line in the file, where that means something.
+    roles : mapping of str to str
+        For the columns whose role the file gives: "identifier", "labels", "annotation" or
+        "measurement".
+    orders : mapping of str to Order
+        For the columns of words whose answers the file orders or numbers.
     """
 
     name: str
@@ -66,6 +99,8 @@ class Table:
     detected: ReadOptions = field(default_factory=ReadOptions)
     sheets: tuple[str, ...] = ()
     lines: Array | None = None
+    roles: Mapping[str, Role] = field(default_factory=dict)
+    orders: Mapping[str, Order] = field(default_factory=dict)
 
     def locate(self, row: int) -> str:
         """Say where a user will find a row.
@@ -113,20 +148,20 @@ def distinct_names(names: Iterable[object]) -> tuple[list[str], frozenset[str], 
 
 def as_text(column: pd.Series) -> Array:
     """A column as an array of str: whole numbers have no ".0", and a gap is empty."""
-    text = column.astype("str")
+    text = column.astype("str").where(column.notna())
     if column.dtype.kind == "f":
         text = text.str.removesuffix(".0")
     return text.fillna("").to_numpy(dtype=object, copy=True)
 
 
-def column_numbers(table: Table, names: list[str]) -> Array:
+def column_numbers(table: Table, names: list[str], rows: slice = slice(None)) -> Array:
     """The named columns as a new (n, len(names)) array, with NaN for whatever is not a number."""
-    frame = table.frame
+    frame = table.frame.iloc[rows]
     types = dict(frame.dtypes.items())
     plain = np.array([types[name].kind in "iuf" for name in names], dtype=bool)
     values = np.full((len(frame), len(names)), np.nan)
     values[:, plain] = frame[[n for n, p in zip(names, plain, strict=True) if p]].to_numpy(float)
     for j, name in enumerate(names):
         if name in table.parsed:
-            values[:, j] = table.parsed[name].values
+            values[:, j] = table.parsed[name].values[rows]
     return values

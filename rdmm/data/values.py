@@ -8,6 +8,7 @@ import numpy as np
 
 from rdmm.data.assay import choose_scale, describe_assay, standardise_rows, suggests_assay
 from rdmm.data.categories import read_codes
+from rdmm.data.gap_codes import find_gap_codes, gap_code_notes
 from rdmm.data.options import Preparation
 from rdmm.data.table import Table, column_numbers, place_of
 from rdmm.data.transforms import (
@@ -18,11 +19,11 @@ from rdmm.data.transforms import (
     Transform,
     find_transform,
 )
-from rdmm.data.wording import counted, listed, named, quoted
+from rdmm.data.worded_values import quantity_notes, score_answers, units_of
+from rdmm.data.wording import counted, listed, named, quoted, spelled
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 
-_GAP_CODES = (-99.0, -999.0, -9999.0, -99999.0, 999.0, 9999.0, 99999.0)
 _MOST_NOTES_ON_STRAYS = 8
 
 
@@ -36,9 +37,13 @@ def read_values(
     variables = list(preparation.variables)
     values = column_numbers(table, variables)
     _refuse(table, variables, np.isinf(values), "is infinite", "Correct or empty such cells")
-    notes = _stray_notes(table, variables)
     if for_fitting:
-        notes += _gap_code_notes(values, variables)
+        preparation = replace(preparation, units=units_of(table, variables))
+    ordered = dict(preparation.scales)
+    notes = quantity_notes(table, preparation, values)
+    notes += _stray_notes(table, [name for name in variables if name not in ordered])
+    notes += score_answers(table, preparation, values)
+    notes += gap_code_notes(table, variables, values)
     notes += _gap_notes(table, np.isnan(values), np.isnan(read_codes(table.frame, preparation)))
 
     transform = find_transform(preparation.transform)
@@ -69,6 +74,10 @@ def _apply(
     table: Table, variables: list[str], values: Array, transform: Transform, remedy: str
 ) -> None:
     too_small = values <= transform.lower_limit
+    if too_small.any() and (first := float(values[too_small][0])) in find_gap_codes(values):
+        remedy = (
+            f"If {spelled(first)} stands for a gap, add it to the spellings of missing. {remedy}"
+        )
     _refuse(table, variables, too_small, "is too small for the logarithm", remedy)
     transform.apply(values, out=values)
 
@@ -111,22 +120,4 @@ def _stray_notes(table: Table, variables: list[str]) -> list[str]:
         )
     if rest := affected[_MOST_NOTES_ON_STRAYS:]:
         notes.append(f"Words are also read as gaps in {named(rest)}.")
-    return notes
-
-
-def _gap_code_notes(values: Array, variables: list[str]) -> list[str]:
-    """Point out -999 and its kin where they lie far from a column's other values."""
-    notes = []
-    extremes = np.stack([np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)])
-    for code in _GAP_CODES:
-        suspects = [
-            variables[j]
-            for j in np.flatnonzero((extremes == code).any(axis=0))
-            if not (np.abs(values[values[:, j] != code, j]) > abs(code) / 2).any()
-        ]
-        if suspects:
-            notes.append(
-                f"{code:g} is fitted as a number in {named(suspects)}. If it stands for a gap, "
-                "add it to the spellings of missing."
-            )
     return notes

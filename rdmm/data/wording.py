@@ -25,3 +25,8 @@ def named(names: Iterable[object], limit: int = 6) -> str:
 
 def counted(n: int, noun: str) -> str:
     return f"{n:,} {noun}" + ("" if n == 1 else "s")
+
+
+def spelled(value: object) -> str:
+    """A code or a value as a person would type it: 99, not 99.0."""
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

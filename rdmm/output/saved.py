@@ -212,11 +212,13 @@ def _read_analysis(
 ) -> SavedAnalysis:
     roles = analysis["preparation"]
     reading = ReadOptions(**roles["reading"] | {"missing": tuple(roles["reading"]["missing"])})
-    # Version 1 of the format has no categories.
+    # Version 1 of the format has no categories, and versions 1 to 5 have no scales or units.
     sequences = {
         "variables": tuple(roles["variables"]),
         "categories": tuple(roles.get("categories", ())),
         "levels": tuple(map(tuple, roles.get("levels", ()))),
+        "scales": tuple((name, tuple(map(tuple, own))) for name, own in roles.get("scales", ())),
+        "units": tuple(map(tuple, roles.get("units", ()))),
     }
     preparation = Preparation(**roles | sequences | {"reading": reading})
     n_features = model.parameters_.n_features

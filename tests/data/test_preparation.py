@@ -70,7 +70,7 @@ def test_a_code_for_a_gap_is_pointed_out_until_it_is_declared():
     frame = FRAME.copy()
     frame.loc[4, "c"] = -999
     assert any("-999 is fitted as a number in “c”" in n for n in load_dataset(csv(frame)).notes)
-    assert not load_dataset(csv(frame.replace(VALUES[0, 2], 600))).notes
+    assert not load_dataset(csv(frame.replace(VALUES[0, 2], -600))).notes
     declared = load_dataset(csv(frame), missing=("-999",))
     np.testing.assert_array_equal(declared.values, frame.replace(-999, np.nan))
     assert any("1 gap (2.4% of the cells)" in note for note in declared.notes)

@@ -66,9 +66,18 @@ def write_mixed_fits():
     surface.command("fit", "table.csv", "--transform", "assay", "--save", "assay.rdmm")
 
 
+def write_worded_fit():
+    frame = pd.read_csv("table.csv").assign(view=["Never", "Sometimes", "Often", "Often"] * 15)
+    frame.loc[[3, 7], "length"] = 99
+    frame.assign(width=frame["width"].astype(str) + " mm").to_csv("worded.csv", index=False)
+    fit = ["fit", "worded.csv", "--missing", "length=99"]
+    surface.command(*fit, "--save", "worded.rdmm")
+    surface.command(*fit, "--save", "worded-without-data.rdmm", "--no-save-data")
+
+
 def scored_by(path):
     kind = path.stem.split("-")[0]
-    return path.with_name(f"{kind}.csv" if kind in ("turned", "mixed") else "table.csv")
+    return path.with_name(f"{kind}.csv" if kind in ("turned", "mixed", "worded") else "table.csv")
 
 
 def run_search():
@@ -111,6 +120,7 @@ def record():
     write_fits(write_tables())
     write_named_fit()
     write_mixed_fits()
+    write_worded_fit()
     fits = {path.name: contents(path, scored_by(path)) for path in sorted(Path().glob("*.rdmm"))}
     runs = {"search": run_search(), "bootstrap": run_bootstrap(), "study": run_study()}
     write_json("contents.json", fits | {"runs": runs})

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from rdmm.data.notes import doubt
 from rdmm.data.options import ReadOptions
 from rdmm.data.reading import numbers as kind
 from rdmm.data.reading.cells import Cells
+from rdmm.data.reading.quantities import read_quantities, settle_limits
 from rdmm.data.table import Parsed, Table, distinct_names
 from rdmm.data.wording import named, quoted
 from rdmm.errors import InputError
@@ -22,15 +25,21 @@ _SPELLINGS = {
 }
 
 
-def build_table(name: str, header: list[str], body: Cells, options: ReadOptions) -> Table:
-    """Name and type the columns of ``body``."""
+def build_table(
+    name: str, header: list[str], body: Cells, options: ReadOptions, groups: Collection[int] = ()
+) -> Table:
+    """Name and type the columns of ``body``. Those at the positions ``groups`` stay words."""
     if options.decimal not in (None, ".", ","):
         raise InputError(f"The decimal mark must be “.” or “,”, not {quoted(options.decimal)}.")
     names, unnamed, renaming_notes = distinct_names(header)
     titles = np.array(names, dtype=object)
     values, kinds = body.values(), body.kinds.copy()
-    numeric = body.has(kind.NUMBER).sum(axis=0) > body.has(kind.TEXT).sum(axis=0)
+    quantities = read_quantities(body, values, kinds, options.missing)
+    for j in groups:
+        kinds[kinds[:, j] & kind.NUMBER != 0, j] = kind.TEXT
+    numeric = (kinds & kind.NUMBER != 0).sum(axis=0) > (kinds & kind.TEXT != 0).sum(axis=0)
     decimal, notes = _settle_marks(values, kinds, numeric, titles, options)
+    settle_limits(values, quantities)
 
     seen = np.bitwise_or.reduce(kinds, axis=0)
     for spelling, sentence in _SPELLINGS.items():
@@ -48,17 +57,20 @@ def build_table(name: str, header: list[str], body: Cells, options: ReadOptions)
     notes += renaming_notes
 
     as_text = (seen & (kind.TEXT | kind.CODE) != 0) | ((seen & kind.NUMBER == 0) & (seen != 0))
+    as_text[quantities.columns] = True
     as_text |= _spellings_differ(body, values, as_text)
     text_columns = np.flatnonzero(as_text)
     text = body.text_at(body.index[:, text_columns].ravel(order="F"))
     n = len(values)
     columns, parsed = {}, {}
-    for order, j in enumerate(text_columns):
+    for order, j in enumerate(text_columns.tolist()):
         column = text.slice(order * n, n).to_pandas()
         columns[names[j]] = column.where(column != "")
         if seen[j] & kind.NUMBER:
             strays = np.flatnonzero(kinds[:, j] & kind.TEXT)
-            parsed[names[j]] = Parsed(values[:, j].copy(), strays, bool(seen[j] & kind.CODE))
+            is_code, unit = bool(seen[j] & kind.CODE), quantities.units.get(j, "")
+            limits = quantities.limits(j)
+            parsed[names[j]] = Parsed(values[:, j].copy(), strays, is_code, unit, limits)
     plain = pd.DataFrame(values[:, ~as_text], columns=titles[~as_text], copy=False)
     frame = pd.concat([plain, pd.DataFrame(columns)], axis=1)[names] if columns else plain
     detected = replace(options, decimal=decimal)
@@ -73,7 +85,7 @@ def _settle_marks(
     commas = np.count_nonzero(kinds & kind.COMMA, axis=0) * numeric
     seen = np.bitwise_or.reduce(kinds, axis=0) * numeric
     open_point, open_comma = seen & kind.POINT_OR_GROUP != 0, seen & kind.COMMA_OR_GROUP != 0
-    notes = []
+    notes: list[str] = []
     if options.decimal is not None:
         decimal = options.decimal
         uses_comma = np.full(len(names), decimal == ",")
@@ -89,9 +101,12 @@ def _settle_marks(
         if unsure.any():
             example = ("1.234", "1,234")[int(open_comma[unsure].any())]
             meaning = "a little over one" if decimal in example else "over a thousand"
+            mark, other = ("comma", ",") if decimal == "." else ("point", ".")
             notes.append(
-                f"Numbers such as {example} in {named(names[unsure])} could be read two ways. "
-                f"They are taken as {meaning}: set the decimal mark if that is wrong."
+                doubt(
+                    f"Numbers such as {example} in {named(names[unsure])} could be read two ways. "
+                    f"They are taken as {meaning}: set the decimal mark if that is wrong."
+                ).offering(f"Read the {mark} as the decimal mark", decimal=other)
             )
         if (both := (points > 0) & (commas > 0)).any():
             notes.append(

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from rdmm.data.options import ReadOptions
 from rdmm.data.reading.cells import Cells
+from rdmm.data.table import Order, Role
 from rdmm.data.wording import named, quoted
 from rdmm.errors import InputError
 
@@ -20,12 +22,33 @@ class Contents:
     ----------
     detected : the options as given, with what the reader detected filled in
     sheets : the names of all the file's tables, if it can hold several
+    names : of the columns, if the format tells them. The cells are then the data alone.
+    roles, orders, groups : what the file says of its columns, by position. ``groups`` are not
+        measurements, even if they hold digits.
     """
 
     body: Cells | pd.DataFrame
     detected: ReadOptions
     sheets: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    names: list[str] | None = None
+    roles: Mapping[int, Role] = field(default_factory=dict)
+    orders: Mapping[int, Order] = field(default_factory=dict)
+    groups: frozenset[int] = frozenset()
+
+
+class SheetError(InputError):
+    """One table of a file cannot be read, and ``sheets`` names all that it holds."""
+
+    sheets: tuple[str, ...] = ()
+
+
+def sheet_error(cause: object, sheet: str, sheets: tuple[str, ...]) -> InputError:
+    others = [name for name in sheets if name != sheet]
+    more = f" That is {quoted(sheet)}: choose the sheet to read {named(others)} instead."
+    error = SheetError(f"{cause}{more if others else ''}")
+    error.sheets = sheets
+    return error
 
 
 def choose_sheet(asked: str, sheets: tuple[str, ...]) -> str:

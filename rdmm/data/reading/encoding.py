@@ -44,8 +44,8 @@ def choose_encoding(data: bytes, asked: str | None) -> tuple[str, list[str]]:
         return wide, []
     if wide is not None or _is_binary(data[:4096]):
         raise InputError(
-            "The file is damaged, or is not a table in a known format. Give CSV, TSV, xlsx, xls, "
-            "ods, Parquet, .rda or .rds."
+            "The file is not a table in a known format, or it is damaged. Give text such as CSV, a "
+            "spreadsheet, Parquet, or a data file of R, SPSS, Stata or SAS."
         )
     if _decodes(data, "utf-8"):
         return "utf-8", []

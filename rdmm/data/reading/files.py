@@ -8,14 +8,36 @@ import io
 import lzma
 import re
 import zlib
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
+
+import pyarrow as pa
 
 from rdmm.data.limits import MAX_FILE_BYTES, check_file_size, check_unpacked_size
 from rdmm.data.wording import quoted
 from rdmm.errors import InputError
 
-_PACKED: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh[1-9]1AY": bz2, rb"\xfd7zXZ\x00": lzma}
+PACKING_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError)
+_PACKED: dict[bytes, Callable[[io.BytesIO], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+    rb"\x28\xb5\x2f\xfd": lambda file: _Zstandard(file),
+}
+
+
+class _Zstandard(io.RawIOBase):
+    """Arrow's stream, with the methods that Python's buffer needs."""
+
+    def __init__(self, file: io.BytesIO) -> None:
+        self._stream = pa.CompressedInputStream(pa.PythonFile(file, "r"), "zstd")
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        return int(self._stream.readinto(buffer))
 
 
 def read_file(path: Path) -> bytes:
@@ -35,20 +57,27 @@ def read_file(path: Path) -> bytes:
     return data
 
 
+def open_unpacked(data: bytes) -> IO[bytes]:
+    """The content as a stream, which unpacks no more than is read from it."""
+    for magic, opener in _PACKED.items():
+        if re.match(magic, data):
+            return io.BufferedReader(opener(io.BytesIO(data)))
+    return io.BytesIO(data)
+
+
 def unpack(data: bytes) -> bytes:
-    packer = next((module for magic, module in _PACKED.items() if re.match(magic, data)), None)
-    if packer is None:
+    if not any(re.match(magic, data) for magic in _PACKED):
         return data
     try:
         # A first pass only counts, so that a small file cannot fill the memory.
         size = 0
-        with packer.open(io.BytesIO(data)) as stream:
+        with open_unpacked(data) as stream:
             while chunk := stream.read(1 << 22):
                 size += len(chunk)
                 check_unpacked_size(size)
-        with packer.open(io.BytesIO(data)) as stream:
+        with open_unpacked(data) as stream:
             unpacked = bytes(stream.read(size))
-    except (OSError, EOFError, zlib.error, lzma.LZMAError):
+    except PACKING_ERRORS:
         raise InputError(
             "The compressed file is damaged or incomplete. Copy or download it again."
         ) from None

@@ -11,11 +11,12 @@ import pandas as pd
 
 from rdmm.data.limits import check_cells
 from rdmm.data.options import ReadOptions
+from rdmm.data.reading.annotations import with_annotations
 from rdmm.data.reading.cells import Cells
 from rdmm.data.reading.columns import build_table
 from rdmm.data.reading.layout import find_layout
 from rdmm.data.reading.numbers import gap_numbers
-from rdmm.data.table import Table, as_text, distinct_names
+from rdmm.data.table import Order, Table, as_text, distinct_names
 from rdmm.errors import InputError
 
 
@@ -24,13 +25,14 @@ def table_from_frame(frame: pd.DataFrame, name: str, options: ReadOptions) -> Ta
     check_cells(*frame.shape)
     if not frame.size:
         raise InputError("The table is empty. Give one with a row for each sample.")
-    frame = _with_row_names(frame)
+    frame = _without_bytes(_with_row_names(frame))
     if options.transpose:
         rows = chain([list(frame.columns)], frame.astype(object).itertuples(index=False))
         cells = Cells.from_rows(enumerate(rows, 1), options.missing, typed=True)
         layout = find_layout(cells, replace(options, header_row=1, footer_rows=0))
         table = build_table(name, layout.names, layout.body, options)
-        return replace(table, notes=(*layout.notes, *table.notes), detected=options)
+        table = replace(table, notes=(*layout.notes, *table.notes), detected=options)
+        return with_annotations(table, layout.n_heads)
 
     names, unnamed, notes = distinct_names(frame.columns)
     frame = frame.set_axis(names, axis=1)
@@ -40,7 +42,7 @@ def table_from_frame(frame: pd.DataFrame, name: str, options: ReadOptions) -> Ta
     long_codes = [
         column
         for column, dtype in types.items()
-        if dtype.kind in "iu" and (frame[column].astype(float).abs() > 2**53).any()
+        if dtype.kind in "iu" and (frame[column].astype(float).abs() >= 2**53).any()
     ]
     frame = frame.astype(dict.fromkeys(nullable, float) | dict.fromkeys(long_codes, object))
     if codes := gap_numbers(options.missing):
@@ -65,7 +67,37 @@ def table_from_frame(frame: pd.DataFrame, name: str, options: ReadOptions) -> Ta
         parsed, notes = dict(text.parsed), [*notes, *text.notes]
     if changed:
         frame = pd.concat([frame.drop(columns=list(changed)), pd.DataFrame(changed)], axis=1)[names]
-    return Table(name, frame, parsed, unnamed, tuple(notes), detected=options)
+    orders = {
+        column: _order(dtype.categories)
+        for column, dtype in types.items()
+        if isinstance(dtype, pd.CategoricalDtype) and dtype.ordered
+    }
+    return Table(name, frame, parsed, unnamed, tuple(notes), detected=options, orders=orders)
+
+
+def _order(levels: pd.Index) -> Order:
+    """Levels count as their ranks, unless they are rising numbers themselves."""
+    texts = as_text(levels.to_series())
+    numbers = pd.to_numeric(pd.Series(texts), errors="coerce").to_numpy(float)
+    if not (np.isfinite(numbers).all() and (np.diff(numbers) > 0).all()):
+        numbers = np.arange(1.0, len(texts) + 1)
+    return Order(dict(zip(texts, numbers.tolist(), strict=True)), is_certain=True)
+
+
+def _without_bytes(frame: pd.DataFrame) -> pd.DataFrame:
+    """Binary cells become their text if a column's all are UTF-8, and hexadecimal otherwise."""
+    for position, dtype in enumerate(frame.dtypes):
+        if dtype.kind not in "OS" or isinstance(dtype, pd.StringDtype):
+            continue
+        cells = frame.iloc[:, position].astype(object)
+        if any(isinstance(cell, bytes) for cell in cells):
+            try:
+                text = cells.map(lambda c: c.decode() if isinstance(c, bytes) else c)
+            except UnicodeError:
+                text = cells.map(lambda c: f"0x{c.hex()}" if isinstance(c, bytes) else c)
+            frame = frame.copy(deep=False)
+            frame.isetitem(position, text)
+    return frame
 
 
 def _with_row_names(frame: pd.DataFrame) -> pd.DataFrame:

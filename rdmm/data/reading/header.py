@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
 from rdmm.data.reading.cells import Cells
-from rdmm.data.reading.numbers import GAP, NUMBER, TEXT
+from rdmm.data.reading.numbers import GAP, LIMIT, NUMBER, TEXT
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 
 _LONGEST_PREAMBLE = 500
 _CELLS_JUDGED, _MOST_NUMBERED_ANSWERS = 2000, 20
+_LONGEST_HEADER, _COLUMNS_JUDGED = 6, 30
 _UNIT = re.compile(r"(?i)[(\[].*[)\]]|%|°\w?|units?|[kmcnµμu]?[gmls](/\w+)?|years?|ppm|usd|eur")
 _CORNER = re.compile(r"(?i)(sample|subject|gene|probe|name|label|class|id|variable|feature)s?")
 
@@ -27,7 +29,7 @@ class Shape:
     numeric : (p,) the columns that hold mostly numbers
     width : how many columns the data use
     filled : (n,) cells that are not blank
-    numbers, gaps, words : (n,) each kind of cell, within the numeric columns
+    numbers, gaps, words : (n,) each kind of cell in the numeric columns. A limit counts as a gap.
     """
 
     numeric: Array
@@ -57,7 +59,7 @@ class Shape:
                 cells, column, is_number[:, column], is_text[:, column]
             )
         numbers, gaps, words = (
-            (kind & numeric).sum(axis=1) for kind in (is_number, cells.has(GAP), is_text)
+            (kind & numeric).sum(axis=1) for kind in (is_number, cells.has(GAP | LIMIT), is_text)
         )
         is_data = (numbers > 0) & (numbers + gaps > numeric.sum() / 2)
         width = int(used.sum())
@@ -91,7 +93,9 @@ def find_header(cells: Cells, shape: Shape, asked: int | None) -> tuple[int, lis
         return header, [*rows[rows < header], *_units(shape, rows, header)]
     if not shape.is_data.any():
         fullest = int(rows[np.argmax(shape.filled[rows[:_LONGEST_PREAMBLE]])])
-        return (-1, []) if asked == 0 else (fullest, [*rows[rows < fullest]])
+        if asked == 0:
+            return -1, []
+        return _header_over_words(cells, rows, fullest)
 
     start = _first_data_row(shape, rows)
     before = rows[rows < start][:_LONGEST_PREAMBLE]
@@ -101,6 +105,32 @@ def find_header(cells: Cells, shape: Shape, asked: int | None) -> tuple[int, lis
     # With no header, whatever opens with words and has no run of numbers is a title.
     titles = [row for row in before if shape.words[row] or not shape.numbers[row]]
     return -1, titles
+
+
+def _header_over_words(cells: Cells, rows: Array, fullest: int) -> tuple[int, list[int]]:
+    """Without numbers, the lines of a header are those whose cells do not recur, as answers do."""
+    titles, below = [*rows[rows < fullest]], rows[rows >= fullest][:_CELLS_JUDGED]
+    recurs = []
+    for column in np.flatnonzero(cells.kinds[fullest])[:_COLUMNS_JUDGED]:
+        texts = cells.text_at(cells.index[below, column]).to_pylist()
+        uses = Counter(texts)
+        if len(uses) <= len(texts) / 4:
+            recurs.append([uses[text] > 1 for text in texts[:_LONGEST_HEADER]])
+    if len(recurs) < 3:
+        return fullest, titles
+    shares = np.mean(recurs, axis=0)
+    # A header that recurs whole shows that files were joined. Answers recur far more often.
+    if shares[0] > 0.8 and not _recurs_only_whole(cells, below):
+        return -1, titles
+    n_more = int(np.argmin(np.r_[shares[1:] < 0.1, False]))
+    return fullest, [*titles, *below[1 : 1 + n_more]]
+
+
+def _recurs_only_whole(cells: Cells, rows: Array) -> bool:
+    index = cells.index[rows][:, np.flatnonzero(cells.kinds[rows[0]])[:_COLUMNS_JUDGED]]
+    texts = cells.text_at(index.ravel()).to_numpy(zero_copy_only=False).reshape(index.shape)
+    same = texts == texts[0]
+    return bool((same.all(axis=1) == same.any(axis=1)).all())
 
 
 def _first_data_row(shape: Shape, rows: Array) -> int:
@@ -120,7 +150,17 @@ def _best_header(cells: Cells, shape: Shape, before: Array, start: int) -> int:
     def fits(row: int) -> bool:
         return bool(shape.filled[row] >= shape.width - 1 and shape.filled[row] > 1)
 
-    def merit(row: int) -> tuple[bool, int, int, int, int]:
+    def describes(row: int) -> bool:
+        """Survey tools follow the names with each one's question, and with a line of codes."""
+        if row - 1 not in candidates or not fits(row - 1):
+            return False
+        upper, own, lower = ([*filter(None, cells.row_text(r))] for r in (row - 1, row, row + 1))
+        if any(all(cell.startswith("{") for cell in line) for line in (own, lower) if line):
+            return True
+        is_wordier = len(" ".join(own).split()) >= 2 * len(" ".join(upper).split())
+        return shape.width > 2 and len(set(upper)) == len(upper) and is_wordier
+
+    def merit(row: int) -> tuple[bool, int, bool, int, int, int]:
         text = [cell for cell in cells.row_text(row) if cell]
         overrun = cells.lengths[row] > cells.lengths[start] + 1
         n_units = sum(bool(_UNIT.fullmatch(cell)) for cell in text)
@@ -128,6 +168,7 @@ def _best_header(cells: Cells, shape: Shape, before: Array, start: int) -> int:
         return (
             fits(row) and not overrun,
             shape.words[row] + shape.gaps[row],
+            not describes(row),
             distinct,
             -n_units,
             row,
@@ -189,7 +230,7 @@ def _counts_up(column: Cells) -> bool:
 def _units(shape: Shape, rows: Array, header: int) -> list[int]:
     """Rows of words straight under the header, such as units, or a rule of dashes."""
     found = []
-    for row in rows[rows > header][:3]:
+    for row in rows[rows > header][: _LONGEST_HEADER - 1]:
         if shape.numbers[row] or shape.words[row] < max(1, shape.numeric.sum() / 3):
             break
         found.append(int(row))

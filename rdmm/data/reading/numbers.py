@@ -24,6 +24,7 @@ GROUPED = 128
 PERCENT = 256
 CURRENCY = 512
 CODE = 1024  # digits that a float would spoil: 007, or more than 15 of them
+LIMIT = 2048  # <0.6 or <LOD, held as neither a number nor text until its column settles it
 MARKED = POINT | COMMA | POINT_OR_GROUP | COMMA_OR_GROUP
 
 GAP_WORDS = frozenset(
@@ -36,6 +37,11 @@ GAP_WORDS = frozenset(
 _PLAIN = r"^[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?$"
 _AMBIGUOUS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _CODE = r"^(0[0-9]+|[0-9]{16,})$"
+_LIMIT_NAME = r"([lu]?lo[dq]|[mr]?dl|[qr]l|(the )?(detection( limit)?|limit( of \w+)?))"
+_LIMIT = (
+    rf"(?i)^([<>≤≥]=?\s*([-−]?[.,]?[0-9]\S*( \S+)?|{_LIMIT_NAME})"
+    rf"|below {_LIMIT_NAME}|b\.?d\.?l\.?|bl[oq][dq]?|bql|not detected)$"
+)
 _MONEY_CODES = r"USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|SEK|NOK|DKK|PLN|kr\.?|zł|Kč|Ft"
 _MONEY = rf"(?:US|[RACS])?[$€£¥₹₩₽₺₪₫฿¢]|(?:{_MONEY_CODES})(?= |$)"
 # A cheap sieve, so that a million names never reach the slow path.
@@ -73,6 +79,7 @@ def classify(text: pa.Array, missing: Collection[str] = ()) -> tuple[Array, Arra
         distinct = words.filter(hopeful).dictionary_encode()
         parsed = np.array([parse_number(word) for word in distinct.dictionary.to_pylist()])
         values[rest[hopeful]], kinds[rest[hopeful]] = parsed[distinct.indices.to_numpy()].T
+    kinds[rest[_matches(words, _LIMIT)]] = LIMIT
     spellings = pa.array(GAP_WORDS | {word.strip().lower() for word in missing})
     gaps = rest[pc.is_in(pc.utf8_lower(words), spellings).to_numpy(zero_copy_only=False)]
     values[gaps], kinds[gaps] = np.nan, GAP

@@ -7,13 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from rdmm.data.notes import is_doubt
 from rdmm.data.options import Preparation
 from rdmm.data.reading.numbers import GAP_WORDS
 from rdmm.data.roles.categories import checked_levels, named_categories, offered_categories
-from rdmm.data.roles.kinds import KINDS, looks_like_quantities
 from rdmm.data.roles.matching import find_columns, match_columns
+from rdmm.data.roles.remarks import kind_notes, side_notes
 from rdmm.data.roles.suggestion import Suggestion
-from rdmm.data.table import Table, column_numbers, place_of
+from rdmm.data.table import Table, column_numbers
 from rdmm.data.wording import counted, named, quoted
 from rdmm.errors import InputError
 
@@ -50,32 +51,28 @@ def assign_roles(
         given or (None if guess in spoken_for else guess)
         for given, guess in zip(asked, suggested, strict=True)
     ]
+    spoken_for.update(roles)
+    needed = totals_without(suggestion, {*ignored, *asked})
     variables = [
         name
         for name, kind in suggestion.kinds.items()
-        if name in included or (kind.is_fitted and name not in spoken_for)
+        if name in included or ((kind.is_fitted or name in needed) and name not in spoken_for)
     ]
-
-    notes = []
-    if roles[0] and not asked[0]:
-        notes.append(f"{quoted(roles[0])} names the rows, and is not fitted.")
-    if roles[1] and not asked[1]:
-        notes.append(f"{quoted(roles[1])} is taken as known labels, to score the fit: not fitted.")
-    spoken_for.update(roles)
     on_offer = [name for name in suggestion.categories if name not in spoken_for]
-    chosen.update(offered_categories(categories, on_offer, variables))
+    n_ordered = len(suggestion.scales.keys() & variables)
+    chosen.update(offered_categories(categories, on_offer, len(variables) - n_ordered, n_ordered))
     variables = [name for name in variables if name not in chosen]
     fitted = tuple(name for name in suggestion.kinds if name in chosen)
-    spoken_for.update(chosen)
+
+    guessed = [None if given else role for given, role in zip(asked, roles, strict=True)]
+    notes = side_notes(table, suggestion, *guessed[:2])
     if fitted:
         notes.append(f"Fitted as categories: {named(fitted)}.")
-    aside = {n: k for n, k in suggestion.kinds.items() if not k.is_fitted and n not in spoken_for}
-    for kind in KINDS:
-        if names := [name for name, found in aside.items() if found == kind]:
-            notes.append(
-                f"Not fitted, being {kind.description}: {named(names)}.{_example(table, names)}"
-            )
-    if categories is None and (unused := [name for name in on_offer if name in aside]):
+    settled = {*spoken_for, *chosen, *needed}
+    open_kinds = {name: kind for name, kind in suggestion.kinds.items() if name not in settled}
+    notes += kind_notes(table, suggestion, open_kinds)
+    unused = [name for name in on_offer if name in open_kinds and not open_kinds[name].is_fitted]
+    if categories is None and unused:
         notes.append(
             f"{named(unused)} can be fitted too, as categories. To do that, set categories to "
             '"all".'
@@ -84,6 +81,7 @@ def assign_roles(
         raise InputError(
             "The table has no columns of numbers to fit, and no categories. "
             + "".join(f"{note} " for note in notes if note.startswith("Not fitted"))
+            + "".join(f"{note} " for note in table.notes if is_doubt(note))
             + "Check the separator, the decimal mark and the header row, or give a table with "
             "measurements in its columns."
         )
@@ -98,12 +96,22 @@ def assign_roles(
         table.options,
         fitted,
         levels,
+        scales=tuple(
+            (name, tuple(suggestion.scales[name].scores.items()))
+            for name in variables
+            if name in suggestion.scales
+        ),
     )
-    forced = sorted(included)
+    forced = sorted(included - suggestion.scales.keys())
     no_numbers = np.asarray(np.isnan(column_numbers(table, forced)).all(axis=0))
     if empty := [name for name, lacking in zip(forced, no_numbers, strict=True) if lacking]:
         raise InputError(f"There are no numbers in {named(empty)}. Leave it out of the variables.")
     return preparation, notes
+
+
+def totals_without(suggestion: Suggestion, set_aside: set[str | None]) -> set[str]:
+    """The totals that lack a part, and so add something after all."""
+    return {name for name, total in suggestion.totals.items() if set_aside & set(total.parts)}
 
 
 def match_roles(table: Table, preparation: Preparation) -> tuple[Preparation, list[str]]:
@@ -125,6 +133,9 @@ def match_roles(table: Table, preparation: Preparation) -> tuple[Preparation, li
         if old != new
     ][:_MOST_NOTES_ON_NAMES]
     text = set(table.frame.select_dtypes(exclude="number").columns)
+    renamed = dict(zip(needed, spelt, strict=True))
+    scales = tuple((renamed[name], scale) for name, scale in preparation.scales)
+    text -= dict(scales).keys()
     if words := [name for name in variables if name in text and _is_words(table, name)]:
         raise InputError(
             f"The fit needs numbers in {named(words)}, but the file has text there. Check the "
@@ -140,6 +151,8 @@ def match_roles(table: Table, preparation: Preparation) -> tuple[Preparation, li
         labels=labels,
         pathway_labels=pathways,
         reading=table.options,
+        scales=scales,
+        units=tuple((renamed[name], unit) for name, unit in preparation.units),
     )
     return matched, notes
 
@@ -149,16 +162,3 @@ def _is_words(table: Table, name: str) -> bool:
     spellings = GAP_WORDS | {word.lower() for word in table.options.missing}
     cells = table.frame[name].dropna().astype("str").str.lower()
     return name not in table.parsed and not cells.isin(spellings).all()
-
-
-def _example(table: Table, names: list[str]) -> str:
-    """Show why a column that is partly or nearly numbers was not read as numbers."""
-    for name in names[:20]:
-        if name in table.parsed and len(strays := table.parsed[name].strays):
-            cell = table.frame[name].iloc[strays[0]]
-            place = place_of(table, strays[0])
-            return f" For example, {place} of {quoted(name)} is {quoted(cell)}."
-        if looks_like_quantities(table.frame[name]):
-            cell = table.frame[name].dropna().iloc[0]
-            return f" To fit {quoted(name)}, remove the unit from cells like {quoted(cell)}."
-    return ""

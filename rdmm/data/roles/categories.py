@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 
 from rdmm.data.categories import find_levels
 from rdmm.data.roles.facts import Column
-from rdmm.data.roles.kinds import Kind, looks_like_dates, looks_like_quantities
+from rdmm.data.roles.kinds import ORDERED, Kind, looks_like_dates, looks_like_quantities
 from rdmm.data.roles.matching import find_columns
 from rdmm.data.roles.names import names_an_individual
 from rdmm.data.table import Table
@@ -29,6 +29,8 @@ _MOST_SIZES = 10
 
 def is_category(column: Column, kind: Kind) -> bool:
     """Words, codes or groups that repeat, and numbers that are one of only two."""
+    if kind is ORDERED:
+        return False
     if kind.is_fitted:
         return column.is_whole and len(column.levels) == 2 and not column.n_words
     cells = column.table.frame[column.name]
@@ -51,11 +53,15 @@ def named_categories(table: Table, choice: str | Iterable[str] | None) -> list[s
 
 
 def offered_categories(
-    choice: str | Iterable[str] | None, on_offer: Iterable[str], variables: Collection[str]
+    choice: str | Iterable[str] | None, on_offer: Collection[str], n_measured: int, n_ordered: int
 ) -> list[str]:
-    """Those of the columns on offer that are taken. Factors need two measurements."""
+    """Those of the columns on offer that are taken.
+
+    Factors need two measurements. A few ordered answers do not make a table of words numeric.
+    """
     if choice is None:
-        return list(on_offer) if len(variables) < 2 else []
+        is_due = n_measured < 2 and n_ordered < max(2 - n_measured, len(on_offer) + 1)
+        return list(on_offer) if is_due else []
     return list(on_offer) if isinstance(choice, str) and choice == ALL else []
 
 

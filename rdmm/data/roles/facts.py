@@ -2,15 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from rdmm.data.roles.names import words_of
-from rdmm.data.table import Table, column_numbers
+from rdmm.data.table import Role, Table, column_numbers
 from rdmm.model.parameters import Array
+
+_ROWS_JUDGED, _COLUMNS_JUDGED, _FIRST_ROWS = 1000, 100, 60
+_LEAST_OF_MANY = 8
+
+
+class Ranks:
+    """The ranks of a sample of a table's numbers, worked out when first needed."""
+
+    def __init__(self, values: Array) -> None:
+        self._values = values[:: max(1, len(values) // _ROWS_JUDGED)]
+
+    def closest_correlation(self, position: int) -> float:
+        own = self._standardised(self._values[:, [position]])[:, 0]
+        others = np.abs(own @ self._others)
+        others[position : position + 1] = 0
+        return float(others.max())
+
+    @cached_property
+    def _others(self) -> Array:
+        ranks = self._standardised(self._values[:, :_COLUMNS_JUDGED])
+        # Two identifiers that both rise with the rows say nothing of each other.
+        ranks[:, (np.diff(ranks, axis=0) > 0).all(axis=0)] = 0
+        return ranks
+
+    @staticmethod
+    def _standardised(values: Array) -> Array:
+        ranks = pd.DataFrame(values).rank()
+        centred = (ranks - ranks.mean()).fillna(0).to_numpy()
+        return np.asarray(centred / np.fmax(np.linalg.norm(centred, axis=0), 1e-12))
 
 
 @dataclass(eq=False)
@@ -25,6 +55,10 @@ class Column:
     holds_floats : how it is stored, which tells an empty column from one of text
     is_whole : it has no fractions
     among_whole : most of the table's columns of numbers have none
+    is_one_of_many : many other columns hold whole numbers as large, as in a table of counts
+    starts_in_order : its first rows mostly rise, or mostly fall
+    is_ordered : its words are certainly the steps of a scale
+    ranks : the table's, for setting its columns against each other
     """
 
     table: Table
@@ -38,6 +72,23 @@ class Column:
     is_constant: bool
     is_whole: bool
     among_whole: bool
+    is_one_of_many: bool
+    starts_in_order: bool
+    is_ordered: bool
+    ranks: Ranks
+
+    @property
+    def role(self) -> Role | None:
+        return self.table.roles.get(self.name)
+
+    @cached_property
+    def sample(self) -> Array:
+        """Enough of its numbers to show their shape."""
+        return self.numbers[:: max(1, self.n_numbers // _ROWS_JUDGED)]
+
+    @cached_property
+    def closest_correlation(self) -> float:
+        return self.ranks.closest_correlation(self.position)
 
     @cached_property
     def numbers(self) -> Array:
@@ -59,13 +110,20 @@ class Column:
         return len(self.levels) == self.n_numbers
 
 
-def columns_of(table: Table) -> Iterator[Column]:
+def columns_of(table: Table, ordered: Collection[str] = ()) -> Iterator[Column]:
     """Every column. Facts are gathered for all at once, because there can be tens of thousands."""
     values = column_numbers(table, list(table.frame.columns))
     counts = np.count_nonzero(~np.isnan(values), axis=0)
-    constant = np.fmin.reduce(values, axis=0) == np.fmax.reduce(values, axis=0)
+    least, most = np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)
     whole = ((values == np.round(values)) | np.isnan(values)).all(axis=0)
     among_whole = bool(counts.any() and whole[counts > 0].mean() > 0.5)
+    peaks = np.sort(most[whole & (counts > 0)])
+    n_as_large = len(peaks) - np.searchsorted(peaks, np.fmax(least, most / 10))
+    is_one_of_many = n_as_large > max(_LEAST_OF_MANY, 0.05 * values.shape[1])
+    top = values[:_FIRST_ROWS]
+    rises, falls = (top[1:] > top[:-1]).sum(axis=0), (top[1:] < top[:-1]).sum(axis=0)
+    in_order = np.minimum(rises, falls) <= (rises + falls) / 4
+    ranks = Ranks(values)
     for position, (name, dtype) in enumerate(table.frame.dtypes.items()):
         parsed = table.parsed.get(name)
         yield Column(
@@ -77,7 +135,11 @@ def columns_of(table: Table) -> Iterator[Column]:
             n_numbers=int(counts[position]),
             n_words=0 if parsed is None else len(parsed.strays),
             holds_floats=dtype.kind == "f",
-            is_constant=bool(constant[position]),
+            is_constant=bool(least[position] == most[position]),
             is_whole=bool(whole[position]),
             among_whole=among_whole,
+            is_one_of_many=bool(is_one_of_many[position]),
+            starts_in_order=bool(in_order[position]),
+            is_ordered=name in ordered,
+            ranks=ranks,
         )

@@ -37,5 +37,6 @@ def with_header_names(table: Table) -> Table:
         table,
         frame=table.frame.rename(columns=names),
         parsed={names.get(name, name): parsed for name, parsed in table.parsed.items()},
+        roles={names.get(name, name): role for name, role in table.roles.items()},
         unnamed=table.unnamed.difference(names),
     )

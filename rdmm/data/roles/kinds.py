@@ -5,28 +5,32 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from rdmm.data.roles import patterns
+from rdmm.data.roles.codes import Evidence, evidence_of_codes, evidence_of_years, looks_measured
 from rdmm.data.roles.facts import Column
 from rdmm.data.roles.names import (
-    ADDRESS_WORDS,
+    CLASS_WORDS,
     DATE_WORDS,
     GROUP_WORDS,
     LABEL_WORDS,
-    NUMBERING_WORDS,
     names_a_group,
-    names_an_identifier,
+    names_a_quantity,
+    names_an_individual,
 )
+from rdmm.data.table import Role
 
 # Every release's exports have these. Earlier ones lack the score and the reason, and a fit
 # without names for its clusters lacks those.
 _ALWAYS_EXPORTED = ("cluster", "pathway", "probability", "weight", "distance2", "outlier")
 RESULT_COLUMNS = (*_ALWAYS_EXPORTED, "outlier_score", "outlier_reason", "cluster_name")
 
-# Spreadsheets count days from 1900, so any date since 1927 is above this.
-_LEAST_DATE = 10_000
+# Spreadsheets count days from 1900, so any date from 1927 to 2173 lies between these.
+_LEAST_DATE, _LAST_DATE = 10_000, 100_000
 _MOST_NUMBERED_GROUPS = 30
 _QUANTITY = re.compile(r"-?[\d.,]+ ?[^\W\d][^\d]{0,7}")
 
@@ -41,6 +45,7 @@ class Kind:
     recognises : asked only of columns that no earlier entry of `KINDS` has claimed
     is_fitted, may_name_rows, may_label : the roles that it can get without being asked
     may_be_category : whether it is offered as a category, if its values repeat
+    is_a_guess : its numbers could be misjudged, so its note offers the other choice
     """
 
     description: str
@@ -49,6 +54,7 @@ class Kind:
     may_name_rows: bool = False
     may_label: bool = False
     may_be_category: bool = False
+    is_a_guess: bool = False
 
 
 def looks_like_quantities(cells: pd.Series) -> bool:
@@ -105,23 +111,39 @@ def _is_counter(column: Column) -> bool:
     return is_first and rising and n >= 20 and column.span <= 3 * n
 
 
-def _is_code(column: Column) -> bool:
-    words, table, is_first = column.words, column.table, column.position == 0
-    if not column.is_whole:
-        return words[-1:] == ["id"] and not _is_date(column)
-    parsed = table.parsed.get(column.name)
-    row_names = is_first and table.unnamed == {column.name}
-    numbering = words[:1] == ["unnamed"] or (len(words) == 1 and words[0] in NUMBERING_WORDS)
-    return bool(
-        (parsed is not None and parsed.is_code)
-        or names_an_identifier(column.name)
-        or ADDRESS_WORDS.intersection(words[:1])
-        or (column.is_distinct and (row_names or (numbering and is_first)))
-    )
+def _is_running(column: Column) -> bool:
+    """A counter with another step, or one that skips or starts again."""
+    if not _may_be_running(column):
+        return False
+    step, share = patterns.even_step(column)
+    if step:
+        # Doses and times of visits step evenly too, but start again.
+        return abs(step) == 1 or (share >= 0.95 and column.is_distinct)
+    return column.is_whole and not patterns.goes_with_others(column)
+
+
+def _may_be_running(column: Column) -> bool:
+    """A measurement by which the table is sorted also rises, but seldom at an even pace."""
+    if not column.starts_in_order or names_a_quantity(column.name):
+        return False
+    is_rising = patterns.only_rises(column) and patterns.is_flat(column)
+    return is_rising or bool(patterns.even_step(column)[0])
+
+
+def _has(judge: Callable[[Column], Evidence], evidence: Evidence) -> Callable[[Column], bool]:
+    return lambda column: judge(column) is evidence
 
 
 def _is_date(column: Column) -> bool:
-    return bool(DATE_WORDS.intersection(column.words) and column.levels[0] > _LEAST_DATE)
+    """Days counted as spreadsheets do, seconds since 1970, or digits that spell a day."""
+    if DATE_WORDS.intersection(column.words):
+        least, most = column.levels[[0, -1]]
+        is_spelled = column.is_whole and patterns.has_one_width(column)
+        if least > _LEAST_DATE and (most < _LAST_DATE or least > 1e8 or is_spelled):
+            return True
+    return (
+        column.is_whole and not column.is_one_of_many and patterns.are_calendar_days(column.levels)
+    )
 
 
 def _is_numbered_group(column: Column) -> bool:
@@ -130,7 +152,8 @@ def _is_numbered_group(column: Column) -> bool:
     n_levels = len(column.levels)
     consecutive = column.span == n_levels and column.levels[0] in (0, 1)
     if names_a_group(column.name, GROUP_WORDS if consecutive else LABEL_WORDS):
-        return True
+        # Known classes must never steer a fit, however their sizes happen to lie.
+        return names_a_group(column.name, CLASS_WORDS) or not looks_measured(column)
     n_runs = np.count_nonzero(np.diff(column.numbers)) + 1
     in_blocks = n_runs == n_levels and column.n_numbers >= 5 * n_levels
     at_an_end = column.position in (0, 1, column.table.frame.shape[1] - 1)
@@ -143,27 +166,59 @@ def _is_measurement(column: Column) -> bool:
     return True
 
 
-COUNTER = Kind("a count of the rows", _is_counter, may_name_rows=True)
-NUMBERED_GROUP = Kind("numbered groups", _is_numbered_group, may_label=True, may_be_category=True)
+def _is_declared(*roles: Role) -> Callable[[Column], bool]:
+    return lambda column: column.role in roles
+
+
+def _is_ordered(column: Column) -> bool:
+    """Known groups may have an order, and R orders the subjects of a study for its plots."""
+    name = column.name
+    return column.is_ordered and not (names_a_group(name, LABEL_WORDS) or names_an_individual(name))
+
+
+def _never(column: Column) -> bool:
+    return False
+
+
+_SIDE: dict[str, Any] = {"may_name_rows": True, "may_label": True, "may_be_category": True}
+_CODE: dict[str, Any] = {"may_name_rows": True, "may_be_category": True, "is_a_guess": True}
+_DOUBTFUL: dict[str, Any] = {"is_fitted": True, "is_a_guess": True}
+
+ANNOTATION = Kind(
+    "annotations",
+    _is_declared(Role.IDENTIFIER, Role.LABELS, Role.ANNOTATION),
+    is_a_guess=True,
+    **_SIDE,
+)
+ORDERED = Kind("ordered answers", _is_ordered, is_fitted=True)
+COUNTER = Kind("a count of the rows", _is_counter, may_name_rows=True, is_a_guess=True)
+NUMBERED_GROUP = Kind(
+    "numbered groups", _is_numbered_group, may_label=True, may_be_category=True, is_a_guess=True
+)
+# Given by `suggest_roles`, since it shows only among several columns.
+TOTAL = Kind("the sum or mean of other columns", _never, is_a_guess=True)
 
 # A column has the first kind that recognises it. A new kind is one more entry here.
 KINDS = (
     Kind("the results of an earlier fit", _is_result),
     Kind("empty", _is_empty),
-    Kind("text or dates", _is_text, may_name_rows=True, may_label=True, may_be_category=True),
-    Kind(
-        "a mixture of numbers and words",
-        _is_mixed,
-        may_name_rows=True,
-        may_label=True,
-        may_be_category=True,
-    ),
+    ANNOTATION,
+    ORDERED,
+    Kind("text or dates", _is_text, **_SIDE),
+    Kind("a mixture of numbers and words", _is_mixed, **_SIDE),
     Kind("unnamed and mostly empty", _is_aside),
     Kind("constant", _is_constant),
+    Kind("measurements", _is_declared(Role.MEASUREMENT), is_fitted=True),
     COUNTER,
-    Kind("identifiers or codes", _is_code, may_name_rows=True, may_be_category=True),
-    Kind("dates", _is_date),
+    Kind("years", _has(evidence_of_years, Evidence.CLEAR), may_be_category=True, is_a_guess=True),
+    Kind("dates", _is_date, is_a_guess=True),
+    Kind("identifiers or codes", _has(evidence_of_codes, Evidence.CLEAR), **_CODE),
     NUMBERED_GROUP,
+    Kind("a running count", _is_running, **_CODE),
+    Kind("perhaps years", _has(evidence_of_years, Evidence.DOUBTFUL), **_DOUBTFUL),
+    Kind("perhaps identifiers or codes", _has(evidence_of_codes, Evidence.DOUBTFUL), **_DOUBTFUL),
+    Kind("perhaps a running count", _may_be_running, **_DOUBTFUL),
+    TOTAL,
     Kind("measurements", _is_measurement, is_fitted=True),
 )
 

@@ -30,10 +30,10 @@ def find_columns(table: Table, names: Iterable[str]) -> list[str]:
 
 
 def match_columns(table: Table, names: Sequence[str], distinct: bool = True) -> list[str | None]:
-    """Exact names first; then the one column, if any, that differs only in case and spacing."""
+    """Exact names first; then the one column, if any, that differs in case, spacing or a #."""
 
     def key(name: str) -> str:
-        return "".join(unicodedata.normalize("NFC", name).casefold().split())
+        return "".join(unicodedata.normalize("NFC", name).casefold().split()).removeprefix("#")
 
     columns = set(table.frame.columns)
     loose: dict[str, list[str]] = {}

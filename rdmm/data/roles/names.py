@@ -10,8 +10,12 @@ _UNIT_WORDS = {"sample", "subject", "patient", "customer", "case", "record", "pa
 _UNIT_WORDS |= {"account", "order", "invoice", "respondent", "specimen", "employee", "student"}
 ADDRESS_WORDS = {"zip", "zipcode", "postcode", "postal", "plz", "phone", "telephone"}
 DATE_WORDS = {"date", "datum", "fecha", "timestamp", "datetime", "dob"}
-LABEL_WORDS = {"class", "label", "labels", "species", "variety", "cultivar", "diagnosis"}
-LABEL_WORDS |= {"type", "target", "truth", "cluster", "group"}
+YEAR_WORDS = {"year", "yr", "yyyy", "vintage", "jahr", "année", "annee", "año", "ano", "anno"}
+_QUANTITY_WORDS = {"price", "cost", "income", "salary", "wage", "revenue", "sales", "amount"}
+_QUANTITY_WORDS |= {"population", "count", "total", "value", "weight", "mass", "length", "height"}
+_QUANTITY_WORDS |= {"volume", "size", "distance", "score", "energy", "calories", "balance", "reads"}
+CLASS_WORDS = {"class", "label", "labels", "variety", "cultivar", "diagnosis", "truth", "cluster"}
+LABEL_WORDS = CLASS_WORDS | {"species", "type", "target", "group"}
 GROUP_WORDS = LABEL_WORDS | {"category", "region", "area", "site", "batch", "country", "pathway"}
 GROUP_WORDS |= {"condition", "treatment", "sex", "gender", "segment", "cohort", "contaminated"}
 
@@ -28,6 +32,12 @@ def names_an_identifier(name: str) -> bool:
     if len(words) == 1:
         return words[0].removesuffix("id") in _UNIT_WORDS or words[0] == "#"
     return words[0] in _UNIT_WORDS and words[-1] in NUMBERING_WORDS | {"#"}
+
+
+def names_a_quantity(name: str) -> bool:
+    """It has a unit in brackets, or a word such as "price"."""
+    has_unit = re.search(r"[(\[][^\d)\]][^)\]]{0,8}[)\]]$|[$€£]", name)
+    return bool(has_unit or _QUANTITY_WORDS.intersection(words_of(name)))
 
 
 def names_an_individual(name: str) -> bool:

@@ -28,7 +28,8 @@ _PHRASES = {
     "n_components and latent_dims": "clusters, layers and dimensions",
     "The model in init": "The current fit",
     'set categories to "all"': "switch on “Fit categories too”",
-    "add it to the spellings of missing": "add it to “More spellings of a gap”",
+    "to the spellings of missing": "to “More spellings of a gap”",
+    "Among the spellings of missing": "In “More spellings of a gap”",
 }
 # What is in quotation marks is the user's own, even a column that is called max_iter.
 _PHRASE = re.compile("“[^”]*”|" + "|".join(rf"\b{re.escape(p)}(?!\w)" for p in _PHRASES))

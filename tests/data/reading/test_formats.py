@@ -3,12 +3,17 @@ import io
 import zipfile
 
 import numpy as np
+import openpyxl
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 import rdata
+import xlwt
 
 from rdmm import InputError
 from rdmm.data import limits, load_dataset
+from rdmm.output.spreadsheets import to_csv, to_xlsx
 
 VALUES = np.random.default_rng(0).normal(size=(14, 3)).round(2)
 FRAME = pd.DataFrame(VALUES, columns=["a", "b", "c"])
@@ -46,9 +51,20 @@ def write_ods(path):
         )
 
 
+def write_xls(path):
+    book = xlwt.Workbook()
+    book.add_sheet("Notes").write(0, 0, "The table is on the next sheet.")
+    sheet = book.add_sheet("Table")
+    for i, row in enumerate([list("abc"), *VALUES.tolist()]):
+        for j, cell in enumerate(row):
+            sheet.write(i, j, cell)
+    book.save(path)
+
+
 R_FRAME = FRAME.set_axis(pd.Index(list("abc"), dtype=object), axis=1)
 WRITERS = {
     "t.xlsx": lambda path: FRAME.to_excel(path, index=False, startrow=2, startcol=1),
+    "t.xls": write_xls,
     "t.ods": write_ods,
     "t.parquet": FRAME.to_parquet,
     "t.rds": lambda path: rdata.write_rds(path, R_FRAME),
@@ -73,6 +89,46 @@ def test_a_sheet_can_be_chosen_and_the_others_are_named(tmp_path):
         (2 * FRAME).to_excel(book, sheet_name="Doubled", index=False)
     assert "Doubled" in load_dataset(tmp_path / "t.xlsx").notes[0]
     assert np.array_equal(load_dataset(tmp_path / "t.xlsx", sheet="Doubled").values, 2 * VALUES)
+
+
+@pytest.mark.parametrize("limit", ["MAX_CELLS", "MAX_UNPACKED_BYTES"])
+def test_a_sheet_that_is_too_large_blocks_no_other(limit, tmp_path, monkeypatch):
+    with pd.ExcelWriter(tmp_path / "t.xlsx") as book:
+        pd.concat([FRAME] * 100).to_excel(book, sheet_name="Large", index=False)
+        FRAME.to_excel(book, sheet_name="Small & neat", index=False)
+    monkeypatch.setattr(limits, limit, {"MAX_CELLS": 100, "MAX_UNPACKED_BYTES": 50_000}[limit])
+    with pytest.raises(InputError, match=r"limit.*sheet to read “Small & neat”"):
+        load_dataset(tmp_path / "t.xlsx")
+    assert np.array_equal(load_dataset(tmp_path / "t.xlsx", sheet="2").values, VALUES)
+
+
+@pytest.mark.parametrize(("number", "form"), [(1e15, "[h]:mm:ss"), (-1e15, "yyyy-mm-dd")])
+def test_a_time_beyond_any_calendar_is_refused_with_its_row(number, form):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for row in [list("abc"), *VALUES.tolist()]:
+        book.active.append(row)
+    book.active["D4"].value, book.active["D4"].number_format = number, form
+    book.save(content)
+    with pytest.raises(InputError, match=r"row 4 of the sheet.*format it as a number"):
+        load_dataset(content.getvalue())
+
+
+def test_parquet_columns_of_bytes_lists_and_durations_stay_beside_the_data():
+    odd = {
+        "raw": pa.array([bytes([255, row]) for row in range(13)] + [None]),
+        "text": pa.array(["größe".encode()] * 14),
+        "coded": pa.array([b"\xff", b"\xfe"] * 7).dictionary_encode(),
+        "lists": pa.array([[b"\xff", None]] * 14),
+        "parts": pa.array([{"x": row} for row in range(14)]),
+        "wait": pa.array([10**15] * 14, pa.duration("s")),
+        "moment": pa.array([10**15] * 14, pa.timestamp("ms")),
+        "day": pa.array([2 * 10**9] * 14, pa.date32()),
+    }
+    pq.write_table(pa.table(FRAME.to_dict("list") | odd), content := io.BytesIO())
+    dataset = load_dataset(content.getvalue())
+    assert np.array_equal(dataset.values, VALUES) and len(dataset.digest) == 64
+    assert dataset.table.loc[1, ["raw", "text", "coded"]].tolist() == ["0xff01", "größe", "0xfe"]
+    assert to_xlsx({"Rows": dataset.table}) and b"0xff01" in to_csv(dataset.table)
 
 
 def test_no_header_and_repeated_names():

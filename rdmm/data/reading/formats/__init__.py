@@ -6,7 +6,7 @@ from typing import Protocol
 
 from rdmm.data.options import ReadOptions
 from rdmm.data.reading.contents import Contents
-from rdmm.data.reading.formats import delimited, parquet, r_data, workbooks
+from rdmm.data.reading.formats import arff, delimited, expression, parquet, r, statistics, workbooks
 
 
 class Format(Protocol):
@@ -20,4 +20,6 @@ class Format(Protocol):
 
 
 # The first that recognises a file reads it.
-FORMATS: tuple[Format, ...] = (workbooks, parquet, r_data, delimited)
+FORMATS: tuple[Format, ...] = (workbooks, parquet, r, statistics, arff, expression, delimited)
+# These are text too, and are read as any other once the user names a header row.
+DIALECTS: tuple[Format, ...] = (arff, expression)

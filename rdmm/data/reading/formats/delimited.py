@@ -8,9 +8,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, compress
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from rdmm.data.limits import check_cells, check_text_size
 from rdmm.data.options import ReadOptions
@@ -18,6 +19,7 @@ from rdmm.data.reading import numbers
 from rdmm.data.reading.cells import Cells
 from rdmm.data.reading.contents import Contents
 from rdmm.data.reading.encoding import choose_encoding
+from rdmm.data.reading.quantities import QUANTITY
 from rdmm.data.wording import quoted
 from rdmm.errors import InputError
 
@@ -35,7 +37,7 @@ def recognises(data: bytes) -> bool:
 
 def read(data: bytes, options: ReadOptions) -> Contents:
     encoding, notes = choose_encoding(data, options.encoding)
-    sample = _sample(_lines(data, encoding))
+    sample = _sample(lines_of(data, encoding))
     _refuse_other_text("".join(sample[:20]).lstrip())
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*\s*', sample[0], re.I) if sample else None
     separator = _character(options.separator or (declared[1] if declared else _detect(sample)))
@@ -43,7 +45,7 @@ def read(data: bytes, options: ReadOptions) -> Contents:
     _check_size(data, sample, separator, encoding)
 
     def parse(strict: bool) -> Cells:
-        rows = _rows(_lines(data, encoding), separator, strict)
+        rows = _rows(lines_of(data, encoding), separator, strict)
         if declared:
             next(rows)
         return Cells.from_rows(rows, options.missing)
@@ -60,7 +62,7 @@ class _QuoteError(InputError):
     pass
 
 
-def _lines(data: bytes, encoding: str) -> Iterator[str]:
+def lines_of(data: bytes, encoding: str) -> Iterator[str]:
     stream = io.TextIOWrapper(io.BytesIO(data), encoding=encoding, newline=None)
     line = stream.readline(_LONGEST_LINE).removeprefix("\ufeff")
     while line:
@@ -120,8 +122,18 @@ def _detect(sample: list[str]) -> str:
     # Whitespace would also split a tabbed file, and its dates and names into numbers.
     if scores["\t"][0] > 0 and scores["\t"][1] > 0.5:
         del scores[" "]
+    # Spaces and commas occur within cells too, as in "1,5 mm" or "2 - rarely", but not in step.
+    even = [mark for mark in scores if mark != " " and _splits_evenly(sample, mark)]
+    if even and not (" " in scores and _splits_evenly(sample, " ")):
+        scores = {mark: scores[mark] for mark in even}
     best = max(scores, key=lambda mark: scores[mark])
     return best if any(scores[best]) else ","
+
+
+def _splits_evenly(sample: list[str], separator: str) -> bool:
+    widths = (len(_split(line, separator)) for line in sample if line.strip())
+    first = next(widths, 0)
+    return first > 1 and all(width == first for width in widths)
 
 
 def _score(sample: list[str], separator: str) -> tuple[float, float]:
@@ -136,11 +148,14 @@ def _score(sample: list[str], separator: str) -> tuple[float, float]:
         # Some programs leave the trailing gaps off a row.
         count = sum(n for size, n in widths.items() if size >= width / 2)
     cells = [cell.strip() for cell in chain.from_iterable(row for row in rows if len(row) > 1)]
-    _, kinds = numbers.classify(pa.array(cells, pa.string()))
+    text = pa.array(cells, pa.string())
+    is_number = numbers.classify(text)[1] & numbers.NUMBER != 0
+    if separator != " ":
+        is_number |= pc.match_substring_regex(text, QUANTITY).to_numpy(zero_copy_only=False)
     digits = sum(
         sum(map(str.isdigit, cell))
-        for cell, kind in zip(cells, kinds, strict=True)
-        if kind & numbers.NUMBER and not cell.endswith(",") and not cell.startswith(",")
+        for cell in compress(cells, is_number)
+        if not cell.endswith(",") and not cell.startswith(",")
     )
     return digits * count / len(rows), count / len(rows)
 

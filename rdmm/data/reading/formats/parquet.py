@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from rdmm.data.limits import check_cells, check_unpacked_size
 from rdmm.data.options import ReadOptions
@@ -25,8 +27,28 @@ def read(data: bytes, options: ReadOptions) -> Contents:
         check_cells(about.num_rows, about.num_columns)
         groups = range(about.num_row_groups)
         check_unpacked_size(sum(about.row_group(group).total_byte_size for group in groups))
-        return Contents(file.read().to_pandas(integer_object_nulls=True), options)
-    except (pa.ArrowException, OSError):
+        return Contents(_frame(file.read()), options)
+    except InputError:
+        raise
+    except (pa.ArrowNotImplementedError, OverflowError, UnicodeError) as error:
+        raise InputError(
+            f"A column of the Parquet file cannot be read: {str(error).rstrip('.')}. Export the "
+            "table without it."
+        ) from None
+    except (pa.ArrowException, OSError, ValueError):
         raise InputError(
             "The Parquet file is damaged or incomplete. Copy or export it again."
         ) from None
+
+
+def _frame(table: pa.Table) -> pd.DataFrame:
+    """Dates and times beyond Python's calendar stay as the text that Arrow gives them."""
+    for position, column in enumerate(table.columns):
+        if pa.types.is_date(column.type) or pa.types.is_timestamp(column.type):
+            try:
+                pc.min_max(column.cast(pa.timestamp("ms"), safe=False)).as_py()
+            except (ValueError, OverflowError):
+                table = table.set_column(
+                    position, table.field(position).name, column.cast("string")
+                )
+    return table.to_pandas(integer_object_nulls=True)

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import secrets
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
 from rdmm.data import Dataset, ReadOptions, Table, prepare, read_table
+from rdmm.data.notes import Remedy
+from rdmm.data.reading.contents import SheetError
+from rdmm.data.reading.formats import expression, parquet, r, workbooks
 from rdmm.data.roles import Suggestion, suggest_roles
 from rdmm.data.roles.headers import with_header_names
 from rdmm.data.wording import quoted
@@ -28,6 +33,7 @@ _SEPARATORS = {
 }
 _DECIMALS = {".": "Point: 1.5", ",": "Comma: 1,5"}
 _ENCODINGS = ["utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "shift_jis", "gb18030"]
+_WITH_OWN_ENCODING = (workbooks.NAME, parquet.NAME, r.NAME)
 _READING = ("sheet", "encoding", "separator", "decimal", "header_row", "footer_rows", "transpose")
 
 
@@ -58,6 +64,17 @@ def use_source(workspace: Workspace, source: Source | None) -> None:
         pass  # The page says why, beside the settings that may mend it.
 
 
+def _split(text: str) -> list[str]:
+    words = next(csv.reader([" ".join(text.split())], delimiter=" "))
+    return [word for word in words if word]
+
+
+def _join(words: Iterable[str]) -> str:
+    line = io.StringIO()
+    csv.writer(line, delimiter=" ", lineterminator="").writerow(words)
+    return line.getvalue()
+
+
 class Preparer:
     """One source with the visitor's choices on it. The work is done once for those choices."""
 
@@ -66,7 +83,7 @@ class Preparer:
         self.table: Table | None = None
         self.roles: Roles | None = None
         given = {name: get_setting(self._key(name)) for name in _READING}
-        codes = (get_setting(self._key("missing")) or "").split()
+        codes = _split(get_setting(self._key("missing")) or "")
         self._options = ReadOptions(**{n: v for n, v in given.items() if v is not None})
         self._options = replace(self._options, missing=tuple(codes))
         # Roles name columns, so each way of reading the file keeps roles of its own.
@@ -93,8 +110,16 @@ class Preparer:
         self.roles.set_transform(transform)
         return self.dataset()
 
-    def transpose(self) -> None:
-        set_setting(self._key("transpose"), True)
+    def apply(self, remedy: Remedy) -> None:
+        """Make the choices that a note offers, as if on the page's own controls."""
+        for name, value in remedy.changes.items():
+            if name == "missing":
+                codes = dict.fromkeys([*self._options.missing, *value])
+                set_setting(self._key(name), _join(codes))
+            elif name in _READING:
+                set_setting(self._key(name), value)
+            elif self.roles is not None:
+                self.roles.add_to(name, value)
 
     def draw_reading(self) -> None:
         if not isinstance(self.source.content, bytes):
@@ -109,6 +134,7 @@ class Preparer:
                 self._pick("Sheet", "sheet", {name: name for name in sheets}, found.sheet)
             if table is None or table.format == "text":
                 self._pick("Separator", "separator", _SEPARATORS, found.separator)
+            if table is None or table.format not in _WITH_OWN_ENCODING:
                 self._pick("Encoding", "encoding", {e: e for e in _ENCODINGS}, found.encoding)
             self._pick("Decimal mark", "decimal", _DECIMALS, found.decimal)
         with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -124,11 +150,14 @@ class Preparer:
                     )
             st.text_input(
                 "More spellings of a gap",
-                placeholder="-999 n.d.",
+                placeholder="-999 n.d. mass=99",
+                help="Spaces part them. mass=99 holds for the column mass alone. Put double "
+                "quotation marks around one that has a space.",
                 width=210,
                 **self._kept("missing"),
             )
-            st.toggle("Samples are in columns", **self._kept("transpose"))
+            if table is None or table.format != expression.NAME:
+                st.toggle("Samples are in columns", **self._kept("transpose"))
         st.caption("A box left empty is detected. Choose a value to override it.")
 
     def draw_roles(self) -> None:
@@ -138,12 +167,13 @@ class Preparer:
             self.roles.draw()
 
     def _read(self) -> tuple[Table, Suggestion]:
-        content = self.source.content
-        table = (
-            content
-            if isinstance(content, Table)
-            else read_table(content, self._options, self.source.name)
-        )
+        table = self.source.content
+        try:
+            if isinstance(table, bytes):
+                table = read_table(table, self._options, self.source.name)
+        except SheetError as error:
+            current_workspace().put(self._key("sheets"), error.sheets)
+            raise
         table = with_header_names(table)
         return table, suggest_roles(table)
 

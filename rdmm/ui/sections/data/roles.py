@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ import streamlit as st
 from rdmm.data import Dataset, Table
 from rdmm.data.assay import suggests_assay
 from rdmm.data.roles import Suggestion
+from rdmm.data.roles.assignment import totals_without
 from rdmm.data.transforms import ASSAY, NO_TRANSFORM
 from rdmm.data.wording import named
 from rdmm.model.columns.categories import LEVEL_RULE
@@ -184,6 +186,12 @@ class Roles:
             is_listed = label == role and not (role == MEASUREMENT and is_measured)
             self._set(name, [*others, column] if is_listed else others)
 
+    def add_to(self, setting: str, columns: Iterable[str]) -> None:
+        """As the keyword of `prepare` with this name would."""
+        role = next(label for label, name in _LISTS.items() if name == setting)
+        for column in columns:
+            self.assign(column, role)
+
     def _looks_like(self, name: str) -> str:
         is_category = name in self._suggestion.categories
         return (
@@ -192,7 +200,8 @@ class Roles:
 
     def _roles_of(self, names: list[str]) -> list[str]:
         chosen, kinds = self._chosen, self._suggestion.kinds
-        given = dict.fromkeys(chosen["include"], MEASUREMENT)
+        needed = totals_without(self._suggestion, {*chosen["ignore"], chosen["labels"]})
+        given = dict.fromkeys([*chosen["include"], *needed], MEASUREMENT)
         given |= dict.fromkeys(self.categories, CATEGORY)
         given |= dict.fromkeys(chosen["ignore"], NOT_FITTED)
         given |= {chosen[name]: label for label, name in _SIDES.items()}

@@ -58,7 +58,7 @@ def _ask_for_file() -> None:
             raise InputError("This is a saved fit, not a table. Open it on the Export page.")
         _use(Source(name, content))
 
-    formats = "CSV, TSV, Excel, OpenDocument, Parquet or R data"
+    formats = "CSV, Excel, SPSS, Stata, SAS, R, Parquet or the like"
     ask_for_file(f"{formats}, with a row for each thing to cluster", "data.file", take)
 
 

@@ -1,0 +1,95 @@
+"""The rows at the end of a table that are not data: totals, statistics and notes."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from rdmm.data.options import ReadOptions
+from rdmm.data.reading.cells import Cells
+from rdmm.data.reading.header import Shape
+from rdmm.data.reading.numbers import GAP, TEXT
+from rdmm.data.reading.summaries import count_summary_rows
+from rdmm.errors import InputError
+from rdmm.model.parameters import Array
+
+_LONGEST_FOOTER = 100
+_NOTE = re.compile(r"(?i)[*†©]|#(?!\d)|```|(source|notes?|quelle|fuente|n\s*=)(\W|$)|.*:( |$)")
+_SUMMARY = re.compile(
+    r"(?i)((grand |sub)?totale?s?|sum|summe|somme|gesamt|mean|average|avg|mittelwert|moyenne"
+    r"|median|st\.? ?dev\.?|std\.?|standard deviation|variance|count|minimum|maximum):?"
+)
+# These are also names of people and places, so they need another summary beside them.
+_SHORT_SUMMARY = re.compile(r"(?i)(min|max|sd|se|n)\.?:?")
+
+
+def find_footer(cells: Cells, shape: Shape, rows: Array, options: ReadOptions) -> Array:
+    if options.footer_rows is not None:
+        if options.footer_rows < 0:
+            raise InputError("The number of rows to leave out at the end cannot be negative.")
+        return rows[max(0, len(rows) - options.footer_rows) :]
+    if not shape.numeric.any():
+        return rows[:0]
+    cut = _start_by_words(cells, shape, rows, options)
+    # Notes may follow the statistics, and a statistic with an unknown name may lie among them.
+    numbered = np.flatnonzero(shape.numbers[rows])
+    if n_summaries := count_summary_rows(cells, rows[numbered], shape.numeric):
+        cut = _start_by_words(cells, shape, rows[: min(cut, numbered[-n_summaries])], options)
+    return rows[cut:]
+
+
+def _start_by_words(cells: Cells, shape: Shape, rows: Array, options: ReadOptions) -> int:
+    cut, short_words = len(rows), 0
+    for position in range(len(rows) - 1, max(0, len(rows) - _LONGEST_FOOTER), -1):
+        row, before = rows[position], rows[:position]
+        column, text = _first_cell(cells, row)
+        if options.transpose and shape.filled[row] >= shape.width - 1 and shape.words[row] > 1:
+            break
+        earlier = cells.text_at(cells.index[before[:200], column]).to_pylist()
+        if _SHORT_SUMMARY.fullmatch(text) and text not in earlier:
+            short_words += 1
+            cut = position if short_words > 1 else cut
+        elif (
+            (_SUMMARY.fullmatch(text) and text not in earlier)
+            or _is_note(cells, shape, row, earlier)
+            or _is_total(cells, shape, row, before)
+        ):
+            cut = position
+        else:
+            break
+    return cut
+
+
+def _is_note(cells: Cells, shape: Shape, row: int, earlier: list[str]) -> bool:
+    """Tell a remark from a sample that has a name and few or no values."""
+    column, text = _first_cell(cells, row)
+    if not cells.kinds[row, column] & TEXT or (shape.is_data[row] and shape.is_full[row]):
+        return False
+    if _NOTE.match(text) and not any(map(_NOTE.match, earlier)):
+        return True
+    if shape.is_data[row] or (shape.is_full[row] and shape.numbers[row]):
+        return False
+    if shape.numeric[column]:
+        return bool(shape.numbers[row] <= shape.words[row] and not cells.has(GAP)[row].any())
+    wordier = len(text.split()) > max(len(cell.split()) for cell in earlier) + 1
+    set_apart = not shape.filled[row - 1] or cells.lengths[row] < shape.width
+    return not shape.numbers[row] and bool(wordier or set_apart)
+
+
+def _first_cell(cells: Cells, row: int) -> tuple[int, str]:
+    column = int(np.argmax(cells.kinds[row] != 0))
+    return column, cells.text_at(cells.index[row, [column]])[0].as_py()
+
+
+def _is_total(cells: Cells, shape: Shape, row: int, before: Array) -> bool:
+    """A row of sums, whatever it is called. Sums of few rows could match by chance."""
+    if len(before) < 5 or not shape.numbers[row]:
+        return False
+    last = cells.store.values[cells.index[row]]
+    columns = np.flatnonzero(np.isfinite(last) & (last != 0))[:30]
+    above = cells.columns(columns).rows(before).values()
+    with np.errstate(invalid="ignore", over="ignore"):
+        sums = np.isclose(np.nansum(above, axis=0), last[columns], rtol=1e-5, atol=0)
+    sums &= (np.nan_to_num(above) != 0).sum(axis=0) >= 5
+    return bool(sums.sum() >= max(2, 0.8 * len(columns)))

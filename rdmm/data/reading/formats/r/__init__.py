@@ -1,0 +1,66 @@
+"""R's .rds files and workspaces (.rda, .RData). They are read as they lie, packed or not."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import replace
+
+from rdmm.data.limits import TooLargeError, check_cells
+from rdmm.data.options import ReadOptions
+from rdmm.data.reading.contents import Contents, choose_sheet, sheet_error
+from rdmm.data.reading.files import PACKING_ERRORS, open_unpacked
+from rdmm.data.reading.formats.r.objects import load, read_outline
+from rdmm.data.reading.formats.r.stream import open_stream
+from rdmm.data.reading.formats.r.tables import columns_of, find_tables, shape_of
+from rdmm.errors import InputError
+
+NAME = "R data"
+_MAGIC = rb"RD[XAB][23]\r?\n|[XB]\n[\x00\x02\x03]\x00\x00|A\r?\n[23]\r?\n\d{6}\r?\n"
+_REMEDY = "In R, save the table alone: saveRDS(as.data.frame(x), file)."
+_MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError)
+
+
+def recognises(data: bytes) -> bool:
+    try:
+        with open_unpacked(data) as file:
+            return re.match(_MAGIC, file.read(32)) is not None
+    except PACKING_ERRORS:
+        return False
+
+
+def read(data: bytes, options: ReadOptions) -> Contents:
+    """The table that ``options.sheet`` names, or else the largest. No other is loaded."""
+    try:
+        with open_unpacked(data) as file:
+            outline = read_outline(open_stream(file))
+            file.read(1)  # The end of a packed file holds its checksum.
+    except InputError:
+        raise
+    except RecursionError:
+        raise InputError(f"The R file's objects are nested too deeply. {_REMEDY}") from None
+    except (*PACKING_ERRORS, *_MALFORMED):
+        raise InputError("The R file is damaged or incomplete. Copy or save it again.") from None
+
+    try:
+        tables = dict(find_tables(outline, "", set()))
+        if not tables:
+            raise InputError(f"The R file holds no data frame or matrix. {_REMEDY}")
+        sheets = tuple(tables)
+        shapes = {name: shape_of(table) or (0, 0) for name, table in tables.items()}
+        largest = max(sheets, key=lambda name: math.prod(shapes[name]))
+        name = largest if options.sheet is None else choose_sheet(options.sheet, sheets)
+        try:
+            check_cells(*shapes[name])
+        except TooLargeError as error:
+            raise sheet_error(error, name, sheets) from None
+        with open_unpacked(data) as file:
+            load(open_stream(file), tables[name])
+        contents = columns_of(tables[name]).contents(replace(options, sheet=name))
+    except InputError:
+        raise
+    except (*_MALFORMED, RecursionError):
+        raise InputError(
+            f"The R file's table is of a form that cannot be read. {_REMEDY}"
+        ) from None
+    return replace(contents, sheets=sheets)

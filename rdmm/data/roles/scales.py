@@ -1,0 +1,81 @@
+"""Which columns of words are ordered answers, and the number that each answer counts as."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+
+from rdmm.data.answers import Ranking, is_no_answer, rank_answers
+from rdmm.data.categories import count_texts, is_gap
+from rdmm.data.table import Order, Table
+
+_LEAST_STEPS, _MOST_STEPS = 3, 12
+_MOST_SPELLINGS = 30
+_ROWS_TRIED = 200
+
+
+def find_scales(table: Table) -> dict[str, Order]:
+    """By the order that the file declares, or else by the words.
+
+    A certain scale is fitted unasked. "Low", "medium" and "high" in a lone column are more often
+    known groups, and value labels may have no order, so those are fitted only when included.
+    """
+    scales, rankings = {}, {}
+    for name in _worded(table):
+        answers = _answers(table, name)
+        declared = table.orders.get(name)
+        if declared:
+            scores = {a: s for a, s in declared.scores.items() if not is_no_answer(a)}
+            is_short = _LEAST_STEPS <= len(scores) <= _MOST_STEPS
+            scales[name] = Order(scores, declared.is_certain and is_short)
+        if not (declared and declared.is_certain) and (ranking := _ranking(answers)):
+            rankings[name] = ranking
+
+    uses = Counter(ranking.family for ranking in rankings.values())
+    for name, ranking in rankings.items():
+        # Columns of one family share their steps, so that an answer counts alike in each.
+        steps = {
+            p for r in rankings.values() if r.family == ranking.family for p in r.places.values()
+        }
+        ranks = {p: float(rank) if ranking.family else p for rank, p in enumerate(sorted(steps), 1)}
+        if len(steps) >= _LEAST_STEPS:
+            ordered = sorted(ranking.places, key=ranking.places.__getitem__)
+            is_battery = uses[ranking.family] > (1 if ranking.family else 2)
+            scores = {answer: ranks[ranking.places[answer]] for answer in ordered}
+            scales[name] = Order(scores, ranking.is_a_rating or is_battery)
+    return scales
+
+
+def _worded(table: Table) -> Iterable[str]:
+    for name, dtype in table.frame.dtypes.items():
+        if dtype.kind in "iufM":
+            continue
+        parsed = table.parsed.get(name)
+        is_few = table.frame[name][:_ROWS_TRIED].nunique() <= _MOST_SPELLINGS
+        if name in table.orders or (is_few and (parsed is None or len(parsed.strays))):
+            yield name
+
+
+def _answers(table: Table, name: str) -> dict[str, int]:
+    counts = count_texts(table.frame[name])
+    if len(counts) > _MOST_SPELLINGS:
+        return {}
+    return {a: n for a, n in counts.items() if not (is_gap(table, a) or is_no_answer(a))}
+
+
+def _ranking(answers: dict[str, int]) -> Ranking | None:
+    """A slip of the pen in a few cells does not undo a scale. Those cells will be gaps."""
+    total = sum(answers.values())
+    if len(answers) < 2 or total < 2 * len(answers):
+        return None
+    if found := rank_answers(answers):
+        return found
+    rarest = sorted(answers, key=answers.__getitem__)[:2]
+    for slips in [rarest[:1], rarest[1:], rarest]:
+        rest = [answer for answer in answers if answer not in slips]
+        is_rare = np.sum([answers[slip] for slip in slips]) <= max(1, total / 20)
+        if is_rare and len(rest) >= _LEAST_STEPS and (found := rank_answers(rest)):
+            return found
+    return None

@@ -1,0 +1,129 @@
+"""Columns that are the sum or the mean of others. They add nothing, and fitting them does harm."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rdmm.data.table import Table, column_numbers
+from rdmm.model.parameters import Array
+
+_ROWS_JUDGED, _LEAST_ROWS = 1000, 8
+# In a wider table, only a total of all the other columns is looked for.
+_MOST_SEARCHED = 200
+# A total that was rounded, or mistyped in a row or two, leaves less than this share of its spread.
+_UNEXPLAINED = 0.05
+_LEAST_CURVE = 10
+_SHARE_MATCHING = 0.95
+_MOST_DECIMALS = 6
+
+
+@dataclass(frozen=True)
+class Total:
+    parts: tuple[str, ...]
+    is_mean: bool
+
+
+def find_totals(table: Table, names: list[str]) -> dict[str, Total]:
+    """Among these measurements, by each total's name."""
+    if len(names) < 3:
+        return {}
+    step = max(1, len(table.frame) // _ROWS_JUDGED)
+    values = column_numbers(table, names, slice(None, None, step))
+    complete = np.isfinite(values).all(axis=1)
+    if complete.sum() >= max(_LEAST_ROWS, min(len(names), _MOST_SEARCHED) + 4):
+        values = values[complete]
+    # A spreadsheet's sum passes over gaps.
+    values = np.where(np.abs(values) < 1e100, values, 0.0)
+    if len(values) < _LEAST_ROWS:
+        return {}
+    # In a spectrum or any other smooth curve, a column is about the mean of its neighbours.
+    ways = (False,) if _is_smooth(values) else (False, True)
+    found: dict[int, tuple[Array, bool]] = {}
+    for total, parts in [*_of_all_others(values), *_of_some(values)]:
+        is_new = total not in found and not any(j in found for j in parts)
+        for is_mean in ways:
+            if is_new and _adds_up(values[:, total], values[:, parts], is_mean):
+                found[total] = (parts if is_mean else _needed(values, total, parts)), is_mean
+    return {
+        names[total]: Total(tuple(names[j] for j in parts), is_mean)
+        for total, (parts, is_mean) in sorted(found.items())
+    }
+
+
+def _is_smooth(values: Array) -> bool:
+    steps = np.diff(values, axis=1).std(axis=0)
+    return values.shape[1] >= _LEAST_CURVE and np.median(steps) < np.median(values.std(axis=0)) / 3
+
+
+def _needed(values: Array, total: int, parts: Array) -> Array:
+    """A small column can hide within the rounding of a sum that it is no part of."""
+    rest = values[:, [total]] - values[:, parts].sum(axis=1, keepdims=True)
+    helps = np.abs(rest + values[:, parts]).sum(axis=0) > np.abs(rest).sum()
+    return parts[helps] if helps.sum() > 1 else parts
+
+
+def _of_all_others(values: Array) -> list[tuple[int, Array]]:
+    columns, sums = np.arange(values.shape[1]), values.sum(axis=1, keepdims=True)
+    closest = {int(np.abs(values - sums / k).sum(axis=0).argmin()) for k in (2, len(columns))}
+    return [(total, np.delete(columns, total)) for total in sorted(closest)]
+
+
+def _of_some(values: Array) -> list[tuple[int, Array]]:
+    """Take the columns in turn. One that the earlier ones explain closes a relation."""
+    n_rows, n_columns = values.shape
+    if n_columns > _MOST_SEARCHED:
+        return []
+    candidates = []
+    kept: list[int] = []
+    basis = np.empty((n_rows, 0))
+    for j in range(n_columns):
+        column = values[:, j]
+        rest = column - basis @ (basis.T @ column)
+        if rest.std() < _UNEXPLAINED * column.std():
+            weights = np.linalg.lstsq(values[:, kept], column, rcond=None)[0]
+            if relation := _relation(values, np.array([*kept, j]), np.r_[weights, -1.0]):
+                candidates.append(relation)
+                kept = [k for k in [*kept, j] if k != relation[0]]
+                basis = np.linalg.qr(values[:, kept])[0]
+                continue
+        if (size := np.linalg.norm(rest)) > 1e-9 * np.linalg.norm(column):
+            kept.append(j)
+            basis = np.column_stack([basis, rest / size])
+        if len(kept) > n_rows - 4:
+            break
+    return candidates
+
+
+def _relation(values: Array, columns: Array, weights: Array) -> tuple[int, Array] | None:
+    """The total is the one column that stands against all the others."""
+    heaviest = np.abs(weights).max()
+    # The parts of a mean of many weigh little beside it.
+    for least in 0.3, 0.3 / len(columns):
+        rising, falling = (columns[sign * weights > least * heaviest] for sign in (1, -1))
+        for total, parts in (rising, falling), (falling, rising):
+            if len(total) == 1 < len(parts):
+                own = values[:, total[0]], values[:, parts]
+                if _adds_up(*own, False) or _adds_up(*own, True):
+                    return int(total[0]), np.sort(parts)
+    return None
+
+
+def _adds_up(total: Array, parts: Array, is_mean: bool) -> bool:
+    share = 1 / parts.shape[1] if is_mean else 1.0
+    errors = np.abs(total - share * parts.sum(axis=1))
+    # Rounding must be small beside the data, or any three coarse columns would add up.
+    slack = min(_rounding(total) + share * _rounding(parts) * parts.shape[1], 0.1 * total.std())
+    matches = errors <= slack + 1e-6 * np.abs(total)
+    # Rows of zeros add up whatever the columns are, and so does a column with its near copy.
+    telling = np.count_nonzero(parts[matches], axis=1) > 1
+    largest = parts[:, np.abs(parts).sum(axis=0).argmax()]
+    is_needed = np.median(np.abs(total - largest)[matches][telling]) > slack if telling.any() else 0
+    return bool(matches.mean() >= _SHARE_MATCHING and telling.sum() >= _LEAST_ROWS and is_needed)
+
+
+def _rounding(values: Array) -> float:
+    """Half of the last digit that is written."""
+    written = (d for d in range(_MOST_DECIMALS) if (np.round(values, d) == values).all())
+    return 0.5 * 10.0 ** -next(written, _MOST_DECIMALS)
