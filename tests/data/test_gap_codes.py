@@ -108,3 +108,10 @@ def test_new_rows_get_the_note_and_a_logarithm_names_the_code():
 def test_a_wide_table_of_sparse_counts_raises_no_doubt():
     counts = np.random.default_rng(0).negative_binomial(0.3, 0.1, (30, 3000))
     assert not any("gap" in note for note in load(pd.DataFrame(counts).add_prefix("g")).notes)
+
+
+def test_the_remedy_reaches_a_code_that_has_a_thousands_separator():
+    frame = SHELLS.astype(str)
+    frame.loc[:2, "mass"] = "9,999"
+    remedy = note_on(load(frame), "9999 is fitted").remedy
+    assert np.isnan(load(frame, **remedy.changes).values).sum() == 3

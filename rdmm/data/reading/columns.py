@@ -39,6 +39,10 @@ def build_table(
         kinds[kinds[:, j] & kind.NUMBER != 0, j] = kind.TEXT
     numeric = (kinds & kind.NUMBER != 0).sum(axis=0) > (kinds & kind.TEXT != 0).sum(axis=0)
     decimal, notes = _settle_marks(values, kinds, numeric, titles, options)
+    if codes := kind.gap_numbers(options.missing):
+        # Only now is "9,999" or "-99 g" known as a number.
+        is_gap = np.isin(values, codes)
+        values[is_gap], kinds[is_gap] = np.nan, kind.GAP
     settle_limits(values, quantities)
 
     seen = np.bitwise_or.reduce(kinds, axis=0)

@@ -86,8 +86,6 @@ def _read_column(
     values[rows[is_read]] = numbers[is_read]
     kinds[rows[is_read]] = np.where(np.isnan(numbers), kind.GAP, number_kinds)[is_read]
     if unit:
-        is_code = np.isin(values, kind.gap_numbers(missing))
-        values[is_code], kinds[is_code] = np.nan, kind.GAP
         found.units[j] = unit
     if is_limit.any():
         found.below[j], found.above[j] = rows[is_limit & ~is_above], rows[is_above]

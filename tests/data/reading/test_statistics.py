@@ -1,5 +1,7 @@
 """SPSS, Stata and SAS."""
 
+import os
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -121,3 +123,22 @@ def test_text_in_another_encoding_than_the_file_names(path):
     pyreadstat.write_sav(SHELLS.assign(place=pd.Series(["KXln", "Bonn"] * 30, dtype=object)), path)
     dataset = load_dataset(Path(path).read_bytes().replace(b"KXln", b"K\xf6ln"))
     assert dataset.table["place"][0] == "Köln" and note_on(dataset, "read as latin1")
+
+
+def test_a_crash_of_the_reader_is_a_refusal(path, monkeypatch):
+    pyreadstat.write_sav(SHELLS, path)
+    monkeypatch.setattr(
+        pyreadstat, "read_sav", lambda *_, **__: os.kill(os.getpid(), signal.SIGKILL)
+    )
+    with pytest.raises(InputError, match="it is damaged, or too large"):
+        load_dataset(path)
+
+
+def test_statas_short_floats_come_back_as_they_were_typed(path):
+    SHELLS.astype("float32").to_stata(path, write_index=False)
+    assert_clean(load_dataset(path))
+
+
+def test_a_transport_file_that_is_cut_short_says_so(path):
+    pyreadstat.write_xport(SHELLS, path)
+    assert note_on(load_dataset(Path(path).read_bytes()[:-100]), "Check that it is complete")

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
+from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
 from rdmm.data.limits import check_cells
 from rdmm.data.options import ReadOptions
@@ -35,6 +36,7 @@ _PACKAGES = (
     _Package("SAS", rb"\x00{12}\xc2\xea\x81\x60\xb3\x14\x11\xcf", "read_sas7bdat"),
     _Package("SAS", rb"HEADER RECORD\*{7}LIB(RARY|V8)", "read_xport"),
 )
+_XPORT_RECORD = 80
 _SAS_ONLY = {
     rb"\x00{12}\xc2\xea\x81\x63": "a SAS catalogue of formats",
     rb"\*\*COMPRESSED\*\*": "a SAS transport file made by PROC CPORT, which only SAS can open",
@@ -61,26 +63,39 @@ def read(data: bytes, options: ReadOptions) -> Contents:
     if options.encoding and package.reader != "read_por":
         more["encoding"] = options.encoding
 
-    frame, about, notes = _read_tolerantly(partial(_parse, reader, data), package, more)
+    # The reader is written in C, and a damaged file can crash it: that must not end the server.
+    with ProcessPoolExecutor(1, env={"PYTHONFAULTHANDLER": ""}) as process:
+        parse = partial(_parse, partial(process.submit, reader), data)
+        frame, about, notes = _read_tolerantly(parse, package, more)
+
     columns = TypedColumns()
-    for name, values in frame.items():
-        ranges = [(ends["lo"], ends["hi"]) for ends in about.missing_ranges.get(name, ())]
+    for name, cells in frame.items():
+        values = _as_written(cells, about.readstat_variable_types[name])
+        is_text = values.dtype.kind not in "iuf"
         labels = about.variable_value_labels.get(name, {})
-        if values.dtype.kind == "O" and pd.api.types.infer_dtype(values) == "integer":
-            values = values.astype(float)
-        labels = {
-            c: t for c, t in labels.items() if isinstance(c, str) != (values.dtype.kind in "iuf")
-        }
+        labels = {code: label for code, label in labels.items() if isinstance(code, str) == is_text}
+        ranges = [(ends["lo"], ends["hi"]) for ends in about.missing_ranges.get(name, ())]
         columns.add_coded(name, values, Codebook(labels, ranges, about.variable_measure[name]))
     columns.notes += notes + (_catalogue_notes(frame, about) if package.name == "SAS" else [])
+    if package.reader == "read_xport" and len(data) % _XPORT_RECORD:
+        columns.notes.append("The file ends in the middle of a record. Check that it is complete.")
     return columns.contents(options)
 
 
-def _parse(reader: Callable[..., Any], data: bytes, choices: dict[str, Any]) -> Any:
+def _as_written(values: pd.Series, stored_as: str) -> pd.Series:
+    if values.dtype.kind == "O" and pd.api.types.infer_dtype(values) == "integer":
+        return values.astype(float)
+    if stored_as == "float" and values.dtype.kind == "f":
+        # Stata's usual type has seven digits, in which 12.37 would come back as 12.369999886.
+        return pd.Series(values.to_numpy("float32").astype(str).astype(float))
+    return values
+
+
+def _parse(submit: Callable[..., Any], data: bytes, choices: dict[str, Any]) -> Any:
     """The table and its description, once its header has shown that there is room."""
 
     def parse(**more: Any) -> Any:
-        return reader(io.BytesIO(data), **choices, **more)
+        return submit(io.BytesIO(data), **choices, **more).result()
 
     about = parse(metadataonly=True)[1]
     n_rows = about.number_rows
@@ -109,6 +124,11 @@ def _read_tolerantly(
             return frame, about, notes
         except InputError:
             raise
+        except BrokenProcessPool:
+            raise InputError(
+                f"The {package.name} file could not be read: it is damaged, or too large for this "
+                f"computer's memory. Save it again in {package.name}, or export it as CSV."
+            ) from None
         except (PyreadstatError, ReadstatError, OverflowError, ValueError) as error:
             is_text = isinstance(error, UnicodeError) or "encoding" in str(error)
             is_date = not is_text and isinstance(error, OverflowError | ValueError)
