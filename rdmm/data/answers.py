@@ -14,7 +14,7 @@ _NO_ANSWER = re.compile(
     r"|inapplicable|skipped|missing\b.*|dk|n/a|na|unknown|weiß nicht|keine angabe"
 )
 _NUMBERED = re.compile(
-    r"[(\[]?(-?\d{1,2})[)\]]?(?:[\s.:=–-]*[(\[]?[^\W\d].*|\+)?|[^\W\d][^\d(]*\((-?\d{1,2})\)"
+    r"[(\[]?(-?\d{1,2})[)\]]?(?:[\s.:=–(\[-]+[^\W\d].*|\+)?|[^\W\d][^\d(]*\((-?\d{1,2})\)"
 )
 _MIDDLE = re.compile(r"neutral|undecided|indifferent|mixed|neither\b.*|(\w+ ){1,2}nor \w+")
 # How far an answer lies from the middle of its scale. Without any such word it is 3.
@@ -26,7 +26,7 @@ _STRENGTHS = {
     "mostly": 2.6,
     "quite": 2.8,
     "": 3.0,
-    **dict.fromkeys(["very", "strongly", "highly", "definitely"], 4.0),
+    **dict.fromkeys(["very", "strongly", "highly", "definitely", "certainly"], 4.0),
     **dict.fromkeys(["extremely", "very strongly", "completely", "totally", "fully"], 5.0),
 }
 _STRENGTH = "|".join(sorted(filter(None, _STRENGTHS), key=len, reverse=True))
@@ -61,6 +61,17 @@ _LADDERS = (
         "several times a day",
         True,
     ),
+    _Ladder(
+        "much worse, worse, somewhat worse|slightly worse|a little worse, "
+        "same|the same|about the same|no change|unchanged, "
+        "somewhat better|slightly better|a little better, better, much better",
+        True,
+    ),
+    _Ladder(
+        "definitely not, probably not, maybe|possibly|might or might not, probably|probably yes, "
+        "definitely|definitely yes",
+        True,
+    ),
     _Ladder("not at all, several days, more than half the days, nearly every day", True),
     _Ladder(
         "not at all|none|none at all, very little|very slightly, a little|a little bit|slightly, "
@@ -84,7 +95,10 @@ _LADDERS = (
 
 @dataclass(frozen=True)
 class Ranking:
-    """Answers with their places. Columns of one ``family`` can share a scale."""
+    """Answers with their places. Columns of one ``family`` can share a scale.
+
+    Answers that carry their own numbers have those as their places, and no family.
+    """
 
     family: str
     places: dict[str, float]

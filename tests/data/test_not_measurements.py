@@ -143,3 +143,18 @@ def test_near_sums_shares_and_smooth_curves_are_no_totals():
     curves = pd.DataFrame(rng.normal(size=(200, 3)) @ [grid**0, grid, grid**2]).round(4)
     for frame in near, shares, curves:
         assert load(frame.add_prefix("x")).n_features == frame.shape[1]
+
+
+def test_a_total_that_fails_in_one_row_stays_to_show_that_row():
+    frame = shells(3001)
+    frame["Xyz"] = frame.sum(axis=1).round(2) + 9 * (frame.index == 7)
+    dataset = load(frame)
+    assert "Xyz" in dataset.variables and note_on(dataset, "in most rows the sum").is_doubt
+
+
+def test_an_identifier_after_a_column_of_words_and_counts_with_a_codes_name():
+    rng = np.random.default_rng(0)
+    frame = SHELLS.assign(who="me", Xyz=distinct(rng, 1_000, 10_000))
+    assert_clean(load(frame[["who", "Xyz", *NAMES]]))
+    assert outcomes("order", 4, lambda rng, _: rng.poisson(3, 60)).count("aside") <= 5
+    assert outcomes("order", 4, lambda rng, _: rng.integers(1, 7, 60)).count("aside") >= 18

@@ -152,3 +152,19 @@ def test_a_saved_fit_and_its_script_count_new_answers_as_the_fit_did(tmp_path, m
     (tmp_path / "s.py").write_text(repeat_script(result), encoding="utf-8")
     monkeypatch.setattr("sys.argv", ["s.py"])
     assert runpy.run_path("s.py")["result"].model.log_likelihood_ == result.model.log_likelihood_
+
+
+def test_units_without_a_header_under_row_names_and_transposed():
+    frame = (SHELLS.astype(str) + " mm").rename("S{}".format)
+    assert_clean(load_dataset(frame.to_csv().encode()))
+    assert_clean(load_dataset(frame.T.to_csv().encode(), transpose=True))
+    bare = load_dataset(frame.to_csv(header=False, index=False).encode())
+    assert_clean(bare, ["V1", "V2", "V3", "V4"])
+
+
+def test_other_additions_to_a_number_are_named_and_suffixes_are_no_units():
+    dataset = load(
+        SHELLS.assign(error=SHELLS["mass"].astype(str) + " ± 0.2", form=["5a", "6a"] * 30)
+    )
+    assert_clean(dataset)
+    assert note_on(dataset, "To fit “error”, leave only the number")

@@ -5,21 +5,25 @@ from __future__ import annotations
 import re
 
 import numpy as np
+import pyarrow.compute as pc
 
 from rdmm.data.options import ReadOptions
 from rdmm.data.reading.cells import Cells
 from rdmm.data.reading.header import Shape
 from rdmm.data.reading.numbers import GAP, TEXT
-from rdmm.data.reading.summaries import count_summary_rows
+from rdmm.data.reading.summaries import count_summary_rows, is_subtotal
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 
-_LONGEST_FOOTER = 100
+_LONGEST_FOOTER, _ROWS_JUDGED, _MOST_ODD = 100, 200, 12
+# Subtotals are written for people to read, so a longer table has none.
+_LONGEST_REPORT, _MOST_MISNAMED = 20_000, 20
 _NOTE = re.compile(r"(?i)[*†©]|#(?!\d)|```|(source|notes?|quelle|fuente|n\s*=)(\W|$)|.*:( |$)")
 _SUMMARY = re.compile(
     r"(?i)((grand |sub)?totale?s?|sum|summe|somme|gesamt|mean|average|avg|mittelwert|moyenne"
     r"|median|st\.? ?dev\.?|std\.?|standard deviation|variance|count|minimum|maximum):?"
 )
+_CALLED_A_SUMMARY = rf"(?i)(^|\s)({_SUMMARY.pattern.removeprefix('(?i)')})($|\s)"
 # These are also names of people and places, so they need another summary beside them.
 _SHORT_SUMMARY = re.compile(r"(?i)(min|max|sd|se|n)\.?:?")
 
@@ -75,6 +79,42 @@ def _is_note(cells: Cells, shape: Shape, row: int, earlier: list[str]) -> bool:
     wordier = len(text.split()) > max(len(cell.split()) for cell in earlier) + 1
     set_apart = not shape.filled[row - 1] or cells.lengths[row] < shape.width
     return not shape.numbers[row] and bool(wordier or set_apart)
+
+
+def find_subtotals(cells: Cells, shape: Shape, rows: Array) -> Array:
+    """Rows within the table that are called a total or a mean, and are that of the rows above."""
+    if len(rows) > _LONGEST_REPORT:
+        return rows[:0]
+    is_called = np.zeros(len(rows), dtype=bool)
+    for column in np.flatnonzero(cells.has(TEXT)[rows].any(axis=0))[:3]:
+        text = cells.text_at(cells.index[rows, column])
+        is_called |= pc.match_substring_regex(text, _CALLED_A_SUMMARY).to_numpy(False)
+    found: list[int] = []
+    block, n_misnamed = range(0), 0
+    for place in np.flatnonzero(is_called).tolist():
+        # A mean may follow the sum of the same rows.
+        after = found[-1] + 1 if found else 0
+        own = block if place == after else range(after, place)
+        values = cells.rows(rows[[*own, place]]).columns(shape.numeric).values()
+        if is_subtotal(values[-1], values[:-1]):
+            found, block = [*found, place], own
+        elif (n_misnamed := n_misnamed + 1) > _MOST_MISNAMED:
+            break
+    return rows[found]
+
+
+def count_odd_last_rows(cells: Cells, rows: Array) -> int:
+    """How many rows at the end are named in words, where all others are numbered alike."""
+    column = int(np.argmax(cells.kinds[rows[0]] != 0))
+    names = cells.text_at(cells.index[rows[-_ROWS_JUDGED:], column]).to_pylist()
+    forms = [re.sub(r"[\d.,]+", "0", name) for name in names]
+    usual = set(forms[: len(forms) // 2])
+    if len(usual) > 3 or not all("0" in form or not form for form in usual) or len(forms) < 10:
+        return 0
+    count = next(k for k, form in enumerate(reversed(forms)) if form in usual)
+    odd = forms[len(forms) - count :]
+    is_worded = (cells.kinds[rows[len(rows) - count :], column] == TEXT).all()
+    return count if is_worded and len(set(odd)) == count <= _MOST_ODD else 0
 
 
 def _first_cell(cells: Cells, row: int) -> tuple[int, str]:

@@ -7,9 +7,11 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow.compute as pc
 
 from rdmm.data.reading.cells import Cells
 from rdmm.data.reading.numbers import GAP, LIMIT, NUMBER, TEXT
+from rdmm.data.reading.quantities import QUANTITY
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 
@@ -95,6 +97,9 @@ def find_header(cells: Cells, shape: Shape, asked: int | None) -> tuple[int, lis
         fullest = int(rows[np.argmax(shape.filled[rows[:_LONGEST_PREAMBLE]])])
         if asked == 0:
             return -1, []
+        # A header may have no name over the names of the rows.
+        lacks_corner = fullest - 1 in rows and not cells.kinds[fullest - 1, 0]
+        fullest -= int(lacks_corner and shape.filled[fullest - 1] == shape.filled[fullest] - 1 > 1)
         return _header_over_words(cells, rows, fullest)
 
     start = _first_data_row(shape, rows)
@@ -110,6 +115,8 @@ def find_header(cells: Cells, shape: Shape, asked: int | None) -> tuple[int, lis
 def _header_over_words(cells: Cells, rows: Array, fullest: int) -> tuple[int, list[int]]:
     """Without numbers, the lines of a header are those whose cells do not recur, as answers do."""
     titles, below = [*rows[rows < fullest]], rows[rows >= fullest][:_CELLS_JUDGED]
+    if len(below) > 1 and _units_of(cells, below[0]) == _units_of(cells, below[1]) != []:
+        return -1, titles
     recurs = []
     for column in np.flatnonzero(cells.kinds[fullest])[:_COLUMNS_JUDGED]:
         texts = cells.text_at(cells.index[below, column]).to_pylist()
@@ -124,6 +131,12 @@ def _header_over_words(cells: Cells, rows: Array, fullest: int) -> tuple[int, li
         return -1, titles
     n_more = int(np.argmin(np.r_[shares[1:] < 0.1, False]))
     return fullest, [*titles, *below[1 : 1 + n_more]]
+
+
+def _units_of(cells: Cells, row: int) -> list[str]:
+    """Of a row whose every cell is a number with a unit."""
+    found = pc.extract_regex(cells.text_at(cells.index[row]), QUANTITY)
+    return [] if found.null_count else list(pc.struct_field(found, "unit").to_pylist())
 
 
 def _recurs_only_whole(cells: Cells, rows: Array) -> bool:

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rdmm.data.notes import Note
+from rdmm.data.notes import Note, doubt
 from rdmm.data.options import ReadOptions
 from rdmm.data.reading.cells import Cells
-from rdmm.data.reading.footer import find_footer
+from rdmm.data.reading.footer import count_odd_last_rows, find_footer, find_subtotals
 from rdmm.data.reading.header import Shape, find_header
 from rdmm.data.reading.naming import column_names, continues_header
 from rdmm.data.reading.numbers import NUMBER, TEXT
@@ -57,6 +57,8 @@ def find_layout(cells: Cells, options: ReadOptions) -> Layout:
     rows = rows[: len(rows) - len(footer)]
     inside = _interruptions(cells, shape, rows, header)
     rows = np.setdiff1d(rows, inside, assume_unique=True)
+    subtotals = rows[:0] if options.footer_rows == 0 else find_subtotals(cells, shape, rows)
+    inside, rows = np.union1d(inside, subtotals), np.setdiff1d(rows, subtotals, assume_unique=True)
     n_leading = _count_leading_summaries(cells, shape, rows, options)
     leading, rows = rows[:n_leading], rows[n_leading:]
     if not len(rows):
@@ -66,6 +68,8 @@ def find_layout(cells: Cells, options: ReadOptions) -> Layout:
         )
 
     notes = _header_notes(cells, shape, header, rows, options)
+    if options.footer_rows is None and not options.transpose:
+        notes += _odd_end_notes(cells, rows, len(footer))
     cells = _align_row_names(cells, rows, header, notes)
     _check_lengths(cells, rows, header, options.separator, notes)
     heads: list[int] = []
@@ -85,11 +89,11 @@ def find_layout(cells: Cells, options: ReadOptions) -> Layout:
 
     above = [*(row for row in above if row not in used), *leading]
     left_out = []
-    for skipped, where in ((above, "above"), (inside, "inside"), (footer, "below")):
+    parts = ("above", above, leading), ("inside", inside, subtotals), ("below", footer, footer)
+    for where, skipped, numbered in parts:
         if len(skipped):
             shown = listed((_describe(cells, row) for row in skipped[:4]), 4, len(skipped))
             left_out.append(Note(f"Left out {where} the table, as not being data: {shown}."))
-            numbered = {"above": leading, "below": footer}.get(where, footer[:0])
             if options.footer_rows is None and shape.is_data[numbered].any():
                 left_out[-1].offering("Keep these rows as data", footer_rows=0)
     line = int(cells.lines[header]) if header >= 0 else 0
@@ -120,9 +124,20 @@ def _header_notes(
     return notes
 
 
+def _odd_end_notes(cells: Cells, rows: Array, n_left_out: int) -> list[str]:
+    if not (count := count_odd_last_rows(cells, rows)):
+        return []
+    shown = listed((_describe(cells, row) for row in rows[-count:]), 3)
+    note = doubt(
+        f"Read as data, though named unlike the rows above: {shown}. If such rows only summarise "
+        f"the others, set the number of rows left out at the end to {count + n_left_out}."
+    )
+    return [note.offering("Leave these rows out", footer_rows=count + n_left_out)]
+
+
 def _count_leading_summaries(cells: Cells, shape: Shape, rows: Array, options: ReadOptions) -> int:
     """Official tables often start with the total."""
-    if options.footer_rows is not None or options.transpose:
+    if options.footer_rows == 0 or options.transpose:
         return 0
     return count_summary_rows(cells, rows[::-1], shape.numeric)
 
@@ -134,7 +149,7 @@ def _without_summary_columns(
     numeric = body.has(NUMBER).mean(axis=0) > 0.5
     numeric[:n_heads] = False
     rows = np.arange(len(body.index))
-    count = count_summary_rows(body, rows, numeric) if options.footer_rows is None else 0
+    count = count_summary_rows(body, rows, numeric) if options.footer_rows != 0 else 0
     if count:
         shown = listed(quoted(" ".join(body.row_text(row)[:4]), 30) for row in rows[-count:])
         text = f"Left out at the right, as summaries of the other samples: {shown}."

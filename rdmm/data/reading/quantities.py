@@ -18,6 +18,8 @@ QUANTITY = (
     r"[\s\x{a0}\x{202f}]*"
     r"(?P<unit>[\p{L}°‰℃℉′″'\x22/](?:[\p{L}°/·*^.()²³⁻¹ ]|-?[1-3]\b){0,19})?$"
 )
+# "5a" is a school class and "12B" a tube, but "5g" is a mass.
+_SUFFIXED = r"^[0-9]+([abcefijnopqruvxzABDEGHIOPQRSTUXYZ]|_\w+)$"
 _CELLS_TRIED = 30
 
 
@@ -73,7 +75,8 @@ def _read_column(
     has_unit = is_read & (units != "").to_numpy()
     n_bare = np.count_nonzero(kinds & kind.NUMBER)
     unit = _one_unit(units[has_unit].value_counts().to_dict())
-    if unit is None or has_unit.sum() < n_bare:
+    is_suffix = pc.match_substring_regex(text, _SUFFIXED).true_count == has_unit.sum()
+    if unit is None or is_suffix or has_unit.sum() < n_bare:
         unit, is_read = None, is_read & ~has_unit
     is_limit &= is_read
     is_above = is_limit & pc.match_substring_regex(text, "^[>≥]").to_numpy(zero_copy_only=False)

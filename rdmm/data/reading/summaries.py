@@ -16,7 +16,7 @@ _LEAST_DATA = 5
 # A row of data would match one statistic in all the columns judged less often than this.
 _CHANCE = 1e-4
 # How many of the statistics, from the first, are not weak evidence.
-_N_CLEAR = 11
+_N_CLEAR = 13
 _MOST_DECIMALS = 6
 
 
@@ -69,6 +69,17 @@ class _Column:
         more = self._values[-self.n_tail : -size]
         more = np.sort(more[np.isfinite(more)])
         return np.insert(self._ordered, np.searchsorted(self._ordered, more), more)
+
+
+def is_subtotal(values: Array, block: Array) -> bool:
+    """Whether a row (p,) holds the sums, or the means, of a block of rows (n, p)."""
+    filled = np.isfinite(values) & np.isfinite(block).any(axis=0)
+    if len(block) < 2 or not filled.any():
+        return False
+    slack = np.array([_rounding(value) for value in values[filled]])
+    with np.errstate(all="ignore"):
+        found = [statistic(block[:, filled], axis=0) for statistic in (np.nansum, np.nanmean)]
+        return any(np.mean(np.abs(own - values[filled]) <= slack) >= 0.75 for own in found)
 
 
 def _match(columns: list[_Column], size: int, place: int) -> _Match:
@@ -126,6 +137,7 @@ def _statistics(ordered: Array) -> Array:
             *(n, n * mean, mean, median),
             *(spread, spread**2, np.sqrt(squares / n), squares / n, spread / np.sqrt(n)),
             *(spread / mean, 100 * spread / mean),
+            *(np.exp(np.log(ordered).mean()), 1.96 * spread / np.sqrt(n)),
             *(least, lower, upper, most, most - least, upper - lower),
         ]
     )

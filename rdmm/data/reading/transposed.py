@@ -60,6 +60,8 @@ def transpose(
     used = np.flatnonzero(cells.kinds[[*heads, *rows]].any(axis=0))
     is_text = body.has(TEXT).sum(axis=0) > body.has(NUMBER).sum(axis=0)
     first = used[0]
+    # Where every cell has a unit or a word, only the first column names the variables.
+    is_text[used[1:]] &= not is_text[used].all()
     first_values = body.columns([first]).values()[:, 0]
     # Numbers name the variables too (gene codes, wavelengths), if they cannot be a sample's.
     is_text[first] |= bool(heads) and bool(

@@ -69,13 +69,14 @@ def evidence_of_years(column: Column) -> Evidence:
         return Evidence.CLEAR if is_bare else Evidence.NONE
     if names_a_quantity(column.name):
         return Evidence.NONE
-    return Evidence.DOUBTFUL if patterns.has_one_hump(column) else Evidence.CLEAR
+    is_unsure = patterns.goes_with_others(column) and not column.starts_in_order
+    return Evidence.DOUBTFUL if is_unsure else Evidence.CLEAR
 
 
 def looks_measured(column: Column) -> bool:
     """Whether whole numbers have a measurement's marks, and none of a code's."""
     if len(column.levels) <= _MOST_NUMBERED_CODES and column.levels[0] in (0, 1):
-        return False
+        return patterns.thins_out(column) and not patterns.is_in_blocks(column)
     if column.n_numbers < patterns.LEAST_NUMBERS or patterns.only_rises(column):
         return False
     if (
@@ -117,10 +118,11 @@ def _by_values(column: Column) -> Evidence:
     is_distinct = len(levels) >= 0.9 * n
     if is_distinct and patterns.avoids_ties(column):
         return Evidence.CLEAR
-    digits, is_first = patterns.digits(column), column.position == 0
+    digits = patterns.digits(column)
     if digits < 3 or len(levels) < 3 or patterns.is_rounded(column):
         return Evidence.NONE
     one_width, is_apart = patterns.has_one_width(column), not patterns.goes_with_others(column)
+    is_first = column.position == 0 or (column.is_leading and one_width and column.is_distinct)
     if one_width and digits >= 5 and is_apart and patterns.hoards_ties(column):
         return Evidence.CLEAR
     if patterns.has_one_hump(column):

@@ -14,7 +14,7 @@ from rdmm.data.table import Role, Table, column_numbers
 from rdmm.model.parameters import Array
 
 _ROWS_JUDGED, _COLUMNS_JUDGED, _FIRST_ROWS = 1000, 100, 60
-_LEAST_OF_MANY = 8
+_LEAST_OF_MANY, _MOST_LEADING = 8, 3
 
 
 class Ranks:
@@ -57,6 +57,7 @@ class Column:
     among_whole : most of the table's columns of numbers have none
     is_one_of_many : many other columns hold whole numbers as large, as in a table of counts
     starts_in_order : its first rows mostly rise, or mostly fall
+    is_leading : it is among the first, and only words or distinct whole numbers come before it
     is_ordered : its words are certainly the steps of a scale
     ranks : the table's, for setting its columns against each other
     """
@@ -74,6 +75,7 @@ class Column:
     among_whole: bool
     is_one_of_many: bool
     starts_in_order: bool
+    is_leading: bool
     is_ordered: bool
     ranks: Ranks
 
@@ -124,6 +126,11 @@ def columns_of(table: Table, ordered: Collection[str] = ()) -> Iterator[Column]:
     rises, falls = (top[1:] > top[:-1]).sum(axis=0), (top[1:] < top[:-1]).sum(axis=0)
     in_order = np.minimum(rises, falls) <= (rises + falls) / 4
     ranks = Ranks(values)
+    n_leading = 0
+    for j in range(min(_MOST_LEADING, values.shape[1])):
+        if counts[j] and not (whole[j] and len(np.unique(top[:, j])) == len(top)):
+            break
+        n_leading += 1
     for position, (name, dtype) in enumerate(table.frame.dtypes.items()):
         parsed = table.parsed.get(name)
         yield Column(
@@ -140,6 +147,7 @@ def columns_of(table: Table, ordered: Collection[str] = ()) -> Iterator[Column]:
             among_whole=among_whole,
             is_one_of_many=bool(is_one_of_many[position]),
             starts_in_order=bool(in_order[position]),
+            is_leading=position <= n_leading,
             is_ordered=name in ordered,
             ranks=ranks,
         )

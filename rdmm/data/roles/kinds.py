@@ -32,6 +32,7 @@ RESULT_COLUMNS = (*_ALWAYS_EXPORTED, "outlier_score", "outlier_reason", "cluster
 # Spreadsheets count days from 1900, so any date from 1927 to 2173 lies between these.
 _LEAST_DATE, _LAST_DATE = 10_000, 100_000
 _MOST_NUMBERED_GROUPS = 30
+_DECIMAL = r"(\S{1,3} )?[-~≈]?\d+[.,]\d+([^\d.].*)?"
 _QUANTITY = re.compile(r"-?[\d.,]+ ?[^\W\d][^\d]{0,7}")
 
 
@@ -61,6 +62,12 @@ def looks_like_quantities(cells: pd.Series) -> bool:
     """Numbers with a unit in the cell, such as "12 km"."""
     first = cells.dropna()[:20].astype("str")
     return len(first) > 0 and all(_QUANTITY.fullmatch(cell) for cell in first)
+
+
+def looks_like_decimals(cells: pd.Series) -> bool:
+    """Numbers with decimals and something more, such as "3.1 ± 0.2" or "3.1*"."""
+    first = cells.dropna()[:20].astype("str")
+    return len(first) > 0 and bool(first.str.fullmatch(_DECIMAL).mean() > 0.7)
 
 
 def looks_like_dates(cells: pd.Series) -> bool:
@@ -195,8 +202,9 @@ COUNTER = Kind("a count of the rows", _is_counter, may_name_rows=True, is_a_gues
 NUMBERED_GROUP = Kind(
     "numbered groups", _is_numbered_group, may_label=True, may_be_category=True, is_a_guess=True
 )
-# Given by `suggest_roles`, since it shows only among several columns.
+# Given by `suggest_roles`, since they show only among several columns.
 TOTAL = Kind("the sum or mean of other columns", _never, is_a_guess=True)
+NEAR_TOTAL = Kind("in most rows the sum or mean of other columns", _never, **_DOUBTFUL)
 
 # A column has the first kind that recognises it. A new kind is one more entry here.
 KINDS = (
@@ -219,6 +227,7 @@ KINDS = (
     Kind("perhaps identifiers or codes", _has(evidence_of_codes, Evidence.DOUBTFUL), **_DOUBTFUL),
     Kind("perhaps a running count", _may_be_running, **_DOUBTFUL),
     TOTAL,
+    NEAR_TOTAL,
     Kind("measurements", _is_measurement, is_fitted=True),
 )
 

@@ -60,6 +60,17 @@ def has_one_hump(column: Column) -> bool:
     return bool(fit > 0.985 - 1 / n)
 
 
+def thins_out(column: Column) -> bool:
+    """Its few values grow rarer on both sides of the commonest, as counts do and codes do not."""
+    counts = np.unique(column.sample, return_counts=True)[1]
+    peak = int(counts.argmax())
+    if len(counts) < 5 or not 0 < peak < len(counts) - 1 or counts[-1] > counts[peak] / 4:
+        return False
+    # The square root of a count varies by about a half.
+    rises = np.diff(np.sqrt(counts))
+    return bool(rises[:peak].min() > -1.2 and rises[peak:].max() < 1.2)
+
+
 def goes_with_others(column: Column) -> bool:
     """It rises or falls with another column, by more than chance."""
     return column.closest_correlation > max(0.25, 3.3 / len(column.sample) ** 0.5)

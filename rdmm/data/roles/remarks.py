@@ -5,13 +5,22 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from rdmm.data.notes import Note, doubt
-from rdmm.data.roles.kinds import COUNTER, KINDS, TOTAL, Kind, looks_like_quantities
+from rdmm.data.roles.kinds import (
+    COUNTER,
+    KINDS,
+    NEAR_TOTAL,
+    TOTAL,
+    Kind,
+    looks_like_decimals,
+    looks_like_quantities,
+)
 from rdmm.data.roles.names import names_an_identifier
 from rdmm.data.roles.suggestion import Suggestion
 from rdmm.data.table import Table, place_of
 from rdmm.data.wording import listed, named, quoted
 
-_COLUMNS_SEARCHED = 20
+_COLUMNS_SEARCHED, _ROWS_SEARCHED = 20, 10_000
+_NO_UNITS = ("st", "nd", "rd", "th", "am", "pm")
 
 
 def side_notes(
@@ -35,11 +44,11 @@ def kind_notes(table: Table, suggestion: Suggestion, kinds: Mapping[str, Kind]) 
         if kind.is_fitted and not kind.is_a_guess:
             continue
         names = [name for name, found in kinds.items() if found is kind]
+        shown = _totals(suggestion, names) if kind in (TOTAL, NEAR_TOTAL) else named(names)
         if names and kind.is_fitted:
-            text = f"Fitted, but {kind.description}: {named(names)}. Ignore any such column."
+            text = f"Fitted, but {kind.description}: {shown}. Ignore what is no measurement."
             notes.append(doubt(text).offering(f"Leave out {named(names, 2)}", ignore=tuple(names)))
         elif names:
-            shown = _totals(suggestion, names) if kind is TOTAL else named(names)
             note = Note(f"Not fitted, being {kind.description}: {shown}.{_example(table, names)}")
             notes.append(_offering_to_fit(note, table, kind, names))
     scales = suggestion.scales
@@ -75,9 +84,14 @@ def _example(table: Table, names: list[str]) -> str:
             cell = table.frame[name].iloc[strays[0]]
             place = place_of(table, strays[0])
             return f" For example, {place} of {quoted(name)} is {quoted(cell)}."
-        if name not in table.parsed and looks_like_quantities(table.frame[name]):
-            cells = table.frame[name].dropna().astype("str")
-            units = cells.str.replace(r"^[-\d., ]+", "", regex=True)
-            if len(examples := cells[~units.duplicated()][:2]) > 1:
-                return f" To fit {quoted(name)}, write cells like {named(examples)} in one unit."
+        if name in table.parsed or table.frame[name].dtype.kind in "iuf":
+            continue
+        cells = table.frame[name].dropna()[:_ROWS_SEARCHED].astype("str")
+        if looks_like_quantities(cells):
+            units = cells.str.replace(r"^[-\d., ]+", "", regex=True).str.lower()
+            if units.nunique() > 1 and not units.isin(_NO_UNITS).any():
+                examples = named(cells[~units.duplicated()][:2])
+                return f" To fit {quoted(name)}, write cells like {examples} in one unit."
+        elif looks_like_decimals(cells):
+            return f" To fit {quoted(name)}, leave only the number in {quoted(cells.iloc[0])}."
     return ""

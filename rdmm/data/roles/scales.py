@@ -33,18 +33,22 @@ def find_scales(table: Table) -> dict[str, Order]:
         if not (declared and declared.is_certain) and (ranking := _ranking(answers)):
             rankings[name] = ranking
 
-    uses = Counter(ranking.family for ranking in rankings.values())
+    families: dict[str, list[Ranking]] = {}
+    for ranking in rankings.values():
+        families.setdefault(ranking.family, []).append(ranking)
+    # Columns of one family share their steps, so that an answer counts alike in each.
+    steps = {f: sorted({p for r in own for p in r.places.values()}) for f, own in families.items()}
+    uses = Counter(answer for ranking in rankings.values() for answer in ranking.places)
     for name, ranking in rankings.items():
-        # Columns of one family share their steps, so that an answer counts alike in each.
-        steps = {
-            p for r in rankings.values() if r.family == ranking.family for p in r.places.values()
+        places, family = ranking.places, ranking.family
+        if len(steps[family] if family else places) < _LEAST_STEPS:
+            continue
+        scores = {
+            answer: steps[family].index(place) + 1.0 if family else place
+            for answer, place in sorted(places.items(), key=lambda item: item[1])
         }
-        ranks = {p: float(rank) if ranking.family else p for rank, p in enumerate(sorted(steps), 1)}
-        if len(steps) >= _LEAST_STEPS:
-            ordered = sorted(ranking.places, key=ranking.places.__getitem__)
-            is_battery = uses[ranking.family] > (1 if ranking.family else 2)
-            scores = {answer: ranks[ranking.places[answer]] for answer in ordered}
-            scales[name] = Order(scores, ranking.is_a_rating or is_battery)
+        is_battery = sum(uses[answer] > 1 for answer in places) > 1
+        scales[name] = Order(scores, ranking.is_a_rating or is_battery)
     return scales
 
 

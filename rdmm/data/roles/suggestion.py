@@ -9,12 +9,14 @@ from rdmm.data.roles.categories import is_category
 from rdmm.data.roles.facts import columns_of
 from rdmm.data.roles.kinds import (
     COUNTER,
+    NEAR_TOTAL,
     NUMBERED_GROUP,
     ORDERED,
     TOTAL,
     Kind,
     kind_of,
     looks_like_dates,
+    looks_like_decimals,
     looks_like_quantities,
 )
 from rdmm.data.roles.names import LABEL_WORDS, names_a_group, names_an_identifier
@@ -69,7 +71,7 @@ def suggest_roles(table: Table) -> Suggestion:
             categories.append(column.name)
     measured = [name for name, kind in kinds.items() if kind.is_fitted and kind is not ORDERED]
     totals = find_totals(table, [name for name in measured if name not in table.roles])
-    kinds |= dict.fromkeys(totals, TOTAL)
+    kinds |= {name: TOTAL if total.always_holds else NEAR_TOTAL for name, total in totals.items()}
     categories = [name for name in categories if name not in totals]
     labels = _labels(table, kinds)
     pathways = "true_pathway" if labels == "true_cluster" and "true_pathway" in kinds else None
@@ -130,6 +132,7 @@ def _is_measured(table: Table, name: str) -> bool:
         return False
     if cells.dtype.kind == "f":
         return bool((cells % 1).any())
-    return looks_like_quantities(cells) and bool(
-        cells[:20].astype("str").str.contains("[ .,]").any()
-    )
+    if name in table.parsed and not len(table.parsed[name].strays):
+        return False
+    is_spaced = bool(cells[:20].astype("str").str.contains(" ").any())
+    return looks_like_decimals(cells) or (is_spaced and looks_like_quantities(cells))

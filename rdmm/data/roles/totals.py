@@ -13,7 +13,7 @@ _ROWS_JUDGED, _LEAST_ROWS = 1000, 8
 # In a wider table, only a total of all the other columns is looked for.
 _MOST_SEARCHED = 200
 # A total that was rounded, or mistyped in a row or two, leaves less than this share of its spread.
-_UNEXPLAINED = 0.05
+_UNEXPLAINED = 0.15
 _LEAST_CURVE = 10
 _SHARE_MATCHING = 0.95
 _MOST_DECIMALS = 6
@@ -21,8 +21,11 @@ _MOST_DECIMALS = 6
 
 @dataclass(frozen=True)
 class Total:
+    """Unless it ``always_holds``, the rows in which it fails may be the very outliers."""
+
     parts: tuple[str, ...]
     is_mean: bool
+    always_holds: bool
 
 
 def find_totals(table: Table, names: list[str]) -> dict[str, Total]:
@@ -46,10 +49,15 @@ def find_totals(table: Table, names: list[str]) -> dict[str, Total]:
         for is_mean in ways:
             if is_new and _adds_up(values[:, total], values[:, parts], is_mean):
                 found[total] = (parts if is_mean else _needed(values, total, parts)), is_mean
-    return {
-        names[total]: Total(tuple(names[j] for j in parts), is_mean)
-        for total, (parts, is_mean) in sorted(found.items())
-    }
+    totals = {}
+    for total, (parts, is_mean) in sorted(found.items()):
+        own = [names[j] for j in parts]
+        slack = _slack(values[:, total], values[:, parts], is_mean)
+        rows = column_numbers(table, [names[total], *own])
+        rows = rows[np.isfinite(rows).all(axis=1)]
+        always_holds = bool(_matches(rows[:, 0], rows[:, 1:], is_mean, slack).all())
+        totals[names[total]] = Total(tuple(own), is_mean, always_holds)
+    return totals
 
 
 def _is_smooth(values: Array) -> bool:
@@ -110,12 +118,20 @@ def _relation(values: Array, columns: Array, weights: Array) -> tuple[int, Array
     return None
 
 
+def _slack(total: Array, parts: Array, is_mean: bool) -> float:
+    """Rounding must be small beside the data, or any three coarse columns would add up."""
+    rounding = _rounding(total) + _rounding(parts) * (1 if is_mean else parts.shape[1])
+    return float(min(rounding, 0.25 * total.std()))
+
+
+def _matches(total: Array, parts: Array, is_mean: bool, slack: float) -> Array:
+    errors = np.abs(total - (parts.mean(axis=1) if is_mean else parts.sum(axis=1)))
+    return np.asarray(errors <= slack + 1e-6 * np.abs(total))
+
+
 def _adds_up(total: Array, parts: Array, is_mean: bool) -> bool:
-    share = 1 / parts.shape[1] if is_mean else 1.0
-    errors = np.abs(total - share * parts.sum(axis=1))
-    # Rounding must be small beside the data, or any three coarse columns would add up.
-    slack = min(_rounding(total) + share * _rounding(parts) * parts.shape[1], 0.1 * total.std())
-    matches = errors <= slack + 1e-6 * np.abs(total)
+    slack = _slack(total, parts, is_mean)
+    matches = _matches(total, parts, is_mean, slack)
     # Rows of zeros add up whatever the columns are, and so does a column with its near copy.
     telling = np.count_nonzero(parts[matches], axis=1) > 1
     largest = parts[:, np.abs(parts).sum(axis=0).argmax()]

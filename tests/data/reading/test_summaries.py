@@ -61,3 +61,21 @@ def test_no_row_of_ratings_counts_or_measurements_is_lost():
         n, p = rng.choice([10, 25, 80]), rng.integers(2, 9)
         for values in rng.binomial(4, 0.5, (n, p)), rng.poisson(20, (n, p)), shells(n, seed):
             assert load(pd.DataFrame(values).add_prefix("x")).n_rows == n
+
+
+def test_subtotals_must_add_up_to_be_left_out():
+    halves = SHELLS[:30], SHELLS[30:]
+    sums = [[["Subtotal", *h.sum().round(2)], ["Site mean", *h.mean().round(2)]] for h in halves]
+    content = lines(["id", *NAMES], *ROWS[:30], *sums[0], *ROWS[30:], *sums[1])
+    assert_clean(load_dataset(content))
+    assert load_dataset(content, footer_rows=0).n_rows == 64
+    rows = [*ROWS[:30], ["Total Fuels", 14, 6, 4, 30], *ROWS[30:]]
+    assert load_dataset(lines(["id", *NAMES], *rows)).n_rows == 61
+
+
+def test_last_rows_that_are_named_otherwise_are_a_doubt():
+    content = lines(["id", *NAMES], *ROWS, ["North", 12, 7, 4, 29], ["South", 15, 5.5, 5, 33])
+    dataset = load_dataset(content)
+    note = note_on(dataset, "named unlike the rows above: line 62")
+    assert dataset.n_rows == 62 and note.is_doubt
+    assert_clean(load_dataset(content, **note.remedy.changes))
