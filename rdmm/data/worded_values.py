@@ -90,8 +90,8 @@ def _limit_note(table: Table, name: str, values: Array) -> str:
         for text, value in zip(texts, values[rows[first]].tolist(), strict=True)
     ]
     return Note(
-        f"In {quoted(name)}, a detection limit stands in {counted(len(rows), 'cell')}. Such a "
-        f"cell is read as the limit itself, where that says anything: {listed(readings, 4)}."
+        f"In {quoted(name)}, a detection limit stands in {counted(len(rows), 'cell')}. The "
+        f"true values are unknown, so the fit reads {listed(readings, 4)}."
     ).offering("Read them as gaps instead", missing=tuple(f"{name}={text}" for text in texts))
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from rdmm import RDMM, InputError
-from rdmm.analysis import fit_dataset
+from rdmm.analysis import describe_clusters, fit_dataset
 from rdmm.data import Dataset, load_dataset, prepare_like, read_table
 from rdmm.output import open_analysis, repeat_script, save_analysis
 from tests.shells import NAMES, SHELLS, assert_clean, load, note_on
@@ -168,3 +168,12 @@ def test_other_additions_to_a_number_are_named_and_suffixes_are_no_units():
     )
     assert_clean(dataset)
     assert note_on(dataset, "To fit “error”, leave only the number")
+
+
+def test_clusters_are_described_in_the_answers_own_words():
+    views = np.where(SHELLS["length"] > 13.5, "Strongly agree", "Disagree")
+    views[0] = "Neutral"
+    result = fit_dataset(
+        load(SHELLS[["mass"]].assign(a=views, b=views)), RDMM(2, 1, random_state=0)
+    )
+    assert "(median “Strongly agree”, against “Disagree”)" in " ".join(describe_clusters(result))

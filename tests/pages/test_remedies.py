@@ -48,7 +48,7 @@ def test_a_doubtful_column_is_left_out(show, workspace):
     assert_clean(workspace.dataset)
 
 
-@pytest.mark.parametrize("values", [NUMBERS * 11 + 1, SHELLS.sum(axis=1), NUMBERS % 20 + 2000])
+@pytest.mark.parametrize("values", [NUMBERS * 9 + 100_000, SHELLS.sum(axis=1), NUMBERS % 20 + 2000])
 def test_what_was_set_aside_is_fitted_after_all(values, show, workspace):
     app = show(SHELLS.assign(x=values))
     assert_clean(workspace.dataset)

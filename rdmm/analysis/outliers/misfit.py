@@ -130,10 +130,14 @@ def _remedies(
             yield Advice(
                 f"Most far rows are far in {quoted(column)}: check that column, or leave it out."
             )
-    if len(coarse := np.flatnonzero(n_values <= _FEW_VALUES)):
+    ordered = dict(dataset.preparation.scales)
+    few = np.flatnonzero(n_values <= _FEW_VALUES).tolist()
+    if coarse := [column for column in few if dataset.variables[column] not in ordered]:
         yield Advice(
             f"With so few different values, {names(coarse)} should be a category or left out."
         )
+    if steps := [column for column in few if column not in coarse]:
+        yield Advice(f"The answers in {names(steps)} have few steps: try them as categories.")
     if np.mean(result.outlier_scores[rows] > _WILD * model.outlier_threshold_) > _WILD_SHARE:
         yield Advice(
             "Look at the flagged rows: correct or remove those that are wrong, and fit again."

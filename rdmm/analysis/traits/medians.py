@@ -11,9 +11,10 @@ import pandas as pd
 from rdmm.analysis.profiles import cluster_profiles, column_quantiles
 from rdmm.analysis.result import FitResult, once_per_result
 from rdmm.analysis.traits.leads import LEAST_OBSERVED, Lead, Trait, span
-from rdmm.analysis.wording import format_apart
-from rdmm.data.dataset import original_units
+from rdmm.analysis.wording import format_apart, format_number
+from rdmm.data.dataset import Dataset, original_units
 from rdmm.data.transforms import ASSAY
+from rdmm.data.wording import quoted
 from rdmm.model.parameters import Array
 
 _TIED_AT_AN_END, _IN_BETWEEN = 0.8, 0.6
@@ -57,6 +58,20 @@ def median_lead(
         way, (mine, its) = ("higher", 1) if own > other else ("lower", -1), write([own, other])
         against.append(Trait(variable, *way, mine, its, rival=rival))
     return Lead(trait, gaps, _IN_BETWEEN, against)
+
+
+def writer_of(dataset: Dataset, column: int) -> Callable[[Sequence[float]], list[str]]:
+    """Medians of ordered answers are written as those answers, unless they fall between two."""
+    scale = dict(dataset.preparation.scales).get(dataset.variables[column], ())
+    answers = {format_number(score): quoted(answer) for answer, score in scale}
+    if not answers or dataset.preparation.transform == ASSAY:
+        return format_apart
+
+    def write(medians: Sequence[float]) -> list[str]:
+        words = [answers.get(format_number(median), "") for median in medians]
+        return words if all(words) else format_apart(medians)
+
+    return write
 
 
 def cluster_rows(result: FitResult) -> list[Array]:

@@ -18,6 +18,7 @@ from rdmm.analysis.traits.medians import (
     median_lead,
     observed_medians,
     shape_leads,
+    writer_of,
 )
 from rdmm.analysis.traits.shares import answer_lead, floor_leads, unfitted_counts
 from rdmm.analysis.wording import format_share
@@ -77,7 +78,12 @@ def cluster_traits(result: FitResult, cluster: int, limit: int = 3) -> list[Trai
     leads = [
         replace(
             median_lead(
-                profiles.variables[j], medians[cluster, j], medians[others, j], gaps[:, j], rivals
+                profiles.variables[j],
+                medians[cluster, j],
+                medians[others, j],
+                gaps[:, j],
+                rivals,
+                writer_of(result.dataset, j),
             ),
             is_size=shapes is not None and j in shapes.columns,
         )
@@ -135,7 +141,14 @@ def row_traits(result: FitResult, rows: Array, limit: int = 3) -> list[Trait]:
     columns = np.array(_shortlist(gaps, sizes[1:]), dtype=int)
     own, theirs = (row_quantiles(result, part, columns)[2] for part in members)
     leads: list[Lead] = [
-        median_lead(dataset.variables[j], own[i], theirs[[i]], gaps[:, j], ["the rest"])
+        median_lead(
+            dataset.variables[j],
+            own[i],
+            theirs[[i]],
+            gaps[:, j],
+            ["the rest"],
+            writer_of(dataset, j),
+        )
         for i, j in enumerate(columns)
     ]
     for column, counts in enumerate(level_counts(result, groups, 2)):

@@ -46,7 +46,8 @@ def kind_notes(table: Table, suggestion: Suggestion, kinds: Mapping[str, Kind]) 
         names = [name for name, found in kinds.items() if found is kind]
         shown = _totals(suggestion, names) if kind in (TOTAL, NEAR_TOTAL) else named(names)
         if names and kind.is_fitted:
-            text = f"Fitted, but {kind.description}: {shown}. Ignore what is no measurement."
+            text = f"Fitted, but {kind.description}: {shown}. "
+            text += "If that is no measurement, set it to be ignored."
             notes.append(doubt(text).offering(f"Leave out {named(names, 2)}", ignore=tuple(names)))
         elif names:
             note = Note(f"Not fitted, being {kind.description}: {shown}.{_example(table, names)}")

@@ -16,8 +16,9 @@ from rdmm.ui.shell.widgets import notes
 def draw_doubts(sentences: Iterable[str], preparer: Preparer | None) -> None:
     """What may be misread stands above the table, where it is seen before a fit."""
     for number, sentence in enumerate(filter(is_doubt, sentences)):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.warning(plain(in_page_words(sentence)), icon=":material/help:")
+        text, button = st.columns([3, 1], vertical_alignment="center")
+        text.warning(plain(in_page_words(sentence)), icon=":material/help:")
+        with button:
             _offer(sentence, preparer, f"data.doubt.{number}")
 
 
@@ -43,6 +44,7 @@ def _offer(sentence: str, preparer: Preparer | None, key: str) -> None:
             # A second click on a page that has moved on must not press the next note's button.
             key=f"{key}.{hash(sentence):x}",
             icon=":material/build:" if is_doubt(sentence) else ":material/undo:",
+            width="stretch" if is_doubt(sentence) else "content",
             on_click=preparer.apply,
             args=(remedy,),
         )

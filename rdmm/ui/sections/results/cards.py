@@ -55,7 +55,9 @@ def cluster_badge(result: FitResult, cluster: int) -> str:
 def trait_line(trait: Trait) -> str:
     # A dash suits plain numbers only. The joiner keeps a line from breaking after it.
     others = re.sub(r"^([\d.,]+)%? to (?=[\d.,]+%?$)", "\\1–\N{WORD JOINER}", trait.elsewhere)
-    against = f"{plain(trait.own)} vs {plain(others)}".replace(" ", "\N{NO-BREAK SPACE}")
+    against = f"{plain(trait.own)} vs {plain(others)}"
+    if "“" not in against:  # Answers in words may need more than a line.
+        against = against.replace(" ", "\N{NO-BREAK SPACE}")
     level, variable = trait.level.removeprefix("the ").capitalize(), plain(trait.variable)
     said = f":material/{_ARROWS[trait.direction]}: {level} **{variable}**"
     if trait.answer is not None:
