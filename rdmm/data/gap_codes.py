@@ -66,7 +66,7 @@ def find_gap_codes(values: Array) -> dict[float, list[int]]:
     n_columns = values.shape[1]
     for code, columns in list(found.items()):
         is_rare = n_columns > _MANY_COLUMNS and len(columns) < n_columns / 20
-        if is_rare and not (code < 0 or _NINES.fullmatch(spelled(code))):
+        if is_rare and not (code < 0 or _is_nines(code)):
             del found[code]
         elif code:
             # Once known, a code is one wherever it stands apart, even a single time.
@@ -77,12 +77,23 @@ def find_gap_codes(values: Array) -> dict[float, list[int]]:
 
 
 def _could_hold_codes(values: Array, least: Array, most: Array) -> Array:
-    """A quick sieve: an end of the column repeats or is whole, or is written with nines."""
-    possible = np.zeros(values.shape[1], dtype=bool)
+    """A quick sieve: an end of the column repeats or is written with nines."""
+    n_columns = values.shape[1]
+    possible = np.zeros(n_columns, dtype=bool)
     for end in least, most:
-        leading = np.abs(end) / 10.0 ** np.floor(np.log10(np.fmax(np.abs(end), 1)))
-        possible |= ((values == end).sum(axis=0) > 1) | (end == np.round(end)) | (leading > 9.5)
+        ends, which, uses = np.unique(end, return_inverse=True, return_counts=True)
+        is_nines = np.array([_is_nines(value) for value in ends.tolist()], dtype=bool)[which]
+        repeats = np.count_nonzero(values == end, axis=0) > 1
+        if n_columns > _MANY_COLUMNS:
+            repeats &= (end < 0) | (uses[which] >= n_columns / 20)
+            zeros = np.flatnonzero(repeats & (end == 0))
+            repeats[zeros] = ~(values[:, zeros] == 1).any(axis=0)
+        possible |= repeats | is_nines
     return np.asarray(possible & (least < most))
+
+
+def _is_nines(value: float) -> bool:
+    return _NINES.fullmatch(spelled(value)) is not None
 
 
 def _codes(levels: Array, counts: Array) -> list[float]:

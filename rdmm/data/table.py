@@ -157,10 +157,11 @@ def as_text(column: pd.Series) -> Array:
 def column_numbers(table: Table, names: list[str], rows: slice = slice(None)) -> Array:
     """The named columns as a new (n, len(names)) array, with NaN for whatever is not a number."""
     frame = table.frame.iloc[rows]
-    types = dict(frame.dtypes.items())
-    plain = np.array([types[name].kind in "iuf" for name in names], dtype=bool)
+    places = {name: position for position, name in enumerate(frame.columns.tolist())}
+    positions = np.array([places[name] for name in names], dtype=int)
+    plain = np.array([dtype.kind in "iuf" for dtype in frame.dtypes.to_numpy()[positions]], bool)
     values = np.full((len(frame), len(names)), np.nan)
-    values[:, plain] = frame[[n for n, p in zip(names, plain, strict=True) if p]].to_numpy(float)
+    values[:, plain] = frame.iloc[:, positions[plain]].to_numpy(float)
     for j, name in enumerate(names):
         if name in table.parsed:
             values[:, j] = table.parsed[name].values[rows]

@@ -128,8 +128,12 @@ def _is_total(cells: Cells, shape: Shape, row: int, before: Array) -> bool:
         return False
     last = cells.store.values[cells.index[row]]
     columns = np.flatnonzero(np.isfinite(last) & (last != 0))[:30]
-    above = cells.columns(columns).rows(before).values()
-    with np.errstate(invalid="ignore", over="ignore"):
-        sums = np.isclose(np.nansum(above, axis=0), last[columns], rtol=1e-5, atol=0)
-    sums &= (np.nan_to_num(above) != 0).sum(axis=0) >= 5
-    return bool(sums.sum() >= max(2, 0.8 * len(columns)))
+    n_spare = len(columns) - max(2, 0.8 * len(columns))
+    for column in columns:
+        above = cells.store.values[cells.index[before, column]]
+        with np.errstate(invalid="ignore", over="ignore"):
+            is_sum = np.isclose(np.nansum(above), last[column], rtol=1e-5, atol=0)
+        n_spare -= not (is_sum and np.count_nonzero(np.nan_to_num(above)) >= 5)
+        if n_spare < 0:
+            break
+    return bool(n_spare >= 0)

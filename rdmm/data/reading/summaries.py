@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -54,21 +55,39 @@ class _Column:
     rows: Array
     position: int
     n_tail: int
-    _values: Array | None = None
-    _ordered: Array | None = None
 
-    def from_end(self, place: int) -> float:
-        return float(self.cells.store.values[self.cells.index[self.rows[-place], self.position]])
+    def at(self, rows: Array) -> Array:
+        return np.asarray(self.cells.store.values[self.cells.index[rows, self.position]])
 
-    def above(self, size: int) -> Array:
-        """Its finite values without the last ``size`` rows, in order."""
-        if self._values is None or self._ordered is None:
-            self._values = self.cells.store.values[self.cells.index[self.rows, self.position]]
-            body = self._values[: -self.n_tail]
-            self._ordered = np.sort(body[np.isfinite(body)])
-        more = self._values[-self.n_tail : -size]
-        more = np.sort(more[np.isfinite(more)])
-        return np.insert(self._ordered, np.searchsorted(self._ordered, more), more)
+    def above(self, size: int) -> tuple[Array, Array]:
+        """Without the last ``size`` rows: its finite values in order, and their `_sums`."""
+        body, more = self._body, self._in_order(self.rows[-self.n_tail : -size])
+        ordered = np.insert(body, np.searchsorted(body, more), more)
+        return ordered, self._body_sums + self._sums(more)
+
+    @cached_property
+    def origin(self) -> float:
+        """Sums of squares are taken from here, so that large values do not cancel."""
+        return float(self._body[len(self._body) // 2]) if len(self._body) else 0.0
+
+    @cached_property
+    def _body(self) -> Array:
+        return self._in_order(self.rows[: -self.n_tail])
+
+    @cached_property
+    def _body_sums(self) -> Array:
+        return self._sums(self._body)
+
+    def _in_order(self, rows: Array) -> Array:
+        values = self.at(rows)
+        return np.sort(values[np.isfinite(values)])
+
+    def _sums(self, ordered: Array) -> Array:
+        """Of the values less the origin, of their squares, and of the values' logarithms."""
+        with np.errstate(all="ignore"):
+            moved = ordered - self.origin
+            logarithms = np.log(ordered).sum() if (ordered[:1] > 0).all() else np.nan
+            return np.array([moved.sum(), np.square(moved).sum(), logarithms])
 
 
 def is_subtotal(values: Array, block: Array) -> bool:
@@ -84,38 +103,37 @@ def is_subtotal(values: Array, block: Array) -> bool:
 
 def _match(columns: list[_Column], size: int, place: int) -> _Match:
     """How the row at ``place`` from the end matches a statistic of all but the last ``size``."""
-    filled = [column for column in columns if np.isfinite(column.from_end(place))]
+    filled = [column for column in columns if np.isfinite(column.at(column.rows[-place]))]
     # One column may be an identifier, or have been summed wrongly.
     n_spared = int(len(filled) > 3)
     hits, chances, cells = [], [], []
     for column in filled:
-        value, ordered = column.from_end(place), column.above(size)
+        value, (ordered, sums) = float(column.at(column.rows[-place])), column.above(size)
         if len(ordered) < _LEAST_DATA:
             return _Match.NONE
         slack = _rounding(value)
         with np.errstate(all="ignore"):
-            hits.append(np.abs(_statistics(ordered) - value) <= slack)
+            hits.append(np.abs(_statistics(ordered, sums, column.origin) - value) <= slack)
         if np.sum(hits, axis=0).max() < len(hits) - n_spared:
             return _Match.NONE
         low, high = np.searchsorted(ordered, [value - slack, value + slack])
         chances.append(min(1.0, (high - low + 0.25) / len(ordered)))
-        cells.append((column.position, value, slack))
+        cells.append((column, value, slack))
     if not filled:
         return _Match.NONE
     statistic = int(np.argmax(np.sum(hits, axis=0)))
     met = np.flatnonzero(np.array(hits)[:, statistic])
     bar = _CHANCE if len(met) == len(filled) else _CHANCE / 100
-    if np.prod(np.take(chances, met)) > bar or _has_twin(filled[0], size, [cells[j] for j in met]):
+    if np.prod(np.take(chances, met)) > bar or _has_twin(size, [cells[j] for j in met]):
         return _Match.NONE
     return _Match.CLEAR if statistic < _N_CLEAR else _Match.WEAK
 
 
-def _has_twin(column: _Column, size: int, alike: list[tuple[int, float, float]]) -> bool:
+def _has_twin(size: int, cells: list[tuple[_Column, float, float]]) -> bool:
     """A row that recurs among the data, such as one of zeros, is data."""
-    rows = column.rows[:-size]
-    for position, value, slack in alike:
-        own = column.cells.store.values[column.cells.index[rows, position]]
-        rows = rows[np.abs(own - value) <= slack]
+    rows = cells[0][0].rows[:-size]
+    for column, value, slack in cells:
+        rows = rows[np.abs(column.at(rows) - value) <= slack]
     return bool(len(rows))
 
 
@@ -125,9 +143,9 @@ def _rounding(value: float) -> float:
     return 0.5001 * 10.0**-decimals + 1e-9 * abs(value)
 
 
-def _statistics(ordered: Array) -> Array:
-    n, mean = len(ordered), ordered.mean()
-    squares = np.square(ordered - mean).sum()
+def _statistics(ordered: Array, sums: Array, origin: float) -> Array:
+    n = len(ordered)
+    mean, squares = origin + sums[0] / n, sums[1] - sums[0] ** 2 / n
     spread = np.sqrt(squares / (n - 1))
     places = np.linspace(0, n - 1, 5)
     near = np.unique([np.floor(places), np.ceil(places)]).astype(int)
@@ -137,7 +155,7 @@ def _statistics(ordered: Array) -> Array:
             *(n, n * mean, mean, median),
             *(spread, spread**2, np.sqrt(squares / n), squares / n, spread / np.sqrt(n)),
             *(spread / mean, 100 * spread / mean),
-            *(np.exp(np.log(ordered).mean()), 1.96 * spread / np.sqrt(n)),
+            *(np.exp(sums[2] / n), 1.96 * spread / np.sqrt(n)),
             *(least, lower, upper, most, most - least, upper - lower),
         ]
     )

@@ -6,6 +6,7 @@ speaks of a quantity keeps a column fitted.
 
 from __future__ import annotations
 
+import math
 from enum import Enum, auto
 
 import numpy as np
@@ -31,7 +32,7 @@ class Evidence(Enum):
 
 
 def evidence_of_codes(column: Column) -> Evidence:
-    if not np.isfinite(column.levels[[0, -1]]).all():
+    if not math.isfinite(column.span):
         return Evidence.NONE
     parsed = column.table.parsed.get(column.name)
     if parsed is not None and parsed.unit:
@@ -54,7 +55,7 @@ def evidence_of_codes(column: Column) -> Evidence:
 def evidence_of_years(column: Column) -> Evidence:
     is_named = bool(YEAR_WORDS.intersection(column.words))
     first, last = _NAMED_YEARS if is_named else _YEARS
-    if not (is_named or (column.is_whole and not column.is_one_of_many)):
+    if column.most < first or not (is_named or (column.is_whole and not column.is_one_of_many)):
         return Evidence.NONE
     levels = column.levels
     # A code for a gap, such as 0 or 9999, lies far off. A measurement's tail lies near.
@@ -112,9 +113,10 @@ def _of_fractions(column: Column) -> Evidence:
 
 
 def _by_values(column: Column) -> Evidence:
-    levels, n = column.levels, column.n_numbers
-    if n < patterns.LEAST_NUMBERS or levels[0] < 0 or column.is_one_of_many:
+    n = column.n_numbers
+    if n < patterns.LEAST_NUMBERS or column.least < 0 or column.is_one_of_many:
         return Evidence.NONE
+    levels = column.levels
     is_distinct = len(levels) >= 0.9 * n
     if is_distinct and patterns.avoids_ties(column):
         return Evidence.CLEAR

@@ -53,6 +53,7 @@ class Column:
     values : (n,) NaN for whatever is not a number
     n_numbers, n_words : its cells of each sort. Words count only where it also has numbers.
     holds_floats : how it is stored, which tells an empty column from one of text
+    least, most : of its numbers
     is_whole : it has no fractions
     among_whole : most of the table's columns of numbers have none
     is_one_of_many : many other columns hold whole numbers as large, as in a table of counts
@@ -70,7 +71,8 @@ class Column:
     n_numbers: int
     n_words: int
     holds_floats: bool
-    is_constant: bool
+    least: float
+    most: float
     is_whole: bool
     among_whole: bool
     is_one_of_many: bool
@@ -105,11 +107,12 @@ class Column:
     @property
     def span(self) -> float:
         """How many whole numbers lie from its least to its greatest."""
-        return float(self.levels[-1]) - float(self.levels[0]) + 1
+        return self.most - self.least + 1
 
     @property
     def is_distinct(self) -> bool:
-        return len(self.levels) == self.n_numbers
+        has_room = not self.is_whole or self.span >= self.n_numbers
+        return has_room and len(self.levels) == self.n_numbers
 
 
 def columns_of(table: Table, ordered: Collection[str] = ()) -> Iterator[Column]:
@@ -142,7 +145,8 @@ def columns_of(table: Table, ordered: Collection[str] = ()) -> Iterator[Column]:
             n_numbers=int(counts[position]),
             n_words=0 if parsed is None else len(parsed.strays),
             holds_floats=dtype.kind == "f",
-            is_constant=bool(least[position] == most[position]),
+            least=float(least[position]),
+            most=float(most[position]),
             is_whole=bool(whole[position]),
             among_whole=among_whole,
             is_one_of_many=bool(is_one_of_many[position]),

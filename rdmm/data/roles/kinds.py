@@ -104,7 +104,7 @@ def _is_aside(column: Column) -> bool:
 
 
 def _is_constant(column: Column) -> bool:
-    return column.is_constant
+    return column.least == column.most
 
 
 def _is_counter(column: Column) -> bool:
@@ -144,17 +144,18 @@ def _has(judge: Callable[[Column], Evidence], evidence: Evidence) -> Callable[[C
 def _is_date(column: Column) -> bool:
     """Days counted as spreadsheets do, seconds since 1970, or digits that spell a day."""
     if DATE_WORDS.intersection(column.words):
-        least, most = column.levels[[0, -1]]
+        least, most = column.least, column.most
         is_spelled = column.is_whole and patterns.has_one_width(column)
         if least > _LEAST_DATE and (most < _LAST_DATE or least > 1e8 or is_spelled):
             return True
-    return (
-        column.is_whole and not column.is_one_of_many and patterns.are_calendar_days(column.levels)
-    )
+    return column.is_whole and not column.is_one_of_many and patterns.are_calendar_days(column)
 
 
 def _is_numbered_group(column: Column) -> bool:
-    if not column.is_whole or len(column.levels) > min(_MOST_NUMBERED_GROUPS, column.n_numbers / 2):
+    at_an_end = column.position in (0, 1, len(column.table.frame.columns) - 1)
+    if not (column.is_whole and (at_an_end or GROUP_WORDS.intersection(column.words[-1:]))):
+        return False
+    if len(column.levels) > min(_MOST_NUMBERED_GROUPS, column.n_numbers / 2):
         return False
     n_levels = len(column.levels)
     consecutive = column.span == n_levels and column.levels[0] in (0, 1)
@@ -163,7 +164,6 @@ def _is_numbered_group(column: Column) -> bool:
         return names_a_group(column.name, CLASS_WORDS) or not looks_measured(column)
     n_runs = np.count_nonzero(np.diff(column.numbers)) + 1
     in_blocks = n_runs == n_levels and column.n_numbers >= 5 * n_levels
-    at_an_end = column.position in (0, 1, column.table.frame.shape[1] - 1)
     # In a table of counts or ratings, small whole numbers are what is measured.
     return bool(consecutive and in_blocks and at_an_end and not column.among_whole)
 

@@ -36,6 +36,8 @@ def match_columns(table: Table, names: Sequence[str], distinct: bool = True) -> 
         return "".join(unicodedata.normalize("NFC", name).casefold().split()).removeprefix("#")
 
     columns = set(table.frame.columns)
+    if columns.issuperset(names):
+        return list(names)
     loose: dict[str, list[str]] = {}
     for column in columns.difference(names if distinct else ()):
         loose.setdefault(key(column), []).append(column)

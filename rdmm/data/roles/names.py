@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 _IDENTIFIER_WORDS = {"id", "identifier", "uuid", "key", "serial", "barcode", "code", "sku"}
 NUMBERING_WORDS = {"no", "nr", "num", "number", "index", "idx", "row", "obs", "unnamed"}
@@ -20,6 +21,7 @@ GROUP_WORDS = LABEL_WORDS | {"category", "region", "area", "site", "batch", "cou
 GROUP_WORDS |= {"condition", "treatment", "sex", "gender", "segment", "cohort", "contaminated"}
 
 
+@lru_cache(maxsize=8)  # Each kind of column asks in turn.
 def words_of(name: str) -> list[str]:
     """The name in lower case, split at spaces, marks, digits and camelCase."""
     return re.findall(r"[^\W\d_]+|\d+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())

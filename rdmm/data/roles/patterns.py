@@ -6,7 +6,6 @@ import numpy as np
 from scipy.special import ndtri
 
 from rdmm.data.roles.facts import Column
-from rdmm.model.parameters import Array
 
 # Fewer numbers show no pattern.
 LEAST_NUMBERS = 12
@@ -129,9 +128,9 @@ def is_in_blocks(column: Column) -> bool:
     return np.count_nonzero(np.diff(column.numbers)) + 1 == len(column.levels) < column.n_numbers
 
 
-def are_calendar_days(numbers: Array) -> bool:
+def are_calendar_days(column: Column) -> bool:
     """Such as 20240131."""
-    if not 19_00_01_01 <= numbers[0] <= numbers[-1] <= 21_00_12_31:
+    if not 19_00_01_01 <= column.least <= column.most <= 21_00_12_31:
         return False
-    month, day = numbers // 100 % 100, numbers % 100
+    month, day = column.levels // 100 % 100, column.levels % 100
     return bool(((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)).all())

@@ -9,11 +9,12 @@ import numpy as np
 from rdmm.data.table import Table, column_numbers
 from rdmm.model.parameters import Array
 
-_ROWS_JUDGED, _LEAST_ROWS = 1000, 8
+_ROWS_JUDGED, _CELLS_JUDGED, _LEAST_ROWS = 1000, 500_000, 8
 # In a wider table, only a total of all the other columns is looked for.
 _MOST_SEARCHED = 200
 # A total that was rounded, or mistyped in a row or two, leaves less than this share of its spread.
 _UNEXPLAINED = 0.15
+_WIDEST_SLACK = 0.25
 _LEAST_CURVE = 10
 _SHARE_MATCHING = 0.95
 _MOST_DECIMALS = 6
@@ -32,7 +33,7 @@ def find_totals(table: Table, names: list[str]) -> dict[str, Total]:
     """Among these measurements, by each total's name."""
     if len(names) < 3:
         return {}
-    step = max(1, len(table.frame) // _ROWS_JUDGED)
+    step = max(1, len(table.frame) // min(_ROWS_JUDGED, max(20, _CELLS_JUDGED // len(names))))
     values = column_numbers(table, names, slice(None, None, step))
     complete = np.isfinite(values).all(axis=1)
     if complete.sum() >= max(_LEAST_ROWS, min(len(names), _MOST_SEARCHED) + 4):
@@ -121,7 +122,7 @@ def _relation(values: Array, columns: Array, weights: Array) -> tuple[int, Array
 def _slack(total: Array, parts: Array, is_mean: bool) -> float:
     """Rounding must be small beside the data, or any three coarse columns would add up."""
     rounding = _rounding(total) + _rounding(parts) * (1 if is_mean else parts.shape[1])
-    return float(min(rounding, 0.25 * total.std()))
+    return float(min(rounding, _WIDEST_SLACK * total.std()))
 
 
 def _matches(total: Array, parts: Array, is_mean: bool, slack: float) -> Array:
@@ -130,6 +131,8 @@ def _matches(total: Array, parts: Array, is_mean: bool, slack: float) -> Array:
 
 
 def _adds_up(total: Array, parts: Array, is_mean: bool) -> bool:
+    if _matches(total, parts, is_mean, _WIDEST_SLACK * total.std()).mean() < _SHARE_MATCHING:
+        return False
     slack = _slack(total, parts, is_mean)
     matches = _matches(total, parts, is_mean, slack)
     # Rows of zeros add up whatever the columns are, and so does a column with its near copy.

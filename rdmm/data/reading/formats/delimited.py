@@ -117,29 +117,22 @@ def _character(separator: str) -> str:
 
 def _detect(sample: list[str]) -> str:
     """The separator that gives rows of one width, with the most text inside whole numbers."""
-    sample = [line[:_SAMPLE_CHARACTERS] for line in sample]
-    scores = {mark: _score(sample, mark) for mark in SEPARATORS.values()}
+    # Line by line, so that a stray quotation mark cannot swallow the rest of the sample.
+    lines = [line[:_SAMPLE_CHARACTERS] for line in sample if line.strip()]
+    rows = {mark: [_split(line, mark) for line in lines] for mark in SEPARATORS.values()}
+    scores = {mark: _score(own, mark) for mark, own in rows.items()}
     # Whitespace would also split a tabbed file, and its dates and names into numbers.
     if scores["\t"][0] > 0 and scores["\t"][1] > 0.5:
         del scores[" "]
     # Spaces and commas occur within cells too, as in "1,5 mm" or "2 - rarely", but not in step.
-    even = [mark for mark in scores if mark != " " and _splits_evenly(sample, mark)]
-    if even and not (" " in scores and _splits_evenly(sample, " ")):
-        scores = {mark: scores[mark] for mark in even}
-    best = max(scores, key=lambda mark: scores[mark])
+    widths = {mark: set(map(len, rows[mark])) for mark in scores}
+    even = [mark for mark, own in widths.items() if len(own) == 1 and min(own) > 1]
+    best = max(even if even and " " not in even else scores, key=lambda mark: scores[mark])
     return best if any(scores[best]) else ","
 
 
-def _splits_evenly(sample: list[str], separator: str) -> bool:
-    widths = (len(_split(line, separator)) for line in sample if line.strip())
-    first = next(widths, 0)
-    return first > 1 and all(width == first for width in widths)
-
-
-def _score(sample: list[str], separator: str) -> tuple[float, float]:
+def _score(rows: list[list[str]], separator: str) -> tuple[float, float]:
     """(numeric characters in rows of the usual width, share of such rows)."""
-    # Line by line, so that a stray quotation mark cannot swallow the rest of the sample.
-    rows = [_split(line, separator) for line in sample if line.strip()]
     widths = Counter(len(row) for row in rows if len(row) > 1)
     if not widths:
         return 0.0, 0.0
@@ -151,12 +144,9 @@ def _score(sample: list[str], separator: str) -> tuple[float, float]:
     text = pa.array(cells, pa.string())
     is_number = numbers.classify(text)[1] & numbers.NUMBER != 0
     if separator != " ":
-        is_number |= pc.match_substring_regex(text, QUANTITY).to_numpy(zero_copy_only=False)
-    digits = sum(
-        sum(map(str.isdigit, cell))
-        for cell in compress(cells, is_number)
-        if not cell.endswith(",") and not cell.startswith(",")
-    )
+        is_number[~is_number] = pc.match_substring_regex(text.filter(~is_number), QUANTITY)
+    whole = "".join(cell for cell in compress(cells, is_number) if "," not in (cell[0], cell[-1]))
+    digits = sum(map(whole.count, "0123456789０１２３４５６７８９"))
     return digits * count / len(rows), count / len(rows)
 
 
