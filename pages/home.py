@@ -32,7 +32,7 @@ with st.container(border=True, horizontal=True, horizontal_alignment="distribute
             st.markdown(f"**{title}**  \n{text}", text_alignment="center")
 
 steps = {
-    "data": ("1. Bring a table", "A spreadsheet, a CSV file, R data, or an example."),
+    "data": ("1. Bring a table", "A spreadsheet, a CSV, R or SPSS file, or an example."),
     "fit": ("2. Press Fit", "The number of clusters is found from the data."),
     "learn": ("New to the method?", "Four short lessons that you can push and pull."),
 }

@@ -12,7 +12,7 @@ from rdmm.model.sharing import DEFAULT_SHARING, NU_SHARINGS
 from rdmm.ui.sections.fit.form_values import is_published
 from rdmm.ui.shell.text import TRANSFORM_LABELS
 
-_ENDINGS = re.compile(r"(\.[A-Za-z]\w{1,7})?(\.(gz|bz2|xz))?$")
+_ENDINGS = re.compile(r"(\.[A-Za-z]\w{1,7})?(\.(gz|bz2|xz|zst))?$")
 _LONGEST = 32
 
 
