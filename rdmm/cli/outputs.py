@@ -43,14 +43,13 @@ def _check_place(path: Path, place: Path) -> None:
 def _is_same_file(one: Path, other: Path) -> bool:
     """The file system decides, since it may ignore case and the composition of accents."""
     with suppress(OSError):
-        return one.samefile(other)
-    spellings = {unicodedata.normalize("NFC", path.name).casefold() for path in (one, other)}
+        if one.samefile(other):
+            return True
+    spellings = {unicodedata.normalize("NFC", str(path)).casefold() for path in (one, other)}
     if one == other or len(spellings) > 1:
         return one == other
-    # Files that are not there yet cannot be compared, so the names are tried out.
-    with suppress(OSError):
-        if one.parent.samefile(other.parent):
-            with tempfile.TemporaryDirectory(dir=one.parent) as trial:
-                Path(trial, one.name).touch()
-                return Path(trial, other.name).exists()
+    # New files cannot be compared, nor any on some network drives, so the names are tried out.
+    with suppress(OSError), tempfile.TemporaryDirectory(dir=one.parent) as trial:
+        Path(trial, one.name).touch()
+        return (other.parent / Path(trial).name / other.name).exists()
     return False

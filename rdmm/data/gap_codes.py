@@ -188,4 +188,6 @@ def _occurs_elsewhere(table: Table, code: float, names: list[str]) -> bool:
     """Then a spelling of missing for the whole table would also remove real values."""
     suspects = set(names)
     others = [name for name in table.frame.columns if name not in suspects]
-    return bool((column_numbers(table, others) == code).any())
+    words = table.frame[others].select_dtypes(exclude=["number", "datetime"])
+    is_a_word = words.isin([spelled(code)]).to_numpy().any()
+    return bool(is_a_word or (column_numbers(table, others) == code).any())

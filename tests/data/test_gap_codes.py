@@ -115,3 +115,10 @@ def test_the_remedy_reaches_a_code_that_has_a_thousands_separator():
     frame.loc[:2, "mass"] = "9,999"
     remedy = note_on(load(frame), "9999 is fitted").remedy
     assert np.isnan(load(frame, **remedy.changes).values).sum() == 3
+
+
+def test_the_remedy_spares_a_class_that_is_spelled_like_the_code():
+    frame = SHELLS.assign(kind=pd.Categorical(["0", "1"] * 30))
+    frame.loc[:2, "mass"] = 0
+    remedy = note_on(Dataset.from_frame(frame), "0 is fitted").remedy
+    assert remedy.changes == {"missing": ("mass=0",)}

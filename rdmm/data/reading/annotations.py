@@ -28,8 +28,9 @@ def with_annotations(table: Table, n_heads: int) -> Table:
     is_text = np.count_nonzero(~np.isnan(values), axis=0) < filled / 2
     is_whole = ((values == np.round(values)) | np.isnan(values)).all(axis=0)
     is_text[:n_heads] = True
-    # Words near the end lie below the matrix.
-    reach = max(n_heads, min(n_heads + _MOST_ANNOTATIONS, len(names) - 2))
+    # Words without two lines of numbers under them lie below the matrix.
+    last_but_one = np.flatnonzero(~is_text)[-2:].min(initial=len(top))
+    reach = max(n_heads, min(n_heads + _MOST_ANNOTATIONS, last_but_one))
     end = int(np.flatnonzero(is_text[:reach]).max(initial=-1)) + 1
     n_whole = int(np.argmin(is_whole[end:])) if end < len(top) else 0
     below = is_whole[end + n_whole :]

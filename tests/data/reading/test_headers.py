@@ -100,7 +100,10 @@ def test_a_line_of_words_amid_a_few_measurements_is_a_doubt():
     dataset = load_dataset(content, transpose=True)
     assert_clean(dataset)
     assert note_on(dataset, "Lines of words").remedy.changes == {"ignore": ("length",)}
-    assert_clean(load_dataset(lines(["", *SAMPLES], *MATRIX, ["site", *SITES]), transpose=True))
+    below = [[name, *SITES] for name in ("site", "home", "origin")]
+    dataset = load_dataset(lines(["", *SAMPLES], *MATRIX, *below), transpose=True)
+    assert_clean(dataset)
+    assert not any("Lines of words" in note for note in dataset.notes)
 
 
 @pytest.mark.parametrize("corner", ["", "variable", "Ring"])
