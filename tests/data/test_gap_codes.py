@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import zscore
 
 from rdmm import InputError
 from rdmm.data import Dataset, load_dataset, prepare_like, read_table
@@ -67,7 +68,7 @@ def test_ordinary_columns_raise_no_doubt():
             rng.choice([4, 6, 8], size),
             rng.integers(0, 100, size),
             rare * rng.exponential(5, size).round(1),
-            ((rare - rare.mean(axis=0)) * 2.5).round(3),
+            zscore(rng.poisson(0.4, size)).round(3),
             np.minimum(rng.lognormal(3, 0.5, size), 50).round(1),
         ):
             assert find_gap_codes(values.astype(float)) == {}

@@ -139,8 +139,8 @@ def test_near_sums_shares_and_smooth_curves_are_no_totals():
     rng = np.random.default_rng(0)
     near = SHELLS.assign(about=(SHELLS.sum(axis=1) + rng.normal(0, 0.1, 60)).round(2))
     shares = pd.DataFrame(100 * rng.dirichlet([3] * 5, 60)).round(2)
-    grid = np.linspace(0, 1, 150)
-    curves = pd.DataFrame(rng.normal(size=(200, 3)) @ [grid**0, grid, grid**2]).round(4)
+    knots = 5 * rng.normal(size=(200, 1)) + rng.normal(size=(200, 8)).cumsum(axis=1)
+    curves = pd.DataFrame([np.interp(np.arange(15) / 2, range(8), row) for row in knots]).round(4)
     for frame in near, shares, curves:
         assert load(frame.add_prefix("x")).n_features == frame.shape[1]
 

@@ -53,6 +53,12 @@ def test_the_ends_of_a_designed_or_sorted_table_are_data():
     grid = pd.DataFrame(itertools.product(range(1, 9), range(10, 90, 10), [0.5, 1, 2, 4]))
     assert load(grid.add_prefix("x")).n_rows == len(grid)
     assert load(SHELLS.apply(np.sort)).n_rows == 60
+    assert load_dataset(lines(NAMES, *SHELLS.to_numpy(), SHELLS.max())).n_rows == 61
+
+
+def test_rows_that_were_filled_with_the_means_are_data():
+    values, filled = SHELLS.to_numpy(), SHELLS.mean().round(4)
+    assert load_dataset(lines(NAMES, *values[:9], filled, *values[9:], filled)).n_rows == 62
 
 
 def test_no_row_of_ratings_counts_or_measurements_is_lost():
