@@ -10,6 +10,7 @@ import pandas as pd
 from rdmm.data.answers import tidy_answer
 from rdmm.data.notes import Note
 from rdmm.data.options import Preparation
+from rdmm.data.reading.quantities import unit_stem
 from rdmm.data.table import Table, as_text
 from rdmm.data.wording import counted, listed, named, quoted, spelled
 from rdmm.errors import InputError
@@ -60,7 +61,7 @@ def quantity_notes(table: Table, preparation: Preparation, values: Array) -> lis
     variables, fitted = list(preparation.variables), dict(preparation.units)
     by_unit = defaultdict(list)
     for name, unit in units_of(table, variables):
-        if _stem(fitted.get(name, unit)) != _stem(unit):
+        if unit_stem(fitted.get(name, unit)) != unit_stem(unit):
             raise InputError(
                 f"The fit has {quoted(name)} in {quoted(fitted[name])}, but the file has it in "
                 f"{quoted(unit)}. Convert the column."
@@ -76,10 +77,6 @@ def quantity_notes(table: Table, preparation: Preparation, values: Array) -> lis
         if name in table.parsed and len(table.parsed[name].limits)
     ]
     return notes + _shortened(limited)
-
-
-def _stem(unit: str) -> str:
-    return unit.lower().removesuffix("s") if len(unit) > 2 else unit
 
 
 def _limit_note(table: Table, name: str, values: Array) -> str:

@@ -76,6 +76,8 @@ def test_codes_years_and_counters_under_a_name_that_says_nothing(position, make)
         ("mass (g)", 4, lambda rng, _: rng.integers(1950, 2020, 60)),
         ("year", 4, lambda rng, _: rng.poisson(12, 60)),
         ("rain per year", 4, lambda rng, _: rng.normal(1500, 100, 60).round()),
+        ("ID", 4, lambda rng, f: (1e3 * np.exp(f["mass"] / 5)).round()),
+        ("Xyz", 4, lambda rng, _: [f"{mass} g" for mass in rng.integers(1950, 2020, 60)]),
         ("tube ID", 4, lambda rng, _: rng.normal(12, 1, 60).round(2)),
         ("sales to date", 4, lambda rng, _: (20_000 + rng.lognormal(11, 1, 60)).round()),
         *(

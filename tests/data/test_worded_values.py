@@ -177,3 +177,8 @@ def test_clusters_are_described_in_the_answers_own_words():
         load(SHELLS[["mass"]].assign(a=views, b=views)), RDMM(2, 1, random_state=0)
     )
     assert "(median “Strongly agree”, against “Disagree”)" in " ".join(describe_clusters(result))
+
+
+@pytest.mark.parametrize("cells", [["1.5 mPa", "2.5 MPa", "3 MPa"], ["900", "1.2k", "3.5k"]])
+def test_amounts_a_thousandfold_apart_are_not_read_alike(cells):
+    assert_clean(load(SHELLS.assign(amount=cells * 20)))

@@ -20,6 +20,8 @@ QUANTITY = (
 )
 # "5a" is a school class and "12B" a tube, but "5g" is a mass.
 _SUFFIXED = r"^[0-9]+([abcefijnopqruvxzABDEGHIOPQRSTUXYZ]|_\w+)$"
+# Beside a bare 900, "1.2k" is no number in a unit called k.
+_MULTIPLES = ("k", "K", "m", "M", "mn", "Mio", "Mio.", "B", "bn", "million", "thousand")
 _CELLS_TRIED = 30
 
 
@@ -76,7 +78,8 @@ def _read_column(
     n_bare = np.count_nonzero(kinds & kind.NUMBER)
     unit = _one_unit(units[has_unit].value_counts().to_dict())
     is_suffix = pc.match_substring_regex(text, _SUFFIXED).true_count == has_unit.sum()
-    if unit is None or is_suffix or has_unit.sum() < n_bare:
+    is_multiple = unit in _MULTIPLES and np.nan_to_num(values).any()
+    if unit is None or is_suffix or is_multiple or has_unit.sum() < n_bare:
         unit, is_read = None, is_read & ~has_unit
     is_limit &= is_read
     is_above = is_limit & pc.match_substring_regex(text, "^[>≥]").to_numpy(zero_copy_only=False)
@@ -94,15 +97,17 @@ def _read_column(
         found.below[j], found.above[j] = rows[is_limit & ~is_above], rows[is_above]
 
 
+def unit_stem(unit: str) -> str:
+    """What spellings of one unit share, such as "day" and "Days"."""
+    unit = unit.replace("µ", "μ").replace(" ", "").removesuffix(".")
+    # In symbols the case matters: mPa is not MPa, and "3a" and "3A" may be two wells.
+    is_symbol = len(unit) < 3 or (unit[0] in "mMpP" and unit[1].isupper() and not unit.isupper())
+    return unit if is_symbol else unit.lower().removesuffix("s")
+
+
 def _one_unit(counts: dict[str, int]) -> str | None:
-    """The commonest spelling, if the others differ only as "1 day" and "2 Days" do."""
-
-    def stem(unit: str) -> str:
-        unit = unit.replace("µ", "μ").replace(" ", "").removesuffix(".")
-        # In short symbols the case matters: mW is not MW, and "3a" and "3A" may be two wells.
-        return unit.lower().removesuffix("s") if len(unit) > 2 else unit
-
-    return next(iter(counts)) if len(set(map(stem, counts))) == 1 else None
+    """The commonest spelling, if all are of one unit."""
+    return next(iter(counts)) if len(set(map(unit_stem, counts))) == 1 else None
 
 
 def settle_limits(values: Array, found: Quantities) -> None:
@@ -117,10 +122,6 @@ def settle_limits(values: Array, found: Quantities) -> None:
         if not len(measured := measured[~np.isnan(measured)]):
             continue
         for rows, sign in (below, 1), (above, -1):
-            limits, least, most = (
-                sign * column[rows],
-                (sign * measured).min(),
-                (sign * measured).max(),
-            )
-            limits[np.isnan(limits)] = np.fmin.reduce(limits, initial=least)
-            column[rows] = sign * np.where(limits > most, np.nan, limits)
+            limits, others = sign * column[rows], sign * measured
+            limits[np.isnan(limits)] = np.fmin.reduce(limits, initial=others.min())
+            column[rows] = sign * np.where(limits > others.max(), np.nan, limits)

@@ -46,8 +46,9 @@ def evidence_of_codes(column: Column) -> Evidence:
     if (parsed is not None and parsed.is_code) or (row_names and column.is_distinct):
         return Evidence.CLEAR
     if _is_named_as_a_code(column):
-        is_key = column.words[-1:] == ["id"] and (column.is_distinct or patterns.is_flat(column))
-        return Evidence.CLEAR if is_key or not looks_measured(column) else Evidence.DOUBTFUL
+        return (
+            Evidence.CLEAR if _is_a_key(column) or not looks_measured(column) else Evidence.DOUBTFUL
+        )
     found = _by_values(column)
     return Evidence.DOUBTFUL if found is Evidence.CLEAR and names_a_quantity(column.name) else found
 
@@ -56,6 +57,8 @@ def evidence_of_years(column: Column) -> Evidence:
     is_named = bool(YEAR_WORDS.intersection(column.words))
     first, last = _NAMED_YEARS if is_named else _YEARS
     if column.most < first or not (is_named or (column.is_whole and not column.is_one_of_many)):
+        return Evidence.NONE
+    if (parsed := column.table.parsed.get(column.name)) and parsed.unit:
         return Evidence.NONE
     levels = column.levels
     # A code for a gap, such as 0 or 9999, lies far off. A measurement's tail lies near.
@@ -67,7 +70,9 @@ def evidence_of_years(column: Column) -> Evidence:
     if is_named:
         # "Rain per year" and "Year's income" speak of quantities.
         is_bare = not names_a_quantity(column.name) and "per" not in column.words
-        return Evidence.CLEAR if is_bare else Evidence.NONE
+        is_modern = _YEARS[0] <= near[0] and near[-1] <= _YEARS[1]
+        is_clear = is_modern or not patterns.has_one_hump(column)
+        return Evidence.NONE if not is_bare else Evidence.CLEAR if is_clear else Evidence.DOUBTFUL
     if names_a_quantity(column.name):
         return Evidence.NONE
     is_unsure = patterns.goes_with_others(column) and not column.starts_in_order
@@ -92,6 +97,13 @@ def looks_measured(column: Column) -> bool:
         return True
     is_long = patterns.digits(column) >= 5 and not patterns.is_rounded(column)
     return patterns.goes_with_others(column) and not is_long
+
+
+def _is_a_key(column: Column) -> bool:
+    """ "ID" is the surest of the names, and yields only to both marks of a measurement."""
+    if column.words[-1:] != ["id"] or not (column.is_distinct or patterns.is_flat(column)):
+        return False
+    return not (patterns.has_one_hump(column) and patterns.goes_with_others(column))
 
 
 def _is_named_as_a_code(column: Column) -> bool:
