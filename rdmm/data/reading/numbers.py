@@ -34,6 +34,7 @@ GAP_WORDS = frozenset(
     | {"#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
 )
 
+_MOST_DECIMALS = 6
 _PLAIN = r"^[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?$"
 _AMBIGUOUS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _CODE = r"^(0[0-9]+|[0-9]{16,})$"
@@ -90,6 +91,13 @@ def gap_numbers(missing: Collection[str]) -> list[float]:
     """Those spellings of a gap that are numbers, so that "-999" also matches -999.0."""
     parsed = (parse_number(word.strip()) for word in missing)
     return [value for value, kind in parsed if kind & NUMBER]
+
+
+def last_digit(values: Array | float) -> float:
+    """What the last digit that these numbers need is worth, such as 0.01, down to a millionth."""
+    with np.errstate(over="ignore"):
+        needed = (d for d in range(_MOST_DECIMALS) if np.all(np.round(values, d) == values))
+        return 10.0 ** -next(needed, _MOST_DECIMALS)
 
 
 def parse_number(text: str) -> tuple[float, int]:

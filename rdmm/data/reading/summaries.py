@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from rdmm.data.reading.cells import Cells
+from rdmm.data.reading.numbers import last_digit
 from rdmm.model.parameters import Array
 
 _MOST_ROWS, _COLUMNS_JUDGED = 20, 8
@@ -18,7 +19,6 @@ _LEAST_DATA = 5
 _CHANCE = 1e-4
 # How many of the statistics, from the first, are not weak evidence.
 _N_CLEAR = 13
-_MOST_DECIMALS = 6
 
 
 def count_summary_rows(cells: Cells, rows: Array, numeric: Array) -> int:
@@ -139,8 +139,7 @@ def _has_twin(size: int, cells: list[tuple[_Column, float, float]]) -> bool:
 
 def _rounding(value: float) -> float:
     """Half of the last digit that is written."""
-    decimals = next((d for d in range(_MOST_DECIMALS) if round(value, d) == value), _MOST_DECIMALS)
-    return 0.5001 * 10.0**-decimals + 1e-9 * abs(value)
+    return 0.5001 * last_digit(value) + 1e-9 * abs(value)
 
 
 def _statistics(ordered: Array, sums: Array, origin: float) -> Array:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -80,6 +80,13 @@ class Column:
     is_leading: bool
     is_ordered: bool
     ranks: Ranks
+    _judgements: dict[object, object] = field(default_factory=dict, init=False)
+
+    def judged(self, judge: Callable[[Column], object]) -> object:
+        """What ``judge`` finds, worked out once, though a clear and a doubtful kind both ask."""
+        if judge not in self._judgements:
+            self._judgements[judge] = judge(self)
+        return self._judgements[judge]
 
     @property
     def role(self) -> Role | None:

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from rdmm.data.roles import patterns
@@ -138,7 +137,7 @@ def _may_be_running(column: Column) -> bool:
 
 
 def _has(judge: Callable[[Column], Evidence], evidence: Evidence) -> Callable[[Column], bool]:
-    return lambda column: judge(column) is evidence
+    return lambda column: column.judged(judge) is evidence
 
 
 def _is_date(column: Column) -> bool:
@@ -162,8 +161,7 @@ def _is_numbered_group(column: Column) -> bool:
     if names_a_group(column.name, GROUP_WORDS if consecutive else LABEL_WORDS):
         # Known classes must never steer a fit, however their sizes happen to lie.
         return names_a_group(column.name, CLASS_WORDS) or not looks_measured(column)
-    n_runs = np.count_nonzero(np.diff(column.numbers)) + 1
-    in_blocks = n_runs == n_levels and column.n_numbers >= 5 * n_levels
+    in_blocks = patterns.is_in_blocks(column) and column.n_numbers >= 5 * n_levels
     # In a table of counts or ratings, small whole numbers are what is measured.
     return bool(consecutive and in_blocks and at_an_end and not column.among_whole)
 

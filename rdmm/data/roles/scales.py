@@ -24,13 +24,14 @@ def find_scales(table: Table) -> dict[str, Order]:
     """
     scales, rankings = {}, {}
     for name in _worded(table):
-        answers = _answers(table, name)
         declared = table.orders.get(name)
         if declared:
             scores = {a: s for a, s in declared.scores.items() if not is_no_answer(a)}
             is_short = _LEAST_STEPS <= len(scores) <= _MOST_STEPS
             scales[name] = Order(scores, declared.is_certain and is_short)
-        if not (declared and declared.is_certain) and (ranking := _ranking(answers)):
+            if declared.is_certain:
+                continue
+        if ranking := _ranking(_answers(table, name)):
             rankings[name] = ranking
 
     families: dict[str, list[Ranking]] = {}

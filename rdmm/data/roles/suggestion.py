@@ -24,7 +24,7 @@ from rdmm.data.roles.scales import find_scales
 from rdmm.data.roles.totals import Total, find_totals
 from rdmm.data.table import Order, Role, Table
 
-_MOST_NUMBERED_GROUPS = 12
+_FEW_GROUPS = 12
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def _labels(table: Table, kinds: dict[str, Kind]) -> str | None:
         name
         for name in groups
         if table.detected.transpose
-        and (frame[name].dtype.kind not in "iuf" or frame[name].nunique() <= _MOST_NUMBERED_GROUPS)
+        and (frame[name].dtype.kind not in "iuf" or frame[name].nunique() <= _FEW_GROUPS)
     ]
     numbered = [
         name for name in groups if kinds[name] is NUMBERED_GROUP and name == frame.columns[0]
@@ -105,7 +105,7 @@ def _labels(table: Table, kinds: dict[str, Kind]) -> str | None:
     declared = [
         name
         for name in _declared(table, Role.LABELS)
-        if frame[name].nunique() <= max(_MOST_NUMBERED_GROUPS, len(frame) / 4)
+        if frame[name].nunique() <= max(_FEW_GROUPS, len(frame) / 4)
     ]
     return next(iter(declared + by_name + from_header + numbered), None)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rdmm.data.reading.numbers import last_digit
 from rdmm.data.table import Table, column_numbers
 from rdmm.model.parameters import Array
 
@@ -17,7 +18,6 @@ _UNEXPLAINED = 0.15
 _WIDEST_SLACK = 0.25
 _LEAST_CURVE = 10
 _SHARE_MATCHING = 0.95
-_MOST_DECIMALS = 6
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ def _relation(values: Array, columns: Array, weights: Array) -> tuple[int, Array
 
 def _slack(total: Array, parts: Array, is_mean: bool) -> float:
     """Rounding must be small beside the data, or any three coarse columns would add up."""
-    rounding = _rounding(total) + _rounding(parts) * (1 if is_mean else parts.shape[1])
+    rounding = (last_digit(total) + last_digit(parts) * (1 if is_mean else parts.shape[1])) / 2
     return float(min(rounding, _WIDEST_SLACK * total.std()))
 
 
@@ -140,9 +140,3 @@ def _adds_up(total: Array, parts: Array, is_mean: bool) -> bool:
     largest = parts[:, np.abs(parts).sum(axis=0).argmax()]
     is_needed = np.median(np.abs(total - largest)[matches][telling]) > slack if telling.any() else 0
     return bool(matches.mean() >= _SHARE_MATCHING and telling.sum() >= _LEAST_ROWS and is_needed)
-
-
-def _rounding(values: Array) -> float:
-    """Half of the last digit that is written."""
-    written = (d for d in range(_MOST_DECIMALS) if (np.round(values, d) == values).all())
-    return 0.5 * 10.0 ** -next(written, _MOST_DECIMALS)
