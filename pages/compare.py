@@ -6,7 +6,6 @@ from rdmm import analysis, plots, ui
 from rdmm.ui.sections.fit.running import draw_live_traces
 from rdmm.ui.sections.results import comparing
 from rdmm.ui.sections.results.row import show_clicked_row
-from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.sections.results.selection import clickable_chart, draw_selection_bar
 from rdmm.ui.server.workspace import FIT
 
@@ -29,11 +28,12 @@ if pair is None:
         comparing.offer_counterpart(workspace, shown, is_main=True)
     ui.stop()
 
-other, reference = pair
+# Counts of outliers can only be compared under one rule.
+other, reference = (fit.with_rule(shown.rule) for fit in pair)
 show_clicked_row(reference, other)
 comparison = analysis.compare_fits(reference, other)
 selected, has_map = draw_selection_bar(reference), bool(reference.dataset.variables)
-figures = plots.compared_scatters(comparison, selected, 370, current_rule()) if has_map else ()
+figures = plots.compared_scatters(comparison, selected, 370) if has_map else ()
 for side, column in enumerate(st.columns(2)):
     with column.container(border=True, gap=None):
         comparing.ask_for_side(workspace, pair, side)

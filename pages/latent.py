@@ -5,11 +5,9 @@ from functools import partial
 import streamlit as st
 
 from rdmm import analysis, ui
-from rdmm.analysis.outliers import flagged
 from rdmm.plots.parts.outlines import outlined_by
 from rdmm.plots.projections import drawn_places, projection_scatter
 from rdmm.ui.sections.results.dots import ask_for_marks
-from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.sections.results.selection import clickable_chart, draw_selection_bar, selectable_chart
 
 workspace = ui.open_page("latent")
@@ -70,7 +68,7 @@ figure = projection_scatter(
     fade=fade,
     zoom=zoom,
     selected=workspace.selection(dataset),
-    outliers=flagged(result, current_rule()),
+    outliers=result.outliers,
     height=440,
 )
 reading = (

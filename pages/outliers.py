@@ -15,7 +15,8 @@ result = ui.require_fit()
 show_clicked_row(result)
 selected, tails = draw_selection_bar(result), result.parameters.tails
 
-rule = draw_verdict(workspace, result)
+rule = result.rule
+draw_verdict(workspace, result)
 
 left, right = st.columns([4, 3], gap="medium")
 with left:

@@ -8,7 +8,7 @@ import numpy as np
 
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.outliers.misfit import describe_misfit
-from rdmm.analysis.result import FitResult, flagged, notes_on_fit, once_per_result
+from rdmm.analysis.result import FitResult, beyond_the_line, flagged, notes_on_fit, once_per_result
 from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.analysis.summaries import label_agreement
 from rdmm.analysis.wording import format_number
@@ -64,7 +64,7 @@ def _summary(result: FitResult) -> dict[str, Any]:
         "converged": model.converged_,
         "degenerate": model.degenerate_,
         "cluster_sizes": result.cluster_sizes.tolist(),
-        "n_outliers": int(result.outliers.sum()),
+        "n_outliers": int(beyond_the_line(result).sum()),
         "n_unassigned": int(np.count_nonzero(~result.assigned)),
         "notes": [*result.dataset.notes, *notes_on_fit(result)],
     }

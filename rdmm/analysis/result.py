@@ -70,6 +70,8 @@ class FitResult:
         The time that the fit took, when known.
     cluster_names : tuple of str
         One for each cluster, or none: see `with_cluster_names`.
+    rule : ScoreRule or OutlierRule
+        Which rows count as outliers: see `with_rule`.
     """
 
     name: str
@@ -84,6 +86,7 @@ class FitResult:
     n_observed: Array
     seconds: float | None = None
     cluster_names: tuple[str, ...] = ()
+    rule: Rule = DEFAULT_RULE
     _derived: dict[Any, Any] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -147,6 +150,25 @@ class FitResult:
         """
         return replace(self, cluster_names=checked_names(names, self.n_clusters))
 
+    def with_rule(self, rule: Rule) -> FitResult:
+        """A copy that flags outliers by this rule in every sentence, chart, export and saved fit.
+
+        Parameters
+        ----------
+        rule : ScoreRule or OutlierRule
+            ``ScoreRule()`` goes back to the line that the fit found.
+
+        Returns
+        -------
+        FitResult
+            With the same model and rows.
+        """
+        if not isinstance(rule, Rule):
+            raise InputError(f"{rule!r} is not a rule. Give a ScoreRule or an OutlierRule.")
+        changed = replace(self, rule=rule)
+        vars(changed)["_derived"] = self._derived
+        return changed
+
     @property
     def parameters(self) -> Parameters:
         """The model's layers and ν."""
@@ -204,7 +226,7 @@ class FitResult:
 
     @cached_property
     def outliers(self) -> Array:
-        """Whether the default rule flags each row."""
+        """Whether `rule` flags each row."""
         return read_only(flagged(self))
 
     @property
@@ -292,7 +314,10 @@ def fit_dataset(
 def once_per_result(
     function: Callable[Concatenate[FitResult, _P], _T],
 ) -> Callable[Concatenate[FitResult, _P], _T]:
-    """Keep a function's answers on the result, so that they are freed with it."""
+    """Keep a function's answers on the result, so that they are freed with it.
+
+    `with_rule` shares them, so the function must not depend on the result's rule.
+    """
 
     @wraps(function)
     def remembered(result: FitResult, /, *args: _P.args, **kwargs: _P.kwargs) -> _T:
@@ -324,8 +349,19 @@ def rows_by_score(result: FitResult) -> Array:
     return read_only(order[: np.count_nonzero(result.assigned)])
 
 
+def rule_in_force(result: FitResult, rule: Rule) -> Rule:
+    """The rule that a caller asked for, or else the result's own."""
+    return result.rule if rule == DEFAULT_RULE else rule
+
+
+def beyond_the_line(result: FitResult) -> Array:
+    """The rows beyond the line that the fit found. Clusters are described without them."""
+    return result.outlier_scores > result.model.outlier_threshold_
+
+
 def flagged(result: FitResult, rule: Rule = DEFAULT_RULE) -> Array:
     """Whether the rule flags each row. It never flags an unassigned one."""
+    rule = rule_in_force(result, rule)
     if isinstance(rule, OutlierRule):
         return result.chances(rule) < rule.level
     count = rows_wanted(rule, int(result.assigned.sum()))

@@ -102,7 +102,8 @@ class OutlierRule:
 class ScoreRule:
     """Flag the rows with the highest outlier scores. Give at most one of the three.
 
-    With none, the line is the one that the fit found, its ``outlier_threshold_``.
+    With none, a result's own rule holds. That is the line that the fit found, its
+    ``outlier_threshold_``, unless `FitResult.with_rule` has chosen another.
 
     Parameters
     ----------

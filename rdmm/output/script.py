@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from rdmm.analysis import FitResult
+from rdmm.analysis.result import rule_in_force
 from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.data import Dataset, ReadOptions
 from rdmm.data.transforms import ASSAY
@@ -88,6 +89,7 @@ def repeat_script(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
     roles = {n: v for n, v in vars(preparation).items() if n not in ("variables", "reading") and v}
     if preparation.transform != ASSAY:
         del roles["assay_scale"]
+    rule = rule_in_force(result, rule)
     is_default, kind_of_rule = rule == DEFAULT_RULE, type(rule).__name__
     limits = ", ".join(f"{n}={_plain(v)!r}" for n, v in vars(rule).items() if v is not None)
     return _TEMPLATE.format(

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from rdmm.analysis.outliers.explanations import BAND_COVERAGE, Explanation
 from rdmm.analysis.outliers.ranking import expected_distances
-from rdmm.analysis.result import FitResult, flagged, require_measurements
+from rdmm.analysis.result import FitResult, flagged, require_measurements, rule_in_force
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule, Rule, reference_of, reference_tails
 from rdmm.analysis.wording import format_apart, format_number
 from rdmm.errors import InputError
@@ -52,6 +52,7 @@ def weight_curve(
         without gaps.
     """
     require_measurements(result, "A chart of distances")
+    rule = rule_in_force(result, rule)
     outliers = flagged(result, rule)
     points = Points(result, outliers, selected, _MAX_POINTS, among=result.n_observed > 0)
     places = weight_places(result)[points.rows]
@@ -114,6 +115,7 @@ def distance_quantiles(
         Rows above the line lie further out than expected.
     """
     require_measurements(result, "A chart of distances")
+    rule = rule_in_force(result, rule)
     outliers = flagged(result, rule)
     points = Points(result, outliers, selected, _MAX_POINTS, among=result.n_observed > 0)
     expected = expected_distances(result, reference_of(rule), points.rows)

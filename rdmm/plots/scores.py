@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from rdmm.analysis.outliers.reasons import score_line
-from rdmm.analysis.result import FitResult, flagged
+from rdmm.analysis.result import FitResult, flagged, rule_in_force
 from rdmm.analysis.rules import DEFAULT_RULE, Rule, ScoreRule
 from rdmm.analysis.wording import format_number
 from rdmm.model.parameters import Array
@@ -40,6 +40,7 @@ def score_histogram(result: FitResult, rule: Rule = DEFAULT_RULE) -> go.Figure:
         Bars on a logarithmic axis. The bars at its ends take in any rows beyond them, and a bar
         of very few rows is drawn high enough to be seen.
     """
+    rule = rule_in_force(result, rule)
     line = score_line(result, rule) if isinstance(rule, ScoreRule) else None
     edges = _edges(result, line)
     logs = np.log(np.maximum(result.outlier_scores, _LOWEST_SCORE)).clip(edges[0], edges[-1])

@@ -10,7 +10,7 @@ from sklearn.utils.extmath import randomized_svd
 
 from rdmm.analysis.clusters.neighbours import squared_distances
 from rdmm.analysis.profiles import cluster_profiles, spread_within
-from rdmm.analysis.result import FitResult, once_per_result
+from rdmm.analysis.result import FitResult, beyond_the_line, once_per_result
 from rdmm.model.parameters import Array
 
 SURE = 0.9
@@ -93,7 +93,7 @@ def _sample(result: FitResult) -> Array:
     share = _MOST_ROWS / max(int(result.assigned.sum()), 1)
     for cluster in np.flatnonzero(result.cluster_sizes):
         members = result.clusters == cluster
-        usual = np.flatnonzero(members & ~result.outliers)
+        usual = np.flatnonzero(members & ~beyond_the_line(result))
         rows = usual if 2 * len(usual) > members.sum() else np.flatnonzero(members)
         wanted = max(round(share * len(rows)), _MOST_ROWS // (4 * result.n_clusters), 1)
         parts.append(rng.choice(rows, wanted, replace=False) if len(rows) > wanted else rows)

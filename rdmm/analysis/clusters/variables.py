@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from rdmm.analysis.profiles import cluster_profiles, spread_within
-from rdmm.analysis.result import FitResult, once_per_result
+from rdmm.analysis.result import FitResult, beyond_the_line, once_per_result
 from rdmm.analysis.traits.leads import LEAST_OBSERVED
 from rdmm.data.dataset import original_units
 from rdmm.errors import InputError
@@ -56,7 +56,7 @@ def suggested_pair(result: FitResult) -> tuple[str, ...]:
     if dataset.n_features < 3:
         return dataset.variables
     columns, profiles = telling_variables(result, _TRIED), cluster_profiles(result)
-    rows = np.flatnonzero(result.assigned & ~result.outliers)
+    rows = np.flatnonzero(result.assigned & ~beyond_the_line(result))
     rows = rows[:: len(rows) // _MOST_ROWS + 1]
     values = dataset.values[np.ix_(rows, columns)] / spread_within(result, "cluster")[columns]
     centres = np.nan_to_num(profiles.contrasts[:, columns])

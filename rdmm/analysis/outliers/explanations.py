@@ -18,7 +18,7 @@ from rdmm.analysis.outliers.sentences import (
     verdict,
 )
 from rdmm.analysis.outliers.standing import Standing, pathway_shapes
-from rdmm.analysis.result import FitResult, in_a_sentence
+from rdmm.analysis.result import FitResult, in_a_sentence, rule_in_force
 from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.data.dataset import original_units
 from rdmm.errors import InputError
@@ -93,6 +93,7 @@ def explain_row(result: FitResult, row: int, rule: Rule = DEFAULT_RULE) -> Expla
     Explanation
         The cells and the layers that are to blame, and a summary in words.
     """
+    rule = rule_in_force(result, rule)
     if not 0 <= row < result.n_rows:
         raise InputError(f"There is no row {row}. Give a position from 0 to {result.n_rows - 1}.")
     row_id = str(result.dataset.row_ids[row])

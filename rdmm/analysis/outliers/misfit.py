@@ -12,7 +12,7 @@ from scipy import stats
 
 from rdmm.analysis.limits import is_nu_held
 from rdmm.analysis.outliers.ranking import outlier_table
-from rdmm.analysis.result import FitResult, once_per_result
+from rdmm.analysis.result import FitResult, beyond_the_line, once_per_result
 from rdmm.analysis.wording import format_share
 from rdmm.data.assay import suggests_assay
 from rdmm.data.transforms import ASSAY, NO_TRANSFORM
@@ -101,7 +101,7 @@ def _remedies(
     """What might help, the likeliest first."""
     dataset, model = result.dataset, result.model
     improbable, excess = result.chances()[rows] < _FAR_CHANCE, 3 * _FAR_CHANCE * len(rows)
-    far = rows[improbable | result.outliers[rows]]
+    far = rows[improbable | beyond_the_line(result)[rows]]
 
     def names(columns: list[int] | Array) -> str:
         return named([dataset.variables[column] for column in columns], _COLUMNS_NAMED)

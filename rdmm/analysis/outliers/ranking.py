@@ -9,13 +9,21 @@ from rdmm.analysis.outliers.answers import answer_chances
 from rdmm.analysis.outliers.bulk import bulk_offsets
 from rdmm.analysis.outliers.reasons import AWAY_FROM_THE_BULK, RARE_CATEGORY, flag_reasons
 from rdmm.analysis.outliers.standing import furthest_variables
-from rdmm.analysis.result import FitResult, flagged, once_per_result, read_only, rows_by_score
+from rdmm.analysis.result import (
+    FitResult,
+    flagged,
+    once_per_result,
+    read_only,
+    rows_by_score,
+    rule_in_force,
+)
 from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule, Rule, reference_of
 from rdmm.model.parameters import Array
 
 
 def ranked_rows(result: FitResult, rule: Rule = DEFAULT_RULE) -> Array:
     """Positions of the assigned rows, the most unusual under the rule first."""
+    rule = rule_in_force(result, rule)
     if isinstance(rule, OutlierRule):
         return _rows_by_chance(result, reference_of(rule))
     return rows_by_score(result)
@@ -57,6 +65,7 @@ def outlier_table(
         measurements come last, in order of how rare their answers are. Data with labels add
         ``label``.
     """
+    rule = rule_in_force(result, rule)
     order = ranked_rows(result, rule)
     listed = np.ones(len(order), dtype=bool) if among is None else np.isin(order, among)
     if search.strip():

@@ -5,7 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from rdmm.analysis.outliers.bulk import NO_GROUP, far_groups
-from rdmm.analysis.result import FitResult, flagged, once_per_result, read_only, score_views
+from rdmm.analysis.result import (
+    FitResult,
+    flagged,
+    once_per_result,
+    read_only,
+    rule_in_force,
+    score_views,
+)
 from rdmm.analysis.rules import OutlierRule, Rule, ScoreRule, describe_rule
 from rdmm.analysis.wording import format_number
 from rdmm.data.wording import counted
@@ -31,7 +38,7 @@ _BASES: dict[Basis, str] = {
 
 def flag_reasons(result: FitResult, rule: Rule) -> Array:
     """One of `REASONS` for each flagged row, and "" for the others."""
-    kinds = 0 if isinstance(rule, OutlierRule) else _kinds(result)
+    kinds = 0 if isinstance(rule_in_force(result, rule), OutlierRule) else _kinds(result)
     return np.array([*REASONS, ""], dtype=object)[np.where(flagged(result, rule), kinds, -1)]
 
 
@@ -61,6 +68,7 @@ def describe_count(result: FitResult, rule: Rule) -> str:
 
 def describe_line(result: FitResult, rule: Rule) -> str:
     """One sentence on where the rule's line is, and why."""
+    rule = rule_in_force(result, rule)
     if isinstance(rule, OutlierRule):
         if not result.dataset.variables:
             return "This rule judges distances, and this fit has only categories."

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rdmm.analysis.profiles import cluster_profiles, column_quantiles
-from rdmm.analysis.result import FitResult, once_per_result
+from rdmm.analysis.result import FitResult, beyond_the_line, once_per_result
 from rdmm.analysis.traits.leads import LEAST_OBSERVED, Lead, Trait, span
 from rdmm.analysis.wording import format_apart, format_number
 from rdmm.data.dataset import Dataset, original_units
@@ -117,7 +117,7 @@ def find_shapes(result: FitResult) -> Shapes | None:
     dataset = result.dataset
     if not 2 <= dataset.n_features <= _MOST_VARIABLES or dataset.preparation.transform == ASSAY:
         return None
-    usual = np.flatnonzero(result.assigned & ~result.outliers)
+    usual = np.flatnonzero(result.assigned & ~beyond_the_line(result))
     usual = usual[:: len(usual) // _MOST_ROWS + 1]
     sample = original_units(dataset, dataset.values[usual])
     n_values = (np.diff(np.sort(sample, axis=0), axis=0) > 0).sum(axis=0) + 1

@@ -10,6 +10,8 @@ import gc
 import re
 import threading
 import warnings
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 import streamlit as st
@@ -30,8 +32,12 @@ _server: Server | None = None
 _server_lock = threading.Lock()
 
 
-class Kept(TypedDict):
+class Showing(TypedDict):
     key: str
+    on_change: Callable[[], None]
+
+
+class Kept(Showing):
     persist_state: Literal["session"]
 
 
@@ -104,17 +110,38 @@ def start_afresh() -> None:
     release_memory()
 
 
-def kept(key: str) -> Kept:
-    """Arguments that make a widget keep its value through changes of page and refreshes.
+def showing(key: str, value: Any, change: Callable[[Any], object]) -> Showing:
+    """Arguments that make a widget show a value that is held elsewhere, and report a new one.
 
-    Use as ``st.slider("Rows", 10, 100, **kept("data.rows"))``.
+    Each tab has its own widgets. Were they read on every run, a tab that was left open would
+    undo what was chosen in another.
+    """
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": partial(_report, key, change)}
+
+
+def _report(key: str, change: Callable[[Any], object]) -> None:
+    # A workspace that has expired takes the widgets' values with it.
+    current_workspace()
+    if key in st.session_state:
+        change(st.session_state[key])
+
+
+def kept(key: str, then: Callable[[], object] = lambda: None) -> Kept:
+    """Arguments that make a widget keep its value through changes of page, tabs and refreshes.
+
+    Use as ``st.slider("Rows", 10, 100, **kept("data.rows"))``. ``then`` follows each change.
     """
     settings = current_workspace().settings
-    if key in st.session_state:
-        settings[key] = st.session_state[key]
-    elif key in settings:
-        st.session_state[key] = settings[key]
-    return {"key": key, "persist_state": "session"}
+
+    def keep(value: Any) -> None:
+        settings[key] = value
+        then()
+
+    if key in settings:
+        showing(key, settings[key], keep)
+    return {"key": key, "on_change": partial(_report, key, keep), "persist_state": "session"}
 
 
 def key_for(dataset: Dataset, name: str) -> str:
@@ -124,7 +151,7 @@ def key_for(dataset: Dataset, name: str) -> str:
 
 def get_setting(key: str, default: Any = None) -> Any:
     """A `kept` widget's value, before it is drawn."""
-    return st.session_state.get(key, current_workspace().settings.get(key, default))
+    return current_workspace().settings.get(key, st.session_state.get(key, default))
 
 
 def set_setting(key: str, value: Any) -> None:

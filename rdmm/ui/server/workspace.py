@@ -24,6 +24,7 @@ from rdmm.ui.server.pool import JobPool
 
 if TYPE_CHECKING:
     from rdmm.analysis.result import FitResult
+    from rdmm.analysis.rules import Rule
     from rdmm.data import Dataset
 
 T = TypeVar("T")
@@ -109,6 +110,9 @@ class Workspace:
 
     def name_clusters(self, name: str, cluster_names: Sequence[str]) -> None:
         self._change_fit(name, lambda fit: fit.with_cluster_names(cluster_names))
+
+    def set_rule(self, name: str, rule: Rule) -> None:
+        self._change_fit(name, lambda fit: fit.with_rule(rule))
 
     def remove_fit(self, name: str) -> None:
         with self._lock:

@@ -74,7 +74,7 @@ def notes(sentences: Iterable[str]) -> None:
 
 def folded(label: str, key: str, icon: str | None = None) -> Any:
     """An expander that remembers its state. Draw into it only if it is ``open``, to save time."""
-    return st.expander(label, icon=icon, key=kept(key)["key"], on_change="rerun")
+    return st.expander(label, icon=icon, key=key, on_change=kept(key)["on_change"])
 
 
 def table_height(n_rows: int, most: int = 320) -> int:

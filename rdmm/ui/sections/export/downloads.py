@@ -17,7 +17,6 @@ from rdmm.data.transforms import NO_TRANSFORM, TRANSFORMS
 from rdmm.output import script
 from rdmm.output.spreadsheets import fits_a_sheet, to_csv, to_xlsx
 from rdmm.output.tables import row_table_notes
-from rdmm.ui.sections.results.rule import current_rule
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 12
 _DIALECTS = {"Decimal point: 1.5": (",", "."), "Decimal comma: 1,5": (";", ",")}
@@ -25,7 +24,7 @@ _DIALECTS = {"Decimal point: 1.5": (",", "."), "Decimal comma: 1,5": (";", ",")}
 
 def draw_rows(result: FitResult, key: str) -> None:
     """Every row with its results: buttons, notes and a preview."""
-    rule, stem = current_rule(), _stem(result)
+    stem = _stem(result)
     n_rows, n_columns = result.dataset.table.shape
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -43,7 +42,7 @@ def draw_rows(result: FitResult, key: str) -> None:
             _offer(
                 "CSV",
                 f"{stem}_rows.csv",
-                lambda: to_csv(output.row_table(result, rule), *_DIALECTS[dialect]),
+                lambda: to_csv(output.row_table(result), *_DIALECTS[dialect]),
                 key,
                 True,
             )
@@ -51,10 +50,10 @@ def draw_rows(result: FitResult, key: str) -> None:
                 _offer(
                     "Excel",
                     f"{stem}_rows.xlsx",
-                    lambda: to_xlsx({"Rows": output.row_table(result, rule)}),
+                    lambda: to_xlsx({"Rows": output.row_table(result)}),
                     key,
                 )
-        preview = output.row_table(result, rule, range(min(n_rows, _PREVIEW_ROWS)))
+        preview = output.row_table(result, rows=range(min(n_rows, _PREVIEW_ROWS)))
         own = list(preview.columns[: min(n_columns, _PREVIEW_COLUMNS)])
         number = st.column_config.NumberColumn
         st.dataframe(
@@ -67,7 +66,7 @@ def draw_rows(result: FitResult, key: str) -> None:
                 for name in ("probability", "weight", "distance2", "outlier_score")
             },
         )
-        st.caption("A preview, with the results first. " + describe_line(result, rule))
+        st.caption("A preview, with the results first. " + describe_line(result, result.rule))
         ui.notes(
             ui.current_workspace().cached(
                 ("export", result.dataset.digest, bool(result.cluster_names)),
@@ -77,13 +76,13 @@ def draw_rows(result: FitResult, key: str) -> None:
 
 
 def draw_other_files(result: FitResult) -> None:
-    rule, stem = current_rule(), _stem(result)
+    stem = _stem(result)
     report, parameters, saved, code = (
         column.container(border=True, height="stretch") for column in st.columns(4)
     )
     with report:
         _describe("Report", "One page on the clusters and outliers, to read offline or send on.")
-        _offer("Report", f"{stem}_report.html", lambda: output.html_report(result, rule))
+        _offer("Report", f"{stem}_report.html", lambda: output.html_report(result))
     with parameters:
         transform = result.dataset.preparation.transform
         scale = "your own units" if transform == NO_TRANSFORM else TRANSFORMS[transform].formula
@@ -91,7 +90,7 @@ def draw_other_files(result: FitResult) -> None:
         _offer(
             "Workbook",
             f"{stem}_parameters.xlsx",
-            lambda: to_xlsx(output.parameter_tables(result, rule)),
+            lambda: to_xlsx(output.parameter_tables(result)),
         )
     with saved:
         _describe("Saved fit", "Reopen it here, or score new files with it.")
@@ -104,7 +103,7 @@ def draw_other_files(result: FitResult) -> None:
         needs += " and the saved fit" if script.needs_saved_start(result) else ""
         _describe("Python script", f"Repeats this fit. Keep it beside {needs}.")
         with st.container(horizontal=True, gap="xsmall"):
-            _offer("Script", "repeat_fit.py", lambda: output.repeat_script(result, rule))
+            _offer("Script", "repeat_fit.py", lambda: output.repeat_script(result))
             if not from_file:
                 _offer("Table", script.TABLE_FILE, lambda: to_csv(result.dataset.table))
 

@@ -8,14 +8,12 @@ import streamlit as st
 
 from rdmm import ui
 from rdmm.analysis import FitResult
-from rdmm.analysis.outliers import flagged
 from rdmm.archive import unpacked_size
 from rdmm.data.wording import counted
 from rdmm.output import SavedAnalysis, open_analysis
 from rdmm.ui.sections.data.preparing import use_source
 from rdmm.ui.sections.export.downloads import draw_rows
 from rdmm.ui.sections.fit import form_values
-from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.server.outcomes import once
 from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.uploads import ask_for_file
@@ -78,7 +76,7 @@ def ask_for_new_file(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
             f"**{ui.plain(result.name)}:** {counted(int(result.assigned.sum()), 'row')} placed, "
-            f"with {counted(int(flagged(result, current_rule()).sum()), 'outlier')}.",
+            f"with {counted(int(result.outliers.sum()), 'outlier')}.",
             width="stretch",
         )
         if st.button("Explore these rows", icon=":material/troubleshoot:"):

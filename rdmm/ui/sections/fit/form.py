@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
@@ -35,7 +36,14 @@ _CLUSTERS_OFFERED = 50
 _STARTED = "fit.started"
 
 
-def _choice(label: str, name: str, options: dict[Any, str], meaning: str, **more: Any) -> Any:
+def _choice(
+    label: str,
+    name: str,
+    options: dict[Any, str],
+    meaning: str,
+    then: Callable[[], None] | None = None,
+    **more: Any,
+) -> Any:
     return st.segmented_control(
         label,
         options,
@@ -43,7 +51,7 @@ def _choice(label: str, name: str, options: dict[Any, str], meaning: str, **more
         required=True,
         help=meaning,
         **more,
-        **field(name),
+        **field(name, then),
     )
 
 
@@ -93,7 +101,7 @@ def draw_settings(dataset: Dataset) -> None:
             _DEPTHS,
             "Deeper layers let a cluster take a bent or lumpy shape. "
             "Auto chooses the layers and their sizes from the data. Layers need two measurements.",
-            on_change=respace,
+            then=respace,
             disabled=not dataset.has_factors,
         )
     if depth != AUTO:

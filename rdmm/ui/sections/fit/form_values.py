@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -73,14 +73,17 @@ def current() -> FormValues:
     return {name: saved.get(f"fit.{name}", default) for name, default in DEFAULTS.items()}
 
 
-def field(name: str) -> Kept:
-    """Arguments that tie a widget to one setting."""
-    current_workspace().settings.setdefault(f"fit.{name}", DEFAULTS[name])
-    before = current_workspace().settings[f"fit.{name}"]
-    arguments = kept(f"fit.{name}")
-    if current_workspace().settings[f"fit.{name}"] != before:
-        current_workspace().settings[_EDITED] = True
-    return arguments
+def field(name: str, then: Callable[[], None] | None = None) -> Kept:
+    """Arguments that tie a widget to one setting. ``then`` follows each change."""
+    settings = current_workspace().settings
+    settings.setdefault(f"fit.{name}", DEFAULTS[name])
+
+    def edited() -> None:
+        settings[_EDITED] = True
+        if then:
+            then()
+
+    return kept(f"fit.{name}", edited)
 
 
 def update(**values: Any) -> None:

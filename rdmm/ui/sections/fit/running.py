@@ -76,6 +76,10 @@ def draw_traces(trace: pd.DataFrame, height: int, key: str) -> None:
 
 
 def _keep(workspace: Workspace, result: FitResult) -> FitResult:
+    shown = workspace.fit
+    # A line that was chosen for one table holds for its next fit, and means nothing for another.
+    if shown is not None and shown.dataset.digest == result.dataset.digest:
+        result = result.with_rule(shown.rule)
     return workspace.add_fit(replace(result, name=name_of(result)))
 
 

@@ -23,7 +23,6 @@ from rdmm.data.dataset import NO_LABEL
 from rdmm.data.wording import counted
 from rdmm.fitting.health import has_halo
 from rdmm.ui.sections.fit.running import COMPARED_PAIR, start_counterpart
-from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.server.workspace import Workspace
 
 _LISTED = 500
@@ -111,7 +110,7 @@ def describe_change(comparison: Comparison) -> str:
 def draw_scores(comparison: Comparison) -> None:
     lines = {
         SCORES[name]: ["" if pd.isna(v) else format(v, _FORMATS.get(name, ",.0f")) for v in values]
-        for name, values in comparison.scores(current_rule()).iterrows()
+        for name, values in comparison.scores().iterrows()
     }
     st.table(pd.DataFrame(lines, index=side_names(comparison)).T, border="horizontal")
 

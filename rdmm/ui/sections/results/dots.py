@@ -12,13 +12,11 @@ import streamlit as st
 from rdmm import ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.clusters.members import find_rows
-from rdmm.analysis.outliers import flagged
 from rdmm.data.table import as_text
 from rdmm.data.wording import counted
 from rdmm.model.parameters import Array
 from rdmm.plots.parts.labels import add_labels, mark_found
 from rdmm.ui.sections.results.row import row_title, show_clicked_row, show_row
-from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.shell.browser import is_narrow
 
 _OFFERED, _COLUMNS_OFFERED = 6, 200
@@ -39,7 +37,7 @@ class Marks:
         places = locate()
         mark_found(figure, places, self.found, self.result.dataset.row_ids)
         if self.texts is not None:
-            first = np.flatnonzero(flagged(self.result, current_rule()))
+            first = np.flatnonzero(self.result.outliers)
             add_labels(figure, places, self.texts, first, across=4 if is_narrow() else 12)
 
 

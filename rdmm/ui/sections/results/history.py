@@ -11,7 +11,6 @@ from rdmm.analysis import FitResult, fit_summary
 from rdmm.analysis.clusters.verdict import verdict_on
 from rdmm.analysis.overview import describe_nu
 from rdmm.ui.sections.fit import form_values
-from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.guard import guarded
 from rdmm.ui.shell.text import plain
@@ -31,7 +30,7 @@ def draw_fit_list(workspace: Workspace) -> None:
 
 
 def _line(result: FitResult, is_shown: bool) -> dict[str, Any]:
-    summary, (nu, meaning) = fit_summary(result, current_rule()), describe_nu(result)
+    summary, (nu, meaning) = fit_summary(result), describe_nu(result)
     return {
         "On show": "●" if is_shown else "",
         "Fit": result.name,

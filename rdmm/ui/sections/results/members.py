@@ -12,7 +12,6 @@ from rdmm import ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.clusters import members
 from rdmm.analysis.clusters.overlap import SURE
-from rdmm.analysis.outliers import flagged
 from rdmm.analysis.result import cluster_labels
 from rdmm.analysis.wording import format_share
 from rdmm.data.wording import counted
@@ -20,7 +19,6 @@ from rdmm.model.parameters import Array
 from rdmm.output import row_table
 from rdmm.output.spreadsheets import to_csv
 from rdmm.ui.sections.results.row import WORTH_A_MENTION, ask_for_search, row_title, table_of_rows
-from rdmm.ui.sections.results.rule import current_rule
 
 _EXAMPLES, _LISTED, _COLUMNS = 3, 5000, 30
 _MOST_BUTTONS = 6
@@ -70,13 +68,13 @@ def draw_doubtful(result: FitResult, cluster: int) -> None:
 
 def draw_list(result: FitResult, cluster: int) -> int | None:
     """A search looks in every cluster. Returns the row to explain, if any is listed."""
-    dataset, rule = result.dataset, current_rule()
+    dataset = result.dataset
     own = members.typical_first(result, cluster)
     with st.container(horizontal=True, vertical_alignment="center"):
         text = ask_for_search(result, "members.find", "Find any row")
         st.download_button(
             "Download",
-            lambda: to_csv(row_table(result, rule, own)),
+            lambda: to_csv(row_table(result, rows=own)),
             f"cluster_{cluster + 1}.csv",
             "text/csv",
             icon=":material/download:",
@@ -119,7 +117,7 @@ def _draw_table(result: FitResult, rows: Array, with_cluster: bool) -> int:
             100 * result.probabilities[rows], 99.9 if result.n_clusters > 1 else 100
         ),
         "otherwise": np.where(chances >= WORTH_A_MENTION, labels[others], ""),
-        "outlier": flagged(result, current_rule())[rows],
+        "outlier": result.outliers[rows],
     }
     # The user's columns go under numbers, since they may have any name, even one of the above.
     names = dict(enumerate(members.telling_columns(result, _COLUMNS)))

@@ -10,7 +10,6 @@ from rdmm import plots, ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.outliers import flagged
 from rdmm.analysis.outliers.reasons import describe_count, describe_line, reason_counts
-from rdmm.analysis.rules import Rule
 from rdmm.model.parameters import Array
 from rdmm.ui.sections.results.naming import with_names
 from rdmm.ui.sections.results.row import table_of_rows
@@ -21,14 +20,15 @@ from rdmm.ui.server.workspace import Workspace
 LISTED = 200
 
 
-def draw_verdict(workspace: Workspace, result: FitResult) -> Rule:
-    """Say how many rows are flagged and why, and return the rule that the visitor has chosen."""
+def draw_verdict(workspace: Workspace, result: FitResult) -> None:
+    """Say how many rows are flagged and why, and let the visitor move the line."""
+    rule = result.rule
     draw_misfit(result)
     with st.container(border=True):
         verdict, action = st.columns([5, 1], vertical_alignment="center")
         histogram, controls = st.columns([3, 2], gap="medium", vertical_alignment="center")
     with controls:
-        rule = ask_for_rule(result)
+        ask_for_rule(result)
     with histogram:
         ui.chart(plots.score_histogram(result, rule), "", key="outliers.scores")
     controls.caption(
@@ -47,7 +47,6 @@ def draw_verdict(workspace: Workspace, result: FitResult) -> Rule:
         on_click=workspace.select,
         args=(result.dataset, outliers.nonzero()[0]),
     )
-    return rule
 
 
 def draw_table(result: FitResult, table: pd.DataFrame, selected: Array) -> int:

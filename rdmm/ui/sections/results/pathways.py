@@ -14,7 +14,6 @@ from rdmm.data.transforms import ASSAY
 from rdmm.data.wording import named
 from rdmm.model.parameters import Array
 from rdmm.ui.sections.results.naming import with_names
-from rdmm.ui.sections.results.rule import current_rule
 
 _GROUPINGS: dict[Grouping, str] = {"cluster": "By cluster", "pathway": "By pathway"}
 _OFFERED_VARIABLES = 2000
@@ -96,14 +95,14 @@ def draw_routes(result: FitResult) -> None:
 
 def draw_certainty(result: FitResult, selected: Array) -> None:
     ui.chart(
-        plots.responsibility_heatmap(result, selected, current_rule()),
+        plots.responsibility_heatmap(result, selected),
         "Solid blocks are rows that the model is sure of. Pale streaks could go either way.",
         key="pathways.responsibilities",
     )
     number = st.column_config.NumberColumn
     nu = number("ν", format="%.1f", help="Small means heavy tails.")
     st.dataframe(
-        with_names(result, analysis.pathway_table(result, current_rule())),
+        with_names(result, analysis.pathway_table(result)),
         hide_index=True,
         placeholder="",
         column_config={

@@ -17,7 +17,6 @@ from rdmm.analysis.result import cluster_labels
 from rdmm.analysis.wording import format_number, format_share
 from rdmm.data.table import as_text
 from rdmm.ui.sections.results.cards import cluster_badge
-from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.shell.browser import take_clicked_row
 
 _COLUMNS_SHOWN = 40
@@ -72,7 +71,7 @@ def table_of_rows(
 
 def draw_explanation(result: FitResult, row: int, key: str) -> None:
     """Beside a table of rows. Only the open tab is drawn."""
-    explanation = analysis.explain_row(result, row, current_rule())
+    explanation = analysis.explain_row(result, row)
     with st.container(border=True, key=f"{key}.explanation"):
         st.markdown(f"**{ui.plain(row_title(result, row))}.** {ui.plain(explanation.summary)}")
         st.markdown(_membership(result, row))
@@ -105,7 +104,7 @@ def _draw_whole(results: Sequence[FitResult], row: int) -> None:
         st.markdown(whose + _membership(result, row))
     if not results[0].assigned[row]:
         return
-    explanation = analysis.explain_row(results[0], row, current_rule())
+    explanation = analysis.explain_row(results[0], row)
     st.markdown(ui.plain(explanation.summary))
     parts = {_VALUES: len(explanation.variables), _ANSWERS: len(explanation.answers), _NEAREST: 1}
     for name in filter(parts.__getitem__, parts):

@@ -1,6 +1,11 @@
-"""The outlier rule that a visitor has chosen. Every page and export follows it."""
+"""Controls for a fit's outlier rule. The rule is kept with the fit, so everything follows it."""
 
 from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -8,88 +13,98 @@ import streamlit as st
 from rdmm.analysis import FitResult
 from rdmm.analysis.rules import DEFAULT_RULE, TAILS_RULE, OutlierRule, Rule, ScoreRule
 from rdmm.analysis.wording import format_number
+from rdmm.errors import InputError
 from rdmm.plots.scores import MOST_LINES_OUT
-from rdmm.ui.server.session import current_workspace, get_setting, kept, key_for, set_setting
+from rdmm.ui.server.session import Showing, current_workspace, key_for, showing
 
-_KIND, _LINE, _TOP, _SHARE, _REFERENCE, _LEVEL = (
-    f"outliers.{name}" for name in ("kind", "line", "top", "share", "reference", "level")
-)
-_SLIDER = "outliers.slider"
 _KINDS = {"line": "Beyond the line", "top": "Top N", "share": "Top %", "distance": "By distance"}
-_DEFAULT_TOP, _DEFAULT_PERCENT = 10, 5.0
+_FIRST_OF_KIND: dict[str, Rule] = {
+    "line": DEFAULT_RULE,
+    "top": ScoreRule(top=10),
+    "share": ScoreRule(share=0.05),
+    "distance": TAILS_RULE,
+}
 _REFERENCES = {"tails": "Even for heavy tails", "core": "For the Gaussian core"}
 _LEVELS = (0.1, 0.05, 0.01, 1e-3, 1e-4, 1e-6)
 # The slider's stops, on a logarithmic scale from a typical row's score to the histogram's end.
 _STOPS = 80
 
 
-def current_rule() -> Rule:
-    kind = get_setting(_KIND, "line")
-    if kind == "top":
-        return ScoreRule(top=get_setting(_TOP, _DEFAULT_TOP))
-    if kind == "share":
-        return ScoreRule(share=get_setting(_SHARE, _DEFAULT_PERCENT) / 100)
-    if kind == "distance":
-        reference = get_setting(_REFERENCE, TAILS_RULE.reference)
-        return OutlierRule(reference, get_setting(_LEVEL, TAILS_RULE.level))
-    return ScoreRule(get_setting(_line_key()))
-
-
-def _line_key() -> str:
-    """A score that was chosen for one table means nothing for the next."""
-    fit = current_workspace().fit
-    return _LINE if fit is None else key_for(fit.dataset, _LINE)
-
-
-def ask_for_rule(result: FitResult) -> Rule:
-    kind = st.segmented_control(
+def ask_for_rule(result: FitResult) -> None:
+    rule = result.rule
+    # Looking at another kind of rule does not lose the numbers that were chosen for this one.
+    tried = current_workspace().settings.setdefault(
+        key_for(result.dataset, "outliers.tried"), dict(_FIRST_OF_KIND)
+    )
+    tried[_kind_of(rule)] = rule
+    st.segmented_control(
         "Flag the rows",
         _KINDS,
-        default="line",
         format_func=_KINDS.__getitem__,
         required=True,
-        help="Every page and export follows this choice. The first three use the outlier score. "
-        "The last is the paper's view: how far a row lies from its own pathway.",
-        **kept(_KIND),
+        help="Every page and export follows this choice, and it is saved with the fit. The first "
+        "three use the outlier score. The last is the paper's view: how far a row lies from its "
+        "own pathway.",
+        **_control(result, "kind", _kind_of(rule), tried.__getitem__),
     )
-    if kind == "top":
-        st.number_input("How many rows", 0, None, _DEFAULT_TOP, **kept(_TOP))
-    elif kind == "share":
-        st.number_input("Percent of rows", 0.0, 100.0, _DEFAULT_PERCENT, 1.0, "%g", **kept(_SHARE))
-    elif kind == "distance":
-        _ask_for_distance(result)
+    if isinstance(rule, OutlierRule):
+        _ask_for_distance(result, rule)
+    elif rule.top is not None:
+        top = _control(result, "top", rule.top, lambda count: ScoreRule(top=count))
+        st.number_input("How many rows", 0, **top)
+    elif rule.share is not None:
+        percent = round(100.0 * rule.share, 10)
+        share = _control(result, "share", percent, lambda chosen: ScoreRule(share=chosen / 100))
+        st.number_input("Percent of rows", 0.0, 100.0, step=1.0, format="%g", **share)
     else:
-        _ask_for_line(result)
-    return current_rule()
+        _ask_for_line(result, rule)
 
 
-def _ask_for_line(result: FitResult) -> None:
-    found, chosen = result.model.outlier_threshold_, get_setting(_line_key())
+def _kind_of(rule: Rule) -> str:
+    if isinstance(rule, OutlierRule):
+        return "distance"
+    return "top" if rule.top is not None else "share" if rule.share is not None else "line"
+
+
+def _set_rule(name: str, rule: Rule) -> None:
+    # If another tab has deleted the fit, the page moves on to the one that is left.
+    with suppress(InputError):
+        current_workspace().set_rule(name, rule)
+
+
+def _control(result: FitResult, part: str, value: Any, rule_for: Callable[[Any], Rule]) -> Showing:
+    name = result.name
+    return showing(f"outliers.{part}", value, lambda chosen: _set_rule(name, rule_for(chosen)))
+
+
+def _ask_for_line(result: FitResult, rule: ScoreRule) -> None:
+    found = result.model.outlier_threshold_
+    line = rule.threshold or found
     highest = np.clip(np.nanmax(result.outlier_scores), 1.5 * found, MOST_LINES_OUT * found)
     # Stops that would read alike give way to the line in use, and then to the fit's.
     stops = {format_number(s): float(f"{s:.3g}") for s in np.geomspace(1, highest, _STOPS)}
-    stops |= {format_number(found): found, format_number(chosen or found): chosen or found}
+    stops |= {format_number(found): found, format_number(line): line}
 
-    def move() -> None:
-        score = stops[st.session_state[_SLIDER]]
-        set_setting(_line_key(), None if score == found else score)
+    def rule_at(stop: str) -> Rule:
+        return DEFAULT_RULE if stops[stop] == found else ScoreRule(stops[stop])
 
-    st.session_state[_SLIDER] = format_number(chosen or found)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.select_slider(
-            "Move the line", sorted(stops, key=stops.__getitem__), key=_SLIDER, on_change=move
+            "Move the line",
+            sorted(stops, key=stops.__getitem__),
+            **_control(result, "slider", format_number(line), rule_at),
         )
         st.button(
             "Reset",
             icon=":material/undo:",
-            disabled=current_rule() == DEFAULT_RULE,
+            disabled=rule == DEFAULT_RULE,
             help="Go back to the line that the fit found.",
-            on_click=set_setting,
-            args=(_line_key(), None),
+            on_click=_set_rule,
+            args=(result.name, DEFAULT_RULE),
         )
 
 
-def _ask_for_distance(result: FitResult) -> None:
+def _ask_for_distance(result: FitResult, rule: OutlierRule) -> None:
     with st.container(horizontal=True):
         st.selectbox(
             "Flag a row that is far",
@@ -98,12 +113,12 @@ def _ask_for_distance(result: FitResult) -> None:
             disabled=not result.parameters.tails.lowers_weights,
             help="The first asks whether even the fitted heavy tails make the row unlikely. The "
             "second flags every row outside its cluster's bell-shaped core, so it flags more.",
-            **kept(_REFERENCE),
+            **_control(result, "reference", rule.reference, lambda r: replace(rule, reference=r)),
         )
         st.selectbox(
             "Rarer than",
-            _LEVELS,
-            _LEVELS.index(TAILS_RULE.level),
-            lambda level: f"1 row in {1 / level:,.0f}",
-            **kept(_LEVEL),
+            # A fit that was saved by a program may have a level of its own.
+            sorted({*_LEVELS, rule.level}, reverse=True),
+            format_func=lambda level: f"1 row in {1 / level:,.0f}",
+            **_control(result, "level", rule.level, lambda level: replace(rule, level=level)),
         )

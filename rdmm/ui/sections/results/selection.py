@@ -16,7 +16,6 @@ from rdmm.output import row_table
 from rdmm.output.spreadsheets import to_csv
 from rdmm.plots.parts.lasso import selected_rows
 from rdmm.ui.sections.results.cards import trait_line
-from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.server.session import current_workspace
 from rdmm.ui.shell.browser import is_narrow
 from rdmm.ui.shell.text import plain
@@ -55,7 +54,7 @@ def selectable_chart(
 def draw_selection_bar(result: FitResult, explained: bool = False) -> Array:
     """Say which rows are selected, with ways to download and clear them. Returns them."""
     workspace, dataset = current_workspace(), result.dataset
-    rows, rule, slot = workspace.selection(dataset), current_rule(), st.container()
+    rows, slot = workspace.selection(dataset), st.container()
     if not len(rows):
         return rows
     with slot.container(border=True, horizontal=True, vertical_alignment="center"):
@@ -66,7 +65,7 @@ def draw_selection_bar(result: FitResult, explained: bool = False) -> Array:
         st.markdown(text, width="stretch")
         st.download_button(
             "Download selected",
-            lambda: to_csv(row_table(result, rule, rows)),
+            lambda: to_csv(row_table(result, rows=rows)),
             "selected_rows.csv",
             "text/csv",
             icon=":material/download:",

@@ -15,7 +15,6 @@ from rdmm.analysis.wording import format_share
 from rdmm.data.wording import counted, quoted
 from rdmm.fitting.choice.evidence import limit_remarks
 from rdmm.ui.sections.results.remedy import offer_remedy
-from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.shell.text import in_page_words, plain
 from rdmm.ui.shell.widgets import figures
 
@@ -29,7 +28,7 @@ _SIGNS: dict[Kind, str] = {
 
 def draw_verdict(result: FitResult) -> DeltaGenerator:
     """What was found, in words alone. Returns a row beneath it, for buttons."""
-    verdict, choice = verdict_on(result, current_rule()), result.model.cluster_choice_
+    verdict, choice = verdict_on(result), result.model.cluster_choice_
     reasons = list(verdict.reasons)
     if choice and choice.is_close:
         other = counted(choice.runner_up or 0, "cluster")
@@ -60,13 +59,12 @@ def _against_labels(agreement: Agreement, labels: str) -> str:
 
 
 def draw_figures(result: FitResult) -> None:
-    rule = current_rule()
-    summary, (nu, tails) = fit_summary(result, rule), describe_nu(result)
+    summary, (nu, tails) = fit_summary(result), describe_nu(result)
     limit = summary["nu_limit"]
     of_nu = limit or "Near 3, far rows are common. Above 30, tails are nearly Gaussian."
     entries = [
         ("Clusters", str(result.n_clusters), f"The architecture is {result.architecture}."),
-        ("Outliers", f"{summary['n_outliers']:,}", describe_line(result, rule)),
+        ("Outliers", f"{summary['n_outliers']:,}", describe_line(result, result.rule)),
         (f"ν: {AT_ITS_LIMIT if limit else tails}", nu, of_nu),
         ("BIC", f"{summary['bic']:,.0f}", "Lower is better, among fits of the same data."),
     ]

@@ -13,7 +13,6 @@ from rdmm.model.parameters import Array
 from rdmm.plots.variables import rows_heatmap, variable_places, variable_scatter
 from rdmm.ui.sections.results.dots import ask_for_marks
 from rdmm.ui.sections.results.row import show_clicked_row
-from rdmm.ui.sections.results.rule import current_rule
 from rdmm.ui.sections.results.selection import clickable_chart, selectable_chart
 
 _SCATTER, _HEAT_MAP = "Two variables", "Heat map"
@@ -45,13 +44,13 @@ def draw_own_variables(result: FitResult, selected: Array) -> None:
             "Each thin column is a row of your table, grouped by cluster, on the variables that "
             "tell the clusters apart best. Click one to see it."
         )
-        clickable_chart(rows_heatmap(result, current_rule()), reading, "clusters.heat")
+        clickable_chart(rows_heatmap(result), reading, "clusters.heat")
     else:
         _draw_scatter(result, selected)
 
 
 def _draw_scatter(result: FitResult, selected: Array) -> None:
-    pair, rule = suggested_pair(result), current_rule()
+    pair, rule = suggested_pair(result), result.rule
     columns = list(dict.fromkeys([*pair, *number_columns(result)[:_OFFERED]]))
     # Another fit of the table may suggest another pair, and then opens on that.
     scope = ui.key_for(result.dataset, f"clusters.{hash(pair)}")
