@@ -37,10 +37,7 @@ if row is not None:
 if not result.n_observed.any():
     ui.stop()
 
-more = ui.folded("Every row's weight and distance", "outliers.unfolded", ":material/scatter_plot:")
-if not more.open:
-    ui.stop()
-left, right = more.columns(2, gap="medium")
+left, right = st.columns(2, gap="medium")
 with left:
     st.subheader("How much each row counted", anchor=False)
     selectable_chart(

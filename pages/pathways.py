@@ -12,17 +12,14 @@ selected = draw_selection_bar(result)
 
 pathways.draw_profiles(result, selected)
 pathways.draw_categories(result)
-if result.dataset.labels is None:
+left, right = st.columns(2, gap="medium")
+with left:
     pathways.draw_routes(result)
-else:
-    left, right = st.columns(2, gap="medium")
-    with left:
-        pathways.draw_routes(result)
-    with right:
-        pathways.draw_agreement(result)
+with right:
+    pathways.draw_responsibilities(result, selected)
+pathways.draw_table(result)
 
-more = ui.folded("Each pathway's size and certainty, and what moves together", "pathways.unfolded")
-if more.open:
-    with more:
-        pathways.draw_certainty(result, selected)
-        pathways.draw_loadings(result)
+parts = [pathways.draw_loadings] + [pathways.draw_agreement] * (result.dataset.labels is not None)
+for column, draw in zip(st.columns(len(parts), gap="medium"), parts, strict=True):
+    with column:
+        draw(result)

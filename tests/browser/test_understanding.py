@@ -74,7 +74,7 @@ def test_a_dot_opens_its_row_in_every_scatter(visitor):
     for page, key in ("Compare", "compare.map.0"), ("Latent space", "latent.map"):
         expect(visitor.go(page).click_dot(key, 16)).to_contain_text("A-0017")
         close(visitor)
-    visitor.go("Outliers").expand("Every row's weight")
+    visitor.go("Outliers")
     for key in ("outliers.weights", "outliers.quantiles"):
         expect(visitor.click_dot(key, 16)).to_contain_text("Mass (g) is")
         close(visitor)

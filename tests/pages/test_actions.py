@@ -196,7 +196,6 @@ def test_every_page_counts_the_outliers_by_the_chosen_rule(fitted, workspace, vi
     assert (app.dataframe[0].value["reason"] != "").sum() == 17
     assert widget(visit("fit").metric, "Outliers").value == "17"
     assert visit("compare").table[0].value.loc["Outliers"].tolist() == ["17", "17"]
-    workspace.settings["pathways.unfolded"] = True
     pathways = next(t.value for t in visit("pathways").dataframe if "outliers" in t.value)
     assert pathways["outliers"].sum() == 17
 

@@ -14,7 +14,7 @@ def charts(app):
 
 
 def unfold(workspace):
-    workspace.settings |= {f"{page}.unfolded": True for page in ("fit", *RESULT_PAGES)}
+    workspace.settings |= {f"{page}.unfolded": True for page in ("fit", "compare")}
 
 
 def test_every_page_draws_this_kind_of_fit(any_fit, workspace, visit):

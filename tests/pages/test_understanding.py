@@ -35,7 +35,7 @@ def test_a_name_replaces_the_number_on_every_page(workspace, visit):
     workspace.add_fit(fit_dataset(result.dataset, RDMM(3, random_state=0), "other"))
     workspace.name_clusters("other", ["X", "Y", "Z"])
     workspace.add_fit(result)
-    workspace.settings |= {f"{p}.unfolded": True for p in ("pathways", "outliers", "compare")}
+    workspace.settings["compare.unfolded"] = True
     workspace.name_clusters("first", ["Alpha (a)", "Beta"])
     for page in ("fit", "clusters", "members", "pathways", "latent", "outliers", "compare"):
         said = everything(visit(page))

@@ -93,12 +93,17 @@ def draw_routes(result: FitResult) -> None:
         st.caption(ui.plain(limit.sentence))
 
 
-def draw_certainty(result: FitResult, selected: Array) -> None:
+def draw_responsibilities(result: FitResult, selected: Array) -> None:
+    st.subheader("Each row's responsibilities", anchor=False)
     ui.chart(
         plots.responsibility_heatmap(result, selected),
-        "Solid blocks are rows that the model is sure of. Pale streaks could go either way.",
+        "A row's probability of each pathway: solid where the model is sure, and pale where the "
+        "row could go either way.",
         key="pathways.responsibilities",
     )
+
+
+def draw_table(result: FitResult) -> None:
     number = st.column_config.NumberColumn
     nu = number("ν", format="%.1f", help="Small means heavy tails.")
     st.dataframe(
@@ -121,7 +126,8 @@ def draw_certainty(result: FitResult, selected: Array) -> None:
 
 
 def draw_loadings(result: FitResult) -> None:
-    shape = result.architecture
+    shape, bar = result.architecture, st.container(horizontal=True, vertical_alignment="center")
+    bar.subheader("What moves together", anchor=False)
     if not shape.latent_dims[0]:
         st.caption("Loadings need at least two measurements, so this fit has none.")
         return
@@ -131,10 +137,11 @@ def draw_loadings(result: FitResult) -> None:
         for layer, size in enumerate(shape.n_components, start=1)
         for k in range(size)
     }
-    chosen = st.selectbox(
+    chosen = bar.selectbox(
         "Loadings of",
         list(choices),
-        width=260,
+        label_visibility="collapsed",
+        width=200,
         **ui.kept(f"pathways.loadings.{shape}.{hash(clusters)}"),
     )
     ui.chart(
