@@ -1,12 +1,10 @@
 """What does the data look like to the model?"""
 
-from functools import partial
-
 import streamlit as st
 
 from rdmm import analysis, ui
 from rdmm.plots.parts.outlines import outlined_by
-from rdmm.plots.projections import drawn_places, projection_scatter
+from rdmm.plots.projections import projection_scatter
 from rdmm.ui.sections.results.dots import ask_for_marks
 from rdmm.ui.sections.results.selection import clickable_chart, draw_selection_bar, selectable_chart
 
@@ -68,7 +66,6 @@ figure = projection_scatter(
     fade=fade,
     zoom=zoom,
     selected=workspace.selection(dataset),
-    outliers=result.outliers,
     height=440,
 )
 reading = (
@@ -78,11 +75,11 @@ reading = (
 )
 reading += " Its categories help to choose its colour." if dataset.categories and not layer else ""
 reading += f" An outline holds 80% of a {outlined_by(result)}." if ellipses else ""
+reading += " Crosses are flagged as outliers." if result.outliers.any() else ""
 if len(axes) == 3:
     reading += " Drag to turn, and click a dot to see its row. Selecting and labels need 2D."
     clickable_chart(figure, reading, "latent.space")
 else:
-    places = partial(drawn_places, result, projection, axes, zoom)
-    marks.add_to(figure, places)
-    selectable_chart(result, figure, reading, "latent.map", places)
+    marks.add_to(figure)
+    selectable_chart(result, figure, reading, "latent.map")
 draw_selection_bar(result, explained=True)

@@ -1,11 +1,8 @@
 """Which rows stand apart, and why?"""
 
-from functools import partial
-
 import streamlit as st
 
 from rdmm import analysis, plots, ui
-from rdmm.plots.outliers import weight_places
 from rdmm.ui.sections.results.outliers import LISTED, draw_table, draw_verdict
 from rdmm.ui.sections.results.row import ask_for_search, draw_explanation, show_clicked_row
 from rdmm.ui.sections.results.selection import clickable_chart, draw_selection_bar, selectable_chart
@@ -45,7 +42,6 @@ with left:
         plots.weight_curve(result, rule, selected),
         f"{tails.weighting} Crosses are flagged.",
         "outliers.weights",
-        partial(weight_places, result),
     )
 with right:
     st.subheader("Do the tails fit?", anchor=False)

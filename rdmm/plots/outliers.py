@@ -17,6 +17,7 @@ from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 from rdmm.model.tails import tails_of
 from rdmm.plots.parts import palette
+from rdmm.plots.parts.lasso import keep_cloud
 from rdmm.plots.parts.layout import named_axis, new_figure
 from rdmm.plots.parts.points import Points
 from rdmm.plots.parts.thinning import note_thinning
@@ -55,7 +56,8 @@ def weight_curve(
     rule = rule_in_force(result, rule)
     outliers = flagged(result, rule)
     points = Points(result, outliers, selected, _MAX_POINTS, among=result.n_observed > 0)
-    places = weight_places(result)[points.rows]
+    every = np.column_stack([np.maximum(result.distances, _LEAST_DISTANCE), result.weights])
+    places, series = every[points.rows], points.by_cluster("Flagged")
     n_features = result.dataset.n_features
     all_nu = np.unique(result.parameters.nu)
     shown_nu = all_nu[:: math.ceil(len(all_nu) / _MAX_CURVES)]
@@ -77,22 +79,18 @@ def weight_curve(
         for nu in shown_nu
     ]
     figure = new_figure(
-        [*curves, *points.by_cluster(places, outliers, "Flagged")],
+        [*curves, *points.dots(places, series)],
         height=340,
         xaxis={"title": {"text": "Squared distance d² (log scale)"}, **_LOG_AXIS},
         yaxis={"title": {"text": "Weight"}, "rangemode": "tozero"},
         shapes=[cutoff_line(cutoff) for cutoff in cutoffs],
         dragmode="lasso",
     )
+    keep_cloud(figure, points.everywhere(every), series)
     note_thinning(
         figure, points.rows, int(np.count_nonzero(result.n_observed)), outliers, corner="top right"
     )
     return figure
-
-
-def weight_places(result: FitResult) -> Array:
-    """Where `weight_curve` puts every row, drawn or not, shape (n, 2)."""
-    return np.column_stack([np.maximum(result.distances, _LEAST_DISTANCE), result.weights])
 
 
 def distance_quantiles(
@@ -126,7 +124,7 @@ def distance_quantiles(
     figure = new_figure(
         [
             points.trace(ends, line=line, name="As expected", **_GUIDE),
-            *points.by_cluster(places, outliers, "Flagged"),
+            *points.dots(places, points.by_cluster("Flagged")),
         ],
         height=340,
         xaxis={"title": {"text": f"d² expected under {reference}"}, **_LOG_AXIS},

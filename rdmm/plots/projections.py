@@ -13,8 +13,9 @@ from rdmm.data.wording import counted
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 from rdmm.plots.parts import palette
-from rdmm.plots.parts.colouring import colour_by_column, colour_by_result
+from rdmm.plots.parts.colouring import Series, colour_by_column, colour_by_result
 from rdmm.plots.parts.lanes import lane_axis, lane_places
+from rdmm.plots.parts.lasso import keep_cloud
 from rdmm.plots.parts.layout import ROOMY, new_figure
 from rdmm.plots.parts.outlines import outlines, shaped
 from rdmm.plots.parts.points import Points
@@ -57,13 +58,13 @@ def projection_scatter(
     ellipses : bool, default=True
         Outline the region that holds 80% of each pathway or, with over six, of each cluster.
     fade : bool, default=True
-        Draw rows of low weight faint.
+        Draw rows of low weight faint, unless they are outliers.
     zoom : bool, default=True
-        Frame the clusters, and pin rows beyond the frame to its edge as diamonds.
+        Frame the clusters, and pin rows beyond the frame to its edge, inside diamonds.
     selected : ndarray of shape (n_selected,), optional
         Positions of rows to mark.
     outliers : ndarray of shape (n_rows,), optional
-        True for the rows that thinning keeps. By default ``result.outliers``.
+        True for the rows to draw as crosses, which thinning keeps. By default ``result.outliers``.
     height : int, optional
         In pixels.
 
@@ -76,29 +77,25 @@ def projection_scatter(
     outliers = result.outliers if outliers is None else outliers
     points = Points(result, outliers, selected)
     rows = points.rows
-    places = drawn_places(result, projection, axes, zoom)[rows]
+    every = drawn_places(result, projection, axes, zoom)
+    places = every[rows]
     pinned = (places[:, : len(axes)] != projection.coordinates[rows][:, axes]).any(axis=1)
     opacity = 0.2 + 0.65 * np.minimum(result.weights[rows], 1) if fade else np.full(len(rows), 0.85)
-    if column is None:
-        series, notes = colour_by_result(result, rows, colour), None
-    else:
+    # A flagged row has a low weight, and would be the faintest of all.
+    opacity[pinned | outliers[rows]] = 0.85
+    if column is not None:
         series, notes = colour_by_column(result, rows, column)
+    elif colour == "cluster":
+        series, notes = points.by_cluster("Outliers"), None
+    else:
+        series, notes = colour_by_result(result, rows, colour), None
 
-    traces = []
-    for one in series:
-        marker = {"size": points.size, "line": {"width": 0}, **one.marker}
-        if pinned[one.members].any():
-            marker["symbol"] = np.where(
-                pinned[one.members], "diamond", marker.get("symbol", "circle")
-            )
-            marker["size"] = points.size + 3.0 * pinned[one.members]
-        if len(axes) == 3:
-            # A 3D marker has no opacity of its own, so a low weight makes it small instead.
-            marker.update(size=marker["size"] * 1.3 * opacity[one.members], opacity=0.85)
-        else:
-            marker["opacity"] = np.where(pinned, 0.7, opacity)[one.members].astype(np.float32)
-        style = {"marker": marker, "name": one.name, "showlegend": one.name is not None}
-        traces.append(points.markers(places, one.members, notes, **style))
+    traces = [_dots(points, places, one, opacity, notes) for one in series]
+    if pinned.any():
+        size = points.size + (2 if len(axes) == 3 else 10)
+        diamond = {"symbol": "diamond-open", "size": size, "color": palette.NEUTRAL}
+        quiet = {"name": "Pinned", "showlegend": False, "hoverinfo": "skip"}
+        traces.append(points.trace(places[pinned], mode="markers", marker=diamond, **quiet))
     traces += points.rings(places)
     if ellipses:
         colours = palette.pathway_colours(result.architecture)
@@ -107,9 +104,28 @@ def projection_scatter(
         traces += outlines(projection, axes, points, colours)
 
     figure = new_figure(traces, height, showlegend=True, **frame(result, projection, axes))
-    remark = f"◆ {counted(int(pinned.sum()), 'far row')} pinned to the edge" if pinned.any() else ""
+    keep_cloud(figure, points.everywhere(every), series)
+    remark = f"◇ {counted(int(pinned.sum()), 'far row')} pinned to the edge" if pinned.any() else ""
     note_thinning(figure, rows, result.assigned.sum(), outliers, remark)
     return figure
+
+
+def _dots(points: Points, places: Array, series: Series, opacity: Array, notes: Any) -> Any:
+    """A series' trace, in which a flagged row is a cross of the series' own colour."""
+    members = series.members[points.rows]
+    is_flagged = points.outliers[points.rows[members]]
+    marker = {"size": points.size, "line": {"width": 0}, **series.marker}
+    if is_flagged.any():
+        marker["symbol"] = np.where(is_flagged, "x", marker.get("symbol", "circle"))
+        # Plotly draws a cross in 3D twice as wide as a dot of its size.
+        marker["size"] = points.size * np.where(is_flagged, 0.5 if places.shape[1] == 3 else 1.4, 1)
+    if places.shape[1] == 3:
+        # A 3D marker has no opacity of its own, so a low weight makes it small instead.
+        marker.update(size=marker["size"] * 1.3 * opacity[members], opacity=0.85)
+    else:
+        marker["opacity"] = opacity[members].astype(np.float32)
+    style = {"marker": marker, "name": series.name, "showlegend": series.name is not None}
+    return points.markers(places, members, notes, **style)
 
 
 def drawn_places(

@@ -20,6 +20,7 @@ from rdmm.model.parameters import Array
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.grids import colour_bar
 from rdmm.plots.parts.lanes import lane_axis, lane_places
+from rdmm.plots.parts.lasso import keep_cloud
 from rdmm.plots.parts.layout import FOOT, ROOMY, add_note, named_axis, new_figure
 from rdmm.plots.parts.points import Points
 from rdmm.plots.parts.scales import framed, hide_each_other, is_crowded_low, spread_ties
@@ -38,11 +39,6 @@ class _Placement:
     is_log: list[bool]
     is_pinned: Array
     is_spread: bool
-
-
-def variable_places(result: FitResult, columns: Sequence[str], rule: Rule = DEFAULT_RULE) -> Array:
-    """Where `variable_scatter` puts every row, shape (n, 2). One column gets a lane a cluster."""
-    return _place(result, columns, rule).places
 
 
 def _place(result: FitResult, columns: Sequence[str], rule: Rule) -> _Placement:
@@ -93,9 +89,10 @@ def variable_scatter(
     }
     if len(columns) == 1:
         axes["yaxis"] = lane_axis(result)
-    places = placed.places[rows]
-    traces = points.by_cluster(places, outliers, "Outliers", np.array(notes, dtype=object))
+    series = points.by_cluster("Outliers")
+    traces = points.dots(placed.places[rows], series, np.array(notes, dtype=object))
     figure = new_figure(traces, height, showlegend=True, dragmode="lasso", margin=ROOMY, **axes)
+    keep_cloud(figure, points.everywhere(placed.places), series)
     n_pinned = int(placed.is_pinned[rows].sum())
     n_lacking = int(np.sum(result.assigned & ~is_placed))
     remarks = [f"{counted(n_pinned, 'far outlier')} pinned to the edge"] * bool(n_pinned)

@@ -7,15 +7,14 @@ import pytest
 from scipy import stats
 
 from rdmm import plots
-from rdmm.analysis import separating_view
-from rdmm.plots.parts.lasso import selected_rows
+from rdmm.analysis import ScoreRule, separating_view
 from rdmm.plots.parts.thinning import note_thinning, thin
 from tests import cases
 from tests.plots.figures import dots, named
 
 
 def test_every_dot_is_its_row_in_its_clusters_trace():
-    result = cases.fit("two layers")
+    result = cases.fit("two layers").with_rule(ScoreRule(top=0))
     view = separating_view(result)
     figure = plots.projection_scatter(result, view, (2, 0), zoom=False, selected=np.array([5]))
     assert dots(figure) == pytest.approx(view.coordinates[:, [2, 0]], rel=1e-5)
@@ -52,15 +51,20 @@ def test_rows_are_coloured_by_a_result_or_by_a_column():
     assert plums.marker.color == named(coloured(), "Cluster 2").marker.color
 
 
-def test_thinning_keeps_outliers_and_a_lasso_reaches_undrawn_rows():
+def test_thinning_keeps_outliers():
     outliers = np.arange(50_000) % 1000 == 0
     drawn = thin(50_000, outliers)
     assert 3000 <= len(drawn) <= 3050 and outliers[drawn].sum() == 50
-    places = np.random.default_rng(0).random((1000, 2))
-    triangle = {"points": [], "box": [], "lasso": [{"x": [0, 1, 0], "y": [0, 0, 1]}]}
-    assert np.array_equal(selected_rows(triangle, places), np.flatnonzero(places.sum(axis=1) < 1))
-    box = {"points": [], "box": [{"x": [0, 0.5], "y": [0, 0.2]}], "lasso": []}
-    assert np.array_equal(selected_rows(box, places), np.flatnonzero((places < [0.5, 0.2]).all(1)))
+
+
+@pytest.mark.parametrize("axes", [(0,), (0, 1), (0, 1, 2)])
+@pytest.mark.parametrize("how", [{}, {"colour": "weight"}, {"column": "group"}])
+def test_the_flagged_rows_and_no_others_are_crosses(axes, how):
+    result = cases.fit("two layers").with_rule(ScoreRule(top=7))
+    figure = plots.projection_scatter(result, separating_view(result), axes, **how)
+    traces = [trace for trace in figure.data if trace.customdata is not None]
+    crosses = [t.customdata[np.array(t.marker.symbol) == "x"].ravel() for t in traces]
+    assert set(np.concatenate(crosses)) == set(np.argsort(-result.outlier_scores)[:7])
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,9 @@ from rdmm.data import Dataset
 from rdmm.data.designs import simulation_1
 from rdmm.plots import projection_scatter
 from rdmm.plots.parts.labels import add_labels
+from rdmm.plots.parts.lasso import cloud_of
 from rdmm.plots.parts.palette import cluster_colour
-from rdmm.plots.variables import rows_heatmap, variable_places, variable_scatter
+from rdmm.plots.variables import rows_heatmap, variable_scatter
 from tests import cases
 from tests.plots.figures import dots, named, places
 
@@ -49,7 +50,8 @@ def test_the_heat_map_groups_the_rows_and_shades_each_cell_by_its_value():
 
 def test_labels_sit_on_their_rows_leave_each_other_room_and_favour_those_asked_for():
     result, columns = cases.fit("one layer"), ["y1", "y2"]
-    figure, spots = variable_scatter(result, columns), variable_places(result, columns)
+    figure = variable_scatter(result, columns)
+    spots = cloud_of(figure).places
     add_labels(figure, spots, result.dataset.row_ids, np.array([200]))
     labels = figure.data[-1]
     rows = [int(text[1:]) - 1 for text in labels.text]
@@ -90,7 +92,7 @@ def test_tied_rows_are_spread_but_stay_nearest_to_their_own_values():
         np.abs(drawn[:, [1]] - np.unique(rooms)).argmin(axis=1) == rankdata(rooms, "dense") - 1
     ).all()
     # The lasso goes by these places.
-    assert drawn == pytest.approx(variable_places(result, ["age", "rooms"], NONE))
+    assert drawn == pytest.approx(cloud_of(figure).places)
     assert figure.layout.annotations[0].text == "Equal values are spread a little"
     assert f"age: {age[0]}<" in figure.data[0].text[0]
     # Against a variable without ties, no dot hides another.
@@ -109,7 +111,7 @@ def test_an_axis_is_logarithmic_only_where_that_shows_a_skewed_column():
     }
     assert [axis.type for axis in axes.values()] == ["log", "linear", "linear"]
     assert axes["income"].title.text == "income (log scale)"
-    assert variable_places(result, ["income"], NONE)[:, 0] == pytest.approx(income)
+    assert dots(variable_scatter(result, ["income"], NONE))[:, 0] == pytest.approx(income)
 
 
 def test_every_cluster_that_auto_can_find_has_a_colour_of_its_own():

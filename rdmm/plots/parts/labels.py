@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from rdmm.model.parameters import Array
 from rdmm.plots.parts.palette import SELECTED
+from rdmm.plots.parts.scales import along_axes
 from rdmm.plots.text import escape_all
 
 _LONGEST, _LINES = 14, 18
@@ -25,9 +26,7 @@ def add_labels(
     rows = rows[np.argsort(~np.isin(rows, first), kind="stable")]
     if not len(rows := rows[texts[rows] != ""]):
         return
-    spots = places[rows].copy()
-    for column, axis in enumerate((figure.layout.xaxis, figure.layout.yaxis)):
-        spots[:, column] = np.log(spots[:, column]) if axis.type == "log" else spots[:, column]
+    spots = along_axes(figure, places[rows])
     spots *= [across, _LINES] / np.maximum(np.ptp(spots, axis=0), 1e-300)
     is_free, chosen = np.ones(len(rows), dtype=bool), []
     while is_free.any():

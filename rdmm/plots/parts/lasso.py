@@ -2,34 +2,66 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import plotly.graph_objects as go
 
 from rdmm.model.parameters import Array
+from rdmm.plots.parts.colouring import Series
+from rdmm.plots.parts.scales import along_axes
 
 
-def selected_rows(selection: Mapping[str, Any], places: Array | None = None) -> Array:
-    """Positions, in order, of the rows in a Plotly selection.
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """Every row of a scatter, drawn or not.
 
-    Parameters
+    Attributes
     ----------
-    selection : its ``points``, which carry their rows as ``customdata``, and the vertices of any
-        ``lasso`` or ``box``
-    places : (n, 2) where the chart would put every row. Give it for a thinned chart, and the
-        undrawn rows inside a region are taken too.
+    places : (n, 2) where each row goes, with NaN for a row that the chart has no place for
+    members : by the number of each trace of rows, an (n,) mask of the rows that it stands for
     """
-    rows = [point["customdata"] for point in selection["points"] if "customdata" in point]
-    found = [np.array(rows, dtype=int)]
-    if places is not None:
-        outlines = [np.column_stack([lasso["x"], lasso["y"]]) for lasso in selection["lasso"]]
-        outlines += [
-            np.column_stack([np.repeat(box["x"], 2), [*box["y"], *box["y"][::-1]]])
-            for box in selection["box"]
-        ]
-        found += [_inside(places, outline) for outline in outlines if len(outline) > 2]
-    return np.unique(np.concatenate(found))
+
+    places: Array
+    members: dict[int, Array]
+
+
+def keep_cloud(figure: go.Figure, places: Array, series: Sequence[Series]) -> None:
+    """Keep the cloud with a figure that has a trace of rows for each series, in their order."""
+    numbers = [i for i, trace in enumerate(figure.data) if trace.customdata is not None]
+    # Plotly allows other attributes only with an underscore, and does not send them.
+    figure._cloud = Cloud(places, {i: one.members for i, one in zip(numbers, series, strict=True)})
+
+
+def cloud_of(figure: go.Figure) -> Cloud:
+    cloud: Cloud = figure._cloud
+    return cloud
+
+
+def selected_rows(figure: go.Figure, selection: Mapping[str, Any]) -> Array:
+    """Positions, in order, of the rows in a selection, with those that thinning left undrawn.
+
+    ``selection`` has the vertices of any ``lasso`` or ``box``, and the ``points`` that Plotly found
+    inside. browser.js adds a point that lists the traces which the legend has ``hidden``.
+    """
+    cloud, points = cloud_of(figure), selection["points"]
+    hidden = {number for point in points for number in point.get("hidden", ())}
+    is_candidate = np.asarray(np.isfinite(cloud.places).all(axis=1))
+    for number, members in cloud.members.items():
+        is_candidate[members if number in hidden else figure.data[number].customdata] = False
+    undrawn = np.flatnonzero(is_candidate)
+    outlines = [np.column_stack([lasso["x"], lasso["y"]]) for lasso in selection["lasso"]]
+    outlines += [
+        np.column_stack([np.repeat(box["x"], 2), [*box["y"], *box["y"][::-1]]])
+        for box in selection["box"]
+    ]
+    # An outline's edges are straight on the screen, which on a logarithmic axis is not in values.
+    places = along_axes(figure, cloud.places[undrawn])
+    found = [undrawn[_inside(places, along_axes(figure, outline))] for outline in outlines]
+    drawn = np.array([point["customdata"] for point in points if "customdata" in point], dtype=int)
+    return np.unique(np.concatenate([drawn, *found]))
 
 
 def _inside(places: Array, outline: Array) -> Array:

@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 
 from rdmm.analysis.result import FitResult, cluster_labels
 from rdmm.model.parameters import Array
-from rdmm.plots.parts.colouring import colour_by_result
-from rdmm.plots.parts.palette import ALERT, SELECTED
+from rdmm.plots.parts.colouring import Series, colour_by_result, set_apart
+from rdmm.plots.parts.palette import SELECTED
 from rdmm.plots.parts.thinning import MAX_POINTS, thin
 from rdmm.plots.text import escape, escape_all
 
@@ -37,11 +37,12 @@ class Points:
         limit: int = MAX_POINTS,
         among: Array | None = None,
     ) -> None:
-        self.result = result
+        self.result, self.outliers = result, outliers
+        self.among = result.assigned if among is None else among
         rows = thin(result.n_rows, outliers, result.distances, limit)
         chosen = np.asarray([] if selected is None else selected, dtype=int)
         rows = np.union1d(rows, chosen[thin(len(chosen), limit=_MAX_EXTRA_SELECTED)])
-        self.rows = rows[(result.assigned if among is None else among)[rows]]
+        self.rows = rows[self.among[rows]]
         self.is_selected = np.isin(self.rows, chosen)
         self.size = 7 if len(rows) <= 400 else 5.5 if len(rows) <= _MAX_SVG_POINTS else 4
 
@@ -87,23 +88,24 @@ class Points:
             **style,
         )
 
-    def by_cluster(self, places: Array, outliers: Array, name: str, notes: Any = None) -> list[Any]:
+    def by_cluster(self, name: str) -> list[Series]:
         """Ordinary rows in their clusters' colours, and outliers as crosses under this name."""
-        is_outlier = outliers[self.rows]
-        traces = [
-            self.markers(
-                places,
-                one.members & ~is_outlier,
-                notes,
-                name=one.name,
-                marker={**one.marker, "size": self.size, "opacity": 0.75},
-            )
-            for one in colour_by_result(self.result, self.rows, "cluster")
-        ]
-        if is_outlier.any():
-            marker = {"color": ALERT, "symbol": "x", "size": self.size + 2}
-            traces.append(self.markers(places, is_outlier, notes, name=name, marker=marker))
+        clusters = colour_by_result(self.result, self.rows, "cluster")
+        return set_apart(clusters, self.rows, self.outliers, name)
+
+    def dots(self, places: Array, series: list[Series], notes: Array | None = None) -> list[Any]:
+        """A trace for each series, and the rings. ``places`` are those of the drawn rows."""
+        traces = []
+        for one in series:
+            is_cross = one.marker.get("symbol") == "x"
+            look = {"size": self.size + 2} if is_cross else {"size": self.size, "opacity": 0.75}
+            style = {"name": one.name, "marker": one.marker | look}
+            traces.append(self.markers(places, one.members[self.rows], notes, **style))
         return [*traces, *self.rings(places)]
+
+    def everywhere(self, places: Array) -> Array:
+        """The places (n, 2) of all rows, with NaN for those that the chart leaves out."""
+        return np.where(self.among[:, None], places, np.nan)
 
     def rings(self, places: Array) -> list[Any]:
         """A ring around each selected row, if there are any."""

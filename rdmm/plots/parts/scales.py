@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import plotly.graph_objects as go
 
 from rdmm.model.parameters import Array
 
@@ -14,6 +15,12 @@ _CROWDED = 0.1
 _MOST_HIDDEN = 0.1
 # Of the way to the next value: a dot stays nearest to its own.
 _SPREAD = 0.35
+
+
+def along_axes(figure: go.Figure, places: Array) -> Array:
+    """Places (m, 2) in units that are evenly spaced on the screen."""
+    is_log = [axis.type == "log" for axis in (figure.layout.xaxis, figure.layout.yaxis)]
+    return np.asarray(np.log(places, out=places.astype(float), where=is_log))
 
 
 def is_crowded_low(usual: Array) -> bool:

@@ -29,6 +29,13 @@ function settleCookie({ name, key, dead, attributes }) {
   return readCookie(name);
 }
 
+// The server adds a thinned chart's undrawn rows to a selection, so it must know which traces the
+// legend has hidden. Streamlit sends on only the points and the outline: this goes as a point.
+function addHidden(chart, selection) {
+  const hidden = chart.data.flatMap(({ visible }, i) => (visible === "legendonly" ? [i] : []));
+  if (selection?.selections?.length) selection.points = [...selection.points, { hidden }];
+}
+
 export default function ({ data, parentElement, setTriggerValue }) {
   parentElement.stopWatching?.();
   const said = {};
@@ -58,6 +65,9 @@ export default function ({ data, parentElement, setTriggerValue }) {
       if (row !== undefined) setTriggerValue("dot", row);
     };
     chart.on("plotly_click", chart.reportDot);
+    chart.addHidden ??= (selection) => addHidden(chart, selection);
+    chart.removeListener("plotly_selected", chart.addHidden);
+    chart._ev.prependListener("plotly_selected", chart.addHidden);
   };
 
   // Streamlit loses a button's press if the page changes before that press has been sent.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +15,7 @@ from rdmm.data.table import as_text
 from rdmm.data.wording import counted
 from rdmm.model.parameters import Array
 from rdmm.plots.parts.labels import add_labels, mark_found
+from rdmm.plots.parts.lasso import cloud_of
 from rdmm.ui.sections.results.row import row_title, show_clicked_row, show_row
 from rdmm.ui.shell.browser import is_narrow
 
@@ -30,11 +30,8 @@ class Marks:
     found: Array
     texts: Array | None
 
-    def add_to(self, figure: go.Figure, locate: Callable[[], Array]) -> None:
-        """``locate`` gives the places (n, 2) at which the figure puts every row."""
-        if not len(self.found) and self.texts is None:
-            return
-        places = locate()
+    def add_to(self, figure: go.Figure) -> None:
+        places = cloud_of(figure).places
         mark_found(figure, places, self.found, self.result.dataset.row_ids)
         if self.texts is not None:
             first = np.flatnonzero(self.result.outliers)

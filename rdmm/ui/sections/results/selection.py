@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import plotly.graph_objects as go
@@ -30,16 +29,14 @@ def clickable_chart(figure: go.Figure, how_to_read: str, key: str, **options: An
     chart(figure.update_layout(meta="rows"), how_to_read, key=key, **options)
 
 
-def selectable_chart(
-    result: FitResult, figure: go.Figure, how_to_read: str, key: str, places: Callable[[], Array]
-) -> None:
-    """A clickable chart on which a lasso or a box selects rows. ``places`` locates undrawn ones."""
+def selectable_chart(result: FitResult, figure: go.Figure, how_to_read: str, key: str) -> None:
+    """A clickable chart on which a lasso or a box selects rows. The figure must have a cloud."""
     # A new key after each selection clears Plotly's own dimming: our rings take its place.
     turn = st.session_state.get(_DRAWN, 0)
     widget = f"{key}.{turn}"
 
     def select() -> None:
-        rows = selected_rows(st.session_state[widget]["selection"], places())
+        rows = selected_rows(figure, st.session_state[widget]["selection"])
         if len(rows):
             current_workspace().select(result.dataset, rows)
             st.session_state[_DRAWN] = turn + 1

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import streamlit as st
 
 from rdmm import plots, ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.clusters.variables import number_columns, suggested_pair
 from rdmm.model.parameters import Array
-from rdmm.plots.variables import rows_heatmap, variable_places, variable_scatter
+from rdmm.plots.variables import rows_heatmap, variable_scatter
 from rdmm.ui.sections.results.dots import ask_for_marks
 from rdmm.ui.sections.results.row import show_clicked_row
 from rdmm.ui.sections.results.selection import clickable_chart, selectable_chart
@@ -50,7 +48,7 @@ def draw_own_variables(result: FitResult, selected: Array) -> None:
 
 
 def _draw_scatter(result: FitResult, selected: Array) -> None:
-    pair, rule = suggested_pair(result), result.rule
+    pair = suggested_pair(result)
     columns = list(dict.fromkeys([*pair, *number_columns(result)[:_OFFERED]]))
     # Another fit of the table may suggest another pair, and then opens on that.
     scope = ui.key_for(result.dataset, f"clusters.{hash(pair)}")
@@ -69,9 +67,8 @@ def _draw_scatter(result: FitResult, selected: Array) -> None:
     is_suggested = chosen == tuple(columns[:2])
     if not is_suggested:
         bar.button("Suggested pair", icon=":material/undo:", on_click=suggest)
-    figure = variable_scatter(result, chosen, rule, selected)
-    places = partial(variable_places, result, chosen, rule)
-    marks.add_to(figure, places)
+    figure = variable_scatter(result, chosen, selected=selected)
+    marks.add_to(figure)
     best = is_suggested and result.n_clusters > 1 and result.dataset.n_features > 2
     reading = "These two variables show the clusters best." if best else ""
-    selectable_chart(result, figure, reading, "clusters.scatter", places)
+    selectable_chart(result, figure, reading, "clusters.scatter")
