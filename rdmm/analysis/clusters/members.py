@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-import pandas as pd
 
 from rdmm.analysis.outliers.answers import answer_chances
 from rdmm.analysis.profiles import cluster_profiles
@@ -45,22 +44,9 @@ def telling_columns(result: FitResult, limit: int) -> list[str]:
     return [name for name in names if name is not None and name != roles.identifier][:limit]
 
 
-def find_rows(result: FitResult, text: str) -> Array:
-    """The rows with just this name, in any case. Failing that, those whose name contains it."""
-    names, wanted = _folded_names(result), text.strip().casefold()
-    exact = (names == wanted).to_numpy(dtype=bool)
-    found = exact if exact.any() else names.str.contains(wanted, regex=False).to_numpy(dtype=bool)
-    return np.flatnonzero(found & bool(wanted))
-
-
 @once_per_result
 def _surprise(result: FitResult) -> Array:
     """On the scale of d², on which a cell adds about 1."""
     gaps = result.dataset.n_features - result.n_observed
     answers = -np.log(answer_chances(result, np.arange(result.n_rows)))
     return read_only(result.distances + gaps + np.nan_to_num(answers, nan=1.0).sum(axis=1))
-
-
-@once_per_result
-def _folded_names(result: FitResult) -> pd.Series:
-    return pd.Series([name.casefold() for name in result.dataset.row_ids], dtype="string")

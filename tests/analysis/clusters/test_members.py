@@ -5,9 +5,10 @@ from scipy.spatial.distance import cdist
 
 from rdmm import RDMM
 from rdmm.analysis import fit_dataset
-from rdmm.analysis.clusters.members import doubtful_first, find_rows, runners_up, typical_first
+from rdmm.analysis.clusters.members import doubtful_first, runners_up, typical_first
 from rdmm.analysis.clusters.neighbours import nearest_rows
 from rdmm.analysis.clusters.variables import suggested_pair, telling_variables
+from rdmm.analysis.lookup import find_rows
 from rdmm.analysis.profiles import spread_within
 from rdmm.data import Dataset
 from tests import cases

@@ -10,7 +10,7 @@ import streamlit as st
 
 from rdmm import ui
 from rdmm.analysis import FitResult
-from rdmm.analysis.clusters.members import find_rows
+from rdmm.analysis.lookup import find_rows
 from rdmm.data.table import as_text
 from rdmm.data.wording import counted
 from rdmm.model.parameters import Array

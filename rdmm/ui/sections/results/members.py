@@ -12,6 +12,7 @@ from rdmm import ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.clusters import members
 from rdmm.analysis.clusters.overlap import SURE
+from rdmm.analysis.lookup import find_rows
 from rdmm.analysis.result import cluster_labels
 from rdmm.analysis.wording import format_share
 from rdmm.data.wording import counted
@@ -89,7 +90,7 @@ def draw_list(result: FitResult, cluster: int) -> int | None:
         )
     rows, remark = own, ""
     if is_search := bool(text.strip()):
-        rows = members.find_rows(result, text)
+        rows = find_rows(result, text)
         rows = rows[result.assigned[rows]]
     if not len(rows):
         st.caption("No row of any cluster has that name." if is_search else "It has no rows.")
