@@ -7,29 +7,32 @@ from rdmm.data.dataset import describe_columns
 from rdmm.data.notes import is_doubt
 from rdmm.data.wording import counted
 from rdmm.errors import InputError
-from rdmm.ui.sections.data.notes import draw_doubts, draw_notes
-from rdmm.ui.sections.data.preparing import SOURCE, Preparer
+from rdmm.ui.sections.data.notes import draw_applied, draw_doubts, draw_notes
+from rdmm.ui.sections.data.preparing import SOURCE, Preparer, offer_way_back
 from rdmm.ui.sections.data.preview import draw_preview, draw_tails
+from rdmm.ui.sections.data.reading import draw_reading
+from rdmm.ui.sections.data.roles import draw_roles, draw_switch, offer_assay
 from rdmm.ui.sections.data.sources import ask_for_source
 from rdmm.ui.sections.fit import form
 
 workspace = ui.open_page("data")
 ask_for_source()
 
-source = workspace.get(SOURCE)
-preparer = Preparer(source) if source else None
+preparer = Preparer(workspace) if workspace.get(SOURCE) else None
+decider = preparer.decider if preparer else None
 dataset, status = workspace.dataset, st.container()
 if preparer:
     try:
         with st.spinner("Reading the table"):
-            workspace.set_dataset(preparer.dataset())
-        dataset = workspace.dataset
+            dataset = preparer.use()
     except InputError as error:
         still = f" Fits still use **{ui.plain(dataset.name)}**, as it was." if dataset else ""
-        status.error(ui.plain(error) + still, title=f"{ui.plain(source.name)} cannot be used yet")
+        title = f"{ui.plain(preparer.source.name)} cannot be used yet"
+        status.error(ui.plain(error) + still, title=title)
         dataset = None
         with status:
-            draw_doubts(preparer.table.notes if preparer.table else (), preparer)
+            offer_way_back(workspace)
+            draw_doubts(preparer.table.notes if preparer.table else (), decider)
 elif dataset is None:
     st.caption("No table to hand? Choose **Example** above. Your data stay on this server.")
     ui.stop()
@@ -40,16 +43,22 @@ if dataset:
         st.markdown(
             f"#### {ui.plain(dataset.name)} :gray[· {size}]", anchors=False, width="stretch"
         )
+        offer_way_back(workspace)
         if form.draw_button(workspace, dataset, "data.fit"):
             ui.go_to("clusters")
         if st.button("Choose settings", icon=":material/tune:"):
             ui.go_to("fit")
     with status:
-        draw_doubts(dataset.notes, preparer)
+        draw_doubts(dataset.notes, decider)
+with status:
+    if decider:
+        draw_applied(decider.decisions.remedies, decider)
+    elif dataset:
+        draw_applied(dataset.preparation.remedies, None)
 if preparer and preparer.roles:
-    preparer.roles.draw_switch()
+    draw_switch(preparer.decider, preparer.roles)
     if dataset:
-        preparer.roles.offer_assay(dataset)
+        offer_assay(preparer.decider, dataset)
 if dataset:
     preview, tails, roles, reading = st.tabs(
         ["Table", "Tails and gaps", "Columns", "Reading the file"]
@@ -60,14 +69,19 @@ if dataset:
         with table:
             draw_preview(dataset)
         with remarks:
-            draw_notes(dataset.notes, preparer)
+            draw_notes(dataset.notes, decider)
     with tails:
         draw_tails(dataset)
 else:
     reading, roles = st.tabs(["Reading the file", "Columns"])
-for tab, draw in (roles, Preparer.draw_roles), (reading, Preparer.draw_reading):
-    with tab:
-        if preparer:
-            draw(preparer)
-        else:
-            st.caption("These data came prepared. To change anything, upload their file.")
+if preparer is None:
+    for tab in roles, reading:
+        tab.caption("These data came prepared. To change anything, upload their file.")
+    ui.stop()
+with roles:
+    if preparer.roles and preparer.table:
+        draw_roles(preparer.decider, preparer.roles, preparer.table)
+    else:
+        st.caption("The columns appear here once the table has been read.")
+with reading:
+    draw_reading(preparer.decider, preparer.table)

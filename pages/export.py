@@ -4,7 +4,8 @@ import streamlit as st
 
 from rdmm import ui
 from rdmm.ui.sections.export.downloads import draw_other_files, draw_rows
-from rdmm.ui.sections.export.reuse import ask_for_new_file, ask_for_saved_fit
+from rdmm.ui.sections.export.opening import ask_for_saved_fit
+from rdmm.ui.sections.export.scoring import ask_for_new_file
 from rdmm.ui.sections.results.selection import draw_selection_bar
 
 workspace = ui.open_page("export")

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 import time
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import TYPE_CHECKING, Any, Concatenate, Literal, ParamSpec, TypeAlias, TypeVar, cast
@@ -22,8 +24,8 @@ from rdmm.analysis.rules import (
     reference_of,
     rows_wanted,
 )
-from rdmm.data.wording import quoted
-from rdmm.errors import InputError
+from rdmm.data.wording import named, quoted
+from rdmm.errors import FitWarning, InputError
 from rdmm.model.inference import infer
 from rdmm.model.parameters import Architecture, Array, Parameters
 
@@ -168,6 +170,30 @@ class FitResult:
         changed = replace(self, rule=rule)
         vars(changed)["_derived"] = self._derived
         return changed
+
+    def with_names_by_members(self, names: Mapping[str, str]) -> FitResult:
+        """A copy in which a cluster gets an earlier fit's name only if it has the very same rows.
+
+        Parameters
+        ----------
+        names : mapping of str to str
+            For each name, the digest of its cluster's rows, as an exported script gives it.
+
+        Returns
+        -------
+        FitResult
+            With the same model and rows. A `FitWarning` lists the names that found no cluster.
+        """
+        by_digest = {digest: name for name, digest in names.items()}
+        given = [by_digest.pop(digest, "") for digest in member_digests(self)]
+        if unused := [name for name in names if name not in given]:
+            warnings.warn(
+                f"No cluster of this fit has the same rows as {named(unused)}, so that name is "
+                "not given. To place rows in the named clusters, score them with the saved fit.",
+                FitWarning,
+                stacklevel=2,
+            )
+        return self.with_cluster_names(given)
 
     @property
     def parameters(self) -> Parameters:
@@ -388,6 +414,16 @@ def pathway_names(architecture: Architecture) -> list[str]:
 def cluster_labels(result: FitResult) -> tuple[str, ...]:
     """What to call each cluster: the user's name for it, or else "Cluster 1" and so on."""
     return result.cluster_names or tuple(map(usual_name, range(result.n_clusters)))
+
+
+def member_digests(result: FitResult) -> list[str]:
+    """For each cluster, a short hash of its rows' cells, whatever their order and its number."""
+    # Single precision, since the last bit of a logarithm differs between machines.
+    with np.errstate(over="ignore"):
+        cells = np.nan_to_num(result.cells.astype("<f4"), nan=np.inf) + np.float32(0)
+    rows = np.ascontiguousarray(cells).view(f"V{4 * cells.shape[1]}").ravel()
+    members = (np.sort(rows[result.clusters == k]) for k in range(result.n_clusters))
+    return [hashlib.sha256(own.tobytes()).hexdigest()[:16] for own in members]
 
 
 def in_a_sentence(result: FitResult, cluster: int) -> str:

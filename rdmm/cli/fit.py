@@ -76,16 +76,17 @@ def fit(
     results.check_room(dataset)
     with progress_line() as update:
         result = fit_dataset(dataset, estimator, callback=lambda p: update(_describe(p)))
+    result = results.ruled(result)
     say_notes(result.model.notes_)
     if save is not None:
         output.save_analysis(save, result, with_data=save_data)
         say(f"Saved the fit to {save}, {'with' if save_data else 'without'} its data.")
     if parameters is not None:
-        output.write_table(parameters, output.parameter_tables(result, results.rule))
+        output.write_table(parameters, output.parameter_tables(result))
         say(f"Wrote the parameters to {parameters}.")
     if script is not None:
         with replacing(script) as file:
-            file.write(output.repeat_script(result, results.rule).encode())
+            file.write(output.repeat_script(result).encode())
         say(f"Wrote the script to {script}.")
     results.deliver(result)
 

@@ -22,4 +22,4 @@ def predict(
     results.check([saved_fit, data.file])
     result = open_analysis(saved_fit).score_file(data.source(), data.reading, data.name)
     describe_data(result.dataset)
-    results.deliver(result)
+    results.deliver(results.ruled(result))

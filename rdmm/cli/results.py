@@ -39,7 +39,7 @@ class Results:
     outlier_threshold: Annotated[
         float | None,
         Option(
-            metavar="X", help="Flag rows that score above X. By default the fit finds the line."
+            metavar="X", help="Flag rows that score above X. By default the fit's own line holds."
         ),
     ] = None
     outlier_rule: Annotated[
@@ -86,6 +86,12 @@ class Results:
         if self.out is not None:
             check_row_table(self.out, dataset)
 
+    def ruled(self, result: FitResult) -> FitResult:
+        """With the outlier rule that the options ask for. Without any, it keeps its own."""
+        from rdmm.analysis.result import rule_in_force
+
+        return result.with_rule(rule_in_force(result, self.rule))
+
     def deliver(self, result: FitResult) -> None:
         from rdmm import analysis, output
         from rdmm.analysis.clusters.verdict import verdict_on
@@ -96,23 +102,23 @@ class Results:
         from rdmm.archive import replacing
         from rdmm.output.tables import row_table_notes
 
-        rule = self.rule
+        rule = result.rule
         if self.out is not None:
-            output.write_table(self.out, {"Rows": output.row_table(result, rule)})
+            output.write_table(self.out, {"Rows": output.row_table(result)})
             say_notes(row_table_notes(result, as_text=self.out.suffix.lower() != ".xlsx"))
             say(f"Wrote the rows to {self.out}.")
         if self.report is not None:
             with replacing(self.report) as file:
-                file.write(output.html_report(result, rule).encode())
+                file.write(output.html_report(result).encode())
             say(f"Wrote the report to {self.report}.")
-        summary = analysis.fit_summary(result, rule)
+        summary = analysis.fit_summary(result)
         n_flagged = summary["n_outliers"]
         if self.json:
             show_json(summary)
             return
 
         nu, tails = describe_nu(result)
-        verdict = verdict_on(result, rule)
+        verdict = verdict_on(result)
         lines = [
             str(verdict),
             f"{summary['model']} with {result.architecture}; ν = {nu} ({tails}).",

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from rdmm.data.notes import doubt, remedy_of
-from rdmm.data.table import Table, column_numbers
+from rdmm.data.table import Table
 from rdmm.data.wording import counted, listed, named, spelled
 from rdmm.model.parameters import Array
 
@@ -39,14 +39,13 @@ def gap_code_notes(table: Table, variables: list[str], values: Array) -> list[st
     for code in codes[:_MOST_NOTES]:
         names = [variables[j] for j in found[code]]
         text = spelled(code)
-        is_shared = _occurs_elsewhere(table, code, names)
-        rules = tuple(f"{name}={text}" for name in names) if is_shared else (text,)
-        advice = named(rules, 2) if is_shared else "it"
+        # In another column the same number may be real, if not in this file then in the next.
+        rules = tuple(f"{name}={text}" for name in names)
         notes.append(
             doubt(
                 f"{text} is fitted as a number in {named(names)} "
                 f"({counted(counts[code], 'cell')}), but stands apart from the other values. If it "
-                f"is a code for a gap, add {advice} to the spellings of missing."
+                f"is a code for a gap, add {named(rules, 3)} to the spellings of missing."
             ).offering(f"Read {text} as a gap", missing=rules)
         )
     if rest := codes[_MOST_NOTES:]:
@@ -182,12 +181,3 @@ def _stands_apart(column: Array, code: float) -> bool:
         return False
     is_far = np.abs(rest - code).min() > (rest.max() - rest.min()) / 2 > 0
     return bool(is_far or code < 0 <= rest.min())
-
-
-def _occurs_elsewhere(table: Table, code: float, names: list[str]) -> bool:
-    """Then a spelling of missing for the whole table would also remove real values."""
-    suspects = set(names)
-    others = [name for name in table.frame.columns if name not in suspects]
-    words = table.frame[others].select_dtypes(exclude=["number", "datetime"])
-    is_a_word = words.isin([spelled(code)]).to_numpy().any()
-    return bool(is_a_word or (column_numbers(table, others) == code).any())

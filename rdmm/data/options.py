@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from rdmm.data.transforms import NO_TRANSFORM
 
@@ -67,6 +67,12 @@ class Preparation:
         The variables that are ordered answers, each with the number that every answer counts as.
     units : tuple of (str, str)
         The variables whose cells carry a unit, each with that unit.
+    constants : tuple of (str, float or str)
+        The columns that are not fitted because they have one value, each with that value.
+    detected : ReadOptions
+        The sheet and the decimal mark that the file was read with, if it had any.
+    remedies : tuple of str
+        What was applied on a note's or a verdict's advice. The other fields hold its effect.
     """
 
     variables: tuple[str, ...]
@@ -80,3 +86,6 @@ class Preparation:
     assay_scale: str = NO_TRANSFORM
     scales: tuple[tuple[str, tuple[tuple[str, float], ...]], ...] = ()
     units: tuple[tuple[str, str], ...] = ()
+    constants: tuple[tuple[str, float | str], ...] = field(default=(), compare=False)
+    detected: ReadOptions = field(default=ReadOptions(), compare=False)
+    remedies: tuple[str, ...] = field(default=(), compare=False)

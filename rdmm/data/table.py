@@ -87,6 +87,10 @@ class Table:
         "measurement".
     orders : mapping of str to Order
         For the columns of words whose answers the file orders or numbers.
+    decimal_marks : frozenset of str
+        The marks of those numbers that can be read in one way only, such as 1.5 or 1,5.
+    has_ambiguous_numbers : bool
+        Whether any is written like 1,234 or 1.234, whose value depends on the decimal mark.
     """
 
     name: str
@@ -101,6 +105,8 @@ class Table:
     lines: Array | None = None
     roles: Mapping[str, Role] = field(default_factory=dict)
     orders: Mapping[str, Order] = field(default_factory=dict)
+    decimal_marks: frozenset[str] = frozenset()
+    has_ambiguous_numbers: bool = False
 
     def locate(self, row: int) -> str:
         """Say where a user will find a row.
@@ -144,6 +150,11 @@ def distinct_names(names: Iterable[object]) -> tuple[list[str], frozenset[str], 
     repeated = [name for name, count in copies.items() if count > 1]
     note = f"Repeated names were numbered to tell them apart: {named(repeated)}."
     return result, frozenset(unnamed), [note] if repeated else []
+
+
+def loosely(name: str) -> str:
+    """A column's name without the case, spacing or leading # in which its spellings differ."""
+    return "".join(unicodedata.normalize("NFC", name).casefold().split()).removeprefix("#")
 
 
 def as_text(column: pd.Series) -> Array:

@@ -25,7 +25,6 @@ def score_answers(table: Table, preparation: Preparation, values: Array) -> list
     places = {name: j for j, name in enumerate(preparation.variables)}
     notes: list[str] = []
     unscored: dict[str, dict[str, int]] = {}
-    scales: list[tuple[dict[str, float], list[str]]] = []
     for name, own in preparation.scales:
         if table.frame[name].dtype.kind in "iuf" and not np.isnan(values[:, places[name]]).all():
             allowed = np.isin(values[:, places[name]], [score for _, score in own])
@@ -34,8 +33,7 @@ def score_answers(table: Table, preparation: Preparation, values: Array) -> list
         else:
             values[:, places[name]], others = _scores(table.frame[name], dict(own))
             unscored |= {name: others} if others else {}
-        _join_scale(scales, name, dict(own))
-    for scores, names in scales:
+    for scores, names in shared_scales(preparation):
         steps = {scores[answer]: answer for answer in sorted(scores, key=scores.__getitem__)}
         order = listed((f"{quoted(a)} = {spelled(s)}" for s, a in steps.items()), _MOST_STEPS_SHOWN)
         note = Note(f"Fitted as ordered answers: {named(names)}, with {order}.")
@@ -49,6 +47,14 @@ def score_answers(table: Table, preparation: Preparation, values: Array) -> list
             f"({counted(count, 'cell')})."
         )
     return notes
+
+
+def shared_scales(preparation: Preparation) -> list[tuple[dict[str, float], list[str]]]:
+    """The number of each answer, for each group of columns whose answers count alike."""
+    scales: list[tuple[dict[str, float], list[str]]] = []
+    for name, own in preparation.scales:
+        _join_scale(scales, name, dict(own))
+    return scales
 
 
 def units_of(table: Table, variables: list[str]) -> tuple[tuple[str, str], ...]:
@@ -113,7 +119,6 @@ def _refuse_other_numbers(name: str, scale: tuple[tuple[str, float], ...], odd: 
 def _join_scale(
     scales: list[tuple[dict[str, float], list[str]]], name: str, own: dict[str, float]
 ) -> None:
-    """Columns whose answers count alike get one note."""
     for scores, names in scales:
         words = {score: tidy_answer(answer) for answer, score in scores.items()}
         agree = [words[s] == tidy_answer(answer) for answer, s in own.items() if s in words]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,8 +12,11 @@ import pandas as pd
 from rdmm.analysis import FitResult
 from rdmm.analysis.handover import cells_for, levels_for
 from rdmm.analysis.names import checked_names
+from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule, Rule, ScoreRule
 from rdmm.archive import Location, damaged, read_archive, write_archive
 from rdmm.data import Dataset, Preparation, ReadOptions, Table, prepare, prepare_like, read_table
+from rdmm.data.new_files import read_like
+from rdmm.data.roles.constants import find_constants
 from rdmm.data.wording import counted, named
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM, model_from_section
@@ -37,6 +39,8 @@ class SavedAnalysis:
         None unless the data were saved too.
     cluster_names : tuple of str
         As in `FitResult`. The rows that it scores get them too.
+    rule : ScoreRule or OutlierRule
+        As in `FitResult`. It flags the rows that it scores too.
     """
 
     name: str
@@ -44,6 +48,7 @@ class SavedAnalysis:
     preparation: Preparation | None
     dataset: Dataset | None = None
     cluster_names: tuple[str, ...] = ()
+    rule: Rule = DEFAULT_RULE
 
     def result(self) -> FitResult:
         """The fit with its own rows, as it was when saved.
@@ -68,14 +73,17 @@ class SavedAnalysis:
         options: ReadOptions | None = None,
         name: str | None = None,
     ) -> FitResult:
-        """Read and score a file. The fit's gap codes carry over, and its orientation if needed.
+        """Read and score a file.
+
+        The fit's gap codes, sheet and decimal mark carry over, and its other reading options if
+        the columns cannot be found without them.
 
         Parameters
         ----------
         source : str, path-like or bytes
             A path, or a file's content.
         options : ReadOptions, optional
-            Overrides what would be detected.
+            Overrides what would be carried over or detected.
         name : str, optional
             What to call the table. By default the file's name.
 
@@ -84,13 +92,7 @@ class SavedAnalysis:
         FitResult
             With the results of the file's rows.
         """
-        options = options or ReadOptions()
-        own = self.preparation.reading if self.preparation else ReadOptions()
-        options = replace(options, missing=tuple(dict.fromkeys([*own.missing, *options.missing])))
-        if own.transpose and not options.transpose:
-            with suppress(InputError):
-                return self.score(read_table(source, replace(options, transpose=True), name))
-        return self.score(read_table(source, options, name))
+        return self.score(read_for(self, source, options or ReadOptions(), name))
 
     def score(self, table: Table) -> FitResult:
         """Place a new table's rows. Its columns are matched to the fit's by name.
@@ -136,11 +138,27 @@ class SavedAnalysis:
 
     def _result_on(self, dataset: Dataset, name: str) -> FitResult:
         result = FitResult.from_model(dataset, self.model, name)
-        return result.with_cluster_names(self.cluster_names)
+        return result.with_cluster_names(self.cluster_names).with_rule(self.rule)
+
+
+def scorer_of(result: FitResult) -> SavedAnalysis:
+    """What a fit would be if it were saved without its data."""
+    preparation = result.dataset.preparation
+    return SavedAnalysis(
+        result.name, result.model, preparation, None, result.cluster_names, result.rule
+    )
+
+
+def read_for(
+    saved: SavedAnalysis, source: str | Path | bytes, options: ReadOptions, name: str | None
+) -> Table:
+    if saved.preparation is None:
+        return read_table(source, options, name)
+    return read_like(source, saved.preparation, options, name)
 
 
 def save_analysis(target: Location, result: FitResult, with_data: bool = True) -> None:
-    """Write a fit and its preparation to a ``.rdmm`` file.
+    """Write a fit, its preparation, names and outlier rule to a ``.rdmm`` file.
 
     Parameters
     ----------
@@ -158,6 +176,7 @@ def save_analysis(target: Location, result: FitResult, with_data: bool = True) -
             "name": result.name,
             "preparation": asdict(dataset.preparation),
             "cluster_names": result.cluster_names,
+            "rule": asdict(result.rule),
         },
     }
     if with_data:
@@ -211,16 +230,22 @@ def _read_analysis(
     model: RDMM | DGMM, analysis: Mapping[str, Any], data: Mapping[str, Any] | None
 ) -> SavedAnalysis:
     roles = analysis["preparation"]
-    reading = ReadOptions(**roles["reading"] | {"missing": tuple(roles["reading"]["missing"])})
-    # Version 1 of the format has no categories, and versions 1 to 5 have no scales or units.
+    # What earlier versions of the format lack takes its default: see docs/files.md.
+    options = {
+        name: ReadOptions(**roles[name] | {"missing": tuple(roles[name]["missing"])})
+        for name in ("reading", "detected")
+        if name in roles
+    }
     sequences = {
         "variables": tuple(roles["variables"]),
         "categories": tuple(roles.get("categories", ())),
         "levels": tuple(map(tuple, roles.get("levels", ()))),
         "scales": tuple((name, tuple(map(tuple, own))) for name, own in roles.get("scales", ())),
         "units": tuple(map(tuple, roles.get("units", ()))),
+        "constants": tuple((str(name), value) for name, value in roles.get("constants", ())),
+        "remedies": tuple(roles.get("remedies", ())),
     }
-    preparation = Preparation(**roles | sequences | {"reading": reading})
+    preparation = Preparation(**roles | sequences | options)
     n_features = model.parameters_.n_features
     sizes = {len(preparation.categories), len(preparation.levels), len(levels_for(model))}
     if len(preparation.variables) != n_features or len(sizes) > 1:
@@ -230,12 +255,16 @@ def _read_analysis(
         table = _read_table(data["table"])
         if data["values"].shape != (len(table), n_features):
             raise ValueError("The data belong to another model.")
+        if "constants" not in roles:
+            constants = find_constants(Table(data["name"], table), preparation)
+            preparation = replace(preparation, constants=constants)
         dataset = Dataset(data["name"], table, data["values"], preparation, tuple(data["notes"]))
         if model._yardstick is None:
             model._surveyed(cells_for(model, dataset))
-    # Versions 1 to 4 have no names.
     names = checked_names(analysis.get("cluster_names", ()), model.architecture_.n_components[0])
-    return SavedAnalysis(str(analysis["name"]), model, preparation, dataset, names)
+    limits = analysis.get("rule", {})
+    rule = OutlierRule(**limits) if "reference" in limits else ScoreRule(**limits)
+    return SavedAnalysis(str(analysis["name"]), model, preparation, dataset, names, rule)
 
 
 def _write_table(table: pd.DataFrame) -> dict[str, Any]:

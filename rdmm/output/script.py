@@ -1,7 +1,8 @@
-"""A Python script that repeats a fit. Users' text enters it only through ``repr``."""
+"""A Python script that repeats a result. Users' text enters it only through ``repr``."""
 
 from __future__ import annotations
 
+import math
 import re
 import textwrap
 from dataclasses import asdict
@@ -9,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from rdmm.analysis import FitResult
-from rdmm.analysis.result import rule_in_force
+from rdmm.analysis import FitResult, fit_summary
+from rdmm.analysis.names import usual_name
+from rdmm.analysis.result import member_digests, rule_in_force
 from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.data import Dataset, ReadOptions
 from rdmm.data.transforms import ASSAY
@@ -18,41 +20,52 @@ from rdmm.data.transforms import ASSAY
 TABLE_FILE = "data.csv"
 FIT_FILE = "fit.rdmm"
 
-_TEMPLATE = '''"""Repeat a fit made with rdmm: python repeat_fit.py [DATA_FILE]"""
+_FRAME = '''"""{purpose}: python repeat_fit.py [DATA_FILE]"""
 
 import sys
 
-from rdmm import {imports}
-from rdmm.analysis import {from_analysis}
-from rdmm.data import Preparation, ReadOptions, prepare_like, read_table
-from rdmm.output import row_table, write_table
+{imports}
 
 # A console's code page may lack some letters of the results.
 if hasattr(sys.stdout, "reconfigure"):
     sys.stdout.reconfigure(errors="replace")
 
 path = sys.argv[1] if len(sys.argv) > 1 else {path!r}
-table = read_table(path, ReadOptions({reading}))
-preparation = Preparation(
+options = ReadOptions({reading})
+{steps}
+print(*describe_clusters(result), sep="\\n")
+write_table("repeated_rows.csv", {{"Rows": row_table(result)}})
+'''
+_FITTING_IMPORTS = """from rdmm import {models}
+from rdmm.analysis import {rule}describe_clusters, fit_dataset
+from rdmm.data import Preparation, ReadOptions, prepare_like, read_table
+from rdmm.output import row_table, write_table"""
+_FITTING = """preparation = Preparation(
     variables=(
 {variables}
     ),
 {roles})
 {remark}model = {kind}(
 {options})
-result = fit_dataset(prepare_like(table, preparation), model)
-{naming}
-print("Log-likelihood:", result.model.log_likelihood_)
-print(*describe_clusters(result), sep="\\n")
-write_table("repeated_rows.csv", {{"Rows": row_table(result{rule})}})
-'''
+result = fit_dataset(prepare_like(read_table(path, options), preparation), model)
+{naming}{rule}
+print("Log-likelihood:", result.model.log_likelihood_)"""
+_SCORING_IMPORTS = """from rdmm.analysis import {rule}describe_clusters
+from rdmm.data import ReadOptions
+from rdmm.output import open_analysis, row_table, write_table"""
+_SCORING = """# Nothing is fitted: the clusters and their names are those of the saved fit.
+result = open_analysis({saved!r}).score_file(path, options)
+{rule}
+print(*result.dataset.notes, sep="\\n")"""
+# Written elsewhere in the script, or needed only to score another file.
+_NOT_AMONG_THE_ROLES = ("variables", "reading", "constants", "detected")
 
 
 def repeat_script(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
-    """Write a Python script that repeats a fit.
+    """Write a Python script that repeats a fit, or the scoring of a new file.
 
-    Data that came from no file are read from ``data.csv``. A fit that was started from another
-    takes its start from ``fit.rdmm``.
+    Data that came from no file are read from ``data.csv``. Rows that the model was not fitted to
+    are scored with ``fit.rdmm``, and a fit that was started from another takes its start from it.
 
     Parameters
     ----------
@@ -64,16 +77,61 @@ def repeat_script(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
     Returns
     -------
     str
-        Source code that reads the data's file, fits it again and writes ``repeated_rows.csv``.
+        Source code that reads the data's file, fits or scores it, and writes
+        ``repeated_rows.csv``.
     """
+    rule, from_file = rule_in_force(result, rule), is_from_a_file(result.dataset)
+    imported = ruling = ""
+    if rule != DEFAULT_RULE:
+        kind = type(rule).__name__
+        limits = ", ".join(f"{n}={_plain(v)!r}" for n, v in vars(rule).items() if v is not None)
+        imported, ruling = f"{kind}, ", f"result = result.with_rule({kind}({limits}))\n"
+    if is_scored(result):
+        purpose, imports = "Score a file with a saved rdmm fit", _SCORING_IMPORTS
+        steps = _SCORING.format(saved=FIT_FILE, rule=ruling)
+    else:
+        purpose, imports = "Repeat a fit made with rdmm", _FITTING_IMPORTS
+        steps = _fitting(result, ruling)
+    models = type(result.model).__name__ + (", load" if _has_given_start(result) else "")
+    reading = asdict(result.dataset.preparation.reading if from_file else ReadOptions())
+    return _FRAME.format(
+        purpose=purpose,
+        imports=imports.format(models=models, rule=imported),
+        path=result.dataset.name if from_file else TABLE_FILE,
+        reading=", ".join(
+            f"{n}={v!r}" for n, v in reading.items() if v or (v == 0 and v is not False)
+        ),
+        steps=steps,
+    )
+
+
+def is_from_a_file(dataset: Dataset) -> bool:
+    return re.search(r"\.[A-Za-z]\w{1,7}$", dataset.name) is not None
+
+
+def is_scored(result: FitResult) -> bool:
+    """Whether the model was fitted to other rows. Only its own give it its own likelihood."""
+    found = fit_summary(result)["log_likelihood"]
+    return not math.isclose(found, result.model.log_likelihood_, rel_tol=1e-9, abs_tol=1e-9)
+
+
+def needs_saved_fit(result: FitResult) -> bool:
+    return _has_given_start(result) or is_scored(result)
+
+
+def _has_given_start(result: FitResult) -> bool:
+    return not isinstance(result.model.init, str)
+
+
+def _fitting(result: FitResult, ruling: str) -> str:
     model, preparation = result.model, result.dataset.preparation
-    kind, defaults = type(model).__name__, type(model)().get_params(deep=False)
+    defaults = type(model)().get_params(deep=False)
     options = {
         name: repr(_plain(value))
         for name, value in model.get_params(deep=False).items()
         if name != "init" and _plain(value) != defaults[name]
     }
-    if needs_saved_start(result):
+    if _has_given_start(result):
         options["init"] = f"load({FIT_FILE!r}).start_"
     elif model.init != "auto":
         options["init"] = repr(model.init)
@@ -84,46 +142,31 @@ def repeat_script(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
     if model.stopped_:
         remarks.append("The fit was stopped early. This one runs to its end.")
 
-    from_file = is_from_a_file(result.dataset)
-    reading = asdict(preparation.reading if from_file else ReadOptions())
-    roles = {n: v for n, v in vars(preparation).items() if n not in ("variables", "reading") and v}
+    roles = {n: v for n, v in vars(preparation).items() if n not in _NOT_AMONG_THE_ROLES and v}
     if preparation.transform != ASSAY:
         del roles["assay_scale"]
-    rule = rule_in_force(result, rule)
-    is_default, kind_of_rule = rule == DEFAULT_RULE, type(rule).__name__
-    limits = ", ".join(f"{n}={_plain(v)!r}" for n, v in vars(rule).items() if v is not None)
-    return _TEMPLATE.format(
-        from_analysis=f"{'' if is_default else f'{kind_of_rule}, '}describe_clusters, fit_dataset",
-        rule="" if is_default else f", {kind_of_rule}({limits})",
-        imports=f"{kind}, load" if needs_saved_start(result) else kind,
-        path=result.dataset.name if from_file else TABLE_FILE,
-        reading=", ".join(
-            f"{n}={v!r}" for n, v in reading.items() if v or (v == 0 and v is not False)
-        ),
+    return _FITTING.format(
         variables=textwrap.indent(
             "\n".join(f"{name!r}," for name in preparation.variables), " " * 8
         ),
         roles="".join(f"    {name}={value!r},\n" for name, value in roles.items()),
         remark="".join(f"# {remark}\n" for remark in remarks),
-        naming=_naming(result, is_exact=not remarks),
-        kind=kind,
+        kind=type(model).__name__,
         options="".join(f"    {name}={value},\n" for name, value in options.items()),
+        naming=_naming(result),
+        rule=ruling,
     )
 
 
-def _naming(result: FitResult, is_exact: bool) -> str:
+def _naming(result: FitResult) -> str:
     if not result.cluster_names:
         return ""
-    line = f"result = result.with_cluster_names({list(result.cluster_names)!r})\n"
-    return line if is_exact else f"# This run may find other clusters. If not, name them:\n# {line}"
-
-
-def is_from_a_file(dataset: Dataset) -> bool:
-    return re.search(r"\.[A-Za-z]\w{1,7}$", dataset.name) is not None
-
-
-def needs_saved_start(result: FitResult) -> bool:
-    return not isinstance(result.model.init, str)
+    clusters = enumerate(zip(result.cluster_names, member_digests(result), strict=True))
+    names = {name: digest for k, (name, digest) in clusters if name != usual_name(k)}
+    return (
+        "# Clusters can come out in another order, so a name goes only to one with the same rows.\n"
+        f"result = result.with_names_by_members({names!r})\n"
+    )
 
 
 def _plain(value: Any) -> Any:

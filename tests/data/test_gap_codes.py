@@ -101,7 +101,7 @@ def test_new_rows_get_the_note_and_a_logarithm_names_the_code():
     frame.loc[:2, "mass"] = -1
     content = frame.to_csv(index=False).encode()
     scored = prepare_like(read_table(content), Dataset.from_frame(SHELLS).preparation)
-    assert note_on(scored, "-1 is fitted").remedy.changes == {"missing": ("-1",)}
+    assert note_on(scored, "-1 is fitted").remedy.changes == {"missing": ("mass=-1",)}
     with pytest.raises(InputError, match="If -1 stands for a gap"):
         load_dataset(content, transform="log")
 

@@ -1,12 +1,14 @@
-"""Record a release: python -m tests.released.record FOLDER
+"""Record a release: python -m tests.released.record FOLDER [WRITER ...]
 
 Run it with the released commit's rdmm, once. The tests then hold later code to what it wrote.
+For a new version of the format, name the functions here that write what is new, and no more.
 """
 
 import json
 import sys
 import tempfile
 from contextlib import chdir
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -75,9 +77,22 @@ def write_worded_fit():
     surface.command(*fit, "--save", "worded-without-data.rdmm", "--no-save-data")
 
 
+def write_decided_fits():
+    frame = pd.DataFrame((blobs(n=40, p=2, k=2)[0] + 40).round(2), columns=["length", "width"])
+    frame.loc[[3, 7], "length"] = 99
+    frame.assign(faults=0, state="ok").to_csv("decided.csv", index=False, sep=";", decimal=",")
+    dataset = load_dataset("decided.csv", missing=("length=99",))
+    preparation = replace(dataset.preparation, remedies=("Read 99 as a gap",))
+    model = RDMM(algorithm="em", n_init=1, random_state=0)
+    result = analysis.fit_dataset(replace(dataset, preparation=preparation), model)
+    save_analysis("decided.rdmm", result.with_rule(analysis.ScoreRule(top=5)))
+    by_distance = result.with_rule(analysis.OutlierRule("core", 0.05))
+    save_analysis("decided-without-data.rdmm", by_distance, with_data=False)
+
+
 def scored_by(path):
-    kind = path.stem.split("-")[0]
-    return path.with_name(f"{kind}.csv" if kind in ("turned", "mixed", "worded") else "table.csv")
+    own = path.with_name(f"{path.stem.split('-')[0]}.csv")
+    return own if own.exists() else path.with_name("table.csv")
 
 
 def run_search():
@@ -121,12 +136,22 @@ def record():
     write_named_fit()
     write_mixed_fits()
     write_worded_fit()
-    fits = {path.name: contents(path, scored_by(path)) for path in sorted(Path().glob("*.rdmm"))}
+    write_decided_fits()
     runs = {"search": run_search(), "bootstrap": run_bootstrap(), "study": run_study()}
-    write_json("contents.json", fits | {"runs": runs})
+    write_json("contents.json", read_fits() | {"runs": runs})
+
+
+def record_only(writers):
+    for name in writers:
+        globals()[name]()
+    write_json("contents.json", read_fits())
+
+
+def read_fits():
+    return {path.name: contents(path, scored_by(path)) for path in sorted(Path().glob("*.rdmm"))}
 
 
 if __name__ == "__main__":
     Path(sys.argv[1]).mkdir(exist_ok=True)
     with chdir(sys.argv[1]):
-        record()
+        record_only(sys.argv[2:]) if sys.argv[2:] else record()

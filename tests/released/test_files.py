@@ -4,6 +4,7 @@ import io
 import json
 import runpy
 import shutil
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -22,12 +23,19 @@ from tests.released.contents import contents
 
 HERE = Path(__file__).parent
 FITS = sorted(HERE.glob("version-*/*.rdmm"))
+WHOLE = sorted(path.parent for path in HERE.glob("version-*/surface.json"))
 
 
-@pytest.fixture(params=range(1, VERSION + 1), ids="version-{}".format)
+def test_every_version_of_the_format_has_files_that_it_wrote():
+    for version in range(1, VERSION + 1):
+        with zipfile.ZipFile(next(HERE.glob(f"version-{version}/*.rdmm"))) as archive:
+            assert json.loads(archive.read("manifest.json"))["version"] == version
+
+
+@pytest.fixture(params=WHOLE, ids=lambda folder: folder.name)
 def written(request, tmp_path, monkeypatch):
     """What the release read from its own files. The test runs in a copy of their folder."""
-    monkeypatch.chdir(shutil.copytree(HERE / f"version-{request.param}", tmp_path / "files"))
+    monkeypatch.chdir(shutil.copytree(request.param, tmp_path / "files"))
     return json.loads(Path("contents.json").read_text())
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from tests.released import surface
 
-RELEASES = sorted(Path(__file__).parent.glob("version-*"))
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("version-*/surface.json"))
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)

@@ -18,6 +18,7 @@ from rdmm.data.wording import named, quoted
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 
+_MARKS = {".": kind.POINT, ",": kind.COMMA}
 _SPELLINGS = {
     kind.PERCENT: "Percentages are read as fractions (12% is 0.12) in {}.",
     kind.CURRENCY: "Currency signs are dropped, with no conversion, in {}.",
@@ -38,6 +39,7 @@ def build_table(
     for j in groups:
         kinds[kinds[:, j] & kind.NUMBER != 0, j] = kind.TEXT
     numeric = (kinds & kind.NUMBER != 0).sum(axis=0) > (kinds & kind.TEXT != 0).sum(axis=0)
+    written = np.bitwise_or.reduce(np.bitwise_or.reduce(kinds, axis=0)[numeric])
     decimal, notes = _settle_marks(values, kinds, numeric, titles, options)
     if codes := kind.gap_numbers(options.missing):
         # Only now is "9,999" or "-99 g" known as a number.
@@ -77,8 +79,16 @@ def build_table(
             parsed[names[j]] = Parsed(values[:, j].copy(), strays, is_code, unit, limits)
     plain = pd.DataFrame(values[:, ~as_text], columns=titles[~as_text], copy=False)
     frame = pd.concat([plain, pd.DataFrame(columns)], axis=1)[names] if columns else plain
-    detected = replace(options, decimal=decimal)
-    return Table(name, frame, parsed, unnamed, tuple(notes), detected=detected)
+    return Table(
+        name,
+        frame,
+        parsed,
+        unnamed,
+        tuple(notes),
+        detected=replace(options, decimal=decimal),
+        decimal_marks=frozenset(m for m, bit in _MARKS.items() if written & bit),
+        has_ambiguous_numbers=bool(written & (kind.POINT_OR_GROUP | kind.COMMA_OR_GROUP)),
+    )
 
 
 def _settle_marks(
@@ -105,12 +115,12 @@ def _settle_marks(
         if unsure.any():
             example = ("1.234", "1,234")[int(open_comma[unsure].any())]
             meaning = "a little over one" if decimal in example else "over a thousand"
-            mark, other = ("comma", ",") if decimal == "." else ("point", ".")
+            other = "," if decimal == "." else "."
             notes.append(
                 doubt(
                     f"Numbers such as {example} in {named(names[unsure])} could be read two ways. "
                     f"They are taken as {meaning}: set the decimal mark if that is wrong."
-                ).offering(f"Read the {mark} as the decimal mark", decimal=other)
+                ).offering(f"Read the {kind.MARK_NAMES[other]} as the decimal mark", decimal=other)
             )
         if (both := (points > 0) & (commas > 0)).any():
             notes.append(

@@ -31,7 +31,7 @@ def table_from_frame(frame: pd.DataFrame, name: str, options: ReadOptions) -> Ta
         cells = Cells.from_rows(enumerate(rows, 1), options.missing, typed=True)
         layout = find_layout(cells, replace(options, header_row=1, footer_rows=0))
         table = build_table(name, layout.names, layout.body, options)
-        table = replace(table, notes=(*layout.notes, *table.notes), detected=options)
+        table = replace(table, notes=(*layout.notes, *table.notes))
         return with_annotations(table, layout.n_heads)
 
     names, unnamed, notes = distinct_names(frame.columns)
@@ -59,12 +59,11 @@ def table_from_frame(frame: pd.DataFrame, name: str, options: ReadOptions) -> Ta
     changed: dict[str, Any] = {
         column: pd.Series(text, dtype="str").where(text != "") for column, text in spelled.items()
     }
-    parsed = {}
+    text = Table(name, frame, detected=options)
     if free:
         lines = zip(*(spelled[column] for column in free), strict=True)
         text = build_table(name, free, Cells.from_rows(enumerate(lines), options.missing), options)
         changed |= dict(text.frame.items())
-        parsed, notes = dict(text.parsed), [*notes, *text.notes]
     if changed:
         frame = pd.concat([frame.drop(columns=list(changed)), pd.DataFrame(changed)], axis=1)[names]
     orders = {
@@ -72,7 +71,7 @@ def table_from_frame(frame: pd.DataFrame, name: str, options: ReadOptions) -> Ta
         for column, dtype in types.items()
         if isinstance(dtype, pd.CategoricalDtype) and dtype.ordered
     }
-    return Table(name, frame, parsed, unnamed, tuple(notes), detected=options, orders=orders)
+    return replace(text, frame=frame, unnamed=unnamed, notes=(*notes, *text.notes), orders=orders)
 
 
 def _order(levels: pd.Index) -> Order:

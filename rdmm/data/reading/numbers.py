@@ -26,6 +26,7 @@ CURRENCY = 512
 CODE = 1024  # digits that a float would spoil: 007, or more than 15 of them
 LIMIT = 2048  # <0.6 or <LOD, held as neither a number nor text until its column settles it
 MARKED = POINT | COMMA | POINT_OR_GROUP | COMMA_OR_GROUP
+MARK_NAMES = {".": "point", ",": "comma"}
 
 GAP_WORDS = frozenset(
     {"na", "n/a", "n.a.", "n.a", "n.d.", "nd", "n/d", "nan", "-nan", "null", "(null)", "\\n"}

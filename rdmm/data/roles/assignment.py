@@ -7,10 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from rdmm.data.new_answers import with_new_answers
 from rdmm.data.notes import is_doubt
-from rdmm.data.options import Preparation
+from rdmm.data.options import Preparation, ReadOptions
 from rdmm.data.reading.numbers import GAP_WORDS
 from rdmm.data.roles.categories import checked_levels, named_categories, offered_categories
+from rdmm.data.roles.constants import constant_notes, find_constants
 from rdmm.data.roles.matching import find_columns, match_columns
 from rdmm.data.roles.remarks import kind_notes, side_notes
 from rdmm.data.roles.suggestion import Suggestion
@@ -101,7 +103,9 @@ def assign_roles(
             for name in variables
             if name in suggestion.scales
         ),
+        detected=_detected(table),
     )
+    preparation = replace(preparation, constants=find_constants(table, preparation, ignored))
     forced = sorted(included - suggestion.scales.keys())
     no_numbers = np.asarray(np.isnan(column_numbers(table, forced)).all(axis=0))
     if empty := [name for name, lacking in zip(forced, no_numbers, strict=True) if lacking]:
@@ -153,8 +157,17 @@ def match_roles(table: Table, preparation: Preparation) -> tuple[Preparation, li
         reading=table.options,
         scales=scales,
         units=tuple((renamed[name], unit) for name, unit in preparation.units),
+        detected=_detected(table),
     )
-    return matched, notes
+    matched, on_answers = with_new_answers(table, matched)
+    return matched, [*notes, *constant_notes(table, matched.constants), *on_answers]
+
+
+def _detected(table: Table) -> ReadOptions:
+    # A file without marked numbers says nothing of the next file's mark.
+    has_marks = table.decimal_marks or table.has_ambiguous_numbers
+    sheet = table.detected.sheet if table.sheets else None
+    return ReadOptions(sheet=sheet, decimal=table.detected.decimal if has_marks else None)
 
 
 def _is_words(table: Table, name: str) -> bool:

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import difflib
-import unicodedata
 from collections.abc import Iterable, Sequence
 
 from rdmm.data.roles.headers import header_names
-from rdmm.data.table import Table
+from rdmm.data.table import Table, loosely
 from rdmm.data.wording import named, quoted
 from rdmm.errors import InputError
 
@@ -31,22 +30,18 @@ def find_columns(table: Table, names: Iterable[str]) -> list[str]:
 
 def match_columns(table: Table, names: Sequence[str], distinct: bool = True) -> list[str | None]:
     """Exact names first; then the one column, if any, that differs in case, spacing or a #."""
-
-    def key(name: str) -> str:
-        return "".join(unicodedata.normalize("NFC", name).casefold().split()).removeprefix("#")
-
     columns = set(table.frame.columns)
     if columns.issuperset(names):
         return list(names)
     loose: dict[str, list[str]] = {}
     for column in columns.difference(names if distinct else ()):
-        loose.setdefault(key(column), []).append(column)
+        loose.setdefault(loosely(column), []).append(column)
     # A script or a fit from the dashboard knows a transposed table's header by these names.
     for column, better in header_names(table).items():
-        loose.setdefault(key(better), [column])
+        loose.setdefault(loosely(better), [column])
     matches: list[str | None] = []
     for name in names:
-        near = loose.get(key(name), [])
+        near = loose.get(loosely(name), [])
         matches.append(name if name in columns else near[0] if len(near) == 1 else None)
         if distinct and name not in columns:
             near.clear()

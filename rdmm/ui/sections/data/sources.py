@@ -9,7 +9,8 @@ from rdmm.data.examples import example_table
 from rdmm.data.reading.frames import table_from_frame
 from rdmm.errors import InputError
 from rdmm.ui.locations import SAMPLE_DATA
-from rdmm.ui.sections.data.preparing import Source, use_source
+from rdmm.ui.sections.data.deciding import Source
+from rdmm.ui.sections.data.preparing import use_source
 from rdmm.ui.sections.fit import form_values
 from rdmm.ui.server.session import current_workspace, kept
 from rdmm.ui.shell.guard import guarded
@@ -49,7 +50,6 @@ def ask_for_source() -> None:
 
 def _use(source: Source) -> None:
     use_source(current_workspace(), source)
-    form_values.suggest("auto")
 
 
 def _ask_for_file() -> None:

@@ -95,13 +95,14 @@ def draw_other_files(result: FitResult) -> None:
     with saved:
         _describe("Saved fit", "Reopen it here, or score new files with it.")
         with_data = st.checkbox("With the data", True, **ui.kept("export.with_data"))
-        name = script.FIT_FILE if script.needs_saved_start(result) else f"{stem}.rdmm"
+        name = script.FIT_FILE if script.needs_saved_fit(result) else f"{stem}.rdmm"
         _offer("Saved fit", name, lambda: _saved(result, with_data))
     with code:
         from_file = script.is_from_a_file(result.dataset)
         needs = "your file" if from_file else "its table"
-        needs += " and the saved fit" if script.needs_saved_start(result) else ""
-        _describe("Python script", f"Repeats this fit. Keep it beside {needs}.")
+        needs += " and the saved fit" if script.needs_saved_fit(result) else ""
+        does = "Scores these rows again" if script.is_scored(result) else "Repeats this fit"
+        _describe("Python script", f"{does}. Keep it beside {needs}.")
         with st.container(horizontal=True, gap="xsmall"):
             _offer("Script", "repeat_fit.py", lambda: output.repeat_script(result))
             if not from_file:

@@ -8,6 +8,7 @@ from rdmm import ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.clusters.verdict import poor_fit
 from rdmm.data.transforms import ASSAY
+from rdmm.ui.sections.data.notes import transforming
 from rdmm.ui.sections.data.preparing import SOURCE, Preparer
 from rdmm.ui.sections.fit import form, form_values
 from rdmm.ui.shell.text import TRANSFORM_LABELS
@@ -38,7 +39,7 @@ def offer_remedy(result: FitResult) -> None:
 @ui.guarded()
 def _fit_again(result: FitResult, transform: str) -> None:
     workspace = ui.current_workspace()
-    dataset = Preparer(workspace.get(SOURCE)).transformed(transform)
-    workspace.set_dataset(dataset)
+    Preparer(workspace).decider.apply(transforming(transform))
+    dataset = Preparer(workspace).use()
     form_values.adopt(result.model)
     form.submit(workspace, dataset)
