@@ -59,10 +59,11 @@ with st.container():
 
         st.subheader("How the fit went", anchor=False)
         ending = "Converged" if model.converged_ else "Ended"
-        ending = "Stopped, with the best so far kept," if model.stopped_ else ending
+        ending = "Stopped" if model.stopped_ else ending
         steps = counted(model.n_iter_, "iteration")
+        when = "before its main run" if model.stopped_ and not model.n_iter_ else f"after {steps}"
         took = "" if result.seconds is None else f" in {result.seconds:.1f} s"
-        st.markdown(f"**{ui.plain(result.name)}** :gray[· {ending} after {steps}{took}]")
+        st.markdown(f"**{ui.plain(result.name)}** :gray[· {ending} {when}{took}]")
         draw_figures(result)
         ui.notes(notes_on_fit(result))
         draw_traces(model.trace_, 260, "fit.trace")

@@ -5,6 +5,7 @@ import streamlit as st
 from rdmm import ui
 from rdmm.ui.sections.search.architectures import (
     SEARCH,
+    SEARCHES,
     ask_for_search,
     draw_live_grid,
     draw_search,
@@ -26,7 +27,7 @@ view = st.segmented_control(
 if view == "Architectures":
     request = ask_for_search(dataset)
     if not ui.watch(workspace.job(SEARCH), draw_live_grid):
-        if search := workspace.get(SEARCH):
+        if search := SEARCHES.choose("architectures"):
             draw_search(search, dataset, request)
         else:
             st.caption(
@@ -35,6 +36,6 @@ if view == "Architectures":
             )
 else:
     result = ui.require_fit()
-    stability = ask_for_stability(result)
-    if not ui.watch(workspace.job(STABILITY)) and stability is not None:
+    checks = ask_for_stability(result)
+    if not ui.watch(workspace.job(STABILITY)) and (stability := checks.choose("resamples")):
         draw_stability(result, stability)

@@ -85,7 +85,8 @@ class DeepMixture(FittedMixture):
             Ignored, as in every unsupervised estimator.
         callback : callable, optional
             Receives a `Progress` record at each iteration. If it returns True, the fit ends and
-            keeps the best parameters so far.
+            keeps the best parameters so far. ``notes_`` says if that is only a short run, or
+            if nothing had been fitted.
 
         Returns
         -------

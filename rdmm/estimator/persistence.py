@@ -13,6 +13,7 @@ import pandas as pd
 
 from rdmm.estimator.layout import Layout
 from rdmm.fitting.choice.evidence import ClusterChoice
+from rdmm.fitting.progress import CHOOSING
 from rdmm.model.columns.categories import Categories, sum_by_column
 from rdmm.model.columns.ties import Ties
 from rdmm.model.outliers.line import Basis, Line
@@ -28,6 +29,7 @@ _RESULTS = (
     "degenerate",
     "notes",
 )
+_CHOICE = ("scores", "sound", "limit")
 
 
 def model_to_section(model: Any) -> dict[str, Any]:
@@ -42,7 +44,7 @@ def model_to_section(model: Any) -> dict[str, Any]:
         options["random_state"] = None  # a generator's state has moved on since the fit
     if not isinstance(options["categorical_features"], str | None):
         options["categorical_features"] = list(options["categorical_features"])
-    names = getattr(model, "feature_names_in_", None)
+    names, choice = getattr(model, "feature_names_in_", None), model.cluster_choice_
     return {
         "kind": "RDMM" if "nu" in options else "DGMM",
         "options": options,
@@ -55,7 +57,7 @@ def model_to_section(model: Any) -> dict[str, Any]:
         "layout": None if model._layout is None else vars(model._layout),
         "nu_bounds": model.nu_bounds_,
         "yardstick": _write_yardstick(model._surveyed()),
-        "cluster_choice": model.cluster_choice_ and vars(model.cluster_choice_),
+        "cluster_choice": choice and {key: getattr(choice, key) for key in _CHOICE},
     }
 
 
@@ -77,7 +79,7 @@ def restore(model: Any, section: Mapping[str, Any]) -> None:
     model.trace_ = pd.DataFrame({name: item.tolist() for name, item in section["trace"].items()})
     bounds = section["nu_bounds"] if "nu_bounds" in section else _bounds_of_version_1(model)
     model.nu_bounds_ = None if bounds is None else tuple(bounds)
-    model.cluster_choice_ = _read_choice(section.get("cluster_choice"))
+    model.cluster_choice_ = _read_choice(section.get("cluster_choice"), model)
     if "yardstick" in section:
         model._yardstick = _read_yardstick(section["yardstick"], model.parameters_)
 
@@ -90,13 +92,14 @@ def _bounds_of_version_1(model: Any) -> tuple[float, float] | None:
     return float(raised[1] if raised else model.nu_bounds[0]), float(model.nu_bounds[1])
 
 
-def _read_choice(stored: Mapping[str, Any] | None) -> ClusterChoice | None:
+def _read_choice(stored: Mapping[str, Any] | None, model: Any) -> ClusterChoice | None:
     if stored is None:
         return None
     scores, sound = tuple(map(float, stored["scores"])), tuple(map(bool, stored["sound"]))
     if not (0 < len(scores) == len(sound) <= stored["limit"] and np.isfinite(scores).all()):
         raise ValueError("The scores are not those of a choice.")
-    return ClusterChoice(scores, sound, stored["limit"])
+    stopped = model.stopped_ and set(model.trace_["phase"]) == {CHOOSING}
+    return ClusterChoice(scores, sound, stored["limit"], stopped)
 
 
 def _read_layout(

@@ -16,13 +16,13 @@ from rdmm.fitting.choice.sweep import choose_clusters
 from rdmm.fitting.health import degeneracy, is_formless, starved_clusters
 from rdmm.fitting.ordering import row_order
 from rdmm.fitting.problem import Problem
-from rdmm.fitting.progress import MAIN_RUN_DONE, FitCallback, Monitor
+from rdmm.fitting.progress import MAIN_RUN_DONE, NOTHING_FITTED, FitCallback, Monitor
 from rdmm.fitting.repair import Attempt, next_attempt
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.screening import check_columns, check_table, describe_ties
 from rdmm.fitting.settings import FitSettings
 from rdmm.fitting.starts.layers import NU_START
-from rdmm.fitting.starts.methods import make_starts
+from rdmm.fitting.starts.methods import Start, make_starts
 from rdmm.fitting.steps.loops import Run, run_exact, run_stochastic
 from rdmm.fitting.steps.maximisation import Constraints, floor_noise
 from rdmm.fitting.survey import describe_outlying_clusters, survey
@@ -80,14 +80,15 @@ def fit(
         scaling = replace(scaling, rounding=np.zeros(n_features))
     notes = check_columns(scaling, settings, names)
     order = row_order(data, scaling)
-    monitor, choice = Monitor(callback, settings.verbose, scaling.log_jacobian), None
+    monitor, choice, trial = Monitor(callback, settings.verbose, scaling.log_jacobian), None, None
     if settings.max_components is not None:
         # With a generator of its own, the choice leaves the fit just as if its result were given.
         trials = Problem(data, scaling, order, settings, copy.deepcopy(rng), monitor, n_levels)
-        choice, settings = _settle_clusters(trials, settings.max_components)
+        choice, trial = choose_clusters(trials, settings.max_components)
+        settings = settings.with_clusters(choice.n_clusters)
         del trials
     problem = Problem(data, scaling, order, settings, rng, monitor, n_levels)
-    attempt, run, flaw = _best_run(problem)
+    attempt, run, flaw = _best_run(problem, trial)
 
     parameters = contiguous(canonical_form(scaling.to_original(run.parameters)))
     parameters = replace(parameters, ties=problem.ties)
@@ -100,7 +101,7 @@ def fit(
     notes += [*describe_ties(problem, names), *attempt.notes]
     notes += describe_outlying_clusters(parameters, yardstick, data, posterior)
     notes += [flaw] if flaw else []
-    if is_formless(parameters):
+    if is_formless(parameters) and not stopped:
         notes.append(
             "No category differs between the clusters by more than chance would make it, so the "
             "clusters are all alike. These columns show no groups: add rows or columns, or try "
@@ -128,18 +129,22 @@ def fit(
     )
 
 
-def _settle_clusters(problem: Problem, limit: int) -> tuple[ClusterChoice, FitSettings]:
-    choice, layer = choose_clusters(problem, limit)
-    settings = problem.settings.with_clusters(choice.n_clusters)
-    if problem.monitor.stopped and len(settings.n_components) == 1:
-        # No race will follow, so the best trial is the best that there is.
-        settings = replace(settings, init=problem.scaling.to_original(layer), n_init=None)
-    return choice, settings
+def _best_run(problem: Problem, trial: Start | None) -> _End:
+    """``trial`` is the short run that won the choice of the number of clusters."""
+    monitor = problem.monitor
+    starts = [] if trial and monitor.stopped else make_starts(problem)
+    won_a_race = not monitor.stopped and any(start.fitted_layers for start in starts)
+    ends = _run_all(problem, starts) if starts else []
+    if not monitor.stopped:
+        return _best_end(ends, problem.settings.safeguards)
+    if trial and not won_a_race:
+        starts, ends = [*starts, trial], ends + _run_all(problem, [trial])
+    return _best_so_far(starts, ends, problem.settings.safeguards)
 
 
-def _best_run(problem: Problem) -> _End:
+def _run_all(problem: Problem, starts: Sequence[Start]) -> list[_End]:
+    """Once the fit is stopped, a run only evaluates its start."""
     settings, rng = problem.settings, problem.rng
-    starts = make_starts(problem)
     shape = starts[0].parameters.architecture
     blocks = problem.blocks(shape)
     groups = settings.nu_sharing.groups(shape)
@@ -149,11 +154,29 @@ def _best_run(problem: Problem) -> _End:
         (problem, blocks, attempts[place], starts[place].number, stream, (place + 1) / len(starts))
         for place, stream in enumerate(rng.spawn(len(starts)))
     ]
-    ends = [
+    return [
         _repair(problem, blocks, attempt, run)
         for attempt, run in zip(attempts, problem.run_each(_run, tasks), strict=True)
     ]
-    return _best_end(ends, settings.safeguards)
+
+
+def _best_so_far(starts: Sequence[Start], ends: Sequence[_End], safeguards: bool) -> _End:
+    """After a stop: the best end that was fitted at all, with a note if no main run had begun."""
+    fitted = {
+        end[1]: (start, end)
+        for start, end in zip(starts, ends, strict=True)
+        if start.fitted_layers or end[1].n_iter
+    }
+    if not fitted:
+        attempt, run, flaw = ends[0]
+        return attempt.noting(NOTHING_FITTED), run, flaw
+    attempt, run, flaw = _best_end([end for _, end in fitted.values()], safeguards)
+    if not run.n_iter:
+        note = "The fit was stopped before its main run, so this is the best of its short runs."
+        if (depth := fitted[run][0].fitted_layers) < len(run.parameters.layers):
+            note += f" Below layer {depth} nothing was fitted: the components there are all alike."
+        attempt = attempt.noting(note)
+    return attempt, run, flaw
 
 
 def _best_end(ends: Sequence[_End], safeguards: bool) -> _End:
@@ -182,7 +205,8 @@ def _repair(problem: Problem, blocks: Sequence[Block], attempt: Attempt, run: Ru
         if following is None:
             break
         repaired = _run(problem, blocks, following, problem.monitor.new_starts(1)[0], problem.rng)
-        if problem.monitor.stopped and repaired.log_likelihood < run.log_likelihood:
+        has_gained = repaired.n_iter and repaired.log_likelihood >= run.log_likelihood
+        if problem.monitor.stopped and not has_gained:
             break
         attempt, run, flaw = following, repaired, degeneracy(problem, repaired)
     return attempt, run, flaw

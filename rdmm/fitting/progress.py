@@ -25,6 +25,7 @@ FIRST_RACE_DONE, RACES_DONE, MAIN_RUN_DONE = 0.5, 0.8, 0.9
 # The share that goes to choosing the number of clusters, when that is asked for.
 _CHOICE_DONE = 0.7
 CHOOSING = "choosing"
+NOTHING_FITTED = "The fit was stopped before anything was fitted. These are only starting values."
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,8 +13,9 @@ from rdmm.analysis.result import FitResult, cluster_labels, flagged, once_per_re
 from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.analysis.wording import format_share
 from rdmm.data.wording import counted, listed
+from rdmm.fitting.progress import NOTHING_FITTED
 
-Kind = Literal["well separated", "overlapping", "poorly fitting", "one group"]
+Kind = Literal["well separated", "overlapping", "poorly fitting", "one group", "stopped"]
 
 _PAIRS_NAMED = 2
 
@@ -38,6 +39,7 @@ def verdict_on(result: FitResult, rule: Rule = DEFAULT_RULE) -> Verdict:
     clusters = {
         "one group": "One group, with no clusters found in it",
         "poorly fitting": f"{counted(found, 'cluster')}, poorly fitting",
+        "stopped": f"Stopped early: {counted(found, 'cluster')} so far",
     }.get(kind, f"{found} {kind.replace(' ', '-')} clusters")
     outliers = counted(count, "outlier") if count else "no outliers"
     return Verdict(kind, f"{clusters}, and {outliers}", reasons)
@@ -45,6 +47,8 @@ def verdict_on(result: FitResult, rule: Rule = DEFAULT_RULE) -> Verdict:
 
 def poor_fit(result: FitResult) -> Advice | None:
     """What is wrong and what to try, if the verdict is "poorly fitting"."""
+    if result.model.stopped_:
+        return None
     if not result.model.degenerate_:
         return find_misfit(result)
     remedy, (n_rows, n_features) = Advice("Try fewer clusters."), result.dataset.values.shape
@@ -59,24 +63,42 @@ def poor_fit(result: FitResult) -> Advice | None:
     )
 
 
+def describe_stop(result: FitResult) -> str:
+    """What a stopped fit holds, and what to do about it."""
+    model, choice = result.model, result.model.cluster_choice_
+    if NOTHING_FITTED in model.notes_:
+        return f"{NOTHING_FITTED} Fit again to finish it."
+    when = "early"
+    if choice and choice.stopped:
+        when = f"before it had scored more than {counted(len(choice.scores), 'cluster')}"
+    return (
+        f"The fit was stopped {when}, so its clusters and outliers may still change. "
+        "Fit again to finish it."
+    )
+
+
 @once_per_result
 def _judge(result: FitResult) -> tuple[Kind, tuple[str, ...]]:
     sizes, choice = result.cluster_sizes, result.model.cluster_choice_
     is_one = np.count_nonzero(sizes) < 2
-    remarks = ["The fit was stopped early, so it may still change."] * result.model.stopped_
+    if result.model.stopped_:
+        # An unfinished fit says little of how well the model could describe the rows.
+        return "stopped", (describe_stop(result),)
     if advice := poor_fit(result):
-        return "poorly fitting", (advice.text, *remarks)
+        return "poorly fitting", (advice.text,)
     if is_one:
         why = "Dividing the rows did not describe them better."
         if not choice or choice.n_clusters > 1:
             why = "All rows fall in one cluster."
             why = "You asked for one cluster." if result.n_clusters == 1 else why
-        return "one group", (why, *remarks)
+        elif len(choice.scores) == 1:
+            why = "No other number of clusters was tried."
+        return "one group", (why,)
 
     if not (pairs := borders(result)):
         doubt = shares_in_doubt(result)[0] @ sizes / sizes.sum()
         share = format_share(1 - doubt).capitalize() if doubt else "All"
-        return "well separated", (f"{share} of the rows belong clearly to one cluster.", *remarks)
+        return "well separated", (f"{share} of the rows belong clearly to one cluster.",)
     names = cluster_labels(result)
     touching = {cluster for pair in pairs for cluster in pair}
     apart = [names[k] for k in np.flatnonzero(sizes) if k not in touching]
@@ -89,4 +111,4 @@ def _judge(result: FitResult) -> tuple[Kind, tuple[str, ...]]:
     reasons = [f"{shades}, so a row near such a border could go either way."]
     if apart:
         reasons.append(f"{listed(apart)} {'is' if len(apart) == 1 else 'are'} more distinct.")
-    return "overlapping", (*reasons, *remarks)
+    return "overlapping", tuple(reasons)

@@ -29,11 +29,14 @@ class ClusterChoice:
         False where a cluster was too small to fit, or only another's tail. Those cannot win.
     limit : int
         The most clusters that could have been tried.
+    stopped : bool
+        Whether a stop ended the trials early.
     """
 
     scores: tuple[float, ...]
     sound: tuple[bool, ...]
     limit: int
+    stopped: bool = False
 
     @property
     def n_clusters(self) -> int:
@@ -63,6 +66,11 @@ class ClusterChoice:
     def sentence(self) -> str:
         """Such as "3 clusters; 2 is a close second."."""
         count, second = self.n_clusters, self.runner_up
+        if self.stopped and len(self.scores) == 1:
+            return "1 cluster: the fit was stopped before any other number was scored."
+        if self.stopped:
+            found = "1 cluster" if count == 1 else f"{count} clusters"
+            return f"{found}, the best of 1 to {len(self.scores)} when the fit was stopped."
         if len(self.scores) == 1:
             return "1 cluster: no other number was tried."
         found = "1 cluster: the rows show no separate groups" if count == 1 else f"{count} clusters"

@@ -70,6 +70,8 @@ def _beats_fewer(rest: Problem, winner: Entrant, labels: Array) -> bool:
     before, labels = np.unique(labels, return_inverse=True)
     fewer = rest.narrowed(settings=replace(rest.settings, n_components=(len(before),)))
     rival = race_first_layer(fewer, [labels], winner.run.parameters.architecture.latent_dims[0])
+    if rest.monitor.stopped:
+        return False
     lie_apart = populations(winner.run.parameters)[0].max() >= len(before)
     price = 2.0 if lie_apart else math.log(len(rest.sample))
     return winner.criterion(price) < rival.criterion(price)

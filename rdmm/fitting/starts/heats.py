@@ -148,7 +148,8 @@ def _run_legs(
         heats = [(problem, due[begin : begin + size]) for begin in range(0, len(due), size)]
         problem.run_each(_run_heat, heats)
         if problem.monitor.stopped:
-            break
+            # A start that has not had its first iteration is no rival to one that has.
+            return [runner for runner in field if runner.run.n_iter] or field
         field = _still_hopeful(field, len(problem.sample), leeway)
         if max(runner.reach for runner in field) < to_beat:
             break

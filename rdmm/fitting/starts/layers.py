@@ -106,6 +106,14 @@ def append_layer(parameters: Parameters, layer: Layer) -> Parameters:
     return replace(parameters, layers=(*parameters.layers, layer), nu=nu)
 
 
+def append_blank_layer(parameters: Parameters, n_components: int, n_factors: int) -> Parameters:
+    """Add a layer that leaves the density as it is: each component is the standard prior."""
+    loadings = np.eye(parameters.architecture.latent_dims[-1], n_factors) / 2
+    component = (np.zeros(len(loadings)), loadings, 1 - (loadings**2).sum(axis=1))
+    copies = (np.repeat(array[None], n_components, axis=0) for array in component)
+    return append_layer(parameters, Layer(np.full(n_components, 1 / n_components), *copies))
+
+
 def _varimax(loadings: Array) -> Array:
     rotation = np.eye(loadings.shape[1])
     for _ in range(_VARIMAX_STEPS):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from rdmm.fitting.starts.far_groups import describe_left_out, without_far_groups
 from rdmm.fitting.starts.heats import Entrant
 from rdmm.fitting.starts.kmeans import kmeans
 from rdmm.fitting.starts.layers import (
+    append_blank_layer,
     append_layer,
     deepest_scores,
     first_layer_from_labels,
@@ -43,11 +44,15 @@ _SPLITS: dict[str, Callable[[Array, int, np.random.Generator], Array]] = {
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """Parameters in internal units, the number of their run in the trace, and any notes."""
+    """Parameters in internal units, the number of their run in the trace, and any notes.
+
+    ``fitted_layers`` counts the layers that a short run has fitted already.
+    """
 
     number: int
     parameters: Parameters
     notes: tuple[str, ...] = ()
+    fitted_layers: int = 0
 
 
 def make_starts(problem: Problem) -> list[Start]:
@@ -68,10 +73,24 @@ def _race_all_layers(problem: Problem) -> Start:
     settings = problem.settings
     rest, winner, dims = without_far_groups(problem, first_layer)
     for n_components, n_factors in zip(settings.n_components[1:], dims[1:], strict=True):
-        winner = race_next_layer(rest, winner.run.parameters, n_components, n_factors)
+        if problem.monitor.stopped:
+            break
+        deeper = race_next_layer(rest, winner.run.parameters, n_components, n_factors)
+        has_gained = deeper.run.n_iter and deeper.run.log_likelihood > winner.run.log_likelihood
+        if has_gained or not problem.monitor.stopped:
+            winner = deeper
     if settings.choose_depth:
         winner = _deepen(rest, winner)
-    return Start(winner.number, winner.run.parameters, describe_left_out(problem, rest))
+    return replace(start_from(problem, winner, dims), notes=describe_left_out(problem, rest))
+
+
+def start_from(problem: Problem, winner: Entrant, dims: tuple[int, ...]) -> Start:
+    """A short run's end. Layers that it has not reached, as after a stop, are left blank."""
+    parameters = winner.run.parameters
+    depth = len(parameters.layers)
+    for sizes in zip(problem.settings.n_components[depth:], dims[depth:], strict=True):
+        parameters = append_blank_layer(parameters, *sizes)
+    return Start(winner.number, parameters, fitted_layers=depth if winner.run.n_iter else 0)
 
 
 def first_layer(problem: Problem) -> tuple[Entrant, tuple[int, ...]]:
@@ -95,7 +114,7 @@ def _wide_first_layer(problem: Problem) -> tuple[Entrant, tuple[int, ...]] | Non
     labels = wide_partition(problem.comparable_sample, settings.n_components[0], problem.rng)
     dims = settings.latent_dims or _choose_dims(problem, labels)
     entrant = race_first_layer(problem, [labels], dims[0])
-    return None if entrant.is_degenerate else (entrant, dims)
+    return None if entrant.is_degenerate and not problem.monitor.stopped else (entrant, dims)
 
 
 def _deepen(problem: Problem, winner: Entrant) -> Entrant:
@@ -115,7 +134,7 @@ def _deepen(problem: Problem, winner: Entrant) -> Entrant:
     to_beat = (size * price - winner.criterion(price)) / 2
     deeper = race_next_layer(problem, winner.run.parameters, 2, n_factors // 2, to_beat)
     is_better = deeper.run.log_likelihood > to_beat and deeper.soundness >= winner.soundness
-    return deeper if is_better else winner
+    return deeper if is_better and deeper.run.n_iter else winner
 
 
 def _from_partitions(problem: Problem, init: str | Array, count: int) -> list[Parameters]:

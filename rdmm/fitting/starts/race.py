@@ -55,7 +55,8 @@ def race_first_layer(problem: Problem, candidates: Sequence[Array], n_factors: i
 
 def run_on(problem: Problem, entrant: Entrant) -> Entrant:
     """Give a run of the first layer as many iterations again."""
-    return race(problem, [entrant.run.parameters])[0]
+    further = race(problem, [entrant.run.parameters])[0]
+    return further if further.run.n_iter else entrant
 
 
 def race_next_layer(

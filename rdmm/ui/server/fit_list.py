@@ -22,6 +22,8 @@ class FitList:
 
     def adding(self, result: FitResult) -> FitList:
         """With this fit on show. A name in use gains a number."""
+        if same := next((fit for fit in self.fits.values() if _are_same(fit, result)), None):
+            return replace(self, shown=same)
         name, copy = result.name, 1
         while name in self.fits:
             copy += 1
@@ -54,3 +56,12 @@ class FitList:
         if not self.deleted:
             return self
         return replace(self, deleted=self.deleted[:-1]).adding(self.deleted[-1])
+
+
+def _are_same(stored: FitResult, new: FitResult) -> bool:
+    return (
+        stored.model is new.model
+        and stored.dataset.digest == new.dataset.digest
+        and new.name in (stored.name, stored.name.rpartition(" #")[0])
+        and (stored.cluster_names, stored.rule) == (new.cluster_names, new.rule)
+    )

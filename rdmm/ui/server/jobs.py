@@ -34,8 +34,9 @@ class Job:
 
     ``work(job)`` runs in a worker and must not call Streamlit. It tells of its progress with
     `report`, appends partial results to `items`, and returns early once `stop_requested` is set.
-    What it returns becomes `result`, whether or not it was stopped. `memory` is the most bytes
-    that it is expected to take, and `is_wanted` says whether its visitor is still there.
+    What it returns becomes `result`: after a stop, None means that it kept nothing. `memory` is the
+    most bytes that it is expected to take, and `is_wanted` says whether its visitor is still there.
+    Jobs with an equal `request` would do the same work.
     """
 
     owner: str
@@ -45,6 +46,7 @@ class Job:
     lengthy: bool = False
     memory: int = 0
     is_wanted: Callable[[], bool] = lambda: True
+    request: object = None
     state: State = "queued"
     fraction: float = 0.0
     message: str = ""

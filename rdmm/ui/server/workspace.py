@@ -94,16 +94,18 @@ class Workspace:
         return next(reversed(self._fits.deleted), None)
 
     def add_fit(self, result: FitResult) -> FitResult:
-        """Store a fit and show it. It is returned as stored: a name in use gains a number."""
+        """Store a fit, if it is new, and show it. It is returned as stored, perhaps renamed."""
         with self._lock:
             added = self._fits.adding(result)
             self._make_room(self._dataset, added.fits, self._stored)
             self._fits = replace(added, deleted=self._fits.deleted)
-            return list(added.fits.values())[-1]
+            assert added.shown is not None
+            return added.shown
 
     def show_fit(self, name: str) -> None:
         with self._lock:
             self._fits = self._fits.showing(name)
+            self.forget_ended(FIT)
 
     def rename_fit(self, name: str, new_name: str) -> None:
         self._change_fit(name, lambda fit: replace(fit, name=" ".join(new_name.split())))
@@ -118,7 +120,7 @@ class Workspace:
         with self._lock:
             self._fits = self._fits.deleting(name)
             self._cache.clear()
-            self._jobs = [job for job in self._jobs if job.active or job.kind != FIT]
+            self.forget_ended(FIT)
             self._recount()
 
     def restore_fit(self) -> None:
@@ -194,9 +196,21 @@ class Workspace:
             if was_large:
                 release_memory()
 
-    def submit(self, kind: str, title: str, work: Callable[[Job], Any], memory: int = 0) -> Job:
-        """Run ``work(job)`` in the background. `kind` is "fit" or the page's own word."""
+    def submit(
+        self,
+        kind: str,
+        title: str,
+        work: Callable[[Job], Any],
+        memory: int = 0,
+        request: object = None,
+    ) -> Job:
+        """Run ``work(job)`` in the background. `kind` is "fit" or the page's own word.
+
+        A job with an equal ``request`` that is under way is returned instead.
+        """
         with self._lock:
+            if same := self.job_for(kind, request):
+                return same
             if len(self.active_jobs) >= MAX_ACTIVE_JOBS:
                 raise InputError(
                     f"You already have {MAX_ACTIVE_JOBS} jobs running or waiting. "
@@ -204,8 +218,9 @@ class Workspace:
                 )
             if memory:
                 self._require(memory, "to run this")
-            job = Job(self.key, kind, title, work, kind != FIT, memory, self._is_attended)
-            self._jobs = [old for old in self._jobs if old.active or old.kind != kind] + [job]
+            job = Job(self.key, kind, title, work, kind != FIT, memory, self._is_attended, request)
+            self.forget_ended(kind)
+            self._jobs = [*self._jobs, job]
         self._server.pool.submit(job)
         return job
 
@@ -213,6 +228,16 @@ class Workspace:
         """The earliest unfinished job of this kind, or else the last one that ended."""
         jobs = [job for job in self._jobs if job.kind == kind]
         return next((job for job in jobs if job.active), jobs[-1] if jobs else None)
+
+    def job_for(self, kind: str, request: object) -> Job | None:
+        """The job that is on its way to meet this request. One that is stopping will not."""
+        going = (job for job in self.active_jobs if job.kind == kind and not job.stop_requested)
+        return next((job for job in going if request is not None and job.request == request), None)
+
+    def forget_ended(self, kind: str) -> None:
+        """Drop what the last job of this kind had to say, such as its error."""
+        with self._lock:
+            self._jobs = [job for job in self._jobs if job.active or job.kind != kind]
 
     @property
     def active_jobs(self) -> list[Job]:

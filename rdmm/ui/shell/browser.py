@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
 from rdmm.ui.locations import ASSETS
@@ -21,10 +24,9 @@ def watch_browser(workspace: Workspace) -> None:
     """Give the browser its key, which only a script can do, and listen for its reports."""
     state = st.session_state
 
-    def follow_cookie() -> None:
-        key = str(state[_KEY]["cookie"])
-        session.follow_cookie(key)
-        state[_KNOWN] = key
+    def follow_cookie(key: object) -> None:
+        session.follow_cookie(str(key))
+        state[_KNOWN] = str(key)
 
     cookie = {
         "name": session.cookie_name(),
@@ -37,10 +39,16 @@ def watch_browser(workspace: Workspace) -> None:
     st.components.v2.component("rdmm_browser", js=_SCRIPT)(
         key=_KEY,
         data={"cookie": cookie, "setting": _setting()},
-        on_cookie_change=follow_cookie,
-        on_setting_change=lambda: state.update({_SETTING: str(state[_KEY]["setting"])}),
-        on_dot_change=lambda: state.update({_DOT: state[_KEY]["dot"]}),
+        on_cookie_change=partial(_hear, "cookie", follow_cookie),
+        on_setting_change=partial(_hear, "setting", lambda said: state.update({_SETTING: said})),
+        on_dot_change=partial(_hear, "dot", lambda row: state.update({_DOT: row})),
     )
+
+
+def _hear(topic: str, act: Callable[[object], None]) -> None:
+    """A change of page can drop a report's value and still call this. The script reports again."""
+    if (value := st.session_state.get(_KEY, {}).get(topic)) is not None:
+        act(value)
 
 
 def is_narrow() -> bool:

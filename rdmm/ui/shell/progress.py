@@ -21,7 +21,7 @@ def watch(job: Job | None, draw: Callable[[Job], None] | None = None) -> bool:
     """Show a job's place in the queue or its progress, with Stop, and say if it is unfinished.
 
     ``draw(job)`` adds a live view beneath. The page reruns when the job ends; one that failed
-    is then shown as its message.
+    is then shown as its message, and one that was stopped too soon for a result says so.
     """
     if job is None:
         return False
@@ -32,6 +32,9 @@ def watch(job: Job | None, draw: Callable[[Job], None] | None = None) -> bool:
                 title=plain(f"{job.title} failed"),
                 icon=":material/error:",
             )
+        elif job.state == "stopped" and job.result is None:
+            text = f"**{plain(job.title)}** was stopped before it had a result. Nothing was kept."
+            st.info(text, icon=":material/pause:")
         return False
     st.session_state[_WATCHED] = True
     fragment(_draw_live, PAGE_POLL_SECONDS)(job, draw, current_workspace().active_jobs)
@@ -70,7 +73,7 @@ def _draw_live(job: Job, draw: Callable[[Job], None] | None, active: list[Job]) 
         st.progress(job.fraction, f"**{plain(job.title)}** · {_status(job)}")
         st.button(
             "Stop",
-            key=f"stop.{job.kind}",
+            key=f"stop.{id(job)}",  # A second click must not reach the next job in the queue.
             icon=":material/stop_circle:",
             on_click=workspace.stop,
             args=(job,),

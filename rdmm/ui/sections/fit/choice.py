@@ -16,10 +16,12 @@ from rdmm.ui.shell.widgets import chart
 
 def draw_choice(workspace: Workspace, shown: FitResult) -> None:
     """The evidence stays in view for a later fit of the same data, so that one can go back."""
+    # A sweep that ran to its end knows more than one that was stopped.
+    others = sorted(list(workspace.fits.values())[::-1], key=lambda fit: fit.model.stopped_)
     chooser = next(
         (
             fit
-            for fit in (shown, *reversed(list(workspace.fits.values())))
+            for fit in (shown, *others)
             if fit.model.cluster_choice_ and fit.dataset.digest == shown.dataset.digest
         ),
         None,
@@ -32,7 +34,7 @@ def draw_choice(workspace: Workspace, shown: FitResult) -> None:
             f"**{choice.sentence}**" if chooser is shown else f"Auto found {choice.sentence}"
         )
         tried = f"Auto tried up to {counted(len(choice.scores), 'cluster')}"
-        if len(choice.scores) < choice.limit and not chooser.model.stopped_:
+        if len(choice.scores) < choice.limit and not choice.stopped:
             tried += ", until more did not help"
         st.caption(f"{tried}. {HOW_TO_READ_CHOICE}")
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
@@ -41,7 +43,7 @@ def draw_choice(workspace: Workspace, shown: FitResult) -> None:
                 st.button(
                     str(count),
                     key=f"fit.take.{count}",
-                    disabled=count == shown.n_clusters,
+                    disabled=count == shown.n_clusters and not shown.model.stopped_,
                     on_click=_take,
                     args=(workspace, chooser, count),
                 )
@@ -51,7 +53,7 @@ def draw_choice(workspace: Workspace, shown: FitResult) -> None:
 
 @guarded()
 def _take(workspace: Workspace, chooser: FitResult, count: int) -> None:
-    if count == chooser.n_clusters:
+    if count == chooser.n_clusters and not chooser.model.stopped_:
         workspace.show_fit(chooser.name)
         form_values.adopt(chooser.model)
         return

@@ -84,7 +84,7 @@ def ask_for_clusters() -> None:
 
 def draw_settings(dataset: Dataset) -> None:
     def respace() -> None:
-        depth = st.session_state["fit.depth"]
+        depth = form_values.current()["depth"]
         form_values.update(**form_values.spaced_dims(depth, dataset.n_features))
 
     with st.container(horizontal=True):
@@ -211,7 +211,7 @@ def settle_depth(dataset: Dataset) -> None:
 
 
 def draw_button(workspace: Workspace, dataset: Dataset, key: str, disabled: bool = False) -> bool:
-    """The Fit button. True if it has just started a fit."""
+    """The Fit button. True if it has just started a fit, or found it stored."""
     pressed = st.button(
         "Fit",
         key=key,
@@ -237,6 +237,7 @@ def submit(workspace: Workspace, dataset: Dataset) -> None:
                     "under Expert settings."
                 )
             estimator.set_params(init=workspace.fit.model)
-        start_fit(workspace, dataset, estimator)
+        if start_fit(workspace, dataset, estimator) is None:
+            st.toast("You have this fit already, so it is shown.", icon=":material/check:")
         form_values.mark_as_used()
         st.session_state[_STARTED] = True

@@ -39,4 +39,6 @@ def name_of(result: FitResult) -> str:
         parts.append("as published")
     elif options["algorithm"] != "sem":
         parts.append(options["algorithm"].upper())
+    if result.model.stopped_:
+        parts.append("stopped")
     return f"{short_name(result.dataset)}: {', '.join(parts)}"

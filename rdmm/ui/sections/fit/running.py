@@ -14,9 +14,10 @@ from rdmm.analysis.result import FitResult, fit_dataset
 from rdmm.data import Dataset, designs
 from rdmm.data.wording import counted
 from rdmm.estimator import DGMM, RDMM
-from rdmm.fitting.progress import trace_of, trace_row
+from rdmm.fitting.progress import NOTHING_FITTED, trace_of, trace_row
 from rdmm.plots.traces import PHASES, RACES, describe_trace, fit_traces, stacked_traces
 from rdmm.ui.sections.fit.names import name_of, short_name
+from rdmm.ui.sections.fit.stored import request_for, stored_counterpart, stored_fit
 from rdmm.ui.server.jobs import Job
 from rdmm.ui.server.memory import memory_to_fit
 from rdmm.ui.server.workspace import FIT, Workspace
@@ -29,40 +30,60 @@ if TYPE_CHECKING:
 COMPARED_PAIR = "compare.pair"
 
 
-def start_fit(workspace: Workspace, dataset: Dataset, estimator: RDMM | DGMM) -> Job:
-    """Fit in the background. The result, even of a stopped fit, joins the workspace's fits.
+def start_fit(workspace: Workspace, dataset: Dataset, estimator: RDMM | DGMM) -> Job | None:
+    """Fit in the background, or show the stored fit that this would repeat and return None.
 
     The job's own result is only the fit's name, so that deleting the fit frees its memory.
     """
 
-    def work(job: Job) -> str:
-        return _keep(workspace, fit_dataset(dataset, estimator, callback=_reporter(job))).name
+    def work(job: Job) -> str | None:
+        result = _keep(workspace, fit_dataset(dataset, estimator, callback=_reporter(job)))
+        return result.name if result else None
 
+    request = request_for(dataset, estimator)
+    # The job is looked for first, since it may store its fit and end at any moment.
+    if job := workspace.job_for(FIT, request):
+        return job
+    if stored := stored_fit(workspace, dataset, estimator):
+        workspace.show_fit(stored.name)
+        return None
     title = f"Fitting {short_name(dataset)}"
-    return workspace.submit(FIT, title, work, memory_to_fit(dataset, estimator))
+    return workspace.submit(FIT, title, work, memory_to_fit(dataset, estimator), request)
 
 
-def start_counterpart(workspace: Workspace, result: FitResult) -> Job:
-    """Fit the other model from this fit's start, and have Compare show the two."""
+def start_counterpart(workspace: Workspace, result: FitResult) -> None:
+    """Fit the other model from this fit's start, unless it is stored. Compare shows the two."""
+    request = (result.dataset.digest, result.parameters)
+    if workspace.job_for(FIT, request):
+        return
+    if stored := stored_counterpart(workspace, result):
+        _show_pair(workspace, result, stored)
+        return
     title = f"Fitting the {counterpart_of(result).__name__} from the same start"
     memory = memory_to_fit(result.dataset, result.model)
-    return workspace.submit(FIT, title, partial(_add_counterpart, workspace, result), memory)
+    workspace.submit(FIT, title, partial(_add_counterpart, workspace, result), memory, request)
 
 
-def start_demonstration(workspace: Workspace, estimator: RDMM) -> Job:
+def start_demonstration(workspace: Workspace, estimator: RDMM) -> None:
     """Generate a contaminated sample, and fit both models to it from one start."""
     dataset = designs.simulation_2(epsilon=0.3, n=1000, seed=0).to_dataset()
     if workspace.dataset is None:
         workspace.set_dataset(dataset)
 
-    def work(job: Job) -> None:
+    def work(job: Job) -> str | None:
         robust = _keep(workspace, fit_dataset(dataset, estimator, callback=_reporter(job)))
-        if not job.stop_requested:
+        if robust and not job.stop_requested:
             job.items = []
             _add_counterpart(workspace, robust, job)
+        return robust.name if robust else None
 
     title = "Fitting both models to contaminated data"
-    return workspace.submit(FIT, title, work, memory_to_fit(dataset, estimator))
+    if workspace.job_for(FIT, title):
+        return
+    if stored := stored_fit(workspace, dataset, estimator):
+        start_counterpart(workspace, stored)
+    else:
+        workspace.submit(FIT, title, work, memory_to_fit(dataset, estimator), request=title)
 
 
 def draw_live_traces(job: Job) -> None:
@@ -75,7 +96,10 @@ def draw_traces(trace: pd.DataFrame, height: int, key: str) -> None:
     chart(figure, describe_trace(trace), key=key)
 
 
-def _keep(workspace: Workspace, result: FitResult) -> FitResult:
+def _keep(workspace: Workspace, result: FitResult) -> FitResult | None:
+    """A stopped fit joins the workspace's fits too, unless it holds only starting values."""
+    if NOTHING_FITTED in result.model.notes_:
+        return None
     shown = workspace.fit
     # A line that was chosen for one table holds for its next fit, and means nothing for another.
     if shown is not None and shown.dataset.digest == result.dataset.digest:
@@ -83,8 +107,13 @@ def _keep(workspace: Workspace, result: FitResult) -> FitResult:
     return workspace.add_fit(replace(result, name=name_of(result)))
 
 
-def _add_counterpart(workspace: Workspace, result: FitResult, job: Job) -> None:
-    other = _keep(workspace, fit_counterpart(result, callback=_reporter(job)))
+def _add_counterpart(workspace: Workspace, result: FitResult, job: Job) -> str | None:
+    if other := _keep(workspace, fit_counterpart(result, callback=_reporter(job))):
+        _show_pair(workspace, result, other)
+    return other.name if other else None
+
+
+def _show_pair(workspace: Workspace, result: FitResult, other: FitResult) -> None:
     workspace.show_fit(result.name)
     workspace.settings[COMPARED_PAIR] = tuple(fit.name for fit in side_by_side(result, other))
 

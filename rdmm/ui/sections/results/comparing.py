@@ -23,6 +23,8 @@ from rdmm.data.dataset import NO_LABEL
 from rdmm.data.wording import counted
 from rdmm.fitting.health import has_halo
 from rdmm.ui.sections.fit.running import COMPARED_PAIR, start_counterpart
+from rdmm.ui.sections.fit.stored import stored_counterpart
+from rdmm.ui.server.session import showing
 from rdmm.ui.server.workspace import Workspace
 
 _LISTED = 500
@@ -31,7 +33,7 @@ _FORMATS = {"ari": ".3f", "pathway_ari": ".3f", "misclassification": ".1%"}
 
 
 def chosen_pair(workspace: Workspace, shown: FitResult) -> tuple[FitResult, FitResult] | None:
-    """The pair last asked for, or else the fit on show and the latest other fit of its rows."""
+    """The pair last asked for, or else the fit on show and its rows' latest finished fit."""
     fits = workspace.fits
     names = workspace.settings.get(COMPARED_PAIR, ())
     if shown.name in names and all(name in fits for name in names):
@@ -39,16 +41,16 @@ def chosen_pair(workspace: Workspace, shown: FitResult) -> tuple[FitResult, FitR
     others = [fit for fit in fits.values() if fit is not shown and have_same_rows(fit, shown)]
     if not others:
         return None
-    return side_by_side(shown, others[-1])
+    finished = [fit for fit in others if not fit.model.stopped_]
+    return side_by_side(shown, (finished or others)[-1])
 
 
 def offer_counterpart(workspace: Workspace, shown: FitResult, is_main: bool) -> None:
-    """A button that fits the other model from the same start, unless that has been done."""
+    """A button that fits the other model from the same start, until both have finished."""
+    if shown.model.stopped_:
+        shown = stored_counterpart(workspace, shown) or shown
     counterpart = counterpart_of(shown)
-    if shown.dataset.variables and not any(
-        counterpart_of(fit) is not counterpart and share_a_start(fit, shown)
-        for fit in workspace.fits.values()
-    ):
+    if shown.dataset.variables and stored_counterpart(workspace, shown) is None:
         st.button(
             f"Fit {'an RDMM' if counterpart is RDMM else 'a DGMM'} from the same start",
             type="primary" if is_main else "secondary",
@@ -67,13 +69,12 @@ def ask_for_side(workspace: Workspace, pair: tuple[FitResult, FitResult], side: 
     """A fit's heading, with a menu to put another in its place."""
     key, result = f"compare.side.{side}", pair[side]
 
-    def swap() -> None:
+    def swap(name: str) -> None:
         names = [fit.name for fit in pair]
-        names[side] = st.session_state[key]
+        names[side] = name
         workspace.settings[COMPARED_PAIR] = tuple(names)
         workspace.show_fit(names[1])
 
-    st.session_state[key] = result.name
     with st.container(horizontal=True, vertical_alignment="center"):
         title = result.parameters.tails.title if result.dataset.variables else "Categories"
         st.header(title, anchor=False, width="content")
@@ -81,9 +82,8 @@ def ask_for_side(workspace: Workspace, pair: tuple[FitResult, FitResult], side: 
         st.selectbox(
             ("Left fit", "Right fit")[side],
             names,
-            key=key,
-            on_change=swap,
             label_visibility="collapsed",
+            **showing(key, result.name, swap),
         )
     summary, (nu, tails) = fit_summary(result), describe_nu(result)
     if "misclassification" in summary:
@@ -92,6 +92,8 @@ def ask_for_side(workspace: Workspace, pair: tuple[FitResult, FitResult], side: 
         headline = f"BIC {summary['bic']:,.0f}"
     about = f"ν = {nu}, {tails}" if result.dataset.variables else tails
     st.markdown(f"### {headline} :gray[:small[· {about}]]", anchors=False)
+    if result.model.stopped_:
+        st.badge("Stopped early", icon=":material/pause:", color="orange")
 
 
 def describe_change(comparison: Comparison) -> str:
@@ -100,7 +102,9 @@ def describe_change(comparison: Comparison) -> str:
     if share_a_start(comparison.reference, comparison.other):
         text += " Both fits had the same data, architecture and start."
     for side, fit in ("left", comparison.other), ("right", comparison.reference):
-        if has_halo(fit.parameters):
+        if fit.model.stopped_:
+            text += f" The {side} fit was stopped early, so the comparison is not a fair one."
+        elif has_halo(fit.parameters):
             text += f" The {side} fit spent a cluster on the far rows around another."
     if comparison.reference.dataset.digest != comparison.other.dataset.digest:
         text += " The fits used different variables, so their likelihoods cannot be compared."
@@ -161,7 +165,8 @@ def draw_changed_rows(workspace: Workspace, comparison: Comparison) -> None:
 
 def side_names(comparison: Comparison) -> list[str]:
     """What to call the two fits: by their models, if those differ."""
-    robust = [f.parameters.tails.lowers_weights for f in (comparison.other, comparison.reference)]
-    if robust[0] == robust[1]:
-        return ["Left fit", "Right fit"]
-    return ["Robust" if is_robust else "Gaussian" for is_robust in robust]
+    fits = (comparison.other, comparison.reference)
+    names = ["Robust" if fit.parameters.tails.lowers_weights else "Gaussian" for fit in fits]
+    if names[0] == names[1]:
+        names = ["Left fit", "Right fit"]
+    return [name + " (stopped)" * f.model.stopped_ for name, f in zip(names, fits, strict=True)]

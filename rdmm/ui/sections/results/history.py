@@ -24,9 +24,15 @@ def draw_fit_list(workspace: Workspace) -> None:
         _draw_table(workspace, fits)
         _draw_actions(workspace, shown)
     if (deleted := workspace.deleted_fit) is not None:
+
+        def undo() -> None:
+            # A second click, or another tab's, must not bring back the fit before it too.
+            if workspace.deleted_fit is deleted:
+                workspace.restore_fit()
+
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             st.markdown(f"Deleted **{plain(deleted.name)}**.", width="stretch")
-            st.button("Undo", icon=":material/undo:", on_click=workspace.restore_fit)
+            st.button("Undo", icon=":material/undo:", key=f"fit.undo.{id(deleted)}", on_click=undo)
 
 
 def _line(result: FitResult, is_shown: bool) -> dict[str, Any]:
@@ -48,9 +54,17 @@ def _draw_table(workspace: Workspace, fits: list[FitResult]) -> None:
     names = tuple(fit.name for fit in fits)
     key = f"fit.table.{hash(names)}"
 
+    def clicked() -> str | None:
+        cells = st.session_state.get(key, {}).get("selection", {}).get("cells")
+        return names[cells[0][0]] if cells else None
+
     def show() -> None:
-        if cells := st.session_state[key]["selection"]["cells"]:
-            workspace.show_fit(names[cells[0][0]])
+        if (name := clicked()) is not None:
+            workspace.show_fit(name)
+
+    # A click on the cell that is still marked from an earlier click would select nothing.
+    if workspace.fit and clicked() not in (None, workspace.fit.name):
+        st.session_state[key] = {"selection": {"cells": []}}
 
     table = pd.DataFrame([_line(fit, fit is workspace.fit) for fit in fits])
     number = st.column_config.NumberColumn
@@ -77,7 +91,8 @@ def _draw_actions(workspace: Workspace, result: FitResult) -> None:
 
     @guarded()
     def rename() -> None:
-        workspace.rename_fit(name, st.session_state[f"fit.name.{scope}"])
+        if (typed := st.session_state.get(f"fit.name.{scope}")) is not None:
+            workspace.rename_fit(name, typed)
 
     def delete() -> None:
         st.session_state[f"fit.deleting.{scope}"] = False

@@ -23,6 +23,7 @@ _SIGNS: dict[Kind, str] = {
     "overlapping": ":orange[:material/join_inner:]",
     "poorly fitting": ":red[:material/warning:]",
     "one group": ":blue[:material/circle:]",
+    "stopped": ":orange[:material/pause:]",
 }
 
 

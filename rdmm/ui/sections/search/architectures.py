@@ -14,13 +14,17 @@ from rdmm.analysis.selection.search import CRITERIA, SearchResult, search_archit
 from rdmm.data import Dataset
 from rdmm.data.wording import counted
 from rdmm.model.sharing import DEFAULT_SHARING, NU_SHARINGS
-from rdmm.parallel import RunProgress
+from rdmm.parallel import RunCallback, RunProgress
 from rdmm.plots.search import search_grid
 from rdmm.ui.sections.fit import form_values
 from rdmm.ui.sections.fit.running import start_fit
+from rdmm.ui.sections.fit.stored import fits_for, request_for, stored_fit
+from rdmm.ui.sections.runs import RunSlot
 from rdmm.ui.server.memory import memory_to_fit
+from rdmm.ui.server.workspace import FIT
 
-SEARCH, _ADOPTED = "search", "search.adopted"
+SEARCH = "search"
+SEARCHES = RunSlot(SEARCH)
 _MAX_CLUSTERS = 12
 _MAX_COMPONENTS = 6
 _MAX_LATENT_DIM = 20
@@ -42,7 +46,7 @@ class SearchRequest:
 
 
 @dataclass(frozen=True, eq=False)
-class FinishedSearch:
+class Search:
     dataset: Dataset
     request: SearchRequest
     result: SearchResult
@@ -97,7 +101,7 @@ def ask_for_search(dataset: Dataset) -> SearchRequest | None:
         job = workspace.job(SEARCH)
         action.button(
             "Run search",
-            type="primary" if workspace.get(SEARCH) is None else "secondary",
+            type="primary" if SEARCHES.is_empty else "secondary",
             icon=":material/play_arrow:",
             width="stretch",
             disabled=request is None or (job is not None and job.active),
@@ -120,7 +124,7 @@ def draw_live_grid(job: ui.Job) -> None:
         )
 
 
-def draw_search(search: FinishedSearch, dataset: Dataset, request: SearchRequest | None) -> None:
+def draw_search(search: Search, dataset: Dataset, request: SearchRequest | None) -> None:
     """The winner with its Adopt button, then the grid, then the whole table."""
     result = search.result
     if search.dataset.digest != dataset.digest:
@@ -131,10 +135,6 @@ def draw_search(search: FinishedSearch, dataset: Dataset, request: SearchRequest
         )
     elif request != search.request:
         st.info("The settings have changed since this search was run.", icon=":material/history:")
-    if not result.is_complete:
-        ui.notes([f"Stopped after {len(result.cells)} of {len(result.candidates)} architectures."])
-    if not result.cells:
-        return
 
     bar = st.container(horizontal=True, vertical_alignment="bottom")
     offered = [name for name in CRITERIA if name != "held_out" or search.request.n_folds]
@@ -152,15 +152,15 @@ def draw_search(search: FinishedSearch, dataset: Dataset, request: SearchRequest
             result.best_estimator(criterion)
     else:
         usable = ranked[ranked["flag"] != "failed"]
+        best = "Best" if result.is_complete else "Best so far"
         names = {
-            index: f"{'Best' if index == winner else f'No. {place}'}: {result.describe(index)}"
+            index: f"{best if index == winner else f'No. {place}'}: {result.describe(index)}"
             for place, index in enumerate(usable.index, start=1)
         }
         chosen = bar.selectbox("Architecture", list(names), format_func=names.__getitem__)
-        bar.button(
-            "Adopt", type="primary", icon=":material/check:", on_click=_adopt, args=(search, chosen)
-        )
-        _draw_adoption()
+        adopted = (search.dataset, result.estimator(chosen))
+        bar.button("Adopt", type="primary", icon=":material/check:", on_click=_adopt, args=adopted)
+        _draw_adoption(*adopted)
         if close_call := result.close_call(criterion):
             ui.notes([close_call])
     ui.chart(
@@ -233,12 +233,10 @@ def _ask_for_dims(depth: int, n_features: int) -> list[range]:
 
 @ui.guarded()
 def _start_search(dataset: Dataset, request: SearchRequest) -> None:
-    workspace = ui.current_workspace()
-
-    def work(job: ui.Job) -> None:
-        def report(progress: RunProgress, so_far: SearchResult) -> bool:
+    def run(job: ui.Job, report: RunCallback) -> Search:
+        def show(progress: RunProgress, so_far: SearchResult) -> bool:
             job.items[:] = [so_far]
-            return job.report(progress.fraction, str(progress))
+            return bool(report(progress))
 
         result = search_architectures(
             dataset,
@@ -247,29 +245,33 @@ def _start_search(dataset: Dataset, request: SearchRequest) -> None:
             n_folds=request.n_folds,
             random_state=request.seed,
             n_jobs=1,  # The job has one place in a pool that all visitors share.
-            callback=report,
+            callback=show,
         )
-        if result.cells:
-            workspace.put(SEARCH, FinishedSearch(dataset, request, result))
+        return Search(dataset, request, result)
 
     largest = max(request.candidates, key=lambda one: int(np.prod(one.n_components)))
     memory = memory_to_fit(dataset, RDMM(largest.n_components), refits=True)
-    workspace.submit(SEARCH, "Architecture search", work, memory)
-    workspace.settings.pop(_ADOPTED, None)
+    asked = (dataset.digest, dataset.name, dataset.preparation, request)
+    SEARCHES.start("Architecture search", asked, run, memory)
 
 
 @ui.guarded()
-def _adopt(search: FinishedSearch, index: int) -> None:
-    workspace, estimator = ui.current_workspace(), search.result.estimator(index)
-    workspace.settings[_ADOPTED] = start_fit(workspace, search.dataset, estimator)
+def _adopt(dataset: Dataset, estimator: RDMM | DGMM) -> None:
+    start_fit(ui.current_workspace(), dataset, estimator)
     form_values.adopt(estimator)
 
 
-def _draw_adoption() -> None:
-    workspace = ui.current_workspace()
-    job = workspace.settings.get(_ADOPTED)
-    if job is None or ui.watch(job) or job.result not in workspace.fits:
+def _draw_adoption(dataset: Dataset, estimator: RDMM | DGMM) -> None:
+    """What has become of the architecture that is chosen in the menu."""
+    workspace, request = ui.current_workspace(), request_for(dataset, estimator)
+    job = workspace.job_for(FIT, request) or workspace.job(FIT)
+    if job and job.request == request and ui.watch(job):
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.success(f"Adopted as **{ui.plain(job.result)}**.", icon=":material/check_circle:")
-        ui.link_to("clusters", "See its clusters")
+    if fit := stored_fit(workspace, dataset, estimator):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.success(f"Adopted as **{ui.plain(fit.name)}**.", icon=":material/check_circle:")
+            if st.button("See its clusters", icon=":material/bubble_chart:"):
+                workspace.show_fit(fit.name)
+                ui.go_to("clusters")
+    elif fits_for(workspace, dataset, estimator):
+        st.warning("Its fit was stopped early. Adopt it again to finish.", icon=":material/pause:")

@@ -2,39 +2,31 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
 from rdmm import ui
-from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.result import FitResult
+from rdmm.analysis.selection.nu_limits import describe_nu_limits
 from rdmm.analysis.selection.stability import Stability, bootstrap_stability
 from rdmm.data.wording import counted
 from rdmm.model.parameters import Parameters
+from rdmm.parallel import RunCallback
 from rdmm.plots.search import cluster_stability, row_stability
 from rdmm.ui.sections.results.naming import with_names
+from rdmm.ui.sections.runs import RunSlot
 from rdmm.ui.server.memory import memory_to_fit
+from rdmm.ui.shell.text import in_page_words
 
 STABILITY = "stability"
 _SHAKY = 0.9
 _MAX_ROWS_LISTED = 500
 
 
-@dataclass(frozen=True, eq=False)
-class _Checked:
-    """A check, with the parameters that tell its fit from others even after a renaming."""
-
-    parameters: Parameters
-    stability: Stability
-
-
-def ask_for_stability(result: FitResult) -> Stability | None:
-    """Draw the setting and the button, and return this fit's latest check."""
-    workspace = ui.current_workspace()
-    checked = workspace.get(STABILITY, [])
-    stability = next((c.stability for c in checked if c.parameters is result.parameters), None)
+def ask_for_stability(result: FitResult) -> RunSlot:
+    """Draw the setting and the button, and return the place of this fit's checks."""
+    workspace, checks = ui.current_workspace(), RunSlot(STABILITY, _subject(result))
     job = workspace.job(STABILITY)
     with st.container(border=True, horizontal=True, vertical_alignment="center", gap="medium"):
         st.markdown(
@@ -46,13 +38,13 @@ def ask_for_stability(result: FitResult) -> Stability | None:
         )
         st.button(
             "Check stability",
-            type="primary" if stability is None else "secondary",
+            type="primary" if checks.is_empty else "secondary",
             icon=":material/play_arrow:",
             disabled=job is not None and job.active,
             on_click=_start_check,
-            args=(result, n_resamples),
+            args=(checks, result, n_resamples),
         )
-    return stability
+    return checks
 
 
 def draw_stability(result: FitResult, stability: Stability) -> None:
@@ -61,6 +53,7 @@ def draw_stability(result: FitResult, stability: Stability) -> None:
         with_names(result, table) for table in (stability.cluster_table(), stability.row_table())
     )
     shaky = rows[rows["stability"] < _SHAKY]
+    refits = counted(stability.n_resamples, "refit")
     ui.figures(
         (
             "Stable clusters",
@@ -70,7 +63,7 @@ def draw_stability(result: FitResult, stability: Stability) -> None:
         (
             "Agreement (ARI)",
             f"{stability.ari.mean():.2f}",
-            f"Mean adjusted Rand index between this fit and its {stability.n_resamples} refits.",
+            f"Mean adjusted Rand index between this fit and its {refits}.",
         ),
         (
             "Rows that waver",
@@ -102,14 +95,14 @@ def draw_stability(result: FitResult, stability: Stability) -> None:
             "Rows on the right never change cluster. Those on the left lie between clusters.",
             key="search.row_stability",
         )
-        if len(interval := stability.nu_interval()):
+        if len(interval := stability.nu_interval().dropna()):
             table = interval.rename(columns=str.capitalize).rename_axis("ν")
             st.dataframe(table.round(2))
             st.caption(
                 "A 95% interval for ν, from the refits. The smaller ν, the heavier the tails."
             )
-            if limit := nu_limit(result.model, interval.to_numpy()):
-                st.caption(ui.plain(f"In some fits, {limit.sentence}"))
+            if remarks := describe_nu_limits(result.model, stability):
+                st.caption(ui.plain(in_page_words(" ".join(remarks))))
     if len(shaky):
         st.subheader("Rows that waver", anchor=False)
         listed = shaky.head(_MAX_ROWS_LISTED)
@@ -127,23 +120,19 @@ def draw_stability(result: FitResult, stability: Stability) -> None:
             st.toast(f"{counted(len(shaky), 'row')} selected.")
 
 
+def _subject(result: FitResult) -> tuple[Parameters, str]:
+    """What tells a fit from others, even after a renaming."""
+    return result.parameters, result.dataset.digest
+
+
 @ui.guarded()
-def _start_check(result: FitResult, n_resamples: int) -> None:
-    workspace = ui.current_workspace()
-
-    def work(job: ui.Job) -> None:
-        stability = bootstrap_stability(
-            result.model,
-            result.dataset,
-            n_resamples,
-            n_jobs=1,  # The job has one place in a pool that all visitors share.
-            callback=lambda progress: job.report(progress.fraction, str(progress)),
+def _start_check(checks: RunSlot, result: FitResult, n_resamples: int) -> None:
+    def run(_: ui.Job, report: RunCallback) -> Stability:
+        # The job has one place in a pool that all visitors share.
+        return bootstrap_stability(
+            result.model, result.dataset, n_resamples, n_jobs=1, callback=report
         )
-        others = [
-            fit.parameters for fit in workspace.fits.values() if fit.model is not result.model
-        ]
-        kept = [c for c in workspace.get(STABILITY, []) if c.parameters in others]
-        workspace.put(STABILITY, [*kept, _Checked(result.parameters, stability)])
 
+    checks.forget_others([_subject(fit) for fit in ui.current_workspace().fits.values()])
     memory = memory_to_fit(result.dataset, result.model, refits=True)
-    workspace.submit(STABILITY, "Stability check", work, memory)
+    checks.start("Stability check", n_resamples, run, memory)

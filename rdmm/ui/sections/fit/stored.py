@@ -1,0 +1,66 @@
+"""Finding the stored fit that a press asks for, so that it is shown and not made again."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from rdmm.analysis import FitResult, fit_summary
+from rdmm.analysis.comparison import counterpart_of, share_a_start
+from rdmm.analysis.handover import copy_for
+from rdmm.data import Dataset
+from rdmm.estimator import DGMM, RDMM
+from rdmm.ui.server.workspace import Workspace
+
+
+def request_for(dataset: Dataset, estimator: RDMM | DGMM) -> tuple[Any, ...]:
+    """All that decides a fit, in a form that compares by value."""
+    options = copy_for(estimator, dataset).get_params(deep=False)
+    values = {name: _comparable(value) for name, value in options.items()}
+    return dataset.digest, dataset.name, dataset.preparation, type(estimator), values
+
+
+def fits_for(workspace: Workspace, dataset: Dataset, estimator: RDMM | DGMM) -> list[FitResult]:
+    """The fits that these data and settings have made, stopped ones included."""
+    request = request_for(dataset, estimator)
+    return [
+        fit
+        for fit in workspace.fits.values()
+        if fit.dataset.digest == dataset.digest
+        and _has_its_own_rows(fit)
+        and request_for(fit.dataset, fit.model) == request
+    ]
+
+
+def stored_fit(workspace: Workspace, dataset: Dataset, estimator: RDMM | DGMM) -> FitResult | None:
+    """The finished fit that the estimator would only repeat. Without a seed it repeats none."""
+    if estimator.random_state is None:
+        return None
+    return next((f for f in fits_for(workspace, dataset, estimator) if not f.model.stopped_), None)
+
+
+def stored_counterpart(workspace: Workspace, result: FitResult) -> FitResult | None:
+    """The other model's finished fit from the same start."""
+    return next(
+        (
+            fit
+            for fit in workspace.fits.values()
+            if not fit.model.stopped_
+            and counterpart_of(fit) is not counterpart_of(result)
+            and share_a_start(fit, result)
+        ),
+        None,
+    )
+
+
+def _comparable(value: Any) -> Any:
+    if isinstance(value, RDMM | DGMM):
+        return value.parameters_
+    return tuple(value) if isinstance(value, list | np.ndarray) else value
+
+
+def _has_its_own_rows(fit: FitResult) -> bool:
+    """False for new rows that were only scored with the model."""
+    return math.isclose(fit_summary(fit)["log_likelihood"], fit.model.log_likelihood_)
