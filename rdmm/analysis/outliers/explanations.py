@@ -8,8 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from rdmm.analysis.figures import ASSAY_UNITS
 from rdmm.analysis.outliers.answers import answer_table, describe_answers
-from rdmm.analysis.outliers.reasons import AWAY_FROM_THE_BULK, FAR_FROM_CLUSTER, flag_reasons
+from rdmm.analysis.outliers.reasons import (
+    AWAY_FROM_THE_BULK,
+    FAR_FROM_CLUSTER,
+    RARE_CATEGORY,
+    flag_reasons,
+)
 from rdmm.analysis.outliers.sentences import (
     against_the_bulk,
     blame,
@@ -21,6 +27,7 @@ from rdmm.analysis.outliers.standing import Standing, pathway_shapes
 from rdmm.analysis.result import FitResult, in_a_sentence, rule_in_force
 from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.data.dataset import original_units
+from rdmm.data.transforms import ASSAY
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 
@@ -56,9 +63,10 @@ class Explanation:
     summary : str
         The explanation in plain sentences.
     answers : DataFrame with a line for each category that the row has
-        The rarest first: the ``category``, the row's ``level`` and its ``probability`` in the
-        cluster, the cluster's ``usual`` level, the ``chance`` of an answer as unlikely, and whether
-        it is ``rare``, which is a chance below 5%.
+        The rarest first: the ``category`` and the row's ``level``. Counted in its cluster are the
+        ``rows`` with that level, those that ``answered``, their ratio as ``share``, and the
+        ``usual`` level. The fit estimates the level's ``probability``, the ``chance`` of an answer
+        as unlikely, and whether it is ``rare``, which is a chance below 5%.
     reason : str
         Why the row is flagged: "far from its cluster", "thin region", "rare category" or "small far
         group". Empty if it is not.
@@ -115,7 +123,10 @@ def explain_row(result: FitResult, row: int, rule: Rule = DEFAULT_RULE) -> Expla
     elif culprits:
         sentences += blame(variables[variables["culprit"]], rest, row, rule)
     elif reason == FAR_FROM_CLUSTER:
-        sentences += spread_blame(variables, layers)
+        sentences += spread_blame(result, row, variables, layers)
+    if result.dataset.preparation.transform == ASSAY and (culprits or reason in AWAY_FROM_THE_BULK):
+        sentences.append(ASSAY_UNITS)
+    sentences += describe_answers(answers, reason == RARE_CATEGORY)
     return Explanation(
         row=int(row),
         row_id=row_id,
@@ -124,7 +135,7 @@ def explain_row(result: FitResult, row: int, rule: Rule = DEFAULT_RULE) -> Expla
         culprits=tuple(result.dataset.variables[column] for column in culprits),
         variables=variables,
         layers=layers,
-        summary=" ".join([*sentences, *describe_answers(answers), influence(result, row)]),
+        summary=" ".join([*sentences, influence(result, row)]),
         answers=answers,
         reason=reason,
     )
@@ -139,7 +150,7 @@ def _without_measurements(
         if reason
         else f"This row belongs to {in_a_sentence(result, cluster)} by its categories alone: "
         "it has no measurements, and so no distance.",
-        *(describe_answers(answers) or ["None of its answers is rare for this cluster."]),
+        *(describe_answers(answers, bool(reason)) or ["The fit finds none of its answers rare."]),
     ]
     return Explanation(
         row=int(row),

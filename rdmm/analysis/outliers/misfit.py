@@ -69,9 +69,9 @@ def find_misfit(result: FitResult) -> Advice | None:
     skewed = [j for j in np.argsort(-np.abs(skews)) if abs(skews[j]) > _MOST_SKEW + by_chance]
     test = stats.ks_1samp(chances, lambda chance: chance, method="asymp")
     if test.statistic > _MOST_DEPARTURE + by_chance:
-        evidence = _describe_departure(chances, test.statistic_location)
+        evidence = _describe_departure(result, test.statistic_location)
     elif np.mean(chances < _FAR_CHANCE) > _MOST_FAR + by_chance / 4:
-        evidence = _describe_departure(chances, _FAR_CHANCE)
+        evidence = _describe_departure(result, _FAR_CHANCE)
     elif 2 * len(skewed) >= len(skews):
         evidence = "It expects far rows on both sides of a cluster, and they lie mostly on one."
     else:
@@ -84,8 +84,9 @@ def find_misfit(result: FitResult) -> Advice | None:
     )
 
 
-def _describe_departure(chances: Array, at: float) -> str:
+def _describe_departure(result: FitResult, at: float) -> str:
     """At the distance where the shares of rows, expected and found, differ most."""
+    chances = result.chances()[result.n_observed > 0]
     expected, found, how = at, float(np.mean(chances <= at)), "far"
     if expected + found > 1:
         expected, found, how = 1 - expected, 1 - found, "close"

@@ -27,11 +27,12 @@ REASONS = (FAR_FROM_CLUSTER, THIN_REGION, RARE_CATEGORY, FAR_GROUP)
 AWAY_FROM_THE_BULK = (THIN_REGION, FAR_GROUP)
 
 _BASES: dict[Basis, str] = {
-    "tail": f"the other rows' spread would put only 1 row in {1 / TAIL_CHANCE:.0f} further out",
-    "heaviest tail": f"even heavy tails would put only 1 row in {1 / TAIL_CHANCE:.0f} further out",
-    "long tail": f"the scores trail off with no gap, so it takes the furthest {MOST_IN_TAIL:.0%} "
-    "of the fitted rows",
-    "second group": "the scores fall into two groups, and the further one begins there",
+    "tail": f"the other rows' spread would put at most 1 row in {1 / TAIL_CHANCE:.0f} further out",
+    "heaviest tail": f"even heavy tails would put at most 1 row in {1 / TAIL_CHANCE:.0f} "
+    "further out",
+    "long tail": "the scores trail off with no gap, so it takes the furthest, up to about "
+    f"{MOST_IN_TAIL:.0%} of the fitted rows",
+    "second group": "the scores fall into two groups, and the further one begins near there",
     "answers": f"only 1 row in {1 / ANSWERS_CHANCE:.0f} should give less probable answers",
 }
 

@@ -7,6 +7,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from rdmm.analysis.figures import steps_of, write_numbers
 from rdmm.analysis.outliers.bulk import bulk_of, bulk_offsets, far_groups
 from rdmm.analysis.outliers.reasons import (
     FAR_GROUP,
@@ -18,14 +19,15 @@ from rdmm.analysis.outliers.reasons import (
 from rdmm.analysis.outliers.standing import Standing
 from rdmm.analysis.result import FitResult, in_a_sentence
 from rdmm.analysis.rules import OutlierRule, Rule
-from rdmm.analysis.wording import format_apart, format_number, format_odds, format_share
+from rdmm.analysis.wording import format_number, format_odds, format_share
 from rdmm.data.dataset import original_units
-from rdmm.data.wording import counted, listed
+from rdmm.data.reading.numbers import NUMBER, parse_number
+from rdmm.data.transforms import ASSAY
+from rdmm.data.wording import counted, listed, quoted
 from rdmm.model.inference import infer
 from rdmm.model.outliers.answers import answers_log_chance
 
 _NAMED_IN_FULL = 2
-_FULL_WEIGHT = 0.95
 
 
 def verdict(result: FitResult, row: int, rule: Rule) -> str:
@@ -35,13 +37,14 @@ def verdict(result: FitResult, row: int, rule: Rule) -> str:
         chance = result.chances(rule)[row]
         if reason:
             odds = format_odds(chance)
-            return f"This row is far from {cluster}, its nearest: the chance of that is {odds}."
+            far = f"This row is far from {cluster}, its likeliest"
+            return f"{far}: the fit puts the chance of that at {odds}."
         return (
             f"This row is not flagged: {format_share(chance)} of {cluster} should lie further out."
         )
     score = result.outlier_scores[row]
     if not reason:
-        score, line = map(format_number, (score, score_line(result, rule)))
+        score, line = write_numbers([score, score_line(result, rule)])
         return f"This row is not flagged: it scores {score}, and the line is at {line}."
     times = f"{format_number(score, 2)} times as far out as a typical row"
     if reason == FAR_GROUP:
@@ -55,8 +58,11 @@ def verdict(result: FitResult, row: int, rule: Rule) -> str:
         assert categories is not None
         log_chance = answers_log_chance(categories, result.codes[[row]], result.clusters[[row]])
         odds = format_odds(math.exp(log_chance[0]))
-        return f"This row's answers are improbable for {cluster}: their chance is {odds}."
-    return f"This row is far from {cluster}, its nearest: {times}."
+        return (
+            f"This row's answers are improbable for {cluster}: the fit puts the chance of any so "
+            f"unusual at {odds}."
+        )
+    return f"This row is far from {cluster}, its likeliest: {times}."
 
 
 def against_the_bulk(result: FitResult, row: int) -> str:
@@ -65,59 +71,81 @@ def against_the_bulk(result: FitResult, row: int) -> str:
     columns = np.argsort(-offsets, kind="stable")[:_NAMED_IN_FULL]
     centre, parts = bulk_of(result).layers[0].means[0], []
     for column in columns[offsets[columns] >= offsets[columns[0]] / 2]:
-        pair = np.array([dataset.values[row, column], centre[column]])
-        value, usual = format_apart(original_units(dataset, pair).tolist())
+        pair = original_units(dataset, np.array([dataset.values[row, column], centre[column]]))
+        value, usual = _written(result, row, column, *pair)
         parts.append(f"{dataset.variables[column]} is {value}, against about {usual}")
-    return f"{' for most rows; '.join(parts)}{' for most rows' if len(parts) == 1 else ''}."
+    return "; ".join([f"{parts[0]} at the fitted centre of the table", *parts[1:]]) + "."
 
 
 def influence(result: FitResult, row: int) -> str:
-    weight, tails = result.weights[row], result.parameters.tails
-    if not tails.lowers_weights:
-        return tails.weighting
-    if weight < _FULL_WEIGHT:
-        return f"The fit gave it {format_share(weight)} of a typical row's weight."
-    return "The fit did not down-weight it."
+    if not result.parameters.tails.lowers_weights:
+        return result.parameters.tails.weighting
+    weight = format_number(result.weights[row], 2)
+    return f"The fit gives it a weight of {weight}, where 1 is the norm."
 
 
 def blame(culprits: pd.DataFrame, rest: Standing, row: int, rule: Rule) -> list[str]:
     """The cells that stand out, and what the row would be without them."""
     sentences = []
-    for line in culprits.head(_NAMED_IN_FULL).itertuples():
-        value, expected = format_apart([line.value, line.expected])
+    for column, line in culprits.head(_NAMED_IN_FULL).iterrows():
+        value, expected = _written(rest.result, row, column, line["value"], line["expected"])
         sentences.append(
-            f"{line.variable} is {value}, where the rest of the row suggests about {expected}."
+            f"{line['variable']} is {value}, where the rest of the row suggests about {expected}."
         )
     if others := list(culprits["variable"][_NAMED_IN_FULL:]):
         sentences.append(f"{listed(others)} {'is' if len(others) == 1 else 'are'} also off.")
     these = "that value" if len(culprits) == 1 else "those values"
-    if _stays_flagged(rest, list(culprits.index), row, rule):
+    cluster, is_flagged = _without(rest, list(culprits.index), row, rule)
+    if is_flagged:
         return [*sentences, f"Even without {these} it would be flagged."]
-    if rest.cluster != rest.result.clusters[row]:
-        other = in_a_sentence(rest.result, rest.cluster)
+    if cluster != rest.result.clusters[row]:
+        other = in_a_sentence(rest.result, cluster)
         return [*sentences, f"Without {these} it would belong to {other}."]
     return [*sentences, f"Without {these} it would be an ordinary member of its cluster."]
 
 
-def spread_blame(variables: pd.DataFrame, layers: pd.DataFrame) -> list[str]:
+def spread_blame(
+    result: FitResult, row: int, variables: pd.DataFrame, layers: pd.DataFrame
+) -> list[str]:
     """For a far row with no cell to blame: the furthest variables, and the layer at fault."""
-    furthest = list(variables["variable"][:3])
-    verb = "is" if len(furthest) == 1 else "are"
-    sentences = [f"No single value is to blame, though {listed(furthest)} {verb} furthest out."]
+    if len(variables) == 1:
+        name, value, centre = variables[["variable", "value", "centre"]].iloc[0]
+        value, centre = _written(result, row, variables.index[0], value, centre)
+        return [f"{name} is {value}, against about {centre} at the fitted centre of its cluster."]
+    furthest = listed(variables["variable"][:3])
+    sentences = [f"No single value is to blame, though {furthest} agree least with the rest."]
     off, usual = layers["share"].iloc[0], layers["typical_share"].iloc[0]
     if off < usual / 2:
         return [*sentences, "It follows its cluster's pattern, but to an extreme."]
     if 1 - off < (1 - usual) / 2:
         return [*sentences, "Its values do not go together as they do in its cluster."]
-    return [*sentences, "It is more scattered than its cluster in every way."]
+    return [*sentences, "It strays both along its cluster's pattern and across it."]
 
 
-def _stays_flagged(rest: Standing, culprits: list[int], row: int, rule: Rule) -> bool:
-    if isinstance(rule, OutlierRule):
-        return bool(rule.chance(rest.distance, len(rest.columns), rest.nu) < rule.level)
-    # Full noise cannot take a gap, so the cells get the values that the rest suggests.
+def _written(result: FitResult, row: int, column: int, value: float, estimate: float) -> list[str]:
+    """A row's value as its table has it, and an estimate in the same terms."""
+    dataset, texts = result.dataset, write_numbers([value, estimate])
+    if steps := steps_of(dataset, column):
+        nearest = [steps[min(steps, key=lambda step: abs(step - at))] for at in (value, estimate)]
+        return nearest if nearest[0] != nearest[1] else [f"{nearest[0]} ({texts[0]})", texts[1]]
+    cell = dataset.table[dataset.variables[column]].iloc[row]
+    # Such as "<0.6", of which the fit has only the limit.
+    if isinstance(cell, str) and not parse_number(cell)[1] & NUMBER:
+        return texts if dataset.preparation.transform == ASSAY else [quoted(cell), texts[1]]
+    return texts
+
+
+def _without(rest: Standing, culprits: list[int], row: int, rule: Rule) -> tuple[int, bool]:
+    """The row's cluster if these cells were gaps, and whether it would be flagged."""
     result, parameters = rest.result, rest.result.parameters
     cells = result.cells[[row]].astype(float)
-    cells[0, culprits] = rest.expected()[culprits]
-    score = result.model._surveyed().scores(parameters, cells, infer(parameters, cells))
-    return bool(score[0] > score_line(result, rule))
+    # Full noise cannot take a gap, so there the cells get the values that the rest suggests.
+    is_full = parameters.layers[0].has_full_noise
+    cells[0, culprits] = rest.expected()[culprits] if is_full else np.nan
+    posterior = infer(parameters, cells)
+    if isinstance(rule, OutlierRule):
+        is_flagged = rule.chance(rest.distance, len(rest.columns), rest.nu) < rule.level
+    else:
+        score = result.model._surveyed().scores(parameters, cells, posterior)[0]
+        is_flagged = score > score_line(result, rule)
+    return int(posterior.clusters[0]), bool(is_flagged)

@@ -27,7 +27,7 @@ class Trait:
     ``level`` is a word such as "higher" or "mostly", and ``direction`` its sign. ``own`` and
     ``elsewhere`` are the group's figure and the other groups', as they are written. A share is that
     of an ``answer``, or of values ``above`` the lowest. A measurement may be taken ``relative_to``
-    another, and be set against one ``rival`` group alone.
+    its trend on another. Any trait may be set against one ``rival`` group alone.
     """
 
     variable: str
@@ -42,12 +42,13 @@ class Trait:
 
     def __str__(self) -> str:
         figures = f"{self.own}, against {self.elsewhere}"
-        if self.answer is not None:
-            return f"{self.level} {quoted(self.answer)} for {self.variable} ({figures})"
-        if self.above is not None:
-            return f"{self.variable} {self.level} above {self.above} ({figures})"
         than = f" than {self.rival}" if self.rival else ""
+        if self.answer is not None:
+            return f"{self.level} {quoted(self.answer)} for {self.variable}{than} ({figures})"
+        if self.above is not None:
+            return f"{self.variable} {self.level} above {self.above}{than} ({figures})"
         if self.relative_to is not None:
+            figures = f"{self.own} from the fitted trend, against {self.elsewhere}"
             return f"{self.level} {self.variable} for its {self.relative_to}{than} ({figures})"
         return f"{self.level} {self.variable}{than} (median {figures})"
 

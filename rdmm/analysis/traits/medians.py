@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from rdmm.analysis.figures import Writer, without_noise, write_changes
 from rdmm.analysis.profiles import cluster_profiles, column_quantiles
 from rdmm.analysis.result import FitResult, beyond_the_line, once_per_result
 from rdmm.analysis.traits.leads import LEAST_OBSERVED, Lead, Trait, span
-from rdmm.analysis.wording import format_apart, format_number
-from rdmm.data.dataset import Dataset, original_units
+from rdmm.data.dataset import original_units
 from rdmm.data.transforms import ASSAY
-from rdmm.data.wording import quoted
 from rdmm.model.parameters import Array
 
 _TIED_AT_AN_END, _IN_BETWEEN = 0.8, 0.6
@@ -30,48 +29,39 @@ _LEAST_SPREAD = 0.002
 
 
 def median_lead(
-    variable: str,
-    own: float,
-    theirs: Array,
-    gaps: Array,
-    rivals: Sequence[str],
-    write: Callable[[Sequence[float]], list[str]] = format_apart,
-) -> Lead:
-    """``theirs`` holds NaN for a group that has too few values."""
-    low, high = np.nanmin(theirs), np.nanmax(theirs)
+    variable: str, own: float, theirs: Array, gaps: Array, rivals: Sequence[str], write: Writer
+) -> list[Lead]:
+    """None if no group's median differs. ``theirs`` holds NaN for a group that has no values."""
+    own, theirs = without_noise(own), np.array([without_noise(other) for other in theirs])
+    if not (gaps := np.where(theirs == own, 0.0, gaps)).any():
+        return []
     n_above, n_below = int((theirs > own).sum()), int((theirs < own).sum())
     direction, nearer = int(np.sign(n_below - n_above)), min(n_above, n_below)
-    word = "high" if direction > 0 else "low"
-    own_text, low_text, high_text = write([own, low, high])
+    word, joint = "high" if direction > 0 else "low", "joint " * (own in theirs)
+    own_text, low_text, high_text = write([own, np.nanmin(theirs), np.nanmax(theirs)])
     trait = Trait(variable, word, direction, own_text, span(low_text, high_text))
-    if not low <= own <= high:
-        level = f"{word}er" if len(theirs) == 1 else f"the {word}est"
-        return Lead(replace(trait, level=level), gaps)
     if not nearer:
-        return Lead(trait, gaps, _TIED_AT_AN_END)
+        level = f"{word}er" if len(theirs) == 1 else f"the {joint}{word}est"
+        return [Lead(replace(trait, level=level), gaps, _TIED_AT_AN_END if joint else 1.0)]
     if not direction:
         trait = replace(trait, level="middling")
     elif nearer <= len(_ORDINALS):
-        trait = replace(trait, level=f"the {_ORDINALS[nearer - 1]} {word}est")
+        trait = replace(trait, level=f"the {joint}{_ORDINALS[nearer - 1]} {word}est")
     against = []
     for other, rival in zip(theirs, rivals, strict=True):
         way, (mine, its) = ("higher", 1) if own > other else ("lower", -1), write([own, other])
         against.append(Trait(variable, *way, mine, its, rival=rival))
-    return Lead(trait, gaps, _IN_BETWEEN, against)
+    return [Lead(trait, gaps, _IN_BETWEEN, against)]
 
 
-def writer_of(dataset: Dataset, column: int) -> Callable[[Sequence[float]], list[str]]:
-    """Medians of ordered answers are written as those answers, unless they fall between two."""
-    scale = dict(dataset.preparation.scales).get(dataset.variables[column], ())
-    answers = {format_number(score): quoted(answer) for answer, score in scale}
-    if not answers or dataset.preparation.transform == ASSAY:
-        return format_apart
-
-    def write(medians: Sequence[float]) -> list[str]:
-        words = [answers.get(format_number(median), "") for median in medians]
-        return words if all(words) else format_apart(medians)
-
-    return write
+def is_commonplace(result: FitResult, cluster: int, column: int) -> bool:
+    """Whether most rows outside the cluster have the very value that is its median."""
+    medians = [without_noise(median) for median in cluster_profiles(result).medians[:, column]]
+    if medians.count(medians[cluster]) < 2:
+        return False
+    outside = result.dataset.values[result.clusters != cluster, column]
+    values = original_units(result.dataset, outside[~np.isnan(outside)])
+    return bool(np.isclose(values, medians[cluster], rtol=1e-11, atol=0).mean() > 0.5)
 
 
 def cluster_rows(result: FitResult) -> list[Array]:
@@ -101,14 +91,16 @@ class Shapes:
     ----------
     columns : those measurements' positions
     reference : the position of the one that follows size most closely
-    medians : (K, len(columns)) the logarithm of a value over what is usual for its reference
+    medians : (K, len(columns)) the logarithm of a value over its trend on the reference
     spreads : of the same, within clusters
+    observed : (K, len(columns)) whether the cluster mostly has both values
     """
 
     columns: Array
     reference: int
     medians: Array
     spreads: Array
+    observed: Array
 
 
 @once_per_result
@@ -117,8 +109,8 @@ def find_shapes(result: FitResult) -> Shapes | None:
     dataset = result.dataset
     if not 2 <= dataset.n_features <= _MOST_VARIABLES or dataset.preparation.transform == ASSAY:
         return None
-    usual = np.flatnonzero(result.assigned & ~beyond_the_line(result))
-    usual = usual[:: len(usual) // _MOST_ROWS + 1]
+    ordinary = np.flatnonzero(result.assigned & ~beyond_the_line(result))
+    usual = ordinary[:: len(ordinary) // _MOST_ROWS + 1]
     sample = original_units(dataset, dataset.values[usual])
     n_values = (np.diff(np.sort(sample, axis=0), axis=0) > 0).sum(axis=0) + 1
     is_amount = ~(sample <= 0).any(axis=0) & (n_values > _FEW_VALUES)
@@ -144,15 +136,16 @@ def find_shapes(result: FitResult) -> Shapes | None:
         return None
     if not (parts_clusters or 2 * len(growing) > dataset.n_features):
         return None
-    slopes = _slopes(logs[:, best] - centres[best], logs[:, growing] - centres[growing])
 
     values = original_units(dataset, dataset.values[:, amounts[growing]])
-    offsets = np.log(np.where(values > 0, values, np.nan)) - centres[growing]
-    residuals = offsets - offsets[:, growing == best] * slopes
-    medians = observed_medians(residuals, cluster_rows(result))
+    logs = np.log(np.where(values > 0, values, np.nan))
+    residuals = _from_trend(logs[:, growing == best], logs, ordinary)
+    members = cluster_rows(result)
+    medians = np.stack([column_quantiles(residuals[rows])[2] for rows in members])
     deviations = np.abs(residuals - medians[result.clusters])[result.assigned]
     within = 1.4826 * column_quantiles(deviations)[2]
-    return Shapes(amounts[growing], int(amounts[best]), medians, within)
+    observed = is_observed(~np.isnan(residuals), members)
+    return Shapes(amounts[growing], int(amounts[best]), medians, within, observed)
 
 
 def shape_leads(
@@ -162,13 +155,14 @@ def shape_leads(
     if (shapes := find_shapes(result)) is None:
         return []
     variables, leads = result.dataset.variables, []
-    for column, medians, spread in zip(
-        shapes.columns, shapes.medians.T, shapes.spreads, strict=True
+    for column, medians, spread, observed in zip(
+        shapes.columns, shapes.medians.T, shapes.spreads, shapes.observed.T, strict=True
     ):
-        gaps = np.nan_to_num(np.abs(medians[cluster] - medians[others]))
-        if spread > _LEAST_SPREAD and gaps.any():
-            figures = (medians[cluster], medians[others], gaps / spread)
-            lead = median_lead(variables[column], *figures, rivals, _as_percentages)
+        if not (spread > _LEAST_SPREAD and observed[cluster]):
+            continue
+        gaps = np.where(observed, np.abs(medians - medians[cluster]) / spread, 0.0)[others]
+        figures = (np.exp(medians[cluster]), np.exp(medians[others]), gaps)
+        for lead in median_lead(variables[column], *figures, rivals, write_changes):
             trait, *against = (
                 replace(one, relative_to=variables[shapes.reference])
                 for one in (lead.trait, *lead.against)
@@ -177,14 +171,13 @@ def shape_leads(
     return leads
 
 
-def _slopes(x: Array, y: Array) -> Array:
-    """Least squares of each column of y on x, both centred, over the rows that have both."""
-    both = ~np.isnan(y + x[:, None])
-    x = np.where(both, x[:, None], 0)
-    return np.asarray((x * np.nan_to_num(y)).sum(axis=0) / np.maximum((x**2).sum(axis=0), 1e-300))
+def _from_trend(x: Array, y: Array, rows: Array) -> Array:
+    """Each column of y (n, m) less its least-squares line on x (n, 1), fitted to these rows."""
+    both = ~np.isnan((x + y)[rows])
 
+    def mean(values: Array) -> Array:
+        total = np.where(both, values[rows], 0.0).sum(axis=0)
+        return np.asarray(total / np.maximum(both.sum(axis=0), 1))
 
-def _as_percentages(logs: Sequence[float]) -> list[str]:
-    changes = np.expm1(logs)
-    digits = int(np.nanmax(np.abs(changes)) < 0.1)
-    return [f"{change:+.{digits}%}" for change in changes]
+    x, y = x - mean(x), y - mean(y)
+    return np.asarray(y - x * mean(x * y) / np.maximum(mean(x**2), 1e-300))

@@ -8,20 +8,22 @@ from dataclasses import replace
 import numpy as np
 
 from rdmm.analysis.categories import level_counts
+from rdmm.analysis.figures import writer_of
 from rdmm.analysis.profiles import cluster_profiles, group_variances, row_quantiles, spread_within
 from rdmm.analysis.result import FitResult, once_per_result
-from rdmm.analysis.traits.leads import NOTABLE_GAP, Lead, Trait, choose, typical_gap
+from rdmm.analysis.traits.leads import NOTABLE_GAP, Trait, choose, typical_gap
 from rdmm.analysis.traits.medians import (
     cluster_rows,
     find_shapes,
+    is_commonplace,
     is_observed,
     median_lead,
     observed_medians,
     shape_leads,
-    writer_of,
 )
 from rdmm.analysis.traits.shares import answer_lead, floor_leads, unfitted_counts
 from rdmm.analysis.wording import format_share
+from rdmm.data.transforms import ASSAY
 from rdmm.data.wording import counted, listed
 from rdmm.model.parameters import Array
 
@@ -46,13 +48,16 @@ def describe_clusters(result: FitResult, n_variables: int = 3) -> list[str]:
     Returns
     -------
     list of str
-        One sentence for each cluster, with medians in the original units. It ends with up to two
-        columns of text that were not fitted, if they differ too.
+        One sentence for each cluster, with medians in the original units and shares of the rows
+        that have a value. It ends with up to two columns of text that were not fitted, if they
+        differ too.
     """
     profiles, sentences = cluster_profiles(result), []
     for cluster, (name, size) in enumerate(zip(profiles.names, profiles.sizes, strict=True)):
         traits = [str(trait) for trait in cluster_traits(result, cluster, n_variables)]
         character = f"has {listed(traits, None)}" if traits else without_traits(result, cluster)
+        if traits and result.dataset.preparation.transform == ASSAY:
+            character += ", with each row standardised"
         share = format_share(size / max(profiles.sizes.sum(), 1))
         if unfitted := unfitted_traits(result, cluster):
             character += f"; outside the fit, it has {listed(unfitted, None)}"
@@ -67,33 +72,27 @@ def cluster_traits(result: FitResult, cluster: int, limit: int = 3) -> list[Trai
     if not len(others) or not profiles.sizes[cluster]:
         return []
     rivals, sizes = [profiles.names[other] for other in others], profiles.sizes[others]
-    medians, contrasts = (
-        np.where(_is_observed(result), table, np.nan)
-        for table in (profiles.medians, profiles.contrasts)
-    )
-    gaps, shapes = (
-        np.nan_to_num(np.abs(contrasts[cluster] - contrasts[others])),
-        find_shapes(result),
-    )
+    contrasts = np.where(_is_observed(result), profiles.contrasts, np.nan)
+    gaps = np.nan_to_num(np.abs(contrasts[cluster] - contrasts[others]))
+    medians, shapes = profiles.medians, find_shapes(result)
     leads = [
-        replace(
-            median_lead(
-                profiles.variables[j],
-                medians[cluster, j],
-                medians[others, j],
-                gaps[:, j],
-                rivals,
-                writer_of(result.dataset, j),
-            ),
-            is_size=shapes is not None and j in shapes.columns,
-        )
+        replace(lead, is_size=shapes is not None and j in shapes.columns)
         for j in _shortlist(gaps, sizes)
+        if not is_commonplace(result, cluster, j)
+        for lead in median_lead(
+            profiles.variables[j],
+            medians[cluster, j],
+            medians[others, j],
+            gaps[:, j],
+            rivals,
+            writer_of(result.dataset, j),
+        )
     ]
     leads += shape_leads(result, cluster, others, rivals)
-    leads += floor_leads(result, cluster, others, _SHORTLIST)
+    leads += floor_leads(result, cluster, others, rivals, _SHORTLIST)
     for column, counts in _counts_in_clusters(result).items():
         named = (result.dataset.categories[column], result.levels[column])
-        leads += answer_lead(*named, counts, profiles.sizes, cluster, others)
+        leads += answer_lead(*named, counts, profiles.sizes, cluster, others, rivals)
     return choose(leads, sizes, limit)
 
 
@@ -103,12 +102,13 @@ def unfitted_traits(result: FitResult, cluster: int) -> list[Trait]:
     if not len(others) or not sizes[cluster]:
         return []
     error = np.sqrt(1 / sizes[cluster] + 1 / sizes[others].sum())
+    rivals = [cluster_profiles(result).names[other] for other in others]
     leads = [
         lead
         for name, (levels, counts) in unfitted_counts(result).items()
-        for lead in answer_lead(name, levels, counts, sizes, cluster, others)
+        for lead in answer_lead(name, levels, counts, sizes, cluster, others, rivals)
         if typical_gap(lead.gaps, sizes[others]) >= max(NOTABLE_GAP, _BEYOND_CHANCE * error)
-        and (lead.gaps.all() or lead.trait.level != "more often")
+        and lead.trait.rival is None
     ]
     return choose(leads, sizes[others], _UNFITTED_NAMED)
 
@@ -119,14 +119,15 @@ def without_traits(result: FitResult, cluster: int) -> str:
     if not result.cluster_sizes[cluster]:
         return "is empty: no row belongs to it more than to another"
     if not len(others):
-        return "holds every row, so there is no other cluster to set it against"
+        rows = "every row" if result.assigned.all() else "every row with values"
+        return f"holds {rows}, so there is no other cluster to set it against"
     spreads = np.log(group_variances(result, "cluster")) / 2
     offsets = spreads[cluster] - spreads[others].mean(axis=0)
     ratio = np.exp(np.median(offsets)) if len(offsets) else 1.0
     if max(ratio, 1 / ratio) < _NOTABLE_SPREAD:
-        return "stands out on no single variable: it differs in how the variables go together"
+        return "stands out on no single variable: the fit tells it by how they go together"
     manner = f"{ratio:.1f} times as spread out" if ratio > 1 else f"{1 / ratio:.1f} times as tight"
-    return f"has much the same typical values as the other rows, but is about {manner}"
+    return f"stands out on no single variable, but the fit estimates it to be about {manner}"
 
 
 def row_traits(result: FitResult, rows: Array, limit: int = 3) -> list[Trait]:
@@ -140,8 +141,10 @@ def row_traits(result: FitResult, rows: Array, limit: int = 3) -> list[Trait]:
     gaps = np.nan_to_num(np.abs(own - theirs))[None] / spread_within(result, "cluster")
     columns = np.array(_shortlist(gaps, sizes[1:]), dtype=int)
     own, theirs = (row_quantiles(result, part, columns)[2] for part in members)
-    leads: list[Lead] = [
-        median_lead(
+    leads = [
+        lead
+        for i, j in enumerate(columns)
+        for lead in median_lead(
             dataset.variables[j],
             own[i],
             theirs[[i]],
@@ -149,11 +152,10 @@ def row_traits(result: FitResult, rows: Array, limit: int = 3) -> list[Trait]:
             ["the rest"],
             writer_of(dataset, j),
         )
-        for i, j in enumerate(columns)
     ]
     for column, counts in enumerate(level_counts(result, groups, 2)):
         named = (dataset.categories[column], result.levels[column])
-        leads += answer_lead(*named, counts, sizes, 0, np.array([1]))
+        leads += answer_lead(*named, counts, sizes, 0, np.array([1]), ["the rest"])
     return choose(leads, sizes[1:], limit)
 
 

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from rdmm.analysis.categories import shares_of
+from rdmm.analysis.figures import steps_of, without_noise, write_floor
 from rdmm.analysis.result import FitResult, once_per_result
-from rdmm.analysis.traits.leads import LEAST_OBSERVED, Lead, Trait, span, typical_gap
-from rdmm.analysis.traits.medians import cluster_rows, is_observed
-from rdmm.analysis.wording import format_number, format_share
+from rdmm.analysis.traits.leads import LEAST_OBSERVED, NOTABLE_GAP, Lead, Trait, span, typical_gap
+from rdmm.analysis.traits.medians import cluster_rows
+from rdmm.analysis.wording import format_share
 from rdmm.data.dataset import original_units
 from rdmm.data.roles import RESULT_COLUMNS
 from rdmm.data.table import as_text
@@ -25,33 +26,87 @@ _CROWDED_FLOOR = 0.4
 _FLOOR_CLARITY = 0.9
 
 
+@dataclass(frozen=True, eq=False)
+class _Shares:
+    """How often each of G groups has each of m things, and one group set against some others.
+
+    Attributes
+    ----------
+    counts, known : (G, m) the rows that have the thing, and those with any value in its column
+    sizes : (G,) all of each group's rows
+    """
+
+    counts: Array
+    known: Array
+    sizes: Array
+    group: int
+    others: Array
+
+    @cached_property
+    def shares(self) -> Array:
+        return np.asarray(self.counts / np.where(self.known > 0, self.known, np.nan))
+
+    @cached_property
+    def gaps(self) -> Array:
+        """By how much (others, m) the group leads, where that tells anything."""
+        counts, known = self.counts[self.others], self.known[self.others]
+        gaps = _lead_over(self.shares[self.group], self.shares[self.others])
+        observed = self.known >= LEAST_OBSERVED * self.sizes[:, None]
+        observed &= self.known.sum(axis=0) >= LEAST_OBSERVED * self.sizes.sum()
+        # What most other rows have, and in groups that have it about as often, is no trait.
+        alike, half = np.where(gaps < NOTABLE_GAP, known, 0), known.sum(axis=0) / 2
+        is_commonplace = (counts.sum(axis=0) > half) & (alike.sum(axis=0) > half)
+        return np.where(observed[self.group] & observed[self.others] & ~is_commonplace, gaps, 0.0)
+
+    def best(self, limit: int) -> Array:
+        order = np.argsort(-typical_gap(self.gaps, self.sizes[self.others]), kind="stable")[:limit]
+        return np.asarray(order[self.gaps[:, order].any(axis=0)])
+
+    def lead(self, name: str, thing: int, rivals: Sequence[str]) -> Lead:
+        """A group that does not have it most often is said to have it more often than one rival."""
+        own, theirs = self.shares[self.group, thing], self.shares[self.others, thing]
+        count, size = self.counts[self.group, thing], self.sizes[self.group]
+        gaps = self.gaps[:, thing]
+        low, high = map(format_share, (np.nanmin(theirs), np.nanmax(theirs)))
+        level = "mostly" if 2 * count > size else "more often"
+        elsewhere = high if high == "under 1%" else span(low, high)
+        trait = Trait(name, level, 1, format_share(own), elsewhere)
+        if level == "mostly" or (own > np.nanmax(theirs) and trait.own != high):
+            return Lead(trait, gaps)
+        rival = int(gaps.argmax())
+        trait = replace(trait, elsewhere=format_share(theirs[rival]), rival=rivals[rival])
+        return Lead(trait, np.where(np.arange(len(gaps)) == rival, gaps, 0.0))
+
+
 def answer_lead(
-    name: str, levels: Sequence[str], counts: Array, sizes: Array, group: int, others: Array
+    name: str,
+    levels: Sequence[str],
+    counts: Array,
+    sizes: Array,
+    group: int,
+    others: Array,
+    rivals: Sequence[str],
 ) -> list[Lead]:
     """The level that a group favours most, from the counts (G, levels) of groups of these sizes."""
-    answered = counts.sum(axis=1)
-    if answered.sum() < LEAST_OBSERVED * sizes.sum():
-        return []
-    shares = np.where((answered >= LEAST_OBSERVED * sizes)[:, None], shares_of(counts), np.nan)
-    gaps = _gaps(shares[group], shares[others])
-    best = int(typical_gap(gaps, sizes[others]).argmax())
-    if not gaps[:, best].any():
-        return []
-    trait = _trait(name, shares[group, best], shares[others, best])
-    level = "all" if counts[group, best] == sizes[group] else trait.level
-    return [Lead(replace(trait, level=level, answer=levels[best]), gaps[:, best])]
+    known = np.broadcast_to(counts.sum(axis=1, keepdims=True), counts.shape)
+    shares, leads = _Shares(counts, known, sizes, group, others), []
+    for best in shares.best(1):
+        lead = shares.lead(name, best, rivals)
+        level = "all" if counts[group, best] == sizes[group] else lead.trait.level
+        leads.append(replace(lead, trait=replace(lead.trait, level=level, answer=levels[best])))
+    return leads
 
 
-def floor_leads(result: FitResult, cluster: int, others: Array, limit: int) -> list[Lead]:
+def floor_leads(
+    result: FitResult, cluster: int, others: Array, rivals: Sequence[str], limit: int
+) -> list[Lead]:
     """For counts and amounts that are mostly 0, how often the cluster has any."""
-    columns, floors, shares = _shares_above_floors(result)
-    gaps = _gaps(shares[cluster], shares[others])
-    best = np.argsort(-typical_gap(gaps, result.cluster_sizes[others]), kind="stable")[:limit]
-    leads = []
-    for j in best[gaps[:, best].any(axis=0)]:
-        trait = _trait(result.dataset.variables[columns[j]], shares[cluster, j], shares[others, j])
-        trait = replace(trait, above=format_number(floors[j]))
-        leads.append(Lead(trait, gaps[:, j], _FLOOR_CLARITY))
+    columns, above, known = _counts_above_floors(result)
+    shares, leads = _Shares(above, known, result.cluster_sizes, cluster, others), []
+    for j in shares.best(limit):
+        lead = shares.lead(result.dataset.variables[columns[j]], j, rivals)
+        trait = replace(lead.trait, above=_floor_of(result, int(columns[j])))
+        leads.append(Lead(trait, lead.gaps, _FLOOR_CLARITY))
     return leads
 
 
@@ -77,26 +132,29 @@ def unfitted_counts(result: FitResult) -> dict[str, tuple[list[str], Array]]:
 
 
 @once_per_result
-def _shares_above_floors(result: FitResult) -> tuple[Array, Array, Array]:
-    """The crowded columns, their lowest values, and each cluster's shares above those."""
+def _counts_above_floors(result: FitResult) -> tuple[Array, Array, Array]:
+    """The crowded columns, and each cluster's rows above their lowest values and with any value."""
     values = result.dataset.values
     floors = np.fmin.reduce(values, axis=0)
     columns = np.flatnonzero((values == floors).mean(axis=0) >= _CROWDED_FLOOR)
-    known, above = ~np.isnan(values[:, columns]), values[:, columns] > floors[columns]
     members = cluster_rows(result)
-    shares = [above[rows].sum(axis=0) / np.maximum(known[rows].sum(axis=0), 1) for rows in members]
-    own_units = original_units(result.dataset, floors[columns])
-    return columns, own_units, np.where(is_observed(known, members), shares, np.nan)
+    above, known = (
+        np.stack([cells[rows].sum(axis=0) for rows in members])
+        for cells in (values[:, columns] > floors[columns], ~np.isnan(values[:, columns]))
+    )
+    return columns, above, known
 
 
-def _gaps(own: Array, theirs: Array) -> Array:
+@once_per_result
+def _floor_of(result: FitResult, column: int) -> str:
+    """The lowest value of a column that has others, as the user's table gives it."""
+    values = original_units(result.dataset, result.dataset.values[:, column])
+    lowest = np.nanmin(values)
+    answer = steps_of(result.dataset, column).get(without_noise(lowest))
+    return answer or write_floor(lowest, values[values > lowest].min())
+
+
+def _lead_over(own: Array, theirs: Array) -> Array:
     """Twice the arcsine of a share's root is on the scale of standard deviations (Cohen's h)."""
     leads = 2 * (np.arcsin(np.sqrt(own)) - np.arcsin(np.sqrt(theirs)))
     return np.asarray(np.maximum(np.nan_to_num(leads), 0.0))
-
-
-def _trait(name: str, own: float, theirs: Array) -> Trait:
-    low, high = map(format_share, (np.nanmin(theirs), np.nanmax(theirs)))
-    low = high if high == "under 1%" else low
-    level = "mostly" if own > 0.5 else "more often"
-    return Trait(name, level, 1, format_share(own), span(low, high))

@@ -77,7 +77,7 @@ def test_the_summary_gives_the_value_what_was_expected_and_the_weight(corrupted)
         wrong.summary
     )
     assert "Without that value it would be an ordinary member" in wrong.summary
-    assert f"gave it {corrupted.weights[11]:.0%} of a typical" in wrong.summary
+    assert f"a weight of {corrupted.weights[11]:.2g}, where 1 is the norm" in wrong.summary
     score, line = corrupted.outlier_scores[12], corrupted.model.outlier_threshold_
     assert f"not flagged: it scores {score:.3g}, and the line is at {line:.3g}." in ordinary.summary
     by_distance = analysis.explain_row(corrupted, 12, analysis.OutlierRule()).summary
@@ -96,7 +96,7 @@ def test_typical_shares_are_the_mean_split_of_the_pathways_own_rows():
 
 @pytest.mark.parametrize(
     ("along", "across", "words"),
-    [(12, 0, "pattern, but to an extreme"), (0, 2, "do not go together"), (2, 2, "in every way")],
+    [(12, 0, "pattern, but to an extreme"), (0, 2, "do not go together"), (2, 2, "and across it")],
 )
 def test_a_row_with_no_wrong_cell_is_far_along_the_pattern_across_it_or_both(along, across, words):
     layer = Layer(np.ones(1), np.zeros((1, 20)), np.ones((1, 20, 1)), np.ones((1, 20)))

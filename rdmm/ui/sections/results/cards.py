@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
+import numpy as np
 import streamlit as st
 
 from rdmm.analysis import FitResult
+from rdmm.analysis.figures import ASSAY_UNITS
 from rdmm.analysis.result import cluster_labels
 from rdmm.analysis.traits import Trait, cluster_traits, unfitted_traits, without_traits
 from rdmm.analysis.wording import format_share
@@ -21,22 +24,36 @@ _ARROWS = {1: "arrow_upward", 0: "remove", -1: "arrow_downward"}
 
 
 def draw_cluster_cards(result: FitResult) -> None:
-    shown = min(result.n_clusters, _MAX_CARDS)
-    across = 2 if shown == 4 else min(shown, _CARDS_IN_A_ROW)
-    for cluster in range(shown):
-        if cluster % across == 0:
+    shown = np.sort(np.argsort(-result.cluster_sizes, kind="stable")[:_MAX_CARDS]).tolist()
+    across = 2 if len(shown) == 4 else min(len(shown), _CARDS_IN_A_ROW)
+    for place, cluster in enumerate(shown):
+        if place % across == 0:
             columns = st.columns(across)
-        with columns[cluster % across].container(border=True, height="stretch", gap="xsmall"):
+        with columns[place % across].container(border=True, height="stretch", gap="xsmall"):
             draw_card(result, cluster)
-    left_out = f" The {shown} largest clusters are shown." if shown < result.n_clusters else ""
-    is_assay = result.dataset.preparation.transform == ASSAY
-    scale = " Under Assay, a value is in standard deviations from its row's mean." * is_assay
     if result.n_clusters > 1:
-        reading = "Each figure is the cluster's median or share, against the others'."
-        st.caption(reading + scale + left_out)
+        st.caption(how_to_read(result, shown))
 
 
 def draw_card(result: FitResult, cluster: int) -> None:
+    st.markdown(card_text(result, cluster))
+
+
+def how_to_read(result: FitResult, shown: Sequence[int]) -> str:
+    sentences = ["Each figure is the cluster's median or share, against the others', gaps aside."]
+    if any(trait.relative_to for cluster in shown for trait in cluster_traits(result, cluster)):
+        sentences.append(
+            "One marked “off trend” is an estimate instead: the median distance from a trend that "
+            "is fitted to the two measurements."
+        )
+    if result.dataset.preparation.transform == ASSAY:
+        sentences.append(ASSAY_UNITS)
+    if len(shown) < result.n_clusters:
+        sentences.append(f"The {len(shown)} largest clusters are shown.")
+    return " ".join(sentences)
+
+
+def card_text(result: FitResult, cluster: int) -> str:
     sizes = result.cluster_sizes
     share = format_share(sizes[cluster] / max(sizes.sum(), 1))
     size = f":gray[· {counted(sizes[cluster], 'row')}, {share}]"
@@ -44,7 +61,7 @@ def draw_card(result: FitResult, cluster: int) -> None:
     lines = lines or [f"It {without_traits(result, cluster)}."]
     if unfitted := unfitted_traits(result, cluster):
         lines += [":small[:gray[In columns that were not fitted]]", *map(trait_line, unfitted)]
-    st.markdown(f"{cluster_badge(result, cluster)} {size}\n\n" + "  \n".join(lines))
+    return f"{cluster_badge(result, cluster)} {size}\n\n" + "  \n".join(lines)
 
 
 def cluster_badge(result: FitResult, cluster: int) -> str:
@@ -66,6 +83,7 @@ def trait_line(trait: Trait) -> str:
         said = f":material/{_ARROWS[1]}: **{variable}** {trait.level} above {plain(trait.above)}"
     if trait.relative_to is not None:
         said += f" for its {plain(trait.relative_to)}"
+        against += " off\N{NO-BREAK SPACE}trend"
     if trait.rival is not None:
         said += f" than {plain(trait.rival)}"
     return f"{said} :small[:gray[{against}]]"
