@@ -6,11 +6,12 @@ from rdmm import ui
 from rdmm.ui.sections.results import members
 from rdmm.ui.sections.results.cards import draw_card
 from rdmm.ui.sections.results.naming import ask_for_names
-from rdmm.ui.sections.results.row import draw_explanation
+from rdmm.ui.sections.results.row import draw_explanation, show_clicked_row
 from rdmm.ui.sections.results.selection import draw_selection_bar
 
 ui.open_page("members")
 result = ui.require_fit()
+show_clicked_row(result)
 draw_selection_bar(result)
 
 with st.container(horizontal=True, vertical_alignment="center"):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from rdmm.analysis.lookup import is_named, mentions
 from rdmm.analysis.outliers.answers import answer_chances
 from rdmm.analysis.outliers.bulk import bulk_offsets
 from rdmm.analysis.outliers.reasons import AWAY_FROM_THE_BULK, RARE_CATEGORY, flag_reasons
@@ -47,7 +48,8 @@ def outlier_table(
     limit : int or None, default=100
         Most rows to list, or None for all.
     search : str, optional
-        List only rows whose identifier or label contains this text, in any case.
+        List only rows whose identifier or label contains this text, in any case. A row with just
+        this identifier comes first.
     among : ndarray of shape (n_positions,), optional
         List only the rows at these positions.
 
@@ -68,10 +70,11 @@ def outlier_table(
     rule = rule_in_force(result, rule)
     order = ranked_rows(result, rule)
     listed = np.ones(len(order), dtype=bool) if among is None else np.isin(order, among)
+    ranks = np.flatnonzero(listed)
     if search.strip():
-        found = _searchable(result).str.contains(search.strip().casefold(), regex=False)
-        listed &= found.to_numpy(dtype=bool)[order]
-    ranks = np.flatnonzero(listed)[:limit]
+        named, mentioned = (test(result, search)[order[ranks]] for test in (is_named, mentions))
+        ranks = np.concatenate([ranks[named], ranks[mentioned & ~named]])
+    ranks = ranks[:limit]
     rows = order[ranks]
     reasons = flag_reasons(result, rule)[rows]
     variables, residuals = _most_unusual(result, rows, reasons)
@@ -134,10 +137,3 @@ def _rows_by_chance(result: FitResult, rule: OutlierRule) -> Array:
     per_value = result.distances[rows] / np.maximum(result.n_observed[rows], 1)
     answers = np.nansum(np.log(answer_chances(result, rows)), axis=1)
     return read_only(rows[np.lexsort((answers, -per_value, result.chances(rule)[rows]))])
-
-
-@once_per_result
-def _searchable(result: FitResult) -> pd.Series:
-    ids, labels = result.dataset.row_ids, result.dataset.labels
-    texts = ids if labels is None else ids + "\n" + labels
-    return pd.Series([text.casefold() for text in texts], dtype="string")

@@ -3,7 +3,8 @@
 const NARROW = "(max-width: 640px)";
 const POLL_MILLISECONDS = 500;
 const PRESS_MILLISECONDS = 300;
-const LINKS = "[data-testid=stSidebarNavLink], [data-testid=stPageLink] a";
+const MENU_LINK = "[data-testid=stSidebarNavLink]";
+const LINKS = `${MENU_LINK}, [data-testid=stPageLink] a`;
 
 let pressedAt = 0;
 
@@ -34,6 +35,14 @@ function settleCookie({ name, key, dead, attributes }) {
 function addHidden(chart, selection) {
   const hidden = chart.data.flatMap(({ visible }, i) => (visible === "legendonly" ? [i] : []));
   if (selection?.selections?.length) selection.points = [...selection.points, { hidden }];
+}
+
+// After a choice, Streamlit closes a menu that covers the page only if the browser calls itself a
+// phone's. A press outside the menu closes it whenever it covers the page, and only then.
+function closeMenu(event) {
+  if (!event.target.closest?.(MENU_LINK)) return;
+  const press = new MouseEvent("mousedown", { bubbles: true });
+  setTimeout(() => document.querySelector("[data-testid=stMain]")?.dispatchEvent(press));
 }
 
 export default function ({ data, parentElement, setTriggerValue }) {
@@ -87,10 +96,12 @@ export default function ({ data, parentElement, setTriggerValue }) {
   const timer = setInterval(look, POLL_MILLISECONDS);
   document.addEventListener("pointerdown", listen, true);
   document.addEventListener("click", keepOrder, true);
+  document.addEventListener("click", closeMenu, true);
   parentElement.stopWatching = () => {
     clearInterval(timer);
     document.removeEventListener("pointerdown", listen, true);
     document.removeEventListener("click", keepOrder, true);
+    document.removeEventListener("click", closeMenu, true);
   };
   return parentElement.stopWatching;
 }

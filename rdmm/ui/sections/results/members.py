@@ -69,49 +69,55 @@ def draw_doubtful(result: FitResult, cluster: int) -> None:
 
 def draw_list(result: FitResult, cluster: int) -> int | None:
     """A search looks in every cluster. Returns the row to explain, if any is listed."""
-    dataset = result.dataset
-    own = members.typical_first(result, cluster)
     with st.container(horizontal=True, vertical_alignment="center"):
         text = ask_for_search(result, "members.find", "Find any row")
-        st.download_button(
-            "Download",
-            lambda: to_csv(row_table(result, rows=own)),
-            f"cluster_{cluster + 1}.csv",
-            "text/csv",
-            icon=":material/download:",
-            on_click="ignore",
-        )
-        workspace = ui.current_workspace()
-        st.button(
-            "Select all",
-            icon=":material/select_all:",
-            on_click=workspace.select,
-            args=(dataset, own),
-        )
-    rows, remark = own, ""
-    if is_search := bool(text.strip()):
-        rows = find_rows(result, text)
-        rows = rows[result.assigned[rows]]
+        if is_search := bool(text.strip()):
+            rows = find_rows(result, text)
+            rows = rows[result.assigned[rows]]
+        else:
+            rows = members.typical_first(result, cluster)
+        _offer_rows(result, rows, "found_rows" if is_search else f"cluster_{cluster + 1}")
+    remark = ""
     if not len(rows):
         st.caption("No row of any cluster has that name." if is_search else "It has no rows.")
         return None
     if len(rows) > _LISTED:
         remark = f" {_LISTED:,} of {counted(len(rows), 'row')} are listed"
-        remark += "." if is_search else ": the most typical and doubtful. The download has all."
+        remark += "." if is_search else ": the most typical and doubtful."
+        remark += " The download has all."
         doubtful = members.doubtful_first(result, cluster)[: 0 if is_search else _LISTED // 2]
         is_kept = np.isin(rows, doubtful)
         rows = rows[is_kept | (np.cumsum(~is_kept) <= _LISTED - len(doubtful))]
-    row = _draw_table(result, rows, is_search)
+    row = _draw_table(result, rows, text)
     order = "" if is_search else "The most typical first. "
     st.caption(f"{order}Click a heading to sort, or a row to see it.{remark}")
     return row
 
 
-def _draw_table(result: FitResult, rows: Array, with_cluster: bool) -> int:
+def _offer_rows(result: FitResult, rows: Array, name: str) -> None:
+    st.download_button(
+        "Download",
+        lambda: to_csv(row_table(result, rows=rows)),
+        f"{name}.csv",
+        "text/csv",
+        icon=":material/download:",
+        on_click="ignore",
+        disabled=not len(rows),
+    )
+    st.button(
+        "Select all",
+        icon=":material/select_all:",
+        on_click=ui.current_workspace().select,
+        args=(result.dataset, rows),
+        disabled=not len(rows),
+    )
+
+
+def _draw_table(result: FitResult, rows: Array, search: str) -> int:
     labels = np.array(cluster_labels(result), dtype=object)
     others, chances = members.runners_up(result, rows)
     columns: dict[str, Any] = {"row": result.dataset.row_ids[rows]}
-    if with_cluster:
+    if search.strip():
         columns["cluster"] = labels[result.clusters[rows]]
     columns |= {
         "sure": np.minimum(
@@ -132,4 +138,5 @@ def _draw_table(result: FitResult, rows: Array, with_cluster: bool) -> int:
         "outlier": st.column_config.CheckboxColumn("Outlier"),
         **{str(place): name for place, name in names.items()},
     }
-    return table_of_rows(result, pd.DataFrame(columns, index=rows), "members.table", config)
+    table = pd.DataFrame(columns, index=rows)
+    return table_of_rows(result, table, "members.table", search, config)

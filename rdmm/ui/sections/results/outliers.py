@@ -7,17 +7,18 @@ import pandas as pd
 import streamlit as st
 
 from rdmm import plots, ui
-from rdmm.analysis import FitResult
+from rdmm.analysis import FitResult, outlier_table
+from rdmm.analysis.lookup import is_named
 from rdmm.analysis.outliers import flagged
 from rdmm.analysis.outliers.reasons import describe_count, describe_line, reason_counts
 from rdmm.model.parameters import Array
 from rdmm.ui.sections.results.naming import with_names
-from rdmm.ui.sections.results.row import table_of_rows
+from rdmm.ui.sections.results.row import ask_for_search, row_title, table_of_rows
 from rdmm.ui.sections.results.rule import ask_for_rule
 from rdmm.ui.sections.results.summary import draw_misfit
 from rdmm.ui.server.workspace import Workspace
 
-LISTED = 200
+_LISTED = 200
 
 
 def draw_verdict(workspace: Workspace, result: FitResult) -> None:
@@ -49,8 +50,35 @@ def draw_verdict(workspace: Workspace, result: FitResult) -> None:
     )
 
 
-def draw_table(result: FitResult, table: pd.DataFrame, selected: Array) -> int:
-    """Draw the ranked rows, and return the position of the one to explain."""
+def draw_list(result: FitResult, selected: Array) -> int | None:
+    """The ranked rows. A search looks among all. Returns the row to explain, if any is listed."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        search = ask_for_search(result, "outliers.search", "Find a row by its name or label")
+        is_search = bool(search.strip())
+        # Each new selection has a switch of its own, so that a lasso never narrows the list.
+        switch = ui.kept(f"outliers.only.{hash(selected.tobytes())}")
+        wanted = len(selected) > 0 and st.toggle("Selected only", disabled=is_search, **switch)
+    among = selected if wanted and not is_search else None
+    named = np.flatnonzero(is_named(result, search))
+    if len(named) and not result.assigned[named].any():
+        st.caption(f"{ui.plain(row_title(result, named[0]))} has no values, and so no score.")
+        return None
+    table = outlier_table(result, limit=_LISTED, search=search, among=among)
+    if table.empty:
+        st.caption("No row with a score matches." if is_search else "No selected row has a score.")
+        return None
+    row = _draw_table(result, table, selected, search)
+    order = "The most unusual rows first."
+    if len(named):
+        order = "The row of that name first."
+    elif among is not None:
+        order = "Only the selected rows, the most unusual first."
+    more = f" The first {_LISTED} are listed; search to find any other." * (len(table) == _LISTED)
+    st.caption(f"{order} Click one to see why.{more}")
+    return row
+
+
+def _draw_table(result: FitResult, table: pd.DataFrame, selected: Array, search: str) -> int:
     labels, measured = result.dataset.preparation.labels, bool(result.dataset.variables)
     columns = ["rank", "row", "label", "cluster", "outlier_score", "weight", "reason", "variable"]
     shown = with_names(result, table[[name for name in columns if name in table]])
@@ -59,10 +87,11 @@ def draw_table(result: FitResult, table: pd.DataFrame, selected: Array) -> int:
     if len(selected):
         shown = shown.assign(selected=np.isin(table.index, selected))
     number = st.column_config.NumberColumn
-    row = table_of_rows(
+    return table_of_rows(
         result,
         shown,
         "outliers.table",
+        search,
         {
             "rank": number("#", width=40),
             "row": "Row",
@@ -77,8 +106,3 @@ def draw_table(result: FitResult, table: pd.DataFrame, selected: Array) -> int:
             "selected": st.column_config.CheckboxColumn("Selected", width=68),
         },
     )
-    more = (
-        f" The first {LISTED} are listed; search to find any other." if len(table) == LISTED else ""
-    )
-    st.caption(f"The most unusual rows first. Click one to see why.{more}")
-    return row

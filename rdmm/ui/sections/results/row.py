@@ -17,8 +17,9 @@ from rdmm.analysis.result import cluster_labels
 from rdmm.analysis.wording import format_number, format_share
 from rdmm.data.table import as_text
 from rdmm.ui.sections.results.cards import cluster_badge
-from rdmm.ui.shell.browser import take_clicked_row
+from rdmm.ui.shell.browser import is_narrow, take_clicked_row
 
+_TAPPED = "rdmm.tapped_row"
 _COLUMNS_SHOWN = 40
 WORTH_A_MENTION = 0.005
 _VALUES, _NEAREST, _LAYERS, _ANSWERS = "Its values", "Nearest rows", "By layer", "Its answers"
@@ -36,21 +37,31 @@ def ask_for_search(result: FitResult, key: str, placeholder: str) -> str:
         placeholder=placeholder,
         label_visibility="collapsed",
         icon=":material/search:",
+        # Otherwise a button beside it, pressed without Enter, would act on the list as it was.
+        live=True,
         **ui.kept(ui.key_for(result.dataset, key)),
     )
 
 
 def table_of_rows(
-    result: FitResult, table: pd.DataFrame, key: str, column_config: dict[str, Any]
+    result: FitResult, table: pd.DataFrame, key: str, search: str, column_config: dict[str, Any]
 ) -> int:
-    """Draw a table that is indexed by position. Returns the row last clicked, or else its first."""
+    """Draw a table that is indexed by position, and return the row to explain.
+
+    That is the row last clicked under this search, or else the table's first.
+    """
     settings, focus = ui.current_workspace().settings, ui.key_for(result.dataset, key)
     # Streamlit reports a click by its place, so a different list needs a different widget.
     widget = f"{key}.{hash(table.index.to_numpy().tobytes())}"
 
     def remember() -> None:
         if cells := st.session_state[widget]["selection"]["cells"]:
-            settings[focus] = int(table.index[cells[0][0]])
+            row = int(table.index[cells[0][0]])
+            settings[focus] = (search, row)
+            if is_narrow():
+                # The explanation is below the screen. Unless cleared, a cell takes no second tap.
+                st.session_state[_TAPPED] = row
+                st.session_state[widget] = {"selection": {"cells": []}}
 
     if "row" in table and result.dataset.preparation.identifier is None:
         # As text, row 10 would sort before row 2.
@@ -66,7 +77,8 @@ def table_of_rows(
             height=ui.table_height(len(table), 430),
             column_config=column_config,
         )
-    return int(settings[focus] if settings.get(focus) in table.index else table.index[0])
+    searched, row = settings.get(focus, (search, None))
+    return int(row if searched == search and row in table.index else table.index[0])
 
 
 def draw_explanation(result: FitResult, row: int, key: str) -> None:
@@ -86,8 +98,8 @@ def draw_explanation(result: FitResult, row: int, key: str) -> None:
 
 
 def show_clicked_row(*results: FitResult) -> None:
-    """Open the row whose dot was just clicked, as the first of these fits explains it."""
-    row = take_clicked_row()
+    """Open the row just clicked on a chart or tapped in a list, as the first fit explains it."""
+    row = st.session_state.pop(_TAPPED, take_clicked_row())
     if row is not None and 0 <= row < results[0].n_rows:
         show_row(results, row)
 
