@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +12,15 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks import real_data
+from benchmarks.peers import CLUSTERERS
 from benchmarks.timing import print_table
+from benchmarks.trials import cluster_trial
 from rdmm import RDMM
-from rdmm.analysis import adjusted_rand_index
+from rdmm.analysis import adjusted_rand_index, fit_dataset
 from rdmm.analysis.selection.refitting import fit_quietly
+from rdmm.data import Dataset
 from rdmm.data.designs import EPSILON_VALUES, NU_VALUES, simulation_1, simulation_2
+from rdmm.errors import quietly
 from rdmm.model.parameters import Array
 
 SHAPE = ((2, 2), (5, 2))
@@ -28,25 +32,37 @@ def score(values: Array, labels: Array, seed: int, *shape: Any) -> tuple[float, 
     return adjusted_rand_index(labels, model.predict(values)), str(model.architecture_)
 
 
-def real_rows(folder: Path, pool: Parallel) -> Iterator[list[str]]:
-    def row(name: str, *shape: Any) -> tuple[float, list[str]]:
-        data = real_data.load(name, folder)
-        assert data.labels is not None
-        name += ", architecture given" if shape else ""
-        shape = shape or (len(set(data.labels)),)
-        runs = pool(delayed(score)(data.values, data.labels, seed, *shape) for seed in range(10))
-        scores, shapes = zip(*runs, strict=True)
-        mean, usual = float(np.mean(scores[:5])), Counter(shapes).most_common(1)[0][0]
-        return mean, [name, f"{mean:.3f}", f"{min(scores):.3f}", usual]
+def real_score(data: Dataset, seed: int, *shape: Any) -> tuple[float, str]:
+    assert data.labels is not None
+    with quietly():
+        result = fit_dataset(data, RDMM(*shape or (len(set(data.labels)),), random_state=seed))
+    return adjusted_rand_index(data.labels, result.clusters), str(result.model.architecture_)
 
-    means = []
-    for name in real_data.NAMES:
-        mean, cells = row(name)
-        means.append(mean)
-        yield cells
-    yield ["**Mean**", f"**{np.mean(means):.3f}**", "", ""]
-    yield row("Wine-27", (3, 4), (4, 1))[1]
-    yield row("Chowdary", (2, 2), (6, 2))[1]
+
+def real_rows(folder: Path, pool: Parallel) -> Iterator[list[str]]:
+    def measure(data: Dataset, *shape: Any) -> tuple[list[float], list[str]]:
+        """Our mean and each peer's over five seeds; then our lowest of ten, and architecture."""
+        runs = pool(delayed(real_score)(data, seed, *shape) for seed in range(10))
+        scores, shapes = zip(*runs, strict=True)
+        means = [float(np.mean(scores[:5]))]
+        for peer in () if shape else CLUSTERERS:
+            trials = pool(delayed(cluster_trial)(data, peer, seed, auto=False) for seed in range(5))
+            means.append(float(np.mean([trial["ARI"] for trial in trials])))
+        return means, [f"{min(scores):.3f}", Counter(shapes).most_common(1)[0][0]]
+
+    def row(name: str, means: Iterable[float], more: Sequence[str] = ("", "")) -> list[str]:
+        cells = [f"{mean:.3f}" for mean in means]
+        return [name, *cells, *[""] * (1 + len(CLUSTERERS) - len(cells)), *more]
+
+    found = {name: measure(real_data.load(name, folder)) for name in real_data.NAMES}
+    yield from (row(name, *figures) for name, figures in found.items())
+    yield row("**Mean**", np.mean([means for means, _ in found.values()], axis=0))
+    for name in real_data.GENE_FILES:
+        found[name] = measure(real_data.load(name, folder, transform="assay"))
+        yield row(f"{name}, assay", *found[name])
+    yield row("**Mean, genes as assays**", np.mean([means for means, _ in found.values()], axis=0))
+    for name, shape in (("Wine-27", ((3, 4), (4, 1))), ("Chowdary", ((2, 2), (6, 2)))):
+        yield row(f"{name}, architecture given", *measure(real_data.load(name, folder), *shape))
 
 
 def replicate(symbol: str, level: float, seed: int) -> list[float]:
@@ -102,7 +118,7 @@ def open_architecture_rows(pool: Parallel) -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     with Parallel(-1) as workers:
-        header = ["Data", "Mean ARI, 5 seeds", "Lowest of 10", "Usual architecture"]
+        header = ["Data", "rdmm", *CLUSTERERS, "rdmm's lowest of 10", "Usual architecture"]
         print_table(header, real_rows(Path(sys.argv[1]), workers))
         print_table(["ν = 4 design", "First-layer ARI", ""], open_architecture_rows(workers))
         header = ["Design", "First layer", "ceiling", "Pathway", "ceiling", "Runs under 0.6"]

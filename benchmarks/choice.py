@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from joblib import Parallel, delayed
-from sklearn.metrics import adjusted_rand_score, f1_score, roc_auc_score
 
-from benchmarks.tables import CHOICES, SEEDS, fit_table, for_peers
+from benchmarks import public_tables
+from benchmarks.comparison import by_table, print_faults, print_groups, print_summary, run_trials
+from benchmarks.peers import CLUSTERERS
 from benchmarks.timing import print_table
+from benchmarks.trials import FAULTS, OURS, cluster_trial
 from rdmm import RDMM
 from rdmm.analysis.selection.refitting import fit_quietly
 from rdmm.data.designs import simulation_1, simulation_2
@@ -47,27 +50,21 @@ def design_rows(pool: Parallel) -> Iterator[list[object]]:
         yield [name, truth, f"{found.count(truth)} of {len(found)}"]
 
 
-def score(path: Path, seed: int) -> tuple[int, float, float]:
-    """The clusters chosen, then ARI and NaN, or the outliers' AUC and F1."""
-    classes, result = for_peers(path)[1], fit_table(path, "auto", seed)
-    if path.parent.name != "outliers":
-        return result.n_clusters, adjusted_rand_score(classes, result.clusters), np.nan
-    ranking = roc_auc_score(classes, result.outlier_scores)
-    return result.n_clusters, ranking, f1_score(classes, result.outliers)
-
-
-def table_rows(folder: Path, pool: Parallel) -> Iterator[list[str]]:
-    for kind in CHOICES:
-        paths = sorted((folder / kind).glob("*.csv*"))
-        runs = np.array(pool(delayed(score)(path, seed) for path in paths for seed in SEEDS))
-        _, first, second = runs.mean(axis=0)
-        usual = np.median(runs[:, 0].reshape(len(paths), -1), axis=1)
-        figure = f"ARI {first:.3f}" if np.isnan(second) else f"AUC {first:.3f}, F1 {second:.3f}"
-        yield [kind, figure, ", ".join(f"{count:.0f}" for count in usual)]
+def report_tables(paths: list[Path]) -> None:
+    runs = run_trials(paths, partial(cluster_trial, auto=True), [OURS, *CLUSTERERS])
+    scores, counts = by_table(runs, "ARI"), by_table(runs, "K", "median")
+    print_summary(scores, "ARI, K chosen")
+    truth = by_table(runs, "True K")[OURS]
+    hits = counts.eq(truth, axis="index").groupby("Tables").sum()
+    print_table(["Tables with the true K", *hits], hits.itertuples())
+    cells = scores.map("{:.3f}".format) + counts.map(" ({:.0f})".format)
+    cells.insert(0, "True K", truth.map("{:.0f}".format))
+    print_groups(cells)
+    print_faults(runs, FAULTS)
 
 
 if __name__ == "__main__":
+    for kind in ("measurements", "mixed", "genes"):
+        report_tables(public_tables.find(Path(sys.argv[1]), kind))
     with Parallel(-1) as workers:
-        header = ["Tables", "Mean score", "Median K of each table"]
-        print_table(header, table_rows(Path(sys.argv[1]), workers))
         print_table(["Design", "True K", "Found in"], design_rows(workers))

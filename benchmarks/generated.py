@@ -11,10 +11,9 @@ import warnings
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from sklearn.cluster import KMeans
-from sklearn.mixture import GaussianMixture
 from sklearn.preprocessing import scale
 
+from benchmarks.peers import CLUSTERERS, peer_clusters
 from benchmarks.timing import print_table
 from rdmm import RDMM
 from rdmm.analysis import adjusted_rand_index
@@ -31,17 +30,11 @@ def score(seed: int) -> dict[str, float]:
     spread = np.einsum("nq,nqp->np", rng.normal(size=(n, n_factors)), loadings)
     spread += 0.7 * rng.normal(size=(n, p))
     values = scale(centres[labels] + spread / np.sqrt(rng.chisquare(nu, (n, 1)) / nu))
-    models = {
-        "RDMM": RDMM(k, random_state=0),
-        "k-means": KMeans(k, n_init=10, random_state=0),
-        "GaussianMixture": GaussianMixture(k, n_init=3, random_state=0),
-    }
-    scores = {
-        name: adjusted_rand_index(labels, m.fit_predict(values)) for name, m in models.items()
-    }
-    return {"Rows": n, **scores}
+    found = {"rdmm": RDMM(k, random_state=0).fit_predict(values)}
+    found |= {peer: peer_clusters(peer, values, k, 0) for peer in CLUSTERERS}
+    return {"Rows": n, **{tool: adjusted_rand_index(labels, found[tool]) for tool in found}}
 
 
 if __name__ == "__main__":
     table = pd.DataFrame(Parallel(-1)(delayed(score)(seed) for seed in range(160)))
-    print_table(list(table), table.groupby("Rows").mean().round(2).itertuples())
+    print_table(list(table), table.groupby("Rows").mean().map("{:.2f}".format).itertuples())

@@ -11,9 +11,10 @@ import numpy as np
 from joblib import Parallel, delayed
 from sklearn.datasets import load_iris, load_wine
 from sklearn.metrics import adjusted_rand_score, f1_score
+from sklearn.preprocessing import scale
 from threadpoolctl import threadpool_limits
 
-from benchmarks.tables import DETECTORS, peer_outliers
+from benchmarks.peers import DETECTORS, peer_outliers
 from benchmarks.timing import print_table, seconds
 from rdmm import RDMM
 from rdmm.data.designs import simulation_1, simulation_2
@@ -77,7 +78,7 @@ def score(design: str, seed: int) -> list[float]:
         warnings.simplefilter("ignore")
         model = RDMM(2, random_state=seed).fit(values)
     ours = model.outlier_score(values) > model.outlier_threshold_
-    theirs = peer_outliers((values - values.mean(axis=0)) / values.std(axis=0), seed)[1]
+    theirs = [peer_outliers(peer, scale(values), seed)[1] for peer in DETECTORS]
     ari = adjusted_rand_score(clusters[~outliers], model.predict(values)[~outliers])
     figures = [f1_score(outliers, f) if outliers.any() else f.mean() for f in (ours, *theirs)]
     return [*figures, float(ours[outliers].all() and ari >= GOOD_ARI)]

@@ -20,10 +20,11 @@ GENE_FILES = {
 NAMES = [*SHIPPED, *R_FILES, *GENE_FILES]
 
 
-def load(name: str, folder: Path) -> Dataset:
+def load(name: str, folder: Path, transform: str = "none") -> Dataset:
+    """The transform is for the gene tables."""
     if name in SHIPPED:
         return load_example(SHIPPED[name])
     if name in GENE_FILES:
-        return load_dataset(folder / GENE_FILES[name], transpose=True)
+        return load_dataset(folder / GENE_FILES[name], transpose=True, transform=transform)
     file_name, labels, ignored = R_FILES[name]
     return load_dataset(folder / file_name, labels=labels, ignore=ignored)
