@@ -20,6 +20,7 @@ from rdmm.archive import replacing
 from rdmm.data.reading import numbers
 from rdmm.data.wording import quoted
 from rdmm.errors import InputError
+from rdmm.output.marks import number_cells, with_decimal_mark
 
 XLSX_ROWS, XLSX_COLUMNS, XLSX_CHARACTERS = 1_048_575, 16_384, 32_767
 _SUFFIXES = ("", ".csv", ".tsv", ".txt", ".xlsx")
@@ -63,6 +64,7 @@ def check_table(path: str | os.PathLike[str], n_rows: int = 0, n_columns: int = 
 
 def to_csv(frame: pd.DataFrame, separator: str = ",", decimal: str = ".") -> bytes:
     """UTF-8 with every digit kept. Text that would run as a formula gains a leading apostrophe."""
+    frame = frame if decimal == "." else with_decimal_mark(frame, decimal)
     names = _quote(pa.array(map(str, frame.columns), pa.string()), separator)
     pieces = [separator.join(names.to_pylist()).encode() + b"\n"]
     columns = [_arrow(column) for _, column in frame.items()]
@@ -187,8 +189,10 @@ def _typed_cells(column: pd.Series) -> list[Any]:
         if dates.isna().sum() == text.null_count:
             return [None if date is pd.NaT else date for date in dates]
     values, kinds = numbers.classify(text.fill_null(""))
-    # Only where the number is spelled the same, so that 007 and 1.10 stay as they are.
+    # Among codes, only where the number is spelled the same, so that 007 and 1.10 stay as they are.
     same = pc.equal(pa.array(values).cast(pa.string()), text).fill_null(False).to_numpy(False)
+    if number_cells(column) is not None:
+        same |= kinds & (numbers.COMMA | numbers.COMMA_OR_GROUP) == 0
     same &= kinds & (numbers.NUMBER | numbers.CODE) == numbers.NUMBER
     return [v if s else t for t, v, s in zip(text.to_pylist(), values.tolist(), same, strict=True)]
 

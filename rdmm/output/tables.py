@@ -11,13 +11,14 @@ import pandas as pd
 from rdmm.analysis import FitResult, category_profiles, cluster_profiles, pathway_table
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.outliers.reasons import flag_reasons
-from rdmm.analysis.result import cluster_labels, pathway_names
+from rdmm.analysis.result import cluster_labels, once_per_result, pathway_names
 from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.data import Dataset
 from rdmm.data.roles import RESULT_COLUMNS
 from rdmm.data.wording import counted, quoted
 from rdmm.model.moments import pathway_means, pathway_variances
 from rdmm.model.parameters import Array
+from rdmm.output.marks import with_decimal_mark
 from rdmm.output.spreadsheets import check_table, count_formulas
 
 
@@ -42,7 +43,7 @@ def row_table(
         the clusters have names, ``cluster_name`` follows. An input column with one of these names
         gains " (input)".
     """
-    own = result.dataset.table.rename(columns=_renamed(result)).reset_index(drop=True)
+    own = _with_points(result).rename(columns=_renamed(result)).reset_index(drop=True)
     chosen = slice(None) if rows is None else rows
     reasons = pd.Series(flag_reasons(result, rule), name="outlier_reason", dtype="str")
     parts = [own, result.rows(rule), reasons.where(reasons != "")]
@@ -146,6 +147,16 @@ def _measurement_tables(result: FitResult, pathways: pd.DataFrame) -> dict[str, 
             }
         tables[f"Layer {number}"] = pd.DataFrame(columns)
     return tables
+
+
+@once_per_result
+def _with_points(result: FitResult) -> pd.DataFrame:
+    """The input with decimal points throughout, as its columns of nothing but numbers have."""
+    dataset, roles = result.dataset, result.dataset.preparation
+    table = with_decimal_mark(dataset.table, ".", roles.detected.decimal or ".")
+    for name in filter(None, (roles.identifier, roles.labels, *roles.categories)):
+        table[name] = dataset.table[name]
+    return table
 
 
 def _renamed(result: FitResult) -> dict[str, str]:

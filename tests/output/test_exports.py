@@ -95,6 +95,37 @@ def test_the_parameter_sheets_hold_the_models_numbers():
     assert "nu" not in output.parameter_tables(cases.fit("gaussian"))["Pathways"]
 
 
+@pytest.mark.parametrize(
+    ("with_points", "with_commas"),
+    [
+        (["1.50", "-2.25", "3", "broken"], ["1,50", "-2,25", "3", "broken"]),
+        (["0.7", "<0.6", "1.5e-3", "see p. 2.1"], ["0,7", "<0,6", "1,5e-3", "see p. 2.1"]),
+        (["1.250 g", "2.500 g", "3.125 g", "1 g"], ["1,250 g", "2,500 g", "3,125 g", "1 g"]),
+        (["1,234", "987", "12,500", "lost"], ["1.234", "987", "12.500", "lost"]),
+        (["1.2 Aims", "1.3 Means", "2.1 Ends", "Index"], None),
+        (["01.02.2024", "3.4.2024", "10.0.0.1", "soon"], None),
+    ],
+)
+@pytest.mark.parametrize("mark", [".", ","])
+def test_numbers_among_words_take_the_mark_that_is_asked_for(with_points, with_commas, mark):
+    spelled = {".": with_points * 5, ",": (with_commas or with_points) * 5}
+    frame = pd.DataFrame(blobs(n=20, p=3)[0].round(2)).add_prefix("x").assign(odd=spelled[mark])
+    content = frame.to_csv(index=False, sep=";", decimal=mark).encode()
+    result = fit_dataset(load_dataset(content, ignore=["odd"]), RDMM(1))
+    for wanted, cells in spelled.items():
+        written = to_csv(output.row_table(result), ";", wanted)
+        assert pd.read_csv(io.BytesIO(written), sep=";", dtype=str)["odd"].tolist() == cells
+
+
+def test_codes_keep_their_spelling_where_numbers_among_words_become_numbers():
+    frame = pd.DataFrame({"plot": ["1.1", "1.10", "2.5", "spare"], "part": ["1.5", "007"] * 2})
+    frame["mass"] = ["1.50", "2.125", "3", "lost"]
+    lines = to_csv(frame, ";", ",").decode().replace('"', "").splitlines()
+    assert lines[1:3] == ["1.1;1.5;1,50", "1.10;007;2,125"]
+    cells = list(openpyxl.load_workbook(io.BytesIO(to_xlsx({"Rows": frame})))["Rows"].values)
+    assert cells[2] == ("1.10", "007", 2.125) and [row[2] for row in cells[1::3]] == [1.5, "lost"]
+
+
 def test_each_format_spells_numbers_gaps_flags_and_dates_in_its_own_way(tmp_path):
     frame = pd.DataFrame(
         {"x": [0.1 + 0.2, None], "ok": [True, False], "code": ["007", "a;b"], "day": "2024-03-01"}
