@@ -55,6 +55,27 @@ def test_where_size_dominates_shape_is_given_for_size():
     assert trait.level == "lower" and float(trait.own[:-1]) == pytest.approx(-3.8, abs=0.5)
 
 
+def test_measurements_that_grow_together_give_a_cluster_one_trait_of_size():
+    rng, kinds = np.random.default_rng(0), np.arange(400) % 2
+    size = np.exp(kinds + 0.2 * rng.normal(size=400))[:, None]
+    frame = pd.DataFrame(size * [30, 34, 12, 15] * np.exp(0.03 * rng.normal(size=(400, 4))))
+    result, (small, large) = held(frame, kinds)
+    for cluster, level in (small, "lower"), (large, "higher"):
+        traits = cluster_traits(result, cluster)
+        assert [trait.level for trait in traits if trait.relative_to is None] == [level]
+
+
+@pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
+@pytest.mark.parametrize("transform", ["none", "log", "log1p"])
+def test_a_floor_is_given_in_the_tables_own_units(transform):
+    rng, kinds = np.random.default_rng(0), np.arange(400) % 2
+    frame = pd.DataFrame(rng.normal(size=(400, 2)) + 20 + 8 * kinds[:, None])
+    frame["fee"] = 25 + (np.arange(400) % 10 < 8 * kinds) * (np.arange(400) % 4 == 1) * 5.0
+    result, clusters = held(frame, kinds, transform=transform, include=["fee"])
+    floors = [(t.above, t.own) for t in cluster_traits(result, clusters[1]) if t.variable == "fee"]
+    assert floors == [("25", "40%")]
+
+
 def test_unrelated_measurements_of_clusters_in_a_line_are_not_taken_for_size():
     kinds = np.arange(600) % 3
     rows = np.random.default_rng(0).normal(size=(600, 4)) + 6 * kinds[:, None] + 50

@@ -116,6 +116,13 @@ def test_a_few_wild_rows_do_not_move_the_line_of_the_others():
     assert after == pytest.approx(before, rel=0.02)
 
 
+def test_a_far_second_group_does_not_move_the_middle_from_which_the_tail_is_measured():
+    clean = scores_of(10, 30, 1850)
+    mixed = np.concatenate([clean, 50 * scores_of(10, 30, 150)])
+    found, law = line.draw_line(mixed, mixed, 10), stats.f(10, 30)
+    assert (found.basis, found.threshold) == ("tail", pytest.approx(law.isf(0.01) ** 0.5, rel=0.01))
+
+
 def test_a_long_tail_with_no_gap_loses_only_its_last_tenth():
     scores = scores_of(10, 1.2)
     found = line.draw_line(scores, scores, 10)

@@ -58,6 +58,26 @@ def test_a_gap_is_found_across_the_direction_in_which_the_rows_spread_most():
     assert verdict_on(result).kind == "well separated"
 
 
+def test_outliers_do_not_blur_the_gap_between_two_clusters():
+    rows = two_clouds(7.0)
+    rows[::25] += 30 * np.random.default_rng(1).normal(size=(40, 3))
+    dataset, halves = Dataset.from_frame(pd.DataFrame(rows)), np.arange(1000) < 500
+    result = fit_dataset(dataset, RDMM((2,), (1,), init=halves, algorithm="em"))
+    assert gap_between(result, 0, 1) == pytest.approx(7, rel=0.1)
+    assert shares_in_doubt(result)[0].max() < 0.01
+
+
+def test_the_share_that_belongs_clearly_is_of_all_rows_and_not_of_the_average_cluster():
+    kinds = np.repeat([0, 1, 2], [60, 60, 880])
+    rows = np.random.default_rng(0).normal(size=(1000, 3))
+    rows[:, 0] += np.array([0, 4, 30])[kinds]
+    model = RDMM((3,), (1,), init=kinds, algorithm="em")
+    result = fit_dataset(Dataset.from_frame(pd.DataFrame(rows)), model)
+    in_doubt = shares_in_doubt(result)[0][result.clusters].mean()
+    assert 0.005 < in_doubt < 0.015 < shares_in_doubt(result)[0].mean()
+    assert verdict_on(result).reasons == ("99% of the rows belong clearly to one cluster.",)
+
+
 def test_it_names_the_clusters_that_overlap_and_not_the_one_apart():
     rows = np.vstack([two_clouds(2.5, 800), two_clouds(0, 200) + np.array([0, 12, 0])])
     verdict = verdict_on(fitted(rows, 3).with_cluster_names(["A", "B", "Far"]))
