@@ -55,6 +55,10 @@ _LIGHTEST = NuLimit(
 )
 
 
+def is_on_bound(nu: Array | float, bound: float) -> Array:
+    return np.asarray(np.isclose(nu, bound, rtol=_NEAR, atol=0))
+
+
 def is_nu_held(model: RDMM | DGMM) -> bool:
     """Whether ν lies on a floor that the fit raised, to keep a cluster from collapsing."""
     return nu_limit(model) is _HELD
@@ -65,10 +69,10 @@ def nu_limit(model: RDMM | DGMM, nu: Array | float | None = None) -> NuLimit | N
     if model.nu_bounds_ is None or model.parameters_.is_gaussian:
         return None
     values, (low, high) = model.nu_ if nu is None else nu, model.nu_bounds_
-    if np.min(values) <= low * (1 + _NEAR):
+    if is_on_bound(values, low).any():
         if low > model.get_params(deep=False)["nu_bounds"][0]:
             return _HELD
         return _OWN_FLOOR if low > DEFAULT_NU_BOUNDS[0] else _HEAVIEST
-    if np.max(values) >= high * (1 - _NEAR):
+    if is_on_bound(values, high).any():
         return _OWN_CEILING if high < DEFAULT_NU_BOUNDS[1] else _LIGHTEST
     return None

@@ -17,11 +17,11 @@ from rdmm.ui.shell.widgets import chart
 def draw_choice(workspace: Workspace, shown: FitResult) -> None:
     """The evidence stays in view for a later fit of the same data, so that one can go back."""
     # A sweep that ran to its end knows more than one that was stopped.
-    others = sorted(list(workspace.fits.values())[::-1], key=lambda fit: fit.model.stopped_)
+    others = sorted(workspace.fits.values(), key=lambda fit: not fit.model.stopped_)
     chooser = next(
         (
             fit
-            for fit in (shown, *others)
+            for fit in (shown, *reversed(others))
             if fit.model.cluster_choice_ and fit.dataset.digest == shown.dataset.digest
         ),
         None,
