@@ -162,7 +162,7 @@ def test_a_cluster_with_few_values_still_counts_against_a_superlative():
     kinds = np.arange(300) // 100
     x = spread_around([5, 1, 5.5], [100] * 3)
     x[220:280] = np.nan
-    assert "Middling **x** :small[:gray[5 vs 1–5.5]]" in cards_of({"x": x}, kinds)[0]
+    assert "Middling **x** :small[:gray[5 vs 1–5.5]]" in cards_of({"x": x}, kinds, include=["x"])[0]
 
 
 def test_a_median_between_two_answers_is_written_as_both():

@@ -54,7 +54,9 @@ def test_the_trace_grows_while_sem_runs_and_stop_keeps_the_best(visitor):
     for _ in range(3):
         seen = visitor.page.wait_for_function(f"({reach})() > {seen} && ({reach})()").json_value()
     visitor.main.get_by_role("button", name="Stop").click()
-    visitor.sees("Stopped, with the best so far kept").go("Pathways").sees("Against your labels")
+    visitor.sees(re.compile(r"Stopped after [\d,]+ iterations")).go("Pathways").sees(
+        "Against your labels"
+    )
     assert float(visitor.main.get_by_test_id("stMetricValue").first.inner_text()) > 0.85
 
 
@@ -111,7 +113,7 @@ def test_the_statistician(visitor):
     visitor.sees("Fitting Simulation 2").go("Data").refresh().turn_to("Fit")
     visitor.main.get_by_role("button", name="Stop").click()
     expect(visitor.sidebar).to_contain_text("3 fits")
-    for ending in ("", ", tails per cluster", ", tails per pathway"):
+    for ending in ("", ", tails per cluster", ", tails per pathway, stopped"):
         name = f"Simulation 2 (ε = 0.3): 2 clusters, 4 pathways{ending}"
         expect(visitor.main.get_by_text(name, exact=True).last).to_be_attached()
     visitor.go("Compare").sees("change cluster")

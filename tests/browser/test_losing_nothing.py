@@ -52,9 +52,9 @@ def test_two_tabs_share_one_new_workspace_after_a_restart(browser):
 
 
 def test_a_press_outlives_a_change_of_page_and_a_delete_takes_one_fit_and_is_undone(visitor):
-    visitor.open("data").upload(ORCHARD).sees("300 rows").go("Fit").choose("Clusters", "2")
+    visitor.open("data").upload(ORCHARD).sees("300 rows")
     for count, delay in enumerate((0, 0, 1, 0, 3), start=1):
-        visitor.go("Fit").page.evaluate(
+        visitor.go("Fit").choose("Clusters", str(count)).page.evaluate(
             """delay => {
                 document.querySelector('.st-key-fit-button button').click();
                 const link = document.querySelector('[data-testid=stSidebarNavLink][href$=data]');
@@ -67,7 +67,7 @@ def test_a_press_outlives_a_change_of_page_and_a_delete_takes_one_fit_and_is_und
     visitor.go("Fit").press("Delete")
     confirm = visitor.page.get_by_role("button", name="Delete this fit")
     confirm.dblclick()
-    visitor.sees("Deleted orchard: 2 clusters #5").settle()
+    visitor.sees("Deleted orchard: 5 clusters").settle()
     expect(confirm).to_have_count(0)
     expect(visitor.sidebar).to_contain_text("4 fits")
     visitor.refresh().press("Undo")

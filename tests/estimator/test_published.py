@@ -23,9 +23,10 @@ def test_ten_starts_run_only_sem_to_the_end_and_the_best_iterate_is_kept(kind):
     model = clone(kind.as_published((3, 2), (2, 1), max_iter=45, random_state=0)).fit(blobs()[0])
     trace = model.trace_
     assert set(trace["phase"]) == {"sem"} and trace.groupby("start").size().tolist() == [46] * 10
-    assert model.log_likelihood_ == pytest.approx(
-        trace.query("iteration > 20")["log_likelihood"].max()
-    )
+    bests = trace.query("iteration > 20").groupby("start")["log_likelihood"].max().nlargest(2)
+    # Rounding changes SEM's draws, and on some processors the highest start empties a cluster.
+    passed_over = any("the best of the others" in note for note in model.notes_)
+    assert model.log_likelihood_ == pytest.approx(bests.iloc[int(passed_over)])
 
 
 def test_sem_does_the_whole_climb():

@@ -49,7 +49,8 @@ def assert_holds(found, expected, place=""):
         for own, item in zip(found, expected, strict=True):
             assert_holds(own, item, place)
     elif isinstance(expected, float):
-        assert found == pytest.approx(expected, rel=1e-7, nan_ok=True), place
+        # With full noise, distances differ between processors in the seventh digit.
+        assert found == pytest.approx(expected, rel=2e-6, nan_ok=True), place
     else:
         assert found == expected, place
 

@@ -59,7 +59,8 @@ class ChosenRoles:
 
     @property
     def takes_the_offer(self) -> bool:
-        suggestion, n_offered = self.suggestion, len(self.on_offer)
+        # Counted before any is left out, or leaving one out could switch the others off.
+        suggestion, n_offered = self.suggestion, len(set(self.suggestion.categories) - self._sides)
         n_measurements = len(set(suggestion.variables) - {*self._sides, *suggestion.categories})
         is_due = n_offered > 0 and (n_offered >= n_measurements or n_measurements < 2)
         return bool(self.decisions.choices.get(ALL_CATEGORIES, is_due))

@@ -107,18 +107,20 @@ def require_fit() -> FitResult:
             require_data()
             empty_state("No fit yet", "Press Fit, and the clusters will be found for you.", "fit")
         stop()
-    st.session_state[_FIT_PICKER] = result.name
     _title_bar.get().selectbox(
         "Fit on show",
         list(workspace.fits),
-        key=_FIT_PICKER,
-        on_change=lambda: workspace.show_fit(st.session_state[_FIT_PICKER]),
         label_visibility="collapsed",
         icon=":material/layers:",
         width=340,
+        **session.showing(_FIT_PICKER, result.name, workspace.show_fit),
     )
     # The slot is always there, so that what follows keeps its place when a notice appears.
-    notice_if_stale(result, st.empty())
+    slot = st.empty()
+    if result.model.stopped_:
+        slot = slot.container()
+        slot.badge("Stopped early: this fit is unfinished", icon=":material/pause:", color="orange")
+    notice_if_stale(result, slot)
     return result
 
 
@@ -145,7 +147,10 @@ def _draw_summary(workspace: Workspace) -> None:
             f"**{plain(dataset.name)}**",
             f"{counted(dataset.n_rows, 'row')}, {describe_columns(dataset)}",
         ]
-    st.caption("  \n".join([*lines, counted(len(workspace.fits), "fit")]))
+    fits = counted(len(workspace.fits), "fit")
+    if n_stopped := sum(fit.model.stopped_ for fit in workspace.fits.values()):
+        fits += f", {n_stopped} stopped"
+    st.caption("  \n".join([*lines, fits]))
     with st.popover("Start afresh", icon=":material/restart_alt:", type="tertiary"):
         st.markdown("This deletes your data, fits and settings from the server.")
         st.button("Delete everything", type="primary", on_click=session.start_afresh)

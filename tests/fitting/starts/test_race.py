@@ -20,7 +20,7 @@ from tests.models import blobs, mixed_table
 
 def problem_of(table, monkeypatch):
     found, best_run = [], driver._best_run
-    monkeypatch.setattr(driver, "_best_run", lambda own: found.append(own) or best_run(own))
+    monkeypatch.setattr(driver, "_best_run", lambda *own: found.append(own[0]) or best_run(*own))
     RDMM(3, max_iter=0, random_state=0).fit(table)
     return found[0]
 

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
 
-from rdmm.analysis import FitResult, fit_summary
+from rdmm.analysis import FitResult
 from rdmm.analysis.comparison import counterpart_of, share_a_start
 from rdmm.analysis.handover import copy_for
 from rdmm.data import Dataset
 from rdmm.estimator import DGMM, RDMM
+from rdmm.output.script import is_scored
 from rdmm.ui.server.workspace import Workspace
 
 
@@ -29,7 +29,7 @@ def fits_for(workspace: Workspace, dataset: Dataset, estimator: RDMM | DGMM) -> 
         fit
         for fit in workspace.fits.values()
         if fit.dataset.digest == dataset.digest
-        and _has_its_own_rows(fit)
+        and not is_scored(fit)
         and request_for(fit.dataset, fit.model) == request
     ]
 
@@ -59,8 +59,3 @@ def _comparable(value: Any) -> Any:
     if isinstance(value, RDMM | DGMM):
         return value.parameters_
     return tuple(value) if isinstance(value, list | np.ndarray) else value
-
-
-def _has_its_own_rows(fit: FitResult) -> bool:
-    """False for new rows that were only scored with the model."""
-    return math.isclose(fit_summary(fit)["log_likelihood"], fit.model.log_likelihood_)
