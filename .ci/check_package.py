@@ -1,7 +1,8 @@
 """Install rdmm outside the checkout, from its wheel and from a git URL, and use it as a user would.
 
-Each install gets a clean environment. There `rdmm fit` must cluster a sample table, the stored
-results must load, and `rdmm app` must serve every page, with its theme, to a real browser.
+Each install gets a clean environment, the wheel's with the lowest versions that rdmm allows. There
+`rdmm fit` must cluster a sample table, each library that reads or writes files must work, the
+stored results must load, and `rdmm app` must serve every page, with its theme, to a real browser.
 """
 
 import json
@@ -14,6 +15,7 @@ import tempfile
 import time
 import tomllib
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -27,6 +29,20 @@ from tests.browser.harness import PATIENCE_SECONDS, Visitor, chromium  # noqa: E
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+# Only a requirement that is named in the command counts as direct.
+LOWEST = ["--resolution", "lowest-direct", "--requirements", CHECKOUT / "pyproject.toml"]
+ROUND_TRIPS = """
+import pandas as pd, pyreadstat
+from rdmm.data import load_dataset
+from rdmm.output import write_table
+
+frame = pd.DataFrame({"a": [1.5, 2.25, 0.5, 4.0], "b": [3.5, 1.25, 4.5, 1.0]})
+pyreadstat.write_sav(frame, "table.sav")
+frame.to_parquet("table.parquet")
+write_table("table.xlsx", {"Rows": frame})
+for ending in ("sav", "parquet", "xlsx"):
+    assert (load_dataset(f"table.{ending}").values == frame.to_numpy()).all(), ending
+"""
 
 
 def run(*command: object, cwd: Path) -> str:
@@ -34,8 +50,8 @@ def run(*command: object, cwd: Path) -> str:
     return subprocess.check_output(arguments, cwd=cwd, env=ENVIRONMENT, text=True).strip()
 
 
-def build(scratch: Path) -> dict[str, str]:
-    """The wheel, and a git repository of the working tree, as things to install."""
+def build(scratch: Path) -> dict[str, list[object]]:
+    """The wheel, and a git repository of the working tree, as arguments of an install."""
     run(*UV, "build", "--out-dir", scratch, cwd=CHECKOUT)
     with tarfile.open(next(scratch.glob("*.tar.gz"))) as sources:
         sources.extractall(scratch / "git", filter="data")
@@ -43,7 +59,10 @@ def build(scratch: Path) -> dict[str, str]:
     git = ["git", "-c", "user.name=check", "-c", "user.email=check@localhost"]
     for command in (["init", "--quiet"], ["add", "."], ["commit", "--quiet", "-m", "Snapshot"]):
         run(*git, *command, cwd=repository)
-    return {"wheel": str(next(scratch.glob("*.whl"))), "git URL": f"git+{repository.as_uri()}"}
+    return {
+        "wheel, with the lowest versions": [next(scratch.glob("*.whl")), *LOWEST],
+        "git URL": [f"git+{repository.as_uri()}"],
+    }
 
 
 @contextmanager
@@ -84,11 +103,11 @@ def visit_every_page(url: str) -> None:
         assert not visitor.outside_requests, visitor.outside_requests
 
 
-def check(source: str, folder: Path) -> None:
+def check(source: list[object], folder: Path) -> None:
     folder.mkdir()
     python, rdmm = folder / "env" / "bin" / "python", folder / "env" / "bin" / "rdmm"
     run(*UV, "venv", "--python", sys.executable, "env", cwd=folder)
-    run(*UV, "pip", "install", "--python", python, source, cwd=folder)
+    run(*UV, "pip", "install", "--python", python, *source, cwd=folder)
 
     code = "from rdmm.ui.locations import SAMPLE_DATA; print(SAMPLE_DATA)"
     samples = Path(run(python, "-c", code, cwd=folder))
@@ -99,6 +118,7 @@ def check(source: str, folder: Path) -> None:
     report = ["--report", "report.html"]
     fit = json.loads(run(rdmm, "fit", samples / "heavy_tails.csv", *options, *report, cwd=folder))
     assert fit["ari"] > 0.8, fit
+    run(python, "-c", ROUND_TRIPS, cwd=folder)
     assert "Simulation 1" in run(rdmm, "reproduce", "--stored", cwd=folder)
     with dashboard(rdmm, folder) as url:
         visit_every_page(url)
@@ -107,9 +127,11 @@ def check(source: str, folder: Path) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         scratch = Path(temporary).resolve()
-        for index, (name, source) in enumerate(build(scratch).items()):
-            check(source, scratch / f"install-{index}")
-            print(f"Installed from the {name}: rdmm fit works, and rdmm app serves every page.")
+        sources = build(scratch)
+        folders = [scratch / f"install-{index}" for index in range(len(sources))]
+        with ProcessPoolExecutor(len(sources)) as pool:
+            for name, _ in zip(sources, pool.map(check, sources.values(), folders), strict=True):
+                print(f"Installed from the {name}: rdmm fit works, and rdmm app serves every page.")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """The real server and a real browser, for tests, benchmarks and screenshots."""
 
 import os
-import re
 import shutil
 import socket
 import subprocess
@@ -112,14 +111,15 @@ class Visitor:
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
         self.outside_requests = []
-        self.context.route(re.compile(f"^(?!{re.escape(url)}/)http"), self._refuse)
+        # Listening is enough, since no host resolves. A route would switch off the browser's cache.
+        self.context.on("request", self._note)
 
     def new_tab(self):
         return Visitor(None, self.url, context=self.context)
 
-    def _refuse(self, route):
-        self.outside_requests.append(route.request.url)
-        route.abort()
+    def _note(self, request):
+        if request.url.startswith("http") and not request.url.startswith(f"{self.url}/"):
+            self.outside_requests.append(request.url)
 
     def open(self, path=""):
         """Type a page's address, such as "fit"."""

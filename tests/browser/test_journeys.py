@@ -235,8 +235,23 @@ def test_the_pollster(visitor):
 
 def test_the_newcomer_lets_auto_choose_and_then_takes_another_number(visitor):
     visitor.open("data").press("Example").choose("Example", "Iris").press("Load example")
-    visitor.sees("150 rows").go("Fit").press("Fit").sees("3 clusters; 2 is a close second")
+    fit = visitor.sees("150 rows").go("Fit").main.locator(".st-key-fit-button button")
+    fit.dblclick()
+    visitor.sees("3 clusters; 2 is a close second")
     expect(visitor.chart("fit.choice").locator(".point")).to_have_count(6)
     visitor.main.locator(".st-key-fit-take-2 button").click()
     visitor.sees("Auto found 3 clusters").go("Clusters").sees("Cluster 2")
     expect(visitor.main.get_by_text("Cluster 3")).to_have_count(0)
+    expect(visitor.sidebar).to_contain_text("2 fits")
+
+    # The same line of the list takes a click again after another fit has been shown.
+    table = visitor.go("Fit").main.locator("[class*=st-key-fit-table] canvas").first
+    for _ in range(2):
+        table.scroll_into_view_if_needed()
+        visitor.settle()
+        box = table.bounding_box()
+        visitor.page.mouse.click(box["x"] + 120, box["y"] + 2.5 * ROW_HEIGHT)
+        visitor.sees("3 well-separated clusters").settle()
+        visitor.main.locator(".st-key-fit-take-2 button").click()
+        visitor.sees("2 well-separated clusters")
+    expect(visitor.sidebar).to_contain_text("2 fits")

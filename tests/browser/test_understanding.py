@@ -24,6 +24,11 @@ def with_a_fit(visitor):
     return visitor.sees("In your own variables").settle()
 
 
+def bottom(element):
+    box = element.bounding_box()
+    return box["y"] + box["height"]
+
+
 def close(visitor):
     visitor.page.keyboard.press("Escape")
     expect(visitor.page.get_by_role("dialog")).to_have_count(0)
@@ -80,7 +85,7 @@ def test_a_dot_opens_its_row_in_every_scatter(visitor):
         close(visitor)
 
 
-def test_a_finger_opens_a_row_on_a_phone(browser, new_visitor):
+def test_on_a_phone_a_finger_opens_a_row_and_nothing_is_covered(browser, new_visitor):
     screen = {"width": 390, "height": 800}
     visitor = new_visitor(
         context=browser.new_context(viewport=screen, has_touch=True, is_mobile=True)
@@ -89,6 +94,20 @@ def test_a_finger_opens_a_row_on_a_phone(browser, new_visitor):
     chart.scroll_into_view_if_needed()
     visitor.settle().page.touchscreen.tap(*chart.evaluate(PLACE_OF_ROW, 203))
     expect(visitor.page.get_by_role("dialog")).to_contain_text("A-0204")
+    close(visitor)
+    assert bottom(chart.locator(".modebar")) <= chart.locator(".legend").bounding_box()["y"]
+
+    visitor.page.get_by_test_id("stExpandSidebarButton").tap()
+    visitor.settle().go("Members")
+    expect(visitor.page.get_by_test_id("stSidebarNavLink").first).not_to_be_in_viewport()
+    table = visitor.main.locator(".st-key-members-table")
+    table.scroll_into_view_if_needed()
+    box = visitor.settle().main.locator(".st-key-members-table canvas").first.bounding_box()
+    tools = table.get_by_test_id("stElementToolbarButtonContainer").bounding_box()
+    assert bottom(visitor.main.get_by_role("button", name="Select all")) <= tools["y"]
+    name = table.get_by_test_id("glide-cell-0-1").text_content()
+    visitor.page.touchscreen.tap(box["x"] + 40, box["y"] + 90)
+    expect(visitor.page.get_by_role("dialog").get_by_text(name).first).to_be_in_viewport()
 
 
 def test_a_sorted_list_of_members_explains_the_row_that_is_clicked(visitor):

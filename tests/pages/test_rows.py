@@ -1,10 +1,19 @@
 """The pages that draw, list, search and download rows."""
 
 import base64
+import io
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
+import streamlit as st
+
+from rdmm import RDMM
+from rdmm.analysis import fit_dataset
+from rdmm.data import Dataset
+from tests.models import blobs
+from tests.pages.test_actions import widget
 
 
 def drawn(app, key):
@@ -29,3 +38,48 @@ def test_responsibilities_and_weights_are_on_show_without_a_press(fitted, visit)
     dots = [trace for trace in drawn(visit("outliers"), "weights") if "customdata" in trace]
     rows, weights = (np.hstack([numbers(t[name]) for t in dots]) for name in ("customdata", "y"))
     assert weights[np.argsort(rows)] == pytest.approx(result.weights, rel=1e-5)
+
+
+@pytest.fixture
+def numbered(workspace):
+    """A fit of rows that go by their numbers, in which row 104 is the furthest out."""
+    rows = blobs(150)[0]
+    rows[103, 0] += 100
+    return workspace.add_fit(
+        fit_dataset(Dataset.from_frame(pd.DataFrame(rows)), RDMM(3, random_state=0))
+    )
+
+
+def test_a_search_for_row_4_explains_row_4_and_not_104(numbered, visit):
+    app = widget(visit("outliers").text_input, "Find a row").set_value("4").run()
+    assert app.dataframe[0].value["row"].tolist()[:2] == [4, 104]
+    assert any(text.value.startswith("**Row 4.**") for text in app.markdown)
+
+
+def test_a_selection_narrows_the_outliers_only_when_asked_and_then_says_so(
+    numbered, workspace, visit
+):
+    workspace.select(numbered.dataset, np.arange(5))
+    app = visit("outliers")
+    assert len(app.dataframe[0].value) == 150
+    widget(app.toggle, "Selected only").set_value(True).run()
+    assert sorted(app.dataframe[0].value["row"]) == [1, 2, 3, 4, 5]
+    assert any("Only the selected rows" in caption.value for caption in app.caption)
+    workspace.select(numbered.dataset, np.arange(7))
+    assert len(app.run().dataframe[0].value) == 150
+
+
+def test_members_downloads_and_selects_what_the_search_found(
+    numbered, workspace, visit, monkeypatch
+):
+    offered = {}
+    monkeypatch.setattr(
+        st, "download_button", lambda label, data, *_, **__: offered.update({label: data})
+    )
+    app = widget(visit("members").text_input, "Find a row").set_value("14").run()
+    found = app.dataframe[0].value["row"].to_numpy() - 1
+    assert 13 in found and set(found) <= {13, 113, *range(139, 149)}
+    written = pd.read_csv(io.BytesIO(offered["Download"]()))
+    assert written["weight"].tolist() == pytest.approx(numbered.weights[found])
+    widget(app.button, "Select all").click().run()
+    assert sorted(workspace.selection(numbered.dataset)) == sorted(found)
