@@ -15,6 +15,8 @@ from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.guard import guarded
 from rdmm.ui.shell.text import plain
 
+_RENEWALS = "rdmm.fit_tables"
+
 
 def draw_fit_list(workspace: Workspace) -> None:
     fits, shown = list(reversed(list(workspace.fits.values()))), workspace.fit
@@ -52,26 +54,29 @@ def _line(result: FitResult, is_shown: bool) -> dict[str, Any]:
 
 def _draw_table(workspace: Workspace, fits: list[FitResult]) -> None:
     names = tuple(fit.name for fit in fits)
-    key = f"fit.table.{hash(names)}"
+
+    def key() -> str:
+        return f"fit.table.{hash(names)}.{st.session_state.get(_RENEWALS, 0)}"
 
     def clicked() -> str | None:
-        cells = st.session_state.get(key, {}).get("selection", {}).get("cells")
+        cells = st.session_state.get(key(), {}).get("selection", {}).get("cells")
         return names[cells[0][0]] if cells else None
 
     def show() -> None:
         if (name := clicked()) is not None:
             workspace.show_fit(name)
 
-    # A click on the cell that is still marked from an earlier click would select nothing.
+    # A cell that is marked from an earlier click takes no other. Only a new widget is sure to have
+    # none marked.
     if workspace.fit and clicked() not in (None, workspace.fit.name):
-        st.session_state[key] = {"selection": {"cells": []}}
+        st.session_state[_RENEWALS] = st.session_state.get(_RENEWALS, 0) + 1
 
     table = pd.DataFrame([_line(fit, fit is workspace.fit) for fit in fits])
     number = st.column_config.NumberColumn
     with st.container(key="fit.table"):
         st.dataframe(
             table.dropna(axis="columns", how="all"),
-            key=key,
+            key=key(),
             on_select=show,
             selection_mode="single-cell",
             hide_index=True,
