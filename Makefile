@@ -8,7 +8,7 @@ run: .venv/.run-installed
 
 # Each test process gets one BLAS thread, or the processes fight over the cores.
 test: .venv/.dev-installed
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/.dev-installed
 	$(BIN)/ruff check

@@ -12,7 +12,7 @@ def browser():
     if harness.find_chromium() is None:
         reason = "Browser tests need Chromium on PATH (Debian: apt-get install chromium)."
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-    with harness.chromium() as launched:
+    with harness.chromium(*harness.BRIEF_FLAGS) as launched:
         yield launched
 
 
@@ -20,6 +20,14 @@ def browser():
 def live_server(browser):
     with harness.serve() as server:
         yield server
+
+
+@pytest.fixture(scope="package")
+def regular(browser, live_server):
+    """One visitor's tab serves test after test, since a new one compiles every script again."""
+    visitor = harness.Visitor(browser, live_server.url)
+    yield visitor
+    visitor.leave()
 
 
 @pytest.fixture
@@ -40,5 +48,15 @@ def new_visitor(browser, live_server):
 
 
 @pytest.fixture
-def visitor(new_visitor):
-    return new_visitor()
+def visitor(regular, new_visitor):
+    """A visitor without a cookie. `new_visitor` checks the server's log."""
+    yield regular
+    for page in regular.context.pages[1:]:
+        page.close()
+    # A page of the same site keeps the tab's process, and runs no script that could set a cookie.
+    regular.page.goto(f"{regular.url}/_stcore/health")
+    regular.page.evaluate("() => { localStorage.clear(); sessionStorage.clear(); }")
+    regular.context.clear_cookies()
+    requests = regular.outside_requests.copy()
+    regular.outside_requests.clear()
+    assert not requests

@@ -22,6 +22,8 @@ QUIET_FLAGS = [
     "--no-first-run",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+# A test's page is gone before optimising its scripts has paid off.
+BRIEF_FLAGS = ["--js-flags=--no-opt --no-maglev --initial-heap-size=512 --single-threaded"]
 
 # Spinners never end, so they are not waited for. This is polled, since Chromium never fulfils
 # the `finished` promise of an animation inside a folded expander.
@@ -48,9 +50,11 @@ def find_chromium():
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET_FLAGS)
+        browser = playwright.chromium.launch(
+            executable_path=find_chromium(), args=[*QUIET_FLAGS, *flags]
+        )
         try:
             yield browser
         finally:

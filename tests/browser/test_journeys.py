@@ -175,7 +175,10 @@ def test_visitors_see_only_their_own_data_and_wait_in_turn(new_visitor, tmp_path
         visitor.open("data").upload(path).sees("300 rows").go("Fit")
         if number < 2:
             prolong(visitor)
+    # All are set up first, since running fits slow every page.
+    for visitor in visitors:
         start_fit(visitor)
+        expect(visitor.main.get_by_role("button", name="Stop")).to_be_visible()
     visitors[2].sees("number 1 in the queue")
     for visitor in visitors[:2]:
         visitor.main.get_by_role("button", name="Stop").click()
@@ -246,12 +249,12 @@ def test_the_newcomer_lets_auto_choose_and_then_takes_another_number(visitor):
 
     # The same line of the list takes a click again after another fit has been shown.
     table = visitor.go("Fit").main.locator("[class*=st-key-fit-table] canvas").first
-    for _ in range(2):
+    for _ in range(3):
         table.scroll_into_view_if_needed()
         visitor.settle()
         box = table.bounding_box()
         visitor.page.mouse.click(box["x"] + 120, box["y"] + 2.5 * ROW_HEIGHT)
         visitor.sees("3 well-separated clusters").settle()
         visitor.main.locator(".st-key-fit-take-2 button").click()
-        visitor.sees("2 well-separated clusters")
+        visitor.sees("2 well-separated clusters").settle()
     expect(visitor.sidebar).to_contain_text("2 fits")

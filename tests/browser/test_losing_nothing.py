@@ -74,14 +74,16 @@ def test_a_press_outlives_a_change_of_page_and_a_delete_takes_one_fit_and_is_und
     expect(visitor.sidebar).to_contain_text("5 fits")
 
 
-def test_a_frame_of_another_site_says_why_it_cannot_upload(visitor):
+def test_a_frame_of_another_site_says_why_it_cannot_upload(new_visitor):
+    visitor = new_visitor()
     visitor.page.set_content(f'<iframe src="{visitor.url}/data" width=1200 height=700></iframe>')
     frame = visitor.page.frame_locator("iframe")
     expect(frame.get_by_text("inside another site's frame")).to_be_visible()
     expect(frame.locator("input[type=file]")).to_be_disabled()
 
 
-def test_a_browser_that_keeps_no_cookies_is_told_so_and_can_load_an_example(visitor):
+def test_a_browser_that_keeps_no_cookies_is_told_so_and_can_load_an_example(new_visitor):
+    visitor = new_visitor()
     visitor.page.add_init_script(
         "Object.defineProperty(document, 'cookie', {get: () => '', set() {}})"
     )

@@ -30,7 +30,7 @@ def bottom(element):
 
 
 def close(visitor):
-    visitor.page.keyboard.press("Escape")
+    visitor.settle().page.get_by_role("dialog").get_by_role("button", name="Close").click()
     expect(visitor.page.get_by_role("dialog")).to_have_count(0)
     return visitor.settle()
 
