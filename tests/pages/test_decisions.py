@@ -9,7 +9,7 @@ import pytest
 from rdmm import RDMM
 from rdmm.analysis import ScoreRule, fit_dataset
 from rdmm.data import load_dataset
-from rdmm.output import open_analysis, repeat_script, save_analysis
+from rdmm.output import html_report, open_analysis, repeat_script, save_analysis
 from rdmm.ui.sections.data.deciding import Source
 from rdmm.ui.sections.export.scoring import NEW_FILE
 from tests.shells import NAMES, SHELLS, assert_clean, shells
@@ -86,6 +86,7 @@ def test_each_remedy_is_listed_and_undone_alone(paste, visit, workspace):
     save_analysis(content := io.BytesIO(), result)
     assert list(open_analysis(content).preparation.remedies) == applied(app)
     assert "remedies=('Read 99 as a gap', " in repeat_script(result)
+    assert "Applied to the table: Read 99 as a gap; Leave out “tag”." in html_report(result)
     next(button for button in app.button if button.label == "Undo").click().run()
     assert (gaps(workspace), workspace.dataset.variables) == (0, NAMES)
     assert applied(app) == ["Leave out “tag”"] and widget(app.button, "Read 99 as a gap")
