@@ -12,6 +12,8 @@ import streamlit as st
 from rdmm import RDMM
 from rdmm.analysis import fit_dataset
 from rdmm.data import Dataset
+from rdmm.output import row_table
+from tests.analysis.test_claims import ballots
 from tests.models import blobs
 from tests.pages.test_actions import widget
 
@@ -83,3 +85,12 @@ def test_members_downloads_and_selects_what_the_search_found(
     assert written["weight"].tolist() == pytest.approx(numbered.weights[found])
     widget(app.button, "Select all").click().run()
     assert sorted(workspace.selection(numbered.dataset)) == sorted(found)
+
+
+def test_a_rows_answers_show_the_shares_that_the_export_has(workspace, visit):
+    rows = row_table(workspace.add_fit(ballots()))
+    app = widget(visit("outliers").text_input, "Find a row").set_value("1").run()
+    [shown] = [table.value for table in app.dataframe if "usual" in table.value]
+    own = rows[rows["cluster"] == rows["cluster"][0]]
+    shares = [(own[name].dropna() == rows[name][0]).mean() for name in shown["category"]]
+    assert len(shares) == 16 and shown["share"].tolist() == pytest.approx(sorted(shares))

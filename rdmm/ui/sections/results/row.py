@@ -181,14 +181,14 @@ def _draw_answers(answers: pd.DataFrame) -> None:
         "In its cluster", format="percent", step=0.01, color="gray"
     )
     st.dataframe(
-        answers[["category", "level", "probability", "usual"]],
+        answers.sort_values("share", kind="stable")[["category", "level", "share", "usual"]],
         hide_index=True,
         height=ui.table_height(len(answers)),
         column_config={
             "category": "Category",
             "level": "Its answer",
-            "probability": share,
+            "share": share,
             "usual": "Usual answer",
         },
     )
-    st.caption("How many rows of its cluster give the same answer, with the rarest first.")
+    st.caption("The share of its cluster that gives the same answer, gaps aside. Rarest first.")
