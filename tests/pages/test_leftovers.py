@@ -1,9 +1,11 @@
-"""A tab that stays open must not keep what its workspace has let go of."""
+"""A tab that stays open must not keep what its earlier runs and its workspace have let go of."""
 
 import gc
 import weakref
 
-from rdmm import RDMM
+import streamlit as st
+
+from rdmm import RDMM, ui
 from rdmm.analysis import fit_dataset
 from rdmm.ui.locations import SAMPLE_DATA
 from rdmm.ui.sections.data.preparing import SOURCE, Source
@@ -41,3 +43,15 @@ def test_start_afresh_leaves_nothing_on_any_page_that_was_visited(workspace, vis
     assert len(alive(parts)) == 4
     press(app, "Delete everything")
     assert not alive(parts)
+
+
+def test_a_run_that_waited_for_a_fragment_is_not_drawn_inside_it(visit, monkeypatch):
+    run_app = ui.run_app
+
+    def run_after_a_fragment():
+        st.sidebar.container().__enter__()  # Streamlit never leaves a fragment's containers.
+        run_app()
+
+    monkeypatch.setattr(ui, "run_app", run_after_a_fragment)
+    app = visit("home")
+    assert len(app.main.title) == 1 and not app.sidebar.title

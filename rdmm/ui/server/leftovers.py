@@ -1,6 +1,6 @@
-"""What Streamlit would keep for as long as a tab is open, outside the workspace and its cap.
+"""What Streamlit carries over from a tab's earlier runs, outside the workspace and its cap.
 
-It has no public way to let go of either. The tests of memory notice if its insides move.
+It has no public way to let go of any of it. The tests notice if its insides move.
 """
 
 from __future__ import annotations
@@ -8,7 +8,16 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 
+from streamlit.delta_generator_singletons import context_dg_stack, get_default_dg_stack_value
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+
+def forget_containers() -> None:
+    """A run that waited for a fragment to end begins inside that fragment's containers.
+
+    After a change of page the browser no longer has them, and goes blank.
+    """
+    context_dg_stack.set(get_default_dg_stack_value())
 
 
 def forget_uploads() -> None:

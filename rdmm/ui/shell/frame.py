@@ -12,7 +12,7 @@ from rdmm.data.dataset import describe_columns
 from rdmm.data.wording import counted
 from rdmm.ui.locations import ASSETS
 from rdmm.ui.server import session
-from rdmm.ui.server.leftovers import forget_callbacks
+from rdmm.ui.server.leftovers import forget_callbacks, forget_containers
 from rdmm.ui.server.workspace import FIT, Workspace
 from rdmm.ui.shell.browser import cookie_trouble, take_clicked_row, watch_browser
 from rdmm.ui.shell.guard import PageEnded, guarded, stop
@@ -34,6 +34,7 @@ _FIT_PICKER = "rdmm.fit_picker"
 
 def run_app() -> None:
     """Draw the frame and, inside it, the page that the visitor asked for."""
+    forget_containers()
     # Before the menu: without an icon of ours, the browser fetches the page's from Google.
     st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=220)
     page = draw_menu()
