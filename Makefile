@@ -27,6 +27,8 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	touch $@
 
+# uv is quicker than pip, and check-wheel reuses what it downloads.
 .venv/.dev-installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/python -m uv pip install --quiet --editable '.[dev]'
 	touch $@ .venv/.run-installed
