@@ -49,7 +49,9 @@ def test_a_run_that_waited_for_a_fragment_is_not_drawn_inside_it(visit, monkeypa
     run_app = ui.run_app
 
     def run_after_a_fragment():
-        st.sidebar.container().__enter__()  # Streamlit never leaves a fragment's containers.
+        # The containers around a fragment, entered and never left.
+        st.sidebar.__enter__()
+        st.container().__enter__()
         run_app()
 
     monkeypatch.setattr(ui, "run_app", run_after_a_fragment)

@@ -94,3 +94,13 @@ def test_a_rows_answers_show_the_shares_that_the_export_has(workspace, visit):
     own = rows[rows["cluster"] == rows["cluster"][0]]
     shares = [(own[name].dropna() == rows[name][0]).mean() for name in shown["category"]]
     assert len(shares) == 16 and shown["share"].tolist() == pytest.approx(sorted(shares))
+
+
+def test_a_rows_answers_are_ordered_by_the_share_shown(workspace, visit):
+    # "cat" is the commonest pet, so the fit finds it less surprising than "left".
+    pets = ["cat"] * 24 + ["dog", "eel", "hen", "rat"] * 19
+    frame = pd.DataFrame({"hand": ["left"] * 30 + ["right"] * 70, "pet": pets})
+    workspace.add_fit(fit_dataset(Dataset.from_frame(frame), RDMM(1)))
+    app = widget(visit("outliers").text_input, "Find a row").set_value("1").run()
+    [shown] = [table.value for table in app.dataframe if "usual" in table.value]
+    assert shown[["level", "share"]].to_numpy().tolist() == [["cat", 0.24], ["left", 0.3]]

@@ -13,9 +13,10 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 
 def forget_containers() -> None:
-    """A run that waited for a fragment to end begins inside that fragment's containers.
+    """Make this run draw from the top of the page.
 
-    After a change of page the browser no longer has them, and goes blank.
+    With ``fastReruns`` off, a run that waited for an `st.fragment` to end begins inside that
+    fragment's containers. After a change of page the browser no longer has them, and goes blank.
     """
     context_dg_stack.set(get_default_dg_stack_value())
 
