@@ -25,6 +25,11 @@ QUIET_FLAGS = [
 # A test's page is gone before optimising its scripts has paid off.
 BRIEF_FLAGS = ["--js-flags=--no-opt --no-maglev --initial-heap-size=512 --single-threaded"]
 
+# A phone's page is drawn again, with new charts, once the server has heard of its width.
+DRAWN = """() => document.querySelector('[data-test-script-state="notRunning"]')
+    && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
+    && (innerWidth > 640 || document.documentElement.dataset.drawnFor?.startsWith('narrow'))"""
+
 # Spinners never end, so they are not waited for. This is polled, since Chromium never fulfils
 # the `finished` promise of an animation inside a folded expander.
 AT_REST = """() => !document.getAnimations().some(a => a.playState === 'running'
@@ -151,10 +156,7 @@ class Visitor:
     def settle(self):
         """Wait until the script has ended and its elements are drawn and at rest."""
         self.page.wait_for_timeout(150)
-        self.page.wait_for_function(
-            """() => document.querySelector('[data-test-script-state="notRunning"]')
-                && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')"""
-        )
+        self.page.wait_for_function(DRAWN)
         self.page.wait_for_function(AT_REST)
         self.page.wait_for_function(TWO_FRAMES)
         return self

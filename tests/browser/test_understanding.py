@@ -151,7 +151,7 @@ def test_every_page_is_legible_and_whole(new_visitor, theme, size):
     visitor.open("data").upload(SAMPLE_DATA / "commuters.csv").sees("400 rows")
 
     def check(name):
-        # A phone's charts are drawn again once the server has heard of its width.
+        # Plotly lays a chart out some time after the script has ended.
         for script in (CUT_OFF, TOO_PALE):
             try:
                 visitor.page.wait_for_function(f"!({script})().length", timeout=20_000, polling=200)

@@ -47,6 +47,8 @@ function closeMenu(event) {
 
 export default function ({ data, parentElement, setTriggerValue }) {
   parentElement.stopWatching?.();
+  // A phone's page is drawn wide first. This tells a driven browser which drawing it has.
+  document.documentElement.dataset.drawnFor = data.setting;
   const said = {};
   const say = (topic, value) => {
     // A report is repeated after a while, since a change of page can swallow one.
