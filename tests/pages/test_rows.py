@@ -87,12 +87,14 @@ def test_members_downloads_and_selects_what_the_search_found(
     assert sorted(workspace.selection(numbered.dataset)) == sorted(found)
 
 
-def test_a_rows_answers_show_the_shares_that_the_export_has(workspace, visit):
+# For row 4, the model's probabilities would give another order than the counted shares.
+@pytest.mark.parametrize("row", [0, 4])
+def test_a_rows_answers_show_the_shares_that_the_export_has(workspace, visit, row):
     rows = row_table(workspace.add_fit(ballots()))
-    app = widget(visit("outliers").text_input, "Find a row").set_value("1").run()
+    app = widget(visit("outliers").text_input, "Find a row").set_value(str(row + 1)).run()
     [shown] = [table.value for table in app.dataframe if "usual" in table.value]
-    own = rows[rows["cluster"] == rows["cluster"][0]]
-    shares = [(own[name].dropna() == rows[name][0]).mean() for name in shown["category"]]
+    own = rows[rows["cluster"] == rows["cluster"][row]]
+    shares = [(own[name].dropna() == rows[name][row]).mean() for name in shown["category"]]
     assert len(shares) == 16 and shown["share"].tolist() == pytest.approx(sorted(shares))
 
 
