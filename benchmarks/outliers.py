@@ -19,8 +19,8 @@ from benchmarks.timing import print_table, seconds
 from rdmm import RDMM
 from rdmm.data.designs import simulation_1, simulation_2
 from rdmm.fitting.scaling import Scaling
-from rdmm.fitting.survey import survey
 from rdmm.model.parameters import Array
+from rdmm.outliers.calibration import calibrate
 
 # The values, each row's true cluster, and whether it is an outlier.
 Sample: TypeAlias = tuple[Array, Array, Array]
@@ -94,7 +94,7 @@ def report_flags() -> None:
 
 
 def costs() -> Iterator[list[str]]:
-    """The survey's time, over that of the rest of a default fit."""
+    """The calibration's time, over that of the rest of a default fit."""
     tables = {
         "iris, 150 × 4": (load_iris().data, 3),
         "wine, 178 × 13": (load_wine().data, 3),
@@ -106,13 +106,13 @@ def costs() -> Iterator[list[str]]:
         model, ratios = RDMM(n_clusters, random_state=0), []
         for _ in range(5):
             whole = seconds(partial(model.fit, values))
-            part = seconds(partial(_survey_and_score, model, values, Scaling.of(values)))
+            part = seconds(partial(_calibrate_and_score, model, values, Scaling.of(values)))
             ratios.append(part / (whole - part))
         yield [name, f"{np.median(ratios):.2f}"]
 
 
-def _survey_and_score(model: RDMM, values: Array, scaling: Scaling) -> None:
-    survey(model.parameters_, values, scaling, model.min_noise)
+def _calibrate_and_score(model: RDMM, values: Array, scaling: Scaling) -> None:
+    calibrate(model.parameters_, values, scaling, model.min_noise)
     model.outlier_score(values)
 
 

@@ -8,13 +8,13 @@ from rdmm.analysis.overview import fit_summary
 from rdmm.analysis.profiles import Profiles, cluster_profiles
 from rdmm.analysis.projections import Projection, latent_view, separating_view
 from rdmm.analysis.result import FitResult, fit_dataset
-from rdmm.analysis.rules import OutlierRule, ScoreRule
 from rdmm.analysis.selection.grid import Candidate, architecture_grid
 from rdmm.analysis.selection.search import SearchResult, search_architectures
 from rdmm.analysis.selection.stability import Stability, bootstrap_stability
 from rdmm.analysis.summaries import Agreement, label_agreement, pathway_table, standardised_loadings
 from rdmm.analysis.tails import tail_table
 from rdmm.analysis.traits import describe_clusters
+from rdmm.outliers.rules import OutlierRule, ScoreRule
 
 __all__ = [
     "Agreement",

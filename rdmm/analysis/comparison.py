@@ -13,11 +13,11 @@ from rdmm.analysis.agreement import adjusted_rand_index, match_labels
 from rdmm.analysis.names import usual_name
 from rdmm.analysis.overview import fit_summary
 from rdmm.analysis.result import UNASSIGNED, FitResult, fit_dataset
-from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.analysis.summaries import labels_given
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM
 from rdmm.model.parameters import Array
+from rdmm.outliers.rules import DEFAULT_RULE, Rule
 
 SCORES = {
     "ari": "Match with labels (ARI)",

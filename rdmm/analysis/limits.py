@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rdmm.fitting.results import ON_BOUND
 from rdmm.fitting.settings import DEFAULT_NU_BOUNDS
 from rdmm.model.parameters import Array
 
@@ -14,8 +15,6 @@ if TYPE_CHECKING:
     from rdmm.estimator import DGMM, RDMM
 
 AT_ITS_LIMIT = "at its limit"
-# An average of iterates, or a last leap, can end a hair inside the bound.
-_NEAR = 1e-3
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ _LIGHTEST = NuLimit(
 
 
 def is_on_bound(nu: Array | float, bound: float) -> Array:
-    return np.asarray(np.isclose(nu, bound, rtol=_NEAR, atol=0))
+    return np.asarray(np.isclose(nu, bound, rtol=ON_BOUND, atol=0))
 
 
 def is_nu_held(model: RDMM | DGMM) -> bool:

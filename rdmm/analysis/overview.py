@@ -9,10 +9,10 @@ import numpy as np
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.outliers.misfit import describe_misfit
 from rdmm.analysis.result import FitResult, beyond_the_line, flagged, notes_on_fit, once_per_result
-from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.analysis.summaries import label_agreement
 from rdmm.analysis.wording import format_number
 from rdmm.model.inference import infer
+from rdmm.outliers.rules import DEFAULT_RULE, Rule
 
 
 def fit_summary(result: FitResult, rule: Rule = DEFAULT_RULE) -> dict[str, Any]:

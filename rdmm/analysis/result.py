@@ -14,9 +14,13 @@ from typing import TYPE_CHECKING, Any, Concatenate, Literal, ParamSpec, TypeAlia
 import numpy as np
 import pandas as pd
 
-from rdmm.analysis.handover import cells_for, copy_for, levels_for
+from rdmm.analysis.estimator_input import cells_for, copy_for, levels_for
 from rdmm.analysis.names import checked_names, usual_name
-from rdmm.analysis.rules import (
+from rdmm.data.wording import named, quoted
+from rdmm.errors import FitWarning, InputError
+from rdmm.model.inference import infer
+from rdmm.model.parameters import Architecture, Array, Parameters
+from rdmm.outliers.rules import (
     DEFAULT_RULE,
     TAILS_RULE,
     OutlierRule,
@@ -24,10 +28,6 @@ from rdmm.analysis.rules import (
     reference_of,
     rows_wanted,
 )
-from rdmm.data.wording import named, quoted
-from rdmm.errors import FitWarning, InputError
-from rdmm.model.inference import infer
-from rdmm.model.parameters import Architecture, Array, Parameters
 
 if TYPE_CHECKING:
     from rdmm.data import Dataset
@@ -365,7 +365,7 @@ def _chances(result: FitResult, rule: OutlierRule) -> Array:
 def score_views(result: FitResult) -> Array:
     """Each row's scores (3, n) under the fit, in the whole table and by its answers."""
     parameters, cells = result.parameters, result.cells
-    return read_only(result.model._surveyed().views(parameters, cells, infer(parameters, cells)))
+    return read_only(result.model._calibrated().views(parameters, cells, infer(parameters, cells)))
 
 
 @once_per_result

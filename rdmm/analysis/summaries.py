@@ -19,10 +19,10 @@ from rdmm.analysis.result import (
     pathway_names,
     require_measurements,
 )
-from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.data.dataset import NO_LABEL
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
+from rdmm.outliers.rules import DEFAULT_RULE, Rule
 
 
 @dataclass(frozen=True, eq=False)

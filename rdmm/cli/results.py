@@ -15,8 +15,8 @@ from rdmm.errors import InputError
 
 if TYPE_CHECKING:
     from rdmm.analysis import FitResult
-    from rdmm.analysis.rules import Rule
     from rdmm.data import Dataset
+    from rdmm.outliers.rules import Rule
 
 _OUTLIERS_NAMED = 5
 
@@ -55,7 +55,7 @@ class Results:
     @property
     def rule(self) -> Rule:
         """Either distance option alone chooses an `OutlierRule`, with the other's default."""
-        from rdmm.analysis.rules import DEFAULT_RULE, TAILS_RULE, OutlierRule, ScoreRule
+        from rdmm.outliers.rules import DEFAULT_RULE, TAILS_RULE, OutlierRule, ScoreRule
 
         by_score = ScoreRule(self.outlier_threshold, self.outlier_top, self.outlier_share)
         reference, level = self.outlier_rule, self.outlier_level

@@ -12,15 +12,21 @@ from sklearn.utils.validation import check_is_fitted
 
 from rdmm.archive import Location, write_archive
 from rdmm.errors import InputError, warn
-from rdmm.estimator.choosing import choose_layout
+from rdmm.estimator.choosing import as_frame, choose_layout, kept_rows
 from rdmm.estimator.fitted import FittedMixture
 from rdmm.estimator.persistence import model_to_section
 from rdmm.fitting import driver
 from rdmm.fitting.choice.evidence import ClusterChoice
+from rdmm.fitting.problem import Problem
 from rdmm.fitting.progress import FitCallback
+from rdmm.fitting.results import finish
+from rdmm.fitting.screening import describe_ties, screen
 from rdmm.fitting.settings import FitSettings
+from rdmm.fitting.weights import read_weights
 from rdmm.model import moments, sampling
+from rdmm.model.inference import infer
 from rdmm.model.parameters import Architecture, Array, Layer, Parameters
+from rdmm.outliers.calibration import calibrate, describe_outlying_clusters
 
 # The paper gives SEM no stopping rule, and keeps the best of ten starts on its real data.
 AS_PUBLISHED: dict[str, Any] = {
@@ -51,11 +57,12 @@ class DeepMixture(FittedMixture):
     notes_: list[str]
     trace_: pd.DataFrame
     nu_bounds_: tuple[float, float] | None
+    prior_rows_: float
     cluster_choice_: ClusterChoice | None
 
     @classmethod
     def as_published(cls, n_components: Any = 2, latent_dims: Any = "auto", **options: Any) -> Self:
-        """An estimator that follows the paper, with no race, polish or repair of rdmm's.
+        """An estimator that follows the paper, with no prior, short runs or polish.
 
         Ten layer-wise starts each run ``max_iter`` iterations of SEM, and the iterate of highest
         likelihood is kept.
@@ -74,7 +81,14 @@ class DeepMixture(FittedMixture):
         """
         return cls(n_components, latent_dims, **AS_PUBLISHED | options)
 
-    def fit(self, X: ArrayLike, y: Any = None, *, callback: FitCallback | None = None) -> Self:
+    def fit(
+        self,
+        X: ArrayLike,
+        y: Any = None,
+        sample_weight: ArrayLike | None = None,
+        *,
+        callback: FitCallback | None = None,
+    ) -> Self:
         """Estimate the parameters.
 
         Parameters
@@ -83,6 +97,9 @@ class DeepMixture(FittedMixture):
             NaN marks a gap.
         y : None
             Ignored, as in every unsupervised estimator.
+        sample_weight : array-like of shape (n_samples,), optional
+            Whole numbers count repeated rows. Any others are relative, as in a survey, and are
+            scaled to average 1. A row with a weight of 0 is left out.
         callback : callable, optional
             Receives a `Progress` record at each iteration. If it returns True, the fit ends and
             keeps the best parameters so far. ``notes_`` says if that is only a short run, or
@@ -104,28 +121,24 @@ class DeepMixture(FittedMixture):
             if options["init"] is None:
                 raise InputError("The model in init has not been fitted. Call its fit first.")
         settings = FitSettings.check(options)
-        # A refused fit must leave an earlier one whole, so the table is read by a blank copy.
-        reader = type(self)()
-        layout, notes = choose_layout(X, options["categorical_features"])
-        reader._layout = layout
-        data, names = reader._read(X, reset=True), reader._cell_names()
-        n_levels = None if layout is None else layout.n_levels
-        finished = driver.fit(data, settings, self._generator(), callback, names, n_levels)
-        finished.notes[:0] = notes
-
+        # A refused fit must leave an earlier one whole, so a blank copy is fitted first.
+        fresh = type(self)()
+        fresh._fit(
+            X, sample_weight, options["categorical_features"], settings, self._generator(), callback
+        )
         self.__dict__.pop("feature_names_in_", None)
-        self.__dict__.update({key: value for key, value in vars(reader).items() if key[-1] == "_"})
-        self._layout = layout
-        results = dict(vars(finished))
-        self._yardstick = results.pop("yardstick")
-        for name, value in results.items():
-            setattr(self, f"{name}_", value)
-        for note in finished.notes:
+        self.__dict__.update({k: v for k, v in vars(fresh).items() if "_" in (k[0], k[-1])})
+        for note in self.notes_:
             warn(note, stacklevel=2)
         return self
 
     def fit_predict(
-        self, X: ArrayLike, y: Any = None, *, callback: FitCallback | None = None
+        self,
+        X: ArrayLike,
+        y: Any = None,
+        sample_weight: ArrayLike | None = None,
+        *,
+        callback: FitCallback | None = None,
     ) -> Array:
         """Fit, then give each row's first-layer cluster.
 
@@ -135,6 +148,8 @@ class DeepMixture(FittedMixture):
             NaN marks a gap.
         y : None
             Ignored, as in every unsupervised estimator.
+        sample_weight : array-like of shape (n_samples,), optional
+            As in `fit`.
         callback : callable, optional
             As in `fit`.
 
@@ -143,7 +158,7 @@ class DeepMixture(FittedMixture):
         ndarray of shape (n_samples,)
             Clusters, from 0.
         """
-        return self.fit(X, callback=callback).predict(X)
+        return self.fit(X, y, sample_weight, callback=callback).predict(X)
 
     @property
     def layers_(self) -> tuple[Layer, ...]:
@@ -173,7 +188,7 @@ class DeepMixture(FittedMixture):
     @property
     def outlier_threshold_(self) -> float:
         """The `outlier_score` above which a row is flagged by default."""
-        return self._surveyed().line.threshold
+        return self._calibrated().line.threshold
 
     @property
     def is_categorical_(self) -> Array | None:
@@ -261,6 +276,43 @@ class DeepMixture(FittedMixture):
         if (start := self._as_start()) is not None:
             twin._inherited_start = start
         return twin
+
+    def _fit(
+        self,
+        X: Any,
+        sample_weight: ArrayLike | None,
+        categorical_features: Any,
+        settings: FitSettings,
+        rng: np.random.Generator,
+        callback: FitCallback | None,
+    ) -> None:
+        weights = None if sample_weight is None else read_weights(sample_weight, len(as_frame(X)))
+        if weights is not None and not weights.all():
+            X, settings = kept_rows(X, weights > 0), settings.for_rows(weights > 0)
+            weights = weights[weights > 0]
+        self._layout, notes = choose_layout(X, categorical_features)
+        data, names = self._read(X, reset=True), self._cell_names()
+        n_levels = None if self._layout is None else self._layout.n_levels
+        scaling, column_notes = screen(data, weights, n_levels, settings, names)
+
+        problem = Problem(data, weights, n_levels, scaling, settings, rng, callback)
+        finished = finish(problem, *driver.fit(problem))
+        for name, value in vars(finished).items():
+            setattr(self, f"{name}_", value)
+
+        parameters, chose_clusters = finished.parameters, finished.cluster_choice is not None
+        self._scorer = calibrate(
+            parameters, data, scaling, settings.min_noise, problem.order, chose_clusters, weights
+        )
+        posterior = infer(parameters, data)
+        self.log_likelihood_ = posterior.log_likelihood(weights)
+        self.notes_ = [
+            *notes,
+            *column_notes,
+            *describe_ties(problem, names),
+            *finished.notes,
+            *describe_outlying_clusters(parameters, self._scorer, data, posterior),
+        ]
 
     def _as_start(self) -> Parameters | None:
         """Where a fit starts that has this model as its ``init``."""

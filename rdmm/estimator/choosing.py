@@ -12,6 +12,7 @@ from rdmm.errors import InputError
 from rdmm.estimator.layout import Layout, levels_of
 from rdmm.fitting.screening import name_columns
 from rdmm.model.columns.categories import LEVEL_RULE, can_be_levels, repeats_like_levels
+from rdmm.model.parameters import Array
 
 
 def choose_layout(X: Any, option: Any) -> tuple[Layout | None, list[str]]:
@@ -46,6 +47,12 @@ def as_frame(X: Any) -> pd.DataFrame:
             "dimension(s). Reshape them to (n_samples, n_features)."
         )
     return pd.DataFrame(array, columns=getattr(X, "columns", None))
+
+
+def kept_rows(X: Any, kept: Array) -> Any:
+    """Those rows of a table, as an array unless it has names for its columns."""
+    rows = as_frame(X).iloc[kept]
+    return rows if hasattr(X, "columns") else rows.to_numpy()
 
 
 def _by_dtype(frame: pd.DataFrame, numbers_first: bool) -> tuple[Layout | None, list[str]]:

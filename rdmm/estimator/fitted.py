@@ -20,10 +20,11 @@ from rdmm.estimator.choosing import as_frame
 from rdmm.estimator.layout import Layout
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.screening import check_finite
-from rdmm.fitting.survey import survey, survey_without_rows
+from rdmm.fitting.weights import read_weights
 from rdmm.model import inference
-from rdmm.model.outliers.yardstick import Yardstick
 from rdmm.model.parameters import Array, Parameters
+from rdmm.outliers.calibration import calibrate, calibrate_without_rows
+from rdmm.outliers.scorer import OutlierScorer
 
 
 class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMixin, BaseEstimator):
@@ -35,7 +36,13 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
     # None when every column of X is a measurement.
     _layout: Layout | None = None
     # None for a model that was saved before format version 3.
-    _yardstick: Yardstick | None = None
+    _scorer: OutlierScorer | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickles of earlier releases have no prior, and another name for the scorer.
+        if "_yardstick" in state:
+            state |= {"_scorer": state.pop("_yardstick"), "prior_rows_": 0.0}
+        super().__setstate__({"prior_rows": "auto"} | state)
 
     def predict(self, X: ArrayLike) -> Array:
         """Each row's most probable first-layer cluster.
@@ -176,7 +183,7 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
             ``outlier_threshold_`` stand apart. NaN for a row with no values.
         """
         parameters, cells = self._fitted(), self._read(X)
-        return self._surveyed().scores(parameters, cells, inference.infer(parameters, cells))
+        return self._calibrated().scores(parameters, cells, inference.infer(parameters, cells))
 
     def score_samples(self, X: ArrayLike) -> Array:
         """The log density of each row.
@@ -194,7 +201,7 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
         """
         return self._infer(X).log_density
 
-    def score(self, X: ArrayLike, y: Any = None) -> float:
+    def score(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
         """The mean log density of the rows.
 
         Parameters
@@ -203,58 +210,68 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
             NaN marks a gap.
         y : None
             Ignored, as in every unsupervised estimator.
+        sample_weight : array-like of shape (n_samples,), optional
+            As in `fit`.
 
         Returns
         -------
         float
             Higher is better.
         """
-        return float(self.score_samples(X).mean())
+        scores = self.score_samples(X)
+        return float(np.average(scores, weights=read_weights(sample_weight, len(scores))))
 
-    def aic(self, X: ArrayLike) -> float:
+    def aic(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """Akaike's information criterion.
 
         Parameters
         ----------
         X : array-like of shape (n_samples, n_features)
             NaN marks a gap.
+        sample_weight : array-like of shape (n_samples,), optional
+            As in `fit`.
 
         Returns
         -------
         float
             −2 log L + 2 k, for k free parameters. Lower is better.
         """
-        return self._infer(X).criterion("aic", self.n_parameters_)
+        return self._criterion("aic", X, sample_weight)
 
-    def bic(self, X: ArrayLike) -> float:
+    def bic(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """The Bayesian information criterion.
 
         Parameters
         ----------
         X : array-like of shape (n_samples, n_features)
             NaN marks a gap.
+        sample_weight : array-like of shape (n_samples,), optional
+            As in `fit`.
 
         Returns
         -------
         float
             −2 log L + k log n, for k free parameters and n rows with values. Lower is better.
+            With weights, n is the total of counts, or else the number of rows with a weight.
         """
-        return self._infer(X).criterion("bic", self.n_parameters_)
+        return self._criterion("bic", X, sample_weight)
 
-    def icl(self, X: ArrayLike) -> float:
+    def icl(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """The integrated completed likelihood, which also penalises overlap.
 
         Parameters
         ----------
         X : array-like of shape (n_samples, n_features)
             NaN marks a gap.
+        sample_weight : array-like of shape (n_samples,), optional
+            As in `fit`.
 
         Returns
         -------
         float
             BIC plus twice the entropy of the pathway probabilities. Lower is better.
         """
-        return self._infer(X).criterion("icl", self.n_parameters_)
+        return self._criterion("icl", X, sample_weight)
 
     def impute(self, X: ArrayLike) -> Any:
         """Fill each gap from the rest of its row.
@@ -285,18 +302,23 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
         check_is_fitted(self, "parameters_")
         return self.parameters_
 
-    def _surveyed(self, cells: Array | None = None) -> Yardstick:
-        """The yardstick. A model without one gets it from its own rows, or else from draws."""
+    def _calibrated(self, cells: Array | None = None) -> OutlierScorer:
+        """The outlier scorer. A model without one gets it from its own rows, or else from draws."""
         parameters = self._fitted()
-        if self._yardstick is None and cells is not None:
+        if self._scorer is None and cells is not None:
             scaling = Scaling.of(cells[:, : parameters.n_features])
-            self._yardstick = survey(parameters, cells, scaling, self.min_noise)
-        elif self._yardstick is None:
-            self._yardstick = survey_without_rows(parameters, self.min_noise)
-        return self._yardstick
+            self._scorer = calibrate(parameters, cells, scaling, self.min_noise)
+        elif self._scorer is None:
+            self._scorer = calibrate_without_rows(parameters, self.min_noise)
+        return self._scorer
 
     def _infer(self, X: ArrayLike) -> inference.RowPosterior:
         return inference.infer(self._fitted(), self._read(X))
+
+    def _criterion(self, name: str, X: ArrayLike, sample_weight: ArrayLike | None) -> float:
+        posterior = self._infer(X)
+        weights = read_weights(sample_weight, len(posterior.log_density))
+        return posterior.criterion(name, self.n_parameters_, weights)
 
     def _cell_names(self) -> list[Any] | None:
         """What messages call each column of the cells."""

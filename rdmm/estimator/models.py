@@ -33,8 +33,8 @@ class RDMM(DeepMixture):
         (K₁, …, K_h), or only the number of clusters K₁, with the rest chosen from the data.
         "auto", alone or in place of K₁, chooses that too.
     latent_dims : tuple of int or "auto", default="auto"
-        (r₁, …, r_h) with n_measurements > r₁ > … ≥ 1. Categories beside fewer than two
-        measurements are fitted without factors.
+        (r₁, …, r_h) with n_measurements > r₁ > … ≥ 1. (0,) is the latent profile model, with no
+        factors, which fewer than two measurements always get.
     nu_sharing : {"common", "first_layer", "pathway"}, default="common"
         Which pathways have the same degrees of freedom ν.
     nu : float, optional
@@ -48,8 +48,8 @@ class RDMM(DeepMixture):
     n_draws : int or (int, int), default=10
         Draws in each MCEM iteration, or the first and last of a growing number.
     burn_in : int or "auto", default="auto"
-        Stochastic iterations to discard: 20, or half of ``max_iter`` if that is less. Between a
-        race and a polish, "auto" instead ends SEM within ten iterations.
+        Stochastic iterations to discard: 20, or half of ``max_iter`` if that is less. Between the
+        short runs and a polish, "auto" instead ends SEM after five iterations.
     estimate : {"best", "average"}, default="best"
         Keep the stochastic iterate of highest likelihood, or the aligned mean of them all.
     polish : bool, default=True
@@ -60,16 +60,16 @@ class RDMM(DeepMixture):
         The floor of Ψ, as a share of each column's squared spread. A column of rounded values also
         keeps the variance of its rounding.
     init : {"auto", "kmeans", "random", "layerwise"}, labels of shape (n_samples,) or a fitted model
-        "auto", the default, races outlier-resistant starts. "layerwise" is the paper's. Labels
+        "auto", the default, is the best of a few short runs. "layerwise" is the paper's. Labels
         give the first layer's partition. Labels or a model also settle an "auto" K₁.
     n_init : int or "auto", default="auto"
-        Partitions that enter the race (10; up to 18 with categories), or full runs of any other
-        kind of start (1).
+        Partitions that get a short run (5, and 2 for categories), or full runs of any other kind
+        of start (1).
     max_iter : int, default=500
         Most iterations of the main run, and again of the polish.
     tol : float, default=1e-5
         A run has converged when an iteration gains less log-likelihood than this for each row.
-        A polish that creeps on past 25 iterations is allowed up to 100 times as much.
+        A polish that creeps on past 8 iterations is allowed up to 100 times as much.
     random_state : int or NumPy generator, optional
         Repeats a fit exactly.
     n_jobs : int, optional
@@ -87,8 +87,12 @@ class RDMM(DeepMixture):
     max_components : int, default=9
         The most clusters that ``n_components="auto"`` tries.
     safeguards : bool, default=True
-        False takes tied values as exact, repairs nothing, and keeps the start of highest
-        likelihood unless one of its clusters has emptied. See `as_published`.
+        False takes tied values as exact, lets ν fall to its bound, has no prior unless one is
+        given, and keeps the highest start unless one of its clusters has emptied.
+    prior_rows : float or "auto", default="auto"
+        The strength of the prior that draws each cluster's shape towards a shared one, in
+        imaginary rows for each cluster. "auto" is ten times the measurements, or ten times the
+        mean cluster's rows if that is less. 0 gives plain maximum likelihood.
 
     Attributes
     ----------
@@ -107,6 +111,8 @@ class RDMM(DeepMixture):
         Each pathway's degrees of freedom; infinite when there are no measurements.
     nu_bounds_ : (float, float) or None
         The range within which ν was estimated; None if it was not.
+    prior_rows_ : float
+        The strength that the prior had.
     outlier_threshold_ : float
         The `outlier_score` above which a row stands apart, found from the fitted rows' scores.
     architecture_ : Architecture
@@ -123,11 +129,11 @@ class RDMM(DeepMixture):
     converged_, stopped_, degenerate_ : bool
         Whether the run met ``tol``, a callback ended it, or its likelihood is not to be trusted.
     notes_ : list of str
-        Whatever was repaired or needs attention. Each is also raised as a `FitWarning`.
+        Whatever needs attention. Each is also raised as a `FitWarning`.
     trace_ : DataFrame
         `start`, `phase`, `iteration`, `log_likelihood` and mean `nu` of every iteration, and
-        where there are several ν, up to 32 of them as `nu_1`, `nu_2`, … in no set order. With
-        ties or categories, this likelihood is the penalised one that EM raises.
+        where there are several ν, up to 32 of them as `nu_1`, `nu_2`, … in no set order. This
+        likelihood is the penalised one that EM raises.
 
     Examples
     --------
@@ -177,6 +183,7 @@ class RDMM(DeepMixture):
         shared_unit: bool = False,
         max_components: int = _MAX_COMPONENTS,
         safeguards: bool = True,
+        prior_rows: float | str = "auto",
     ) -> None:
         self.n_components = n_components
         self.latent_dims = latent_dims
@@ -202,6 +209,7 @@ class RDMM(DeepMixture):
         self.shared_unit = shared_unit
         self.max_components = max_components
         self.safeguards = safeguards
+        self.prior_rows = prior_rows
 
 
 class DGMM(DeepMixture):
@@ -215,7 +223,7 @@ class DGMM(DeepMixture):
         (K₁, …, K_h), or only the number of clusters K₁, with the rest chosen from the data.
         "auto", alone or in place of K₁, chooses that too.
     latent_dims : tuple of int or "auto", default="auto"
-        (r₁, …, r_h) with n_measurements > r₁ > … ≥ 1.
+        (r₁, …, r_h) with n_measurements > r₁ > … ≥ 1, or (0,) for no factors.
     algorithm, n_draws, burn_in, estimate, polish, max_iter, tol : optional
         How the run goes and when it ends, as in `RDMM`.
     noise, min_noise : optional
@@ -224,7 +232,7 @@ class DGMM(DeepMixture):
         As in `RDMM`. With one seed, both models find the same start.
     categorical_features, shared_unit : optional
         What the columns hold, as in `RDMM`.
-    max_components, safeguards : optional
+    max_components, safeguards, prior_rows : optional
         As in `RDMM`.
 
     Examples
@@ -273,6 +281,7 @@ class DGMM(DeepMixture):
         shared_unit: bool = False,
         max_components: int = _MAX_COMPONENTS,
         safeguards: bool = True,
+        prior_rows: float | str = "auto",
     ) -> None:
         self.n_components = n_components
         self.latent_dims = latent_dims
@@ -294,6 +303,7 @@ class DGMM(DeepMixture):
         self.shared_unit = shared_unit
         self.max_components = max_components
         self.safeguards = safeguards
+        self.prior_rows = prior_rows
 
 
 def load(path: Location) -> RDMM | DGMM:

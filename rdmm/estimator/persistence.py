@@ -16,9 +16,9 @@ from rdmm.fitting.choice.evidence import ClusterChoice
 from rdmm.fitting.progress import CHOOSING
 from rdmm.model.columns.categories import Categories, sum_by_column
 from rdmm.model.columns.ties import Ties
-from rdmm.model.outliers.line import Basis, Line
-from rdmm.model.outliers.yardstick import Yardstick
 from rdmm.model.parameters import Layer, Parameters
+from rdmm.outliers.line import Basis, Line
+from rdmm.outliers.scorer import OutlierScorer
 
 _RESULTS = (
     "log_likelihood",
@@ -56,7 +56,8 @@ def model_to_section(model: Any) -> dict[str, Any]:
         "n_columns": model.n_features_in_,
         "layout": None if model._layout is None else vars(model._layout),
         "nu_bounds": model.nu_bounds_,
-        "yardstick": _write_yardstick(model._surveyed()),
+        "prior_rows": model.prior_rows_,
+        "yardstick": _write_scorer(model._calibrated()),
         "cluster_choice": choice and {key: getattr(choice, key) for key in _CHOICE},
     }
 
@@ -79,9 +80,11 @@ def restore(model: Any, section: Mapping[str, Any]) -> None:
     model.trace_ = pd.DataFrame({name: item.tolist() for name, item in section["trace"].items()})
     bounds = section["nu_bounds"] if "nu_bounds" in section else _bounds_of_version_1(model)
     model.nu_bounds_ = None if bounds is None else tuple(bounds)
+    # Fits saved before version 8 had no prior.
+    model.prior_rows_ = float(section.get("prior_rows", 0.0))
     model.cluster_choice_ = _read_choice(section.get("cluster_choice"), model)
     if "yardstick" in section:
-        model._yardstick = _read_yardstick(section["yardstick"], model.parameters_)
+        model._scorer = _read_scorer(section["yardstick"], model.parameters_)
 
 
 def _bounds_of_version_1(model: Any) -> tuple[float, float] | None:
@@ -119,13 +122,13 @@ def _read_layout(
     return None if stored is None else layout
 
 
-def _write_yardstick(yardstick: Yardstick) -> dict[str, Any]:
+def _write_scorer(scorer: OutlierScorer) -> dict[str, Any]:
     # The one cluster has the model's own ties.
-    whole = yardstick.whole and _write_parameters(replace(yardstick.whole, ties=None))
-    return {"whole": whole, "typical": yardstick.typical, "line": vars(yardstick.line)}
+    whole = scorer.whole and _write_parameters(replace(scorer.whole, ties=None))
+    return {"whole": whole, "typical": scorer.typical, "line": vars(scorer.line)}
 
 
-def _read_yardstick(stored: Mapping[str, Any], parameters: Parameters) -> Yardstick:
+def _read_scorer(stored: Mapping[str, Any], parameters: Parameters) -> OutlierScorer:
     whole = stored["whole"] and replace(_read_parameters(stored["whole"]), ties=parameters.ties)
     typical, line = stored["typical"], Line(**stored["line"])
     if not (
@@ -135,8 +138,8 @@ def _read_yardstick(stored: Mapping[str, Any], parameters: Parameters) -> Yardst
         and 1 < line.threshold < np.inf
         and line.basis in get_args(Basis)
     ):
-        raise ValueError("The yardstick is not the model's.")
-    return Yardstick(whole, typical, line)
+        raise ValueError("The scorer is not the model's.")
+    return OutlierScorer(whole, typical, line)
 
 
 def _write_parameters(parameters: Parameters) -> dict[str, Any]:

@@ -2,89 +2,112 @@
 
 from __future__ import annotations
 
+import copy
+import math
 from collections.abc import Callable, Iterable
-from functools import cached_property, partial
+from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 from joblib import Parallel, delayed
 
-from rdmm.fitting.progress import Monitor
+from rdmm.fitting.em.maximisation import Constraints
+from rdmm.fitting.em.objective import Objective
+from rdmm.fitting.ordering import row_order
+from rdmm.fitting.progress import FitCallback, Monitor
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.settings import FitSettings
-from rdmm.fitting.steps.levels import LevelPrior
-from rdmm.fitting.steps.maximisation import Constraints
 from rdmm.fitting.ties import find_ties
-from rdmm.model.blocks import Block, block_rows, iter_blocks
-from rdmm.model.inference import RowPosterior, infer_as_fitted
-from rdmm.model.parameters import Architecture, Array, Parameters
+from rdmm.fitting.weights import repeated, resample
+from rdmm.model.blocks import Block, iter_blocks
+from rdmm.model.columns.levels import CategoryPrior
+from rdmm.model.parameters import Architecture, Array
 
-# Enough rows to tell a good start from a bad one. More would only slow the race.
+# Enough rows to tell a good start from a bad one. More would only slow the short runs.
 _SAMPLE_ROWS = 2000
 _SAMPLE_ROWS_PER_CLUSTER = 300
+# A shape has more to estimate the more variables there are, so the prior has this many rows for
+# each. But it needs no more than this many for each real row, and would only slow EM with them.
+_PRIOR_STRENGTH = 10.0
 
 T = TypeVar("T")
 
 
+def default_prior_rows(n_rows: float, n_features: int, n_clusters: int) -> float:
+    return _PRIOR_STRENGTH * min(n_features, n_rows / n_clusters)
+
+
 class Problem:
-    """One fit in progress. Starts are searched for on ``sample``; the fit proper uses all rows.
+    """One fit in progress. Starts are searched for on ``sample``; the main run uses all rows.
 
     Attributes
     ----------
     data : the measurements as given, then the codes of the categories
-    n_features : how many of its columns are measurements
+    weights : how many rows each of those stands for; None if each is one
+    order : the positions of the rows that have any value, in an order that their values set
+    n_rows : how many those are, by their weights
+    n_features : how many columns of ``data`` are measurements
     ties : in the units of ``data``; None if every value is exact
     levels : None without categories
-    sample : internal rows at ``sample_positions``, with NaN in the gaps
-    rows_per_sample_row : what scales the sample's log-likelihood up to all the rows
+    sample : internal rows at ``sample_positions``, with NaN in the gaps and no weights
+    filled_sample : its measurements with medians in their gaps, which serve only to make starts
     """
 
     def __init__(
         self,
         data: Array,
+        weights: Array | None,
+        n_levels: Array | None,
         scaling: Scaling,
-        order: Array,
         settings: FitSettings,
         rng: np.random.Generator,
-        monitor: Monitor,
-        n_levels: Array | None = None,
+        callback: FitCallback | None = None,
     ) -> None:
-        self.data, self.scaling, self.settings, self.rng = data, scaling, settings, rng
-        self.n_features, self.n_levels = len(scaling.scale), n_levels
+        self.data, self.weights, self.n_levels, self.scaling = data, weights, n_levels, scaling
+        # Tails belong to measurements.
+        self.settings = settings if len(scaling.scale) else replace(settings, nu=math.inf)
+        self.rng = rng
+        self.monitor = Monitor(callback, settings.verbose, scaling.log_jacobian(data, weights))
+        self.n_features = len(scaling.scale)
         measurements, codes = data[:, : self.n_features], data[:, self.n_features :]
-        self.monitor = monitor
         self.column_floors = scaling.noise_floors(settings.min_noise)
-        self.ties = find_ties(measurements, scaling, settings.shared_unit and settings.safeguards)
-        self.levels = None if n_levels is None else LevelPrior.of(codes, n_levels)
-        self._order = order
-        self.sample_positions = self._order[~np.all(np.isnan(data), axis=1)[self._order]]
-        n_rows = len(self.sample_positions)
-        size = max(_SAMPLE_ROWS, _SAMPLE_ROWS_PER_CLUSTER * settings.n_components[0])
-        if n_rows > size:
-            self.sample_positions = rng.choice(self.sample_positions, size, replace=False)
-        self.sample = scaling.transform(measurements[self.sample_positions])
-        self.sample_codes = codes[self.sample_positions]
-        if n_levels is not None:
-            self.sample = np.column_stack([self.sample, self.sample_codes])
-        self.rows_per_sample_row = n_rows / len(self.sample)
-        self._sample_blocks: dict[int, list[Block]] = {}
+        is_rough = settings.shared_unit and settings.safeguards
+        self.ties = find_ties(repeated(measurements, weights), scaling, is_rough)
+        self.levels = None if n_levels is None else CategoryPrior.of(codes, n_levels, weights)
+        order = row_order(data, scaling)
+        self.order = order[np.any(~np.isnan(data), axis=1)[order]]
+        self.n_rows = len(self.order) if weights is None else float(weights[self.order].sum())
+        if settings.max_components is None:
+            self._draw_sample()
 
-    @cached_property
-    def filled_sample(self) -> Array:
-        """The sample's measurements with medians in their gaps. It serves only to make starts."""
+    def _draw_sample(self) -> None:
+        size = max(_SAMPLE_ROWS, _SAMPLE_ROWS_PER_CLUSTER * self.settings.n_components[0])
+        self.sample_positions = resample(self.order, self.weights, size, self.rng)
+        self.sample = np.array(self.data[self.sample_positions], dtype=float)
         rows = self.sample[:, : self.n_features]
-        return np.nan_to_num(rows) if np.isnan(rows).any() else rows
+        rows[:] = self.scaling.transform(self.data[self.sample_positions, : self.n_features])
+        self.filled_sample = np.nan_to_num(rows) if np.isnan(rows).any() else rows
+
+    def set_clusters(self, count: int) -> None:
+        """Settle the number of clusters, on which the sample's size depends."""
+        self.settings = self.settings.with_clusters(count)
+        self._draw_sample()
+
+    def twin(self, n_clusters: int) -> Problem:
+        """The same with this number of clusters, and a copy of the generator."""
+        twin = copy.copy(self)
+        twin.rng = copy.deepcopy(self.rng)
+        twin.set_clusters(n_clusters)
+        return twin
 
     @property
-    def comparable_sample(self) -> Array:
-        """The filled sample, in which variables of one shared unit keep their relative spread."""
-        if not self.settings.shared_unit:
-            return self.filled_sample
-        return np.asarray(self.filled_sample * self.comparable_units)
+    def sample_codes(self) -> Array:
+        return self.sample[:, self.n_features :]
 
     @property
-    def comparable_units(self) -> Array | float:
-        """What each internal column is multiplied by in `comparable_sample`."""
+    def units(self) -> Array | float:
+        """Multiplies the internal columns, so that those of a shared unit keep their spreads."""
         return self.relative_spreads if self.settings.shared_unit and self.n_features else 1.0
 
     @property
@@ -93,44 +116,39 @@ class Problem:
         spreads = np.abs(self.scaling.scale[self.scaling.order])
         return np.asarray(spreads / np.median(spreads))
 
-    @cached_property
-    def mean_tie_variances(self) -> Array:
-        """What ties add to each internal column's variance, on average over the sample."""
+    @property
+    def least_start_noise(self) -> Array:
+        """Each internal column's floor, or what ties add to its variance if that is more."""
         if self.ties is None:
-            return np.zeros(self.n_features)
+            return self.column_floors
         given = self.data[self.sample_positions, : self.n_features]
-        return np.asarray(self.scaling.tie_variances(self.ties, given).mean(axis=0))
+        rough = self.scaling.tie_variances(self.ties, given).mean(axis=0)
+        return np.asarray(np.maximum(self.column_floors, rough))
 
-    def narrowed(self, kept: Array | None = None, settings: FitSettings | None = None) -> Problem:
-        """The same fit with a mask on its sample, or with other settings."""
-        twin = object.__new__(Problem)
-        # The cached properties are left behind.
-        vars(twin).update({k: v for k, v in vars(self).items() if not hasattr(Problem, k)})
-        twin.settings = settings or self.settings
-        if kept is not None:
-            twin.sample_positions = self.sample_positions[kept]
-            twin.sample, twin.sample_codes = self.sample[kept], self.sample_codes[kept]
-            twin.rows_per_sample_row /= kept.mean()
-            twin._sample_blocks = {}
-        return twin
+    @property
+    def prior_rows(self) -> float:
+        """The imaginary rows in each cluster."""
+        if self.settings.prior_rows is not None:
+            return self.settings.prior_rows
+        return default_prior_rows(self.n_rows, self.n_features, self.settings.n_components[0])
 
-    def blocks(self, architecture: Architecture) -> list[Block]:
-        return self._cut(self.data, architecture, self._order)
+    def objective(
+        self, shape: Architecture, nu_groups: Array | None, nu_bounds: tuple[float, float]
+    ) -> Objective:
+        """That of all the rows."""
+        blocks = self._cut(self.data, shape, self.order, self.weights)
+        return Objective(blocks, self._constraints(nu_groups, nu_bounds), self.prior_rows)
 
-    def sample_blocks(self, architecture: Architecture) -> list[Block]:
-        size = min(block_rows(architecture), len(self.sample))
-        if size not in self._sample_blocks:
-            self._sample_blocks = {size: self._cut(self.data[self.sample_positions], architecture)}
-        return self._sample_blocks[size]
+    def sample_objective(
+        self, shape: Architecture, nu_groups: Array | None, nu_bounds: tuple[float, float]
+    ) -> Objective:
+        """The same on the sample, with the prior cut down in proportion."""
+        prior_rows = self.prior_rows * len(self.sample) / self.n_rows
+        constraints = self._constraints(nu_groups, nu_bounds)
+        return Objective(self.sample_blocks(shape), constraints, prior_rows)
 
-    def sample_posterior(self, parameters: Parameters) -> RowPosterior:
-        blocks = self.sample_blocks(parameters.architecture)
-        return infer_as_fitted(parameters, self.sample, blocks)
-
-    def constraints(self, nu_groups: Array | None, nu_bounds: tuple[float, float]) -> Constraints:
-        return Constraints(
-            self.column_floors, self.settings.min_noise, nu_groups, nu_bounds, self.levels
-        )
+    def sample_blocks(self, shape: Architecture) -> list[Block]:
+        return self._cut(self.data[self.sample_positions], shape)
 
     def run_each(self, task: Callable[..., T], arguments: Iterable[tuple[Any, ...]]) -> list[T]:
         """Run tasks on ``n_jobs`` threads. They must not draw from the shared generator."""
@@ -140,10 +158,18 @@ class Problem:
         pool = Parallel(self.settings.n_jobs, require="sharedmem")
         return list(pool(delayed(task)(*item) for item in items))
 
-    def _cut(
-        self, rows: Array, architecture: Architecture, order: Array | None = None
-    ) -> list[Block]:
-        variances = None if self.ties is None else partial(self.scaling.tie_variances, self.ties)
-        return list(
-            iter_blocks(rows, architecture, self.scaling.transform, variances, self.n_levels, order)
+    def _constraints(self, nu_groups: Array | None, nu_bounds: tuple[float, float]) -> Constraints:
+        return Constraints(
+            self.column_floors, self.settings.min_noise, nu_groups, nu_bounds, self.levels
         )
+
+    def _cut(
+        self,
+        rows: Array,
+        shape: Architecture,
+        order: Array | None = None,
+        weights: Array | None = None,
+    ) -> list[Block]:
+        transform = self.scaling.transform
+        variances = None if self.ties is None else partial(self.scaling.tie_variances, self.ties)
+        return list(iter_blocks(rows, shape, transform, variances, self.n_levels, order, weights))

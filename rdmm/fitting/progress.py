@@ -20,11 +20,11 @@ _LOGGED_EVERY = 10
 # Nobody knows how many iterations a phase will take, so each closes this share of what is left
 # to the phase's goal: a bar that always moves, and never arrives early.
 _CREEP = 0.03
-# The goals are rough shares of a default fit's time. The polish takes the rest.
-FIRST_RACE_DONE, RACES_DONE, MAIN_RUN_DONE = 0.5, 0.8, 0.9
+CHOOSING, FIRST_LAYER, DEEPER_LAYERS, POLISH = "choosing", "first layer", "deeper layers", "polish"
+# Roughly how much of a default fit's time has passed after each phase.
+_GOALS = {FIRST_LAYER: 0.4, DEEPER_LAYERS: 0.6, "sem": 0.9, "mcem": 0.9, "em": 0.9, POLISH: 1.0}
 # The share that goes to choosing the number of clusters, when that is asked for.
 _CHOICE_DONE = 0.7
-CHOOSING = "choosing"
 NOTHING_FITTED = "The fit was stopped before anything was fitted. These are only starting values."
 
 
@@ -37,12 +37,13 @@ class Progress:
     start : int
         The number of the run, from 0.
     phase : str
-        "choosing" while numbers of clusters are tried; "first layer" or "deeper layers" while
-        starts race; "sem", "mcem" or "em"; "polish".
+        "choosing" while numbers of clusters are tried; "first layer" or "deeper layers" in the
+        short runs; "sem", "mcem" or "em"; "polish".
     iteration : int
         M-steps made in this phase of this start.
     log_likelihood : float
-        In the units of X, and scaled up to all rows while racing on a subsample.
+        The penalised one that EM raises, in the units of X, and scaled up from any sample.
+        While choosing, it is that of the leading components, and only compares among trials.
     nu : ndarray of shape (n_pathways,)
         Each pathway's ν.
     fraction : float
@@ -79,7 +80,7 @@ def trace_of(rows: Sequence[TraceRow]) -> pd.DataFrame:
         return trace
     each = np.repeat(trace[["nu"]].to_numpy(), max(map(len, several.values())), axis=1)
     for place, nu in several.items():
-        # A repair may have removed pathways.
+        # Short runs may have other pathways than the main run.
         each[place] = np.pad(nu, (0, each.shape[1] - len(nu)), constant_values=np.nan)
     # Pathways that share a ν share a column.
     firsts = np.sort(np.unique(np.nan_to_num(each), axis=1, return_index=True)[1])
@@ -113,12 +114,13 @@ class Monitor:
         self._n_starts += count
         return range(self._n_starts - count, self._n_starts)
 
-    def reporter(self, start: int, phase: str, goal: float, scale: float = 1.0) -> Reporter:
+    def reporter(self, start: int, phase: str, scale: float = 1.0, share: float = 1.0) -> Reporter:
         """A function that a loop calls each iteration, and that returns True to stop it.
 
-        The fit's progress creeps towards ``goal``; ``scale`` multiplies a subsample's likelihood.
+        ``scale`` multiplies a sample's objective. ``share`` is the part of the phase's runs that is
+        done after this one.
         """
-        trying, done = self._trying, self._choice_done
+        trying, done, goal = self._trying, self._choice_done, _GOALS[phase] * share
         phase, goal = (CHOOSING, done) if trying else (phase, done + (1 - done) * goal)
 
         def report(iteration: int, log_likelihood: float, nu: Array) -> bool:

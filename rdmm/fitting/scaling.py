@@ -33,7 +33,6 @@ class Scaling:
     reach : (p,) each column's largest distance from its centre, in spreads; 0 if it is constant
     rounding : (p,) for a column with repeated values, the variance that rounding to its
         smallest step causes, in squared spreads; otherwise 0
-    log_jacobian : what to add to a log-likelihood of the internal rows to get the original one
     """
 
     centre: Array
@@ -41,13 +40,12 @@ class Scaling:
     order: Array
     reach: Array
     rounding: Array
-    log_jacobian: float
 
     @classmethod
     def of(cls, data: Array) -> Scaling:
         summaries = [_summarise(columns) for _, columns in _column_batches(data)]
-        summary = np.concatenate(summaries, axis=1) if summaries else np.empty((5, 0))
-        centre, spread, reach, rounding, n_observed = summary
+        summary = np.concatenate(summaries, axis=1) if summaries else np.empty((4, 0))
+        centre, spread, reach, rounding = summary
         key = _column_keys(data, centre, spread)
         return cls(
             centre,
@@ -55,8 +53,13 @@ class Scaling:
             np.argsort(np.abs(key), kind="stable"),
             reach,
             rounding,
-            -float(n_observed @ np.log(spread)),
         )
+
+    def log_jacobian(self, data: Array, weights: Array | None) -> float:
+        """What to add to a log-likelihood of the internal rows to get that of the data."""
+        seen = ~np.isnan(data[:, : len(self.scale)])
+        counts = seen.sum(axis=0) if weights is None else np.einsum("n,np->p", weights, seen)
+        return -float(counts @ np.log(np.abs(self.scale)))
 
     def transform(self, rows: Array) -> Array:
         return np.asarray(((rows - self.centre) / self.scale)[:, self.order])
@@ -116,7 +119,7 @@ def _column_keys(data: Array, centre: Array, spread: Array) -> Array:
 
 
 def _summarise(columns: Array) -> Array:
-    """Median, winsorised deviation, reach, rounding and count of each row given."""
+    """Median, winsorised deviation, reach and rounding of each row given."""
     ordered = np.sort(columns, axis=1)
     counts = np.count_nonzero(~np.isnan(ordered), axis=1)
     index = np.arange(len(columns))
@@ -137,7 +140,7 @@ def _summarise(columns: Array) -> Array:
     columns /= unit[:, None]
     variance = np.vecdot(columns, columns) / counts - (columns.sum(axis=1) / counts) ** 2
     spread = unit * np.sqrt(np.where(extent > 0, variance, 1.0))
-    return np.array([centre, spread, extent / spread, _rounding(ordered, spread), counts])
+    return np.array([centre, spread, extent / spread, _rounding(ordered, spread)])
 
 
 def _rounding(ordered: Array, spread: Array) -> Array:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from rdmm.errors import InputError
+from rdmm.fitting.initialisation.dimensions import smallest_shape
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.settings import FitSettings
-from rdmm.fitting.starts.dimensions import check_shape, smallest_shape
+from rdmm.fitting.weights import repeated
 from rdmm.model.parameters import MAX_FEATURES_FULL_NOISE, Array
 from rdmm.model.tails import tails_of
 
@@ -18,6 +20,8 @@ from rdmm.model.tails import tails_of
 # (Gaussian weights) or overflow (any weights).
 _GAUSSIAN_REACH = 1e6
 _ROBUST_REACH = 1e100
+# The squares of these spreads leave room in a double for a wide cluster, or for a tight one.
+_SPREADS = (1e-150, 1e150)
 # A floor below this share of a column's variance is not worth a warning.
 _COARSE = 0.03
 _NAMES_SHOWN = 5
@@ -34,15 +38,33 @@ def check_finite(data: Array, names: Sequence[str] | None) -> None:
         )
 
 
-def check_table(
+def screen(
+    data: Array,
+    weights: Array | None,
+    n_levels: Array | None,
+    settings: FitSettings,
+    names: Sequence[str] | None,
+) -> tuple[Scaling, list[str]]:
+    """The internal units of a table that can be fitted, and notes on its columns.
+
+    The last ``len(n_levels)`` columns are the codes of categories.
+    """
+    n_features = data.shape[1] - (0 if n_levels is None else len(n_levels))
+    data = repeated(data, weights)
+    _check_table(data, n_features, settings, names)
+    scaling = Scaling.of(data[:, :n_features])
+    if not settings.safeguards:
+        scaling = replace(scaling, rounding=np.zeros(n_features))
+    return scaling, _check_columns(scaling, settings, names)
+
+
+def _check_table(
     data: Array, n_features: int, settings: FitSettings, names: Sequence[str] | None
 ) -> None:
-    """Columns beyond the first ``n_features`` are categories."""
-    components, has_categories = settings.n_components, n_features < data.shape[1]
+    components = settings.n_components
     gaps = np.isnan(data)
     n_rows = int((~gaps.all(axis=1)).sum())
-    smallest = smallest_shape(settings, n_features if has_categories else max(n_features, 2))
-    check_shape(smallest, n_features, n_rows, has_categories)
+    smallest_shape(settings, n_features).validate(n_features, n_rows)
     if settings.noise == "full" and n_features > MAX_FEATURES_FULL_NOISE:
         raise InputError(
             f"Full noise matrices are limited to {MAX_FEATURES_FULL_NOISE} variables, but the "
@@ -67,12 +89,13 @@ def check_table(
     )
 
 
-def check_columns(
+def _check_columns(
     scaling: Scaling, settings: FitSettings, names: Sequence[str] | None
 ) -> list[str]:
     """Refuse values too extreme to compute with, and return notes on awkward columns."""
     if not len(scaling.reach):
         return []
+    _check_units(scaling, names)
     robust = settings.nu is None or tails_of(settings.nu).lowers_weights
     furthest = int(scaling.reach.argmax())
     if not scaling.reach[furthest] <= (_ROBUST_REACH if robust else _GAUSSIAN_REACH):
@@ -93,6 +116,21 @@ def check_columns(
             "as known only roughly, so that no cluster forms around one value."
         )
     return notes
+
+
+def _check_units(scaling: Scaling, names: Sequence[str] | None) -> None:
+    """The fit itself has units of its own, but its variances are kept in those of the table."""
+    spreads, (least, most) = np.abs(scaling.scale), _SPREADS
+    for wrong, size, remedy in (
+        (spreads > most, "large", "Divide"),
+        (spreads < least, "small", "Multiply"),
+    ):
+        if len(columns := np.flatnonzero(wrong)):
+            raise InputError(
+                f"The values in {name_columns(columns, names)} vary by about "
+                f"{spreads[columns[0]]:.0e}, which is too {size} for a variance to be stored. "
+                f"{remedy} them by a power of ten: the unit changes no cluster."
+            )
 
 
 def describe_ties(problem: Problem, names: Sequence[str] | None) -> list[str]:

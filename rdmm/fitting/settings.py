@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rdmm.errors import InputError
-from rdmm.fitting.steps.loops import Sampling
+from rdmm.fitting.em.loops import Sampling
 from rdmm.model.parameters import Array, Parameters
 from rdmm.model.sharing import NU_SHARINGS, NuSharing
 
@@ -23,6 +23,10 @@ _MAX_NU = 1e8
 _LEAST_MIN_NOISE = 1e-15
 # Two windows of the stopping rule, which cannot end a run sooner than that anyway.
 _DEFAULT_BURN_IN = 20
+# Between the short runs and the polish SEM only hovers, and exact EM would do any climbing sooner.
+_BRIEF_SEM = 5
+# Beside more imaginary rows than this, a step of EM is too small to tell from convergence.
+_MAX_PRIOR_ROWS = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +38,7 @@ class FitSettings:
     n_components : every layer's, or only the first layer's when ``choose_depth`` is set
     nu : the fixed ν, infinite for the Gaussian model
     max_components : the most clusters to try while their number is open, and counts as 1
-    is_trial : whether this is only a look at one number of clusters, for which a short race will do
+    prior_rows : the imaginary rows in each cluster; 0 for no prior
     sampling : None for exact EM
     init : a method's name, first-layer labels from 0, or parameters in the units of X
     """
@@ -60,10 +64,15 @@ class FitSettings:
     shared_unit: bool = False
     safeguards: bool = True
     max_components: int | None = None
-    is_trial: bool = False
+    prior_rows: float | None = None
 
     def with_clusters(self, count: int) -> FitSettings:
         return replace(self, n_components=(count, *self.n_components[1:]), max_components=None)
+
+    def for_rows(self, kept: Array) -> FitSettings:
+        """With any labels of ``init`` cut down to the rows that this mask keeps."""
+        has_labels = isinstance(self.init, np.ndarray) and self.init.shape == kept.shape
+        return replace(self, init=np.asarray(self.init)[kept]) if has_labels else self
 
     @classmethod
     def check(cls, options: Mapping[str, Any]) -> FitSettings:
@@ -81,9 +90,7 @@ class FitSettings:
                 f"{components[0]} clusters. Make the two agree."
             )
         dims = options["latent_dims"]
-        # A fit of categories with fewer than two measurements has no factors, and reports (0,).
-        if not (isinstance(dims, tuple) and dims == (0,)):
-            dims = None if _is_auto(dims) else _sizes("latent_dims", dims, ', or "auto"')
+        dims = None if _is_auto(dims) else _sizes("latent_dims", dims, ', or "auto"', least=0)
         if only_first and dims is not None:
             components += (2,) * (len(dims) - 1)
         algorithm = _choice("algorithm", options["algorithm"], ("sem", "mcem", "em"))
@@ -117,7 +124,14 @@ class FitSettings:
             shared_unit=bool(options["shared_unit"]),
             safeguards=bool(options["safeguards"]),
             max_components=limit if is_open and isinstance(init, str) else None,
+            prior_rows=_prior_rows(options),
         )
+
+
+def _prior_rows(options: Mapping[str, Any]) -> float | None:
+    if _is_auto(options["prior_rows"]):
+        return None if options["safeguards"] else 0.0
+    return _number("prior_rows", options["prior_rows"], 0.0, _MAX_PRIOR_ROWS, ', or "auto"')
 
 
 def _nu_options(
@@ -159,10 +173,9 @@ def _sampling(options: Mapping[str, Any], algorithm: str, max_iter: int) -> Samp
         return None
     if algorithm == "mcem":
         return Sampling((draws[0], draws[-1]), burn_in, average)
-    # Between the race and the polish, exact EM does any climbing sooner than SEM would.
-    is_spare = _is_auto(options["init"]) and _is_auto(options["burn_in"]) and not average
-    is_spare = is_spare and options["polish"] and options["tol"] != 0
-    return Sampling((1, 1), burn_in, average, bool(is_spare))
+    is_brief = _is_auto(options["init"]) and _is_auto(options["burn_in"]) and not average
+    is_brief = is_brief and options["polish"] and options["tol"] != 0
+    return Sampling((1, 1), burn_in, average, _BRIEF_SEM if is_brief else None)
 
 
 def _init(init: Any) -> str | Array | Parameters:
@@ -186,10 +199,11 @@ def _clusters_in(init: str | Array | Parameters) -> int:
     return 0 if isinstance(init, str) else len(np.unique(init))
 
 
-def _sizes(name: str, value: Any, alternative: str = "") -> tuple[int, ...]:
+def _sizes(name: str, value: Any, alternative: str = "", least: int = 1) -> tuple[int, ...]:
     items = list(value) if _is_sequence(value) else [value]
-    if not items or not all(_is_whole(item, 1) for item in items):
-        raise _refusal(name, value, f"a whole number from 1 up, or a tuple of them{alternative}")
+    if not items or not all(_is_whole(item, least) for item in items):
+        remedy = f"a whole number from {least} up, or a tuple of them{alternative}"
+        raise _refusal(name, value, remedy)
     return tuple(map(int, items))
 
 

@@ -29,6 +29,7 @@ class Block:
     observed : (p, B) False in the gaps; None when the measurements have none
     slots : (c, B) the levels of the categories; None without categories
     has_ties : whether ``squares`` holds any variances
+    weights : (B,) how many rows each stands for; None if each is one
     """
 
     rows: Array
@@ -37,6 +38,7 @@ class Block:
     observed: Array | None
     slots: Array | None = None
     has_ties: bool = False
+    weights: Array | None = None
 
     @property
     def tie_variances(self) -> Array:
@@ -56,6 +58,7 @@ def iter_blocks(
     tie_variances: Callable[[Array], Array] | None = None,
     n_levels: Array | None = None,
     order: Array | None = None,
+    weights: Array | None = None,
 ) -> Iterator[Block]:
     """Cut the data into blocks, without ever holding a second copy of all of it.
 
@@ -82,4 +85,5 @@ def iter_blocks(
             if tie_variances is not None:
                 squares += tie_variances(given).T
             slots = None if n_levels is None else slots_of(codes[rows], n_levels)
-            yield Block(rows, values, squares, observed, slots, tie_variances is not None)
+            own = None if weights is None else weights[rows]
+            yield Block(rows, values, squares, observed, slots, tie_variances is not None, own)

@@ -61,12 +61,15 @@ class RowPosterior:
         """d² to each row's most probable pathway."""
         return self.distances[np.arange(len(self.distances)), self.pathways]
 
-    def criterion(self, name: str, n_parameters: int) -> float:
+    def criterion(self, name: str, n_parameters: int, weights: Array | None = None) -> float:
         """AIC, BIC or ICL, by its name in lower case. Rows without values do not count."""
-        counted = self.has_values
-        price = 2.0 if name == "aic" else np.log(max(counted.sum(), 1))
-        entropy = entr(self.responsibilities[counted]).sum() if name == "icl" else 0.0
-        return float(price * n_parameters + 2 * (entropy - self.log_density.sum()))
+        counts = self.has_values * (1.0 if weights is None else weights)
+        penalty = 2.0 if name == "aic" else np.log(max(counts.sum(), 1))
+        entropy = counts @ entr(self.responsibilities).sum(axis=1) if name == "icl" else 0.0
+        return float(penalty * n_parameters + 2 * (entropy - self.log_likelihood(weights)))
+
+    def log_likelihood(self, weights: Array | None = None) -> float:
+        return float(self.log_density.sum() if weights is None else weights @ self.log_density)
 
 
 def infer(parameters: Parameters, data: Array) -> RowPosterior:

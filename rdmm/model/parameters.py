@@ -31,7 +31,7 @@ class Architecture:
     n_components : tuple of int
         (K₁, …, K_h). K₁ is the number of clusters.
     latent_dims : tuple of int
-        (r₁, …, r_h).
+        (r₁, …, r_h). (0,) is a single layer without factors: the latent profile model.
     """
 
     n_components: tuple[int, ...]
@@ -83,8 +83,22 @@ class Architecture:
                 f"The components {components} make {self.n_pathways:,} pathways, and the limit "
                 f"is {MAX_PATHWAYS:,}. Use fewer layers or fewer components."
             )
+        if dims != (0,):
+            self._validate_factors(n_features)
+        if n_rows is not None and n_rows < self.min_rows:
+            raise InputError(
+                f"Too few rows: {self} needs at least {self.min_rows}, but the data have "
+                f"{n_rows} sample(s). Add rows, or use fewer components or latent dimensions."
+            )
+
+    def _validate_factors(self, n_features: int) -> None:
+        dims = self.latent_dims
         if n_features <= self.depth:
-            remedy = "Use fewer layers, or add variables." if n_features > 1 else "Add variables."
+            remedy = (
+                "Use fewer layers, or add variables."
+                if n_features > 1
+                else "Give only the number of clusters, which fits them without factors."
+            )
             raise InputError(
                 f"A model of {self.depth} layer(s) needs at least {self.depth + 1} variables, "
                 f"but the data have {n_features} feature(s). {remedy}"
@@ -97,12 +111,7 @@ class Architecture:
         if min(dims) < 1 or any(upper <= lower for upper, lower in pairwise(dims)):
             raise InputError(
                 f"The latent dimensions {dims} must decrease from layer to layer and stay at "
-                f"least 1. Try {tuple(range(self.depth, 0, -1))}."
-            )
-        if n_rows is not None and n_rows < self.min_rows:
-            raise InputError(
-                f"Too few rows: {self} needs at least {self.min_rows}, but the data have "
-                f"{n_rows} sample(s). Add rows, or use fewer components or latent dimensions."
+                f"least 1, unless there is one layer. Try {tuple(range(self.depth, 0, -1))}."
             )
 
     def __str__(self) -> str:

@@ -25,6 +25,8 @@ _MIN_LOG_RATIO = -200.0
 class BlockPosterior:
     """Posterior quantities for K first-layer components, T branches and B rows.
 
+    If the rows have weights, the log densities and the responsibilities are multiplied by them.
+
     Attributes
     ----------
     log_density : (B,)
@@ -45,32 +47,28 @@ class BlockPosterior:
 
 
 class Evaluator:
-    """One set of parameters, arranged to evaluate block after block.
+    """One set of parameters, arranged to evaluate block after block."""
 
-    With ``n_models``, the components are those of as many separate models, side by side. Each
-    shares out every row among its own, and ``log_density`` has a row for each.
-    """
-
-    def __init__(self, parameters: Parameters, n_models: int | None = None) -> None:
+    def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
-        self._models = () if n_models is None else (n_models,)
         self.conditionals = layer_conditionals(parameters.layers)
         first, conditional = parameters.layers[0], self.conditionals[0]
         shape = (*conditional.covariance.shape[:2], 1)
         self.tails = tails_of(parameters.nu.reshape(shape))
 
+        # inverse_noise is the diagonal (K, p) of Ψ⁻¹.
         if first.has_full_noise:
             roots = np.linalg.cholesky(first.noise)
             self._whitening = np.linalg.inv(roots)
             noise_log_det = 2 * np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)
-            self._inverse_noise = np.square(self._whitening).sum(axis=1)
+            self.inverse_noise = np.square(self._whitening).sum(axis=1)
             self._projection = conditional.projection
         else:
-            self._inverse_noise = 1 / first.noise
+            self.inverse_noise = 1 / first.noise
             noise_log_det = np.log(first.noise).sum(axis=1)
             # One more row of the projection gives the terms of (y − η)ᵀΨ⁻¹(y − η) that are
             # not quadratic in y.
-            pull = first.means * self._inverse_noise
+            pull = first.means * self.inverse_noise
             extra = np.empty((len(pull), 1, 1 + pull.shape[1]))
             extra[:, 0, 0] = np.vecdot(pull, first.means)
             extra[:, 0, 1:] = -2 * pull
@@ -105,14 +103,17 @@ class Evaluator:
         joint += log_constant
         if block.slots is not None:
             joint += log_chances(self._log_table, block.slots)[:, None]
-        log_density = _mix(joint.reshape(*self._models, -1, joint.shape[2]))
+        log_density = _mix(joint.reshape(-1, joint.shape[2]))
+        if block.weights is not None:
+            joint *= block.weights
+            log_density *= block.weights
         return BlockPosterior(
             log_density, joint, distances, kernel_term, latent, row_roots, n_observed
         )
 
     def tie_distances(self, variances: Array) -> Array:
         """What the variances (p, B) of tied values add to d², shape (K, B)."""
-        return np.asarray(self._inverse_noise @ variances)
+        return np.asarray(self.inverse_noise @ variances)
 
     def precision_means(self, posterior: BlockPosterior) -> Array:
         """E[W | y, pathway], shape (K, T, B)."""
@@ -139,7 +140,7 @@ class Evaluator:
             if block.has_ties:
                 noise_distance += self.tie_distances(block.tie_variances)
         else:
-            noise_distance = self._inverse_noise @ block.squares
+            noise_distance = self.inverse_noise @ block.squares
             noise_distance += projected[:, -1]
             projected = projected[:, :-1]
         explained = self.conditionals[0].whitening @ projected[:, None]
@@ -158,11 +159,11 @@ class Evaluator:
             )
         n_components, _, n_factors = first.loadings.shape
         projector = conditional.projection[:, 1:, 1:]
-        pull = first.means * self._inverse_noise
+        pull = first.means * self.inverse_noise
         values = block.values[1:]
 
         projected = projector @ values - (projector * first.means[:, None]) @ observed
-        noise_distance = self._inverse_noise @ block.squares - 2 * pull @ values
+        noise_distance = self.inverse_noise @ block.squares - 2 * pull @ values
         noise_distance += (pull * first.means) @ observed
         per_variable = projector[:, :, None] * first.loadings.mT[:, None]
         information = per_variable.reshape(-1, len(observed)) @ observed
@@ -180,14 +181,14 @@ class Evaluator:
 
 
 def _mix(joint: Array) -> Array:
-    """Turn log joint densities (…, S, B) into responsibilities in place; return log densities."""
-    peak = joint.max(axis=-2, keepdims=True)
+    """Turn log joint densities (S, B) into responsibilities in place; return log densities."""
+    peak = joint.max(axis=0)
     joint -= peak
     np.maximum(joint, _MIN_LOG_RATIO, out=joint)
     np.exp(joint, out=joint)
-    total = joint.sum(axis=-2, keepdims=True)
+    total = joint.sum(axis=0)
     joint /= total
-    return (np.log(total) + peak)[..., 0, :]
+    return np.asarray(np.log(total) + peak)
 
 
 def _inverse_roots(precision: Array) -> tuple[Array, Array]:

@@ -17,9 +17,9 @@ from rdmm.analysis.limits import AT_ITS_LIMIT
 from rdmm.analysis.outliers import flagged
 from rdmm.analysis.outliers.reasons import describe_count, describe_line
 from rdmm.analysis.overview import describe_nu
-from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.analysis.wording import format_number, format_odds
 from rdmm.data.dataset import describe_columns
+from rdmm.outliers.rules import DEFAULT_RULE, Rule
 from rdmm.plots.choice import HOW_TO_READ_CHOICE
 from rdmm.plots.parts.palette import cluster_colour
 from rdmm.plots.traces import describe_trace

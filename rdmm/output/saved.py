@@ -10,9 +10,8 @@ from typing import Any
 import pandas as pd
 
 from rdmm.analysis import FitResult
-from rdmm.analysis.handover import cells_for, levels_for
+from rdmm.analysis.estimator_input import cells_for, levels_for
 from rdmm.analysis.names import checked_names
-from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule, Rule, ScoreRule
 from rdmm.archive import Location, damaged, read_archive, write_archive
 from rdmm.data import Dataset, Preparation, ReadOptions, Table, prepare, prepare_like, read_table
 from rdmm.data.new_files import read_like
@@ -21,6 +20,7 @@ from rdmm.data.wording import counted, named
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM, model_from_section
 from rdmm.estimator.persistence import model_to_section
+from rdmm.outliers.rules import DEFAULT_RULE, OutlierRule, Rule, ScoreRule
 
 
 @dataclass(frozen=True, eq=False)
@@ -259,8 +259,8 @@ def _read_analysis(
             constants = find_constants(Table(data["name"], table), preparation)
             preparation = replace(preparation, constants=constants)
         dataset = Dataset(data["name"], table, data["values"], preparation, tuple(data["notes"]))
-        if model._yardstick is None:
-            model._surveyed(cells_for(model, dataset))
+        if model._scorer is None:
+            model._calibrated(cells_for(model, dataset))
     names = checked_names(analysis.get("cluster_names", ()), model.architecture_.n_components[0])
     limits = analysis.get("rule", {})
     rule = OutlierRule(**limits) if "reference" in limits else ScoreRule(**limits)

@@ -13,9 +13,9 @@ import numpy as np
 from rdmm.analysis import FitResult, fit_summary
 from rdmm.analysis.names import usual_name
 from rdmm.analysis.result import member_digests, rule_in_force
-from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.data import Dataset, ReadOptions
 from rdmm.data.transforms import ASSAY
+from rdmm.outliers.rules import DEFAULT_RULE, Rule
 
 TABLE_FILE = "data.csv"
 FIT_FILE = "fit.rdmm"

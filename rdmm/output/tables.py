@@ -12,12 +12,12 @@ from rdmm.analysis import FitResult, category_profiles, cluster_profiles, pathwa
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.outliers.reasons import flag_reasons
 from rdmm.analysis.result import cluster_labels, once_per_result, pathway_names
-from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.data import Dataset
 from rdmm.data.roles import RESULT_COLUMNS
 from rdmm.data.wording import counted, quoted
 from rdmm.model.moments import pathway_means, pathway_variances
 from rdmm.model.parameters import Array
+from rdmm.outliers.rules import DEFAULT_RULE, Rule
 from rdmm.output.marks import with_decimal_mark
 from rdmm.output.spreadsheets import check_table, count_formulas
 

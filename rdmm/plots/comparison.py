@@ -10,8 +10,8 @@ import plotly.graph_objects as go
 from rdmm.analysis.comparison import Comparison, matched_labels
 from rdmm.analysis.projections import borrowed_view, separating_view
 from rdmm.analysis.result import cluster_labels, flagged
-from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.model.parameters import Array
+from rdmm.outliers.rules import DEFAULT_RULE, Rule
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.grids import cell_grid
 from rdmm.plots.parts.layout import new_figure

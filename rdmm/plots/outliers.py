@@ -11,11 +11,11 @@ import plotly.graph_objects as go
 from rdmm.analysis.outliers.explanations import BAND_COVERAGE, Explanation
 from rdmm.analysis.outliers.ranking import expected_distances
 from rdmm.analysis.result import FitResult, flagged, require_measurements, rule_in_force
-from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule, Rule, reference_of, reference_tails
 from rdmm.analysis.wording import format_apart, format_number
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 from rdmm.model.tails import tails_of
+from rdmm.outliers.rules import DEFAULT_RULE, OutlierRule, Rule, reference_of, reference_tails
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.lasso import keep_cloud
 from rdmm.plots.parts.layout import named_axis, new_figure

@@ -8,10 +8,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from rdmm.analysis.result import FitResult, Grouping, cluster_labels, flagged, groups_of
-from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.analysis.summaries import label_agreement, rows_by_pathway
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
+from rdmm.outliers.rules import DEFAULT_RULE, Rule
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.grids import cell_grid, heading, largest
 from rdmm.plots.parts.layout import add_note, named_axis, new_figure

@@ -9,9 +9,9 @@ import plotly.graph_objects as go
 
 from rdmm.analysis.outliers.reasons import score_line
 from rdmm.analysis.result import FitResult, flagged, rule_in_force
-from rdmm.analysis.rules import DEFAULT_RULE, Rule, ScoreRule
 from rdmm.analysis.wording import format_number
 from rdmm.model.parameters import Array
+from rdmm.outliers.rules import DEFAULT_RULE, Rule, ScoreRule
 from rdmm.plots.outliers import cutoff_line
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.layout import new_figure

@@ -12,11 +12,11 @@ from rdmm.analysis.clusters.members import typical_first
 from rdmm.analysis.clusters.variables import own_values, telling_variables
 from rdmm.analysis.profiles import column_quantiles
 from rdmm.analysis.result import FitResult, cluster_labels, flagged
-from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.analysis.wording import format_number
 from rdmm.data.transforms import ASSAY
 from rdmm.data.wording import counted
 from rdmm.model.parameters import Array
+from rdmm.outliers.rules import DEFAULT_RULE, Rule
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.grids import colour_bar
 from rdmm.plots.parts.lanes import lane_axis, lane_places

@@ -10,7 +10,7 @@ import pytest
 from scipy.stats.contingency import association
 
 from rdmm import DGMM, RDMM, InputError, analysis, output, plots
-from rdmm.analysis.outliers.standing import Standing
+from rdmm.analysis.outliers.residuals import Residuals
 from rdmm.analysis.traits import row_traits
 from rdmm.data import Dataset, load_dataset
 from tests.models import mixed_table
@@ -109,8 +109,8 @@ def test_the_explanation_adds_up_to_the_distance_with_ties():
     with pytest.warns(UserWarning, match="known only roughly"):
         result = analysis.fit_dataset(dataset, RDMM(random_state=0))
     for row in range(20):
-        standing = Standing(result, dataset.values[row], result.pathways[row])
-        assert standing.distance == pytest.approx(result.distances[row])
+        judged = Residuals(result, dataset.values[row], result.pathways[row])
+        assert judged.distance == pytest.approx(result.distances[row])
         layers = analysis.explain_row(result, row).layers
         assert layers["distance2"].sum() == pytest.approx(result.distances[row])
 

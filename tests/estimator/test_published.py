@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from rdmm.fitting.repair import Attempt
 from sklearn.base import clone
 from sklearn.mixture import GaussianMixture
 
@@ -10,9 +11,8 @@ from rdmm import DGMM, RDMM
 from rdmm.analysis import adjusted_rand_index as ari
 from rdmm.data.designs import simulation_1
 from rdmm.fitting.driver import _best_end
-from rdmm.fitting.repair import Attempt
-from rdmm.fitting.starts.layerwise import mixture_partition
-from rdmm.fitting.steps.loops import Run
+from rdmm.fitting.em.loops import Run
+from rdmm.fitting.initialisation.layerwise import mixture_partition
 from tests.models import blobs, mixed_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")

@@ -9,12 +9,12 @@ from scipy import optimize, stats
 from rdmm.model.columns.categories import Categories
 from rdmm.model.inference import infer
 from rdmm.model.moments import pathway_distributions
-from rdmm.model.outliers import line
-from rdmm.model.outliers.answers import answers_log_chance
-from rdmm.model.outliers.populations import outlying_clusters, populations
-from rdmm.model.outliers.remoteness import remoteness
 from rdmm.model.parameters import Layer, Parameters
 from rdmm.model.sampling import sample
+from rdmm.model.separation import outlying_clusters, populations
+from rdmm.outliers import line
+from rdmm.outliers.answers import answers_log_chance
+from rdmm.outliers.remoteness import remoteness
 from tests.models import random_model
 
 

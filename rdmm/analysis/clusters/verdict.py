@@ -10,10 +10,10 @@ import numpy as np
 from rdmm.analysis.clusters.overlap import borders, shares_in_doubt
 from rdmm.analysis.outliers.misfit import Advice, fewer_columns, find_misfit
 from rdmm.analysis.result import FitResult, cluster_labels, flagged, once_per_result
-from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.analysis.wording import format_share
 from rdmm.data.wording import counted, listed
 from rdmm.fitting.progress import NOTHING_FITTED
+from rdmm.outliers.rules import DEFAULT_RULE, Rule
 
 Kind = Literal["well separated", "overlapping", "poorly fitting", "one group", "stopped"]
 

@@ -22,7 +22,7 @@ _NEIGHBOUR_LENGTHS = 2.0
 
 def bulk_of(result: FitResult) -> Parameters:
     """The one cluster that describes the bulk of a table with measurements."""
-    whole = result.model._surveyed().whole
+    whole = result.model._calibrated().whole
     assert whole is not None
     return whole
 

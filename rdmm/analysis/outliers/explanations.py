@@ -16,6 +16,7 @@ from rdmm.analysis.outliers.reasons import (
     RARE_CATEGORY,
     flag_reasons,
 )
+from rdmm.analysis.outliers.residuals import Residuals, pathway_shapes
 from rdmm.analysis.outliers.sentences import (
     against_the_bulk,
     blame,
@@ -23,13 +24,12 @@ from rdmm.analysis.outliers.sentences import (
     spread_blame,
     verdict,
 )
-from rdmm.analysis.outliers.standing import Standing, pathway_shapes
 from rdmm.analysis.result import FitResult, in_a_sentence, rule_in_force
-from rdmm.analysis.rules import DEFAULT_RULE, Rule
 from rdmm.data.dataset import original_units
 from rdmm.data.transforms import ASSAY
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
+from rdmm.outliers.rules import DEFAULT_RULE, Rule
 
 BAND_COVERAGE = 0.95
 _MAX_CULPRITS = 5
@@ -112,7 +112,7 @@ def explain_row(result: FitResult, row: int, rule: Rule = DEFAULT_RULE) -> Expla
     answers = answer_table(result, row)
     if not result.n_observed[row]:
         return _without_measurements(result, row, answers, rule)
-    whole = Standing(result, result.dataset.values[row], int(result.pathways[row]))
+    whole = Residuals(result, result.dataset.values[row], int(result.pathways[row]))
     culprits, rest = _find_culprits(whole, result.codes[row])
     variables = _variable_table(whole, rest, culprits)
     layers = _layer_table(whole)
@@ -166,7 +166,7 @@ def _without_measurements(
     )
 
 
-def _find_culprits(whole: Standing, codes: Array) -> tuple[list[int], Standing]:
+def _find_culprits(whole: Residuals, codes: Array) -> tuple[list[int], Residuals]:
     """The columns that stand out from the rest of the row, and the row without them.
 
     One wild cell inflates the residuals of the cells correlated with it, so cells are set aside
@@ -183,14 +183,14 @@ def _find_culprits(whole: Standing, codes: Array) -> tuple[list[int], Standing]:
             break
         following = current.without(column, codes)
         removed.append(column)
-        others = Standing(current.result, following.values, current.pathway)
+        others = Residuals(current.result, following.values, current.pathway)
         if current.tails.chance_of_cell(squared, others.distance, len(others.columns)) < level:
             found = (removed[:], following)
         current = following
     return found
 
 
-def _variable_table(whole: Standing, rest: Standing, culprits: list[int]) -> pd.DataFrame:
+def _variable_table(whole: Residuals, rest: Residuals, culprits: list[int]) -> pd.DataFrame:
     dataset, columns = whole.result.dataset, whole.columns
     reach = np.sqrt(whole.tails.distance_at(1 - BAND_COVERAGE, 1))
     half_width = reach * pathway_shapes(whole.result)[1][whole.pathway, columns]
@@ -214,7 +214,7 @@ def _variable_table(whole: Standing, rest: Standing, culprits: list[int]) -> pd.
     return table.loc[[*culprits, *others]]
 
 
-def _layer_table(whole: Standing) -> pd.DataFrame:
+def _layer_table(whole: Residuals) -> pd.DataFrame:
     """Split d². At the posterior mean, a layer's residual is Ψ g, and Λᵀ g passes downwards."""
     parameters = whole.result.parameters
     route = parameters.architecture.pathways[whole.pathway]

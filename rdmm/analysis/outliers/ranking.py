@@ -9,7 +9,7 @@ from rdmm.analysis.lookup import is_named, mentions
 from rdmm.analysis.outliers.answers import answer_chances
 from rdmm.analysis.outliers.bulk import bulk_offsets
 from rdmm.analysis.outliers.reasons import AWAY_FROM_THE_BULK, RARE_CATEGORY, flag_reasons
-from rdmm.analysis.outliers.standing import furthest_variables
+from rdmm.analysis.outliers.residuals import furthest_variables
 from rdmm.analysis.result import (
     FitResult,
     flagged,
@@ -18,8 +18,8 @@ from rdmm.analysis.result import (
     rows_by_score,
     rule_in_force,
 )
-from rdmm.analysis.rules import DEFAULT_RULE, OutlierRule, Rule, reference_of
 from rdmm.model.parameters import Array
+from rdmm.outliers.rules import DEFAULT_RULE, OutlierRule, Rule, reference_of
 
 
 def ranked_rows(result: FitResult, rule: Rule = DEFAULT_RULE) -> Array:

@@ -13,13 +13,13 @@ from rdmm.analysis.result import (
     rule_in_force,
     score_views,
 )
-from rdmm.analysis.rules import OutlierRule, Rule, ScoreRule, describe_rule
 from rdmm.analysis.wording import format_number
 from rdmm.data.wording import counted
-from rdmm.model.outliers.line import MOST_IN_TAIL, TAIL_CHANCE, Basis
-from rdmm.model.outliers.yardstick import ANSWERS_CHANCE
 from rdmm.model.parameters import Array
 from rdmm.model.tails import tails_of
+from rdmm.outliers.line import MOST_IN_TAIL, TAIL_CHANCE, Basis
+from rdmm.outliers.rules import OutlierRule, Rule, ScoreRule, describe_rule
+from rdmm.outliers.scorer import ANSWERS_CHANCE
 
 FAR_FROM_CLUSTER, THIN_REGION = "far from its cluster", "thin region"
 RARE_CATEGORY, FAR_GROUP = "rare category", "small far group"
@@ -81,7 +81,7 @@ def describe_line(result: FitResult, rule: Rule) -> str:
         return f"{line}, to take the top {format_number(100 * rule.share)}% as you asked."
     if rule.threshold is not None:
         return f"{line}, where you put it."
-    return f"{line}, because {_BASES[result.model._surveyed().line.basis]}."
+    return f"{line}, because {_BASES[result.model._calibrated().line.basis]}."
 
 
 @once_per_result

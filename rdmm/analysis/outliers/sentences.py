@@ -16,16 +16,16 @@ from rdmm.analysis.outliers.reasons import (
     flag_reasons,
     score_line,
 )
-from rdmm.analysis.outliers.standing import Standing
+from rdmm.analysis.outliers.residuals import Residuals
 from rdmm.analysis.result import FitResult, in_a_sentence
-from rdmm.analysis.rules import OutlierRule, Rule
 from rdmm.analysis.wording import format_number, format_odds, format_share
 from rdmm.data.dataset import original_units
 from rdmm.data.reading.numbers import NUMBER, parse_number
 from rdmm.data.transforms import ASSAY
 from rdmm.data.wording import counted, listed, quoted
 from rdmm.model.inference import infer
-from rdmm.model.outliers.answers import answers_log_chance
+from rdmm.outliers.answers import answers_log_chance
+from rdmm.outliers.rules import OutlierRule, Rule
 
 _NAMED_IN_FULL = 2
 
@@ -84,7 +84,7 @@ def influence(result: FitResult, row: int) -> str:
     return f"The fit gives it a weight of {weight}, where 1 is the norm."
 
 
-def blame(culprits: pd.DataFrame, rest: Standing, row: int, rule: Rule) -> list[str]:
+def blame(culprits: pd.DataFrame, rest: Residuals, row: int, rule: Rule) -> list[str]:
     """The cells that stand out, and what the row would be without them."""
     sentences = []
     for column, line in culprits.head(_NAMED_IN_FULL).iterrows():
@@ -135,7 +135,7 @@ def _written(result: FitResult, row: int, column: int, value: float, estimate: f
     return texts
 
 
-def _without(rest: Standing, culprits: list[int], row: int, rule: Rule) -> tuple[int, bool]:
+def _without(rest: Residuals, culprits: list[int], row: int, rule: Rule) -> tuple[int, bool]:
     """The row's cluster if these cells were gaps, and whether it would be flagged."""
     result, parameters = rest.result, rest.result.parameters
     cells = result.cells[[row]].astype(float)
@@ -146,6 +146,6 @@ def _without(rest: Standing, culprits: list[int], row: int, rule: Rule) -> tuple
     if isinstance(rule, OutlierRule):
         is_flagged = rule.chance(rest.distance, len(rest.columns), rest.nu) < rule.level
     else:
-        score = result.model._surveyed().scores(parameters, cells, posterior)[0]
+        score = result.model._calibrated().scores(parameters, cells, posterior)[0]
         is_flagged = score > score_line(result, rule)
     return int(posterior.clusters[0]), bool(is_flagged)

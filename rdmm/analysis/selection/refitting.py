@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rdmm.analysis.handover import cells_for
+from rdmm.analysis.estimator_input import cells_for
 from rdmm.data import Dataset
 from rdmm.errors import InputError, quietly, warn
 from rdmm.estimator import DGMM, RDMM

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from rdmm.analysis.handover import copy_for
+from rdmm.analysis.estimator_input import copy_for
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.selection.grid import Candidate, format_layers, with_sharing
 from rdmm.analysis.selection.refitting import (

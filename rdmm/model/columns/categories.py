@@ -9,6 +9,8 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 # Room for the states of a country. Each level costs every cluster a parameter.
 MAX_LEVELS = 50
@@ -110,6 +112,20 @@ def count_levels(slots: np.ndarray, shares: np.ndarray, n_slots: int) -> np.ndar
     flat = slots.ravel().astype(np.intp)
     counts = [np.bincount(flat, np.tile(own, len(slots)), n_slots + 1) for own in shares]
     return np.array(counts)[:, :-1]
+
+
+def centred_indicators(
+    codes: np.ndarray, n_levels: np.ndarray, frequencies: np.ndarray
+) -> LinearOperator:
+    """The one-hot table (B, L) less the levels' frequencies, never formed. A gap is all zeros."""
+    slots, n_slots = slots_of(codes, n_levels), len(frequencies)
+    seen = slots < n_slots
+    chosen = csr_array(
+        (np.ones(seen.sum()), (np.nonzero(seen)[1], slots[seen])), (len(codes), n_slots)
+    )
+    owners = np.repeat(np.arange(len(slots)), n_levels)
+    usual = csr_array((frequencies, (owners, np.arange(n_slots))))
+    return aslinearoperator(chosen) - aslinearoperator(seen.T * 1.0) @ aslinearoperator(usual)
 
 
 def draw_codes(

@@ -1,1 +1,1 @@
-"""How unusual a row is in its table, and where the unusual rows begin."""
+"""Where pickles of earlier releases look for two classes of `rdmm.outliers`."""

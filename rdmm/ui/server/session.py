@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict
 import streamlit as st
 
 from rdmm.errors import FitWarning
-from rdmm.ui.server.leftovers import forget_callbacks, forget_uploads
+from rdmm.ui.server.clean_up import forget_callbacks, forget_uploads
 from rdmm.ui.server.limits import Limits
 from rdmm.ui.server.memory import release_memory
 from rdmm.ui.server.workspace import Server, Workspace

@@ -24,8 +24,8 @@ from rdmm.ui.server.pool import JobPool
 
 if TYPE_CHECKING:
     from rdmm.analysis.result import FitResult
-    from rdmm.analysis.rules import Rule
     from rdmm.data import Dataset
+    from rdmm.outliers.rules import Rule
 
 T = TypeVar("T")
 

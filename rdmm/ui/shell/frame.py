@@ -12,7 +12,7 @@ from rdmm.data.dataset import describe_columns
 from rdmm.data.wording import counted
 from rdmm.ui.locations import ASSETS
 from rdmm.ui.server import session
-from rdmm.ui.server.leftovers import forget_callbacks, forget_containers
+from rdmm.ui.server.clean_up import forget_callbacks, forget_containers
 from rdmm.ui.server.workspace import FIT, Workspace
 from rdmm.ui.shell.browser import cookie_trouble, take_clicked_row, watch_browser
 from rdmm.ui.shell.guard import PageEnded, guarded, stop

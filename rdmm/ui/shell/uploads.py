@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from rdmm.ui.server.leftovers import forget_callbacks, forget_uploads
+from rdmm.ui.server.clean_up import forget_callbacks, forget_uploads
 from rdmm.ui.server.limits import MEGABYTE
 from rdmm.ui.server.memory import release_memory
 from rdmm.ui.server.session import current_workspace

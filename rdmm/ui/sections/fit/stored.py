@@ -8,7 +8,7 @@ import numpy as np
 
 from rdmm.analysis import FitResult
 from rdmm.analysis.comparison import counterpart_of, share_a_start
-from rdmm.analysis.handover import copy_for
+from rdmm.analysis.estimator_input import copy_for
 from rdmm.data import Dataset
 from rdmm.estimator import DGMM, RDMM
 from rdmm.output.script import is_scored

@@ -21,7 +21,7 @@ from rdmm.analysis.result import cluster_labels
 from rdmm.analysis.wording import format_share
 from rdmm.data.dataset import NO_LABEL
 from rdmm.data.wording import counted
-from rdmm.fitting.health import has_halo
+from rdmm.model.separation import has_halo
 from rdmm.ui.sections.fit.running import COMPARED_PAIR, start_counterpart
 from rdmm.ui.sections.fit.stored import stored_counterpart
 from rdmm.ui.server.session import showing

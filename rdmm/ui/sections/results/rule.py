@@ -11,9 +11,9 @@ import numpy as np
 import streamlit as st
 
 from rdmm.analysis import FitResult
-from rdmm.analysis.rules import DEFAULT_RULE, TAILS_RULE, OutlierRule, Rule, ScoreRule
 from rdmm.analysis.wording import format_number
 from rdmm.errors import InputError
+from rdmm.outliers.rules import DEFAULT_RULE, TAILS_RULE, OutlierRule, Rule, ScoreRule
 from rdmm.plots.scores import MOST_LINES_OUT
 from rdmm.ui.server.session import Showing, current_workspace, key_for, showing
 

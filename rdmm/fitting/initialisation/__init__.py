@@ -1,0 +1,1 @@
+"""Where a run begins: partitions of the rows, short runs from them, and the dimensions."""

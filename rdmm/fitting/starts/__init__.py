@@ -1,1 +1,0 @@
-"""Where a run begins: partitions of the rows, the race between them, and the dimensions."""
