@@ -21,20 +21,26 @@ _LEVEL = 0.01
 Trial = Callable[..., dict[str, float]]
 
 
-def _run_table(path: Path, trial: Trial, tools: Sequence[str]) -> list[dict[str, object]]:
+def _run_table(
+    path: Path, trial: Trial, tools: Sequence[str], seeds: range
+) -> list[dict[str, object]]:
     # One loading serves every tool, so none can be given another preparation.
     dataset = public_tables.load(path)
     return [
         {**public_tables.describe(path), "Tool": tool, **trial(dataset, tool, seed)}
-        for seed, tool in product(SEEDS, tools)
+        for seed, tool in product(seeds, tools)
     ]
 
 
 def run_trials(
-    paths: Iterable[Path], trial: Trial, tools: Sequence[str], n_jobs: int = -1
+    paths: Iterable[Path],
+    trial: Trial,
+    tools: Sequence[str],
+    n_jobs: int = -1,
+    seeds: range = SEEDS,
 ) -> pd.DataFrame:
     """A row for each table, seed and tool."""
-    tables = Parallel(n_jobs)(delayed(_run_table)(path, trial, tools) for path in paths)
+    tables = Parallel(n_jobs)(delayed(_run_table)(path, trial, tools, seeds) for path in paths)
     return pd.DataFrame([run for table in tables for run in table])
 
 
@@ -60,6 +66,8 @@ def summarise(scores: pd.DataFrame) -> dict[str, str]:
 
 def print_summary(scores: pd.DataFrame, figure: str) -> None:
     groups = {name: summarise(group) for name, group in scores.groupby("Tables")}
+    kind = scores.index[0][0].partition(",")[0]
+    groups[f"{kind}, all"] = summarise(scores)
     summary = pd.DataFrame.from_dict(groups, orient="index")
     print_table([figure, *summary], summary.itertuples())
 

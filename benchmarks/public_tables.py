@@ -14,23 +14,11 @@ CHOICES: dict[str, dict[str, Any]] = {
     "genes": {"transform": "assay"},
     "outliers": {},
 }
-# rdmm's rules were developed on these, so their scores flatter it. A table joins the list as soon
-# as it has shaped a rule.
-DEVELOPMENT = {
-    "measurements": {
-        "appendicitis", "diabetes", "digits", "ecoli", "glass", "ionosphere", "penguins", "spam",
-        "vehicle", "vowel",
-    },
-    "mixed": {"cars", "credit", "dermatology", "heart", "penguins-all", "soybean", "votes"},
-    "genes": {
-        "alizadeh-2000-v1", "armstrong-2002-v2", "bhattacharjee-2001", "bittner-2000",
-        "bredel-2005", "garber-2001", "lapointe-2004-v1", "nutt-2003-v1", "risinger-2003",
-        "su-2001", "west-2001",
-    },
-    "outliers": {
-        "annthyroid", "cardio", "fault", "hepatitis", "landsat", "lymphography", "musk",
-        "pageblocks", "pima", "satimage-2", "spambase", "thyroid", "vowels", "wbc", "wilt",
-    },
+# The fit was developed on every other table of a kind, in alphabetical order, and the outlier
+# score on these. So their scores flatter rdmm.
+OUTLIER_DEVELOPMENT = {
+    "annthyroid", "cardio", "fault", "hepatitis", "landsat", "lymphography", "musk", "pageblocks",
+    "pima", "satimage-2", "spambase", "thyroid", "vowels", "wbc", "wilt",
 }  # fmt: skip
 
 
@@ -48,5 +36,7 @@ def load(path: Path) -> Dataset:
 def describe(path: Path) -> dict[str, str]:
     """The table's name, and the group in which it is reported."""
     kind, name = path.parent.name, path.name.partition(".csv")[0]
-    use = "development" if name in DEVELOPMENT[kind] else "held out"
+    alternate = find(path.parents[1], kind)[::2]
+    is_known = name in OUTLIER_DEVELOPMENT if kind == "outliers" else path in alternate
+    use = "development" if is_known else "held out"
     return {"Tables": f"{kind}, {use}", "Table": name}

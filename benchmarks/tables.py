@@ -13,6 +13,8 @@ from benchmarks.comparison import by_table, print_faults, print_groups, print_su
 from benchmarks.peers import CLUSTERERS, DETECTORS
 from benchmarks.trials import FAULTS, OURS, OURS_AUTO, cluster_trial, outlier_trial
 
+_UNSTEADY = 0.2
+
 
 def report_clusters(paths: list[Path]) -> None:
     runs = run_trials(paths, partial(cluster_trial, auto=False), [OURS, *CLUSTERERS])
@@ -20,6 +22,11 @@ def report_clusters(paths: list[Path]) -> None:
     print_summary(scores, "ARI, K given")
     print_groups(scores.map("{:.3f}".format))
     print_faults(runs, FAULTS)
+
+    runs = run_trials(paths, partial(cluster_trial, auto=False), [OURS], seeds=range(5))
+    spreads = (by_table(runs, "ARI", "max") - by_table(runs, "ARI", "min"))[OURS]
+    named = ", ".join(f"{name} ({s:.2f})" for (_, name), s in spreads[spreads > _UNSTEADY].items())
+    print(f"ARI varies by over {_UNSTEADY} across five seeds on: {named or 'no table'}\n")
 
 
 def report_outliers(paths: list[Path]) -> None:

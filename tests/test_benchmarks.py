@@ -29,7 +29,7 @@ def test_peers_get_the_assay_transform_and_keep_the_shared_unit(tmp_path):
     expected = (logs - logs.mean(axis=1, keepdims=True)) / logs.std(axis=1, keepdims=True)
     np.testing.assert_allclose(for_peers(public_tables.load(path)), expected, atol=1e-9)
     runs = run_trials([path], lambda *run: cluster_trial(*run, auto=False), ["Ward"], n_jobs=1)
-    assert by_table(runs, "ARI")["Ward"].to_dict() == {("genes, held out", "chips"): 1.0}
+    assert by_table(runs, "ARI")["Ward"].to_dict() == {("genes, development", "chips"): 1.0}
 
 
 def test_peers_get_the_fitted_columns_and_no_others():
@@ -88,12 +88,15 @@ def test_one_long_fit_does_not_hide_that_most_are_slower():
     assert against(seconds, "peer") == ["2.00", "0.36 to 3.00", "0.50", "2 of 3"]
 
 
-def test_a_development_table_is_known_by_its_kind_and_name(tmp_path):
-    paths = ["outliers/hepatitis.csv.gz", "mixed/hepatitis.csv.gz", "outliers/magic.gamma.csv"]
-    assert [tuple(public_tables.describe(tmp_path / path).values()) for path in paths] == [
+def test_every_other_table_is_held_out_but_those_of_outliers_go_by_name(tmp_path):
+    names = ["mixed/b", "mixed/a", "mixed/c", "outliers/a.gamma", "outliers/hepatitis"]
+    paths = [write(tmp_path, name, pd.DataFrame()) for name in names]
+    assert [tuple(public_tables.describe(path).values()) for path in paths] == [
+        ("mixed, held out", "b"),
+        ("mixed, development", "a"),
+        ("mixed, development", "c"),
+        ("outliers, held out", "a.gamma"),
         ("outliers, development", "hepatitis"),
-        ("mixed, held out", "hepatitis"),
-        ("outliers, held out", "magic.gamma"),
     ]
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.stats.contingency import association
+from scipy.stats.contingency import chi2_contingency
 
-from rdmm.analysis.result import FitResult, Grouping, groups_of, once_per_result
+from rdmm.analysis.result import FitResult, Grouping, groups_of, once_per_result, weights_of
 from rdmm.model.parameters import Array
 
 DESCRIBING = ["category", "level", "separation", "differs"]
@@ -34,12 +34,15 @@ def category_profiles(result: FitResult, by: Grouping = "cluster") -> pd.DataFra
     return _category_profiles(result, by).copy()
 
 
-def level_counts(result: FitResult, groups: Array, n_groups: int) -> Iterator[Array]:
+def level_counts(
+    result: FitResult, groups: Array, n_groups: int, weighted: bool = True
+) -> Iterator[Array]:
     """For each category, its rows (n_groups, n_levels). Those of group -1 are left out."""
     for codes, levels in zip(result.codes.T, result.levels, strict=True):
         known = ~np.isnan(codes) & (groups >= 0)
         cells = groups[known] * len(levels) + codes[known].astype(int)
-        yield np.bincount(cells, minlength=n_groups * len(levels)).reshape(n_groups, -1)
+        weights = weights_of(result, known) if weighted else None
+        yield np.bincount(cells, weights, n_groups * len(levels)).reshape(n_groups, -1)
 
 
 def shares_of(counts: Array) -> Array:
@@ -68,4 +71,8 @@ def _category_profiles(result: FitResult, by: Grouping) -> pd.DataFrame:
 
 def _cramers_v(counts: Array) -> float:
     counts = counts[counts.any(axis=1)][:, counts.any(axis=0)]
-    return float(association(counts)) if min(counts.shape) > 1 else 0.0
+    if min(counts.shape) < 2:
+        return 0.0
+    # SciPy's `association` refuses counts that are not whole numbers.
+    statistic = chi2_contingency(counts, correction=False).statistic
+    return float(np.sqrt(statistic / counts.sum() / (min(counts.shape) - 1)))

@@ -209,6 +209,8 @@ def fit_counterpart(
         "init": start,
         "n_init": 1,
     }
+    if model.safeguards and not model.prior_rows_:
+        options["prior_rows"] = 0  # A fit saved before there was a prior still says "auto".
     return fit_dataset(result.dataset, counterpart_of(result)(**options), name, callback)
 
 

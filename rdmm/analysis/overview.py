@@ -8,7 +8,14 @@ import numpy as np
 
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.outliers.misfit import describe_misfit
-from rdmm.analysis.result import FitResult, beyond_the_line, flagged, notes_on_fit, once_per_result
+from rdmm.analysis.result import (
+    FitResult,
+    beyond_the_line,
+    flagged,
+    group_totals,
+    notes_on_fit,
+    once_per_result,
+)
 from rdmm.analysis.summaries import label_agreement
 from rdmm.analysis.wording import format_number
 from rdmm.model.inference import infer
@@ -48,7 +55,7 @@ def describe_nu(result: FitResult) -> tuple[str, str]:
 @once_per_result
 def _summary(result: FitResult) -> dict[str, Any]:
     model, shape = result.model, result.architecture
-    posterior = infer(result.parameters, result.cells)
+    posterior, weights = infer(result.parameters, result.cells), result.dataset.sample_weight
     summary = {
         "model": type(model).__name__,
         "n_rows": result.n_rows,
@@ -57,8 +64,8 @@ def _summary(result: FitResult) -> dict[str, Any]:
         "n_components": list(shape.n_components),
         "latent_dims": list(shape.latent_dims),
         "n_parameters": model.n_parameters_,
-        "log_likelihood": float(posterior.log_density.sum()),
-        **{name: posterior.criterion(name, model.n_parameters_) for name in ("bic", "aic", "icl")},
+        "log_likelihood": posterior.log_likelihood(weights),
+        **{n: posterior.criterion(n, model.n_parameters_, weights) for n in ("bic", "aic", "icl")},
         "nu": result.parameters.nu.tolist() if result.parameters.tails.has_nu else None,
         "n_iter": model.n_iter_,
         "converged": model.converged_,
@@ -89,4 +96,6 @@ def _summary(result: FitResult) -> dict[str, Any]:
         "candidates": choice.table.to_dict("records"),
     }
     summary["cluster_names"] = list(result.cluster_names) or None
+    totals = group_totals(result)
+    summary["cluster_shares"] = (totals / (totals.sum() or 1)).tolist()
     return summary

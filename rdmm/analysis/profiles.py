@@ -7,7 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rdmm.analysis.result import FitResult, Grouping, groups_of, once_per_result
+from rdmm.analysis.result import (
+    FitResult,
+    Grouping,
+    group_totals,
+    groups_of,
+    once_per_result,
+    weights_of,
+)
 from rdmm.data.dataset import original_units
 from rdmm.data.transforms import NO_TRANSFORM
 from rdmm.model.moments import pathway_means, pathway_variances
@@ -29,7 +36,7 @@ class Profiles:
     sizes : ndarray of shape (G,)
         Rows in each group.
     quantiles : ndarray of shape (5, G, p)
-        The 5th, 25th, 50th, 75th and 95th percentiles, in the original units.
+        The 5th, 25th, 50th, 75th and 95th percentiles, in the original units, by any row weights.
     contrasts : ndarray of shape (G, p)
         A group's median less the mean of all groups' medians, in standard deviations within groups.
     separation : ndarray of shape (p,)
@@ -98,7 +105,7 @@ def cluster_profiles(result: FitResult, by: Grouping = "cluster") -> Profiles:
 def row_quantiles(result: FitResult, rows: Array, columns: Array) -> Array:
     """The percentiles (5, columns) of any rows, such as a selection, in the original units."""
     values = result.dataset.values[np.ix_(rows, columns)]
-    return column_quantiles(original_units(result.dataset, values))
+    return column_quantiles(original_units(result.dataset, values), weights_of(result, rows))
 
 
 @once_per_result
@@ -106,16 +113,16 @@ def _profiles(result: FitResult, by: Grouping) -> Profiles:
     dataset = result.dataset
     groups, names = groups_of(result, by)
     sizes = np.bincount(groups[result.assigned], minlength=len(names))
+    members = [np.flatnonzero(groups == g) for g in range(len(names))]
     fitted = np.stack(
-        [column_quantiles(dataset.values[groups == g]) for g in range(len(names))], axis=1
+        [column_quantiles(dataset.values[rows], weights_of(result, rows)) for rows in members], 1
     )
     shown = fitted
     if dataset.preparation.transform != NO_TRANSFORM:
         columns = np.arange(dataset.n_features)
-        members = (np.flatnonzero(groups == g) for g in range(len(names)))
         shown = np.stack([row_quantiles(result, rows, columns) for rows in members], axis=1)
     medians = fitted[2]
-    weights = sizes[:, None] * ~np.isnan(medians)
+    weights = group_totals(result, by)[:, None] * ~np.isnan(medians)
     weights = weights / np.maximum(weights.sum(axis=0), 1)
     contrasts = (medians - np.nansum(weights * medians, axis=0)) / spread_within(result, by)
     separation = np.sqrt(np.nansum(weights * contrasts**2, axis=0))
@@ -147,13 +154,24 @@ def group_variances(result: FitResult, by: Grouping) -> Array:
     return np.asarray((shares * (variances.reshape(shape) + offsets**2)).sum(axis=1))
 
 
-def column_quantiles(values: Array) -> Array:
-    """As `numpy.nanquantile` down each column, which loops over them in Python."""
+def column_quantiles(values: Array, weights: Array | None = None) -> Array:
+    """As `numpy.nanquantile` down each column, which loops over them in Python.
+
+    A row with a weight of 3 counts as three rows.
+    """
     if not len(values):
         return np.full((len(QUANTILES), values.shape[1]), np.nan)
-    ordered = np.sort(np.asfortranarray(values), axis=0)
-    last = np.maximum((~np.isnan(values)).sum(axis=0) - 1, 0)
-    places = np.outer(list(QUANTILES.values()), last)
-    below = np.take_along_axis(ordered, np.floor(places).astype(int), axis=0)
-    above = np.take_along_axis(ordered, np.ceil(places).astype(int), axis=0)
+    known = ~np.isnan(values)
+    totals = known.sum(axis=0) if weights is None else weights @ known
+    places = np.outer(list(QUANTILES.values()), np.maximum(totals - 1, 0))
+    ranks = np.stack([np.floor(places), np.ceil(places)])
+    if weights is None:
+        ordered = np.sort(np.asfortranarray(values), axis=0)
+    else:
+        order = np.argsort(values, axis=0)
+        ordered = np.where(totals > 0, np.take_along_axis(values, order, axis=0), np.nan)
+        edges = np.take_along_axis(weights[:, None] * known, order, axis=0).cumsum(axis=0)
+        last = (edges < edges[-1]).sum(axis=0)
+        ranks = np.minimum((edges <= ranks[:, :, None]).sum(axis=2), last)
+    below, above = (np.take_along_axis(ordered, rank.astype(int), axis=0) for rank in ranks)
     return np.asarray(below + (above - below) * (places % 1))

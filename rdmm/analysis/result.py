@@ -320,7 +320,7 @@ def fit_dataset(
         From `load_dataset` or `Dataset.from_frame`.
     estimator : RDMM or DGMM
         Gives the settings, and is itself left as it is. The data set says which columns are
-        categories, and its assay transform sets ``shared_unit``.
+        categories and how much each row counts, and its assay transform sets ``shared_unit``.
     name : str, optional
         By default the model and its architecture.
     callback : callable, optional
@@ -333,7 +333,7 @@ def fit_dataset(
     """
     model = copy_for(estimator, dataset)
     began = time.perf_counter()
-    model.fit(dataset.features, callback=callback)
+    model.fit(dataset.features, sample_weight=dataset.sample_weight, callback=callback)
     return FitResult.from_model(dataset, model, name, time.perf_counter() - began)
 
 
@@ -396,6 +396,18 @@ def flagged(result: FitResult, rule: Rule = DEFAULT_RULE) -> Array:
     flags = np.zeros(result.n_rows, dtype=bool)
     flags[rows_by_score(result)[:count]] = True
     return flags
+
+
+def weights_of(result: FitResult, rows: Array | slice = slice(None)) -> Array | None:
+    """How much these rows count in a median or a share; None if each counts once."""
+    weights = result.dataset.sample_weight
+    return None if weights is None else np.asarray(weights[rows])
+
+
+def group_totals(result: FitResult, by: Grouping = "cluster") -> Array:
+    """How much each cluster's, or each pathway's, rows count in all."""
+    groups, names = groups_of(result, by)
+    return np.bincount(groups[result.assigned], weights_of(result, result.assigned), len(names))
 
 
 def read_only(values: Array) -> Array:

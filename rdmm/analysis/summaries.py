@@ -14,6 +14,7 @@ from rdmm.analysis.result import (
     FitResult,
     Grouping,
     flagged,
+    group_totals,
     groups_of,
     once_per_result,
     pathway_names,
@@ -57,9 +58,9 @@ def pathway_table(result: FitResult, rule: Rule = DEFAULT_RULE) -> pd.DataFrame:
     Returns
     -------
     DataFrame of shape (n_pathways, 8)
-        ``pathway`` (its number and route), ``cluster``, ``rows``, ``share`` (of the assigned rows),
-        ``nu``, and over its rows the mean ``certainty`` (probability of that pathway), the mean
-        ``weight`` and the number of ``outliers``.
+        ``pathway`` (its number and route), ``cluster``, ``rows``, ``share`` (of the assigned rows,
+        by any row weights), ``nu``, and over its rows the mean ``certainty`` (probability of that
+        pathway), the mean ``weight`` and the number of ``outliers``.
     """
     architecture = result.architecture
     rows = np.flatnonzero(result.assigned)
@@ -68,14 +69,14 @@ def pathway_table(result: FitResult, rule: Rule = DEFAULT_RULE) -> pd.DataFrame:
     def total(values: Array | None = None) -> Array:
         return np.bincount(pathways, values, minlength=architecture.n_pathways)
 
-    sizes = total()
+    sizes, totals = total(), group_totals(result, "pathway")
     divisor = np.where(sizes > 0, sizes, np.nan)
     return pd.DataFrame(
         {
             "pathway": pathway_names(architecture),
             "cluster": architecture.pathways[:, 0] + 1,
             "rows": sizes,
-            "share": sizes / max(len(rows), 1),
+            "share": totals / (totals.sum() or 1),
             "nu": result.parameters.nu,
             "certainty": total(result.responsibilities[rows, pathways]) / divisor,
             "weight": total(result.weights[rows]) / divisor,

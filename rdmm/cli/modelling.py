@@ -34,6 +34,10 @@ class ModelOptions:
     nu_init: Annotated[float | None, Option(metavar="X", help="Where ν starts.")] = None
     noise: Annotated[Literal["diagonal", "full"], Option(help="The form of Ψ.")] = "diagonal"
     min_noise: Annotated[float | None, Option(metavar="X", help="The floor of Ψ.")] = None
+    prior_rows: Annotated[
+        float | None,
+        Option(metavar="X", help="The prior's strength, in imaginary rows a cluster; 0 for none."),
+    ] = None
     init: Annotated[
         Literal["auto", "kmeans", "random", "layerwise"], Option(help="The kind of start.")
     ] = "auto"
@@ -48,7 +52,7 @@ class ModelOptions:
         "best"
     )
     polish: Annotated[bool, Option(help="Finish with exact EM.")] = True
-    safeguards: Annotated[bool, Option(help="Take ties as rough, and repair a failing run.")] = True
+    safeguards: Annotated[bool, Option(help="Use the prior, rough ties and a floor on ν.")] = True
     as_published: Annotated[
         bool,
         Option(

@@ -113,6 +113,13 @@ class DataOptions(FileOptions):
         list[str] | None,
         Option(metavar="COLUMN ...", help="Columns to fit as categories; or all, or none."),
     ] = None
+    weights: Annotated[
+        str | None,
+        Option(metavar="COLUMN", help="How much each row counts. Whole numbers are repeats."),
+    ] = None
+    survey_weights: Annotated[
+        bool, Option("--survey-weights", help="The weights are relative, even if whole numbers.")
+    ] = False
 
     def load(self) -> Dataset:
         """Read and prepare the file, and say what was found and assumed."""
@@ -127,6 +134,8 @@ class DataOptions(FileOptions):
             include=_column_names(self.include, table),
             transform=self.transform,
             categories=_categories(self.categories, table),
+            weights=self.weights,
+            survey_weights=self.survey_weights,
         )
         describe_data(dataset)
         return dataset

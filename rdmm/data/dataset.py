@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,7 +19,9 @@ from rdmm.data.roles.assignment import assign_roles, match_roles
 from rdmm.data.table import Table, as_text
 from rdmm.data.transforms import NO_TRANSFORM, find_transform
 from rdmm.data.values import read_values
+from rdmm.data.weights import column_weights
 from rdmm.data.wording import counted
+from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 
 NO_LABEL = "(no label)"
@@ -41,6 +43,8 @@ class Dataset:
         The role of each column.
     notes : tuple of str
         Sentences on what was assumed or set aside.
+    sample_weight : ndarray of shape (n_rows,) or None
+        How many rows each one counts for, if a column has that role.
     """
 
     name: str
@@ -48,9 +52,12 @@ class Dataset:
     values: Array
     preparation: Preparation
     notes: tuple[str, ...] = ()
+    sample_weight: Array | None = None
 
     def __post_init__(self) -> None:
         self.values.setflags(write=False)
+        if self.sample_weight is not None:
+            self.sample_weight.setflags(write=False)
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, name: str = "data", **roles: Any) -> Dataset:
@@ -112,8 +119,8 @@ class Dataset:
 
     @property
     def has_factors(self) -> bool:
-        """False for categories beside fewer than two measurements, which get one plain layer."""
-        return self.n_features > 1 or not self.categories
+        """False for fewer than two measurements, which get one plain layer."""
+        return self.n_features > 1
 
     @cached_property
     def row_ids(self) -> Array:
@@ -150,6 +157,8 @@ class Dataset:
         content.update(repr((self.values.shape, described, list(self.table))).encode())
         if roles.categories:
             content.update(repr((roles.categories, roles.levels)).encode())
+        if self.sample_weight is not None:
+            content.update(self.sample_weight.tobytes())
         fitted = set(roles.variables)
         for column, dtype in self.table.dtypes.items():
             if column not in fitted or dtype.kind not in "iuf":
@@ -179,6 +188,8 @@ def prepare(
     transform: str = NO_TRANSFORM,
     suggestion: Suggestion | None = None,
     categories: str | Iterable[str] | None = None,
+    weights: str | None = None,
+    survey_weights: bool = False,
 ) -> Dataset:
     """Give each column its role. What is not named here is detected, and said in the notes.
 
@@ -203,6 +214,11 @@ def prepare(
         Columns to fit as unordered categories, of at most 50 levels each. "all" takes words, codes
         and groups that repeat, and whole numbers with only two values. By default they are taken
         only if the table has fewer than two measurements.
+    weights : str, optional
+        A column that says how much each row counts. Whole numbers count repeated rows, and any
+        others are relative, as in a survey.
+    survey_weights : bool, default=False
+        The weights are relative, even if they are whole numbers.
 
     Returns
     -------
@@ -214,9 +230,12 @@ def prepare(
     InputError
         If a column is absent or has two roles, or the values cannot be fitted.
     """
-    sides, suggestion = (identifier, labels, pathway_labels), suggestion or suggest_roles(table)
+    if survey_weights and weights is None:
+        raise InputError("survey_weights says how to read weights. Name their column too.")
+    sides = (identifier, labels, pathway_labels, weights)
+    suggestion = suggestion or suggest_roles(table)
     roles, notes = assign_roles(table, suggestion, sides, ignore, include, transform, categories)
-    return _build(table, roles, notes, for_fitting=True)
+    return _build(table, replace(roles, survey_weights=survey_weights), notes, for_fitting=True)
 
 
 def prepare_like(table: Table, preparation: Preparation) -> Dataset:
@@ -261,5 +280,6 @@ def original_units(dataset: Dataset, values: Array) -> Array:
 
 def _build(table: Table, roles: Preparation, notes: list[str], for_fitting: bool) -> Dataset:
     values, roles, remarks = read_values(table, roles, for_fitting)
-    notes = [*table.notes, *notes, *describe_levels(table, roles), *remarks]
-    return Dataset(table.name, table.frame, values, roles, tuple(notes))
+    weights, on_weights = column_weights(table, roles)
+    notes = [*table.notes, *notes, *on_weights, *describe_levels(table, roles), *remarks]
+    return Dataset(table.name, table.frame, values, roles, tuple(notes), weights)

@@ -73,6 +73,10 @@ class Preparation:
         The sheet and the decimal mark that the file was read with, if it had any.
     remedies : tuple of str
         What was applied on a note's or a verdict's advice. The other fields hold its effect.
+    weights : str, optional
+        The column that says how much each row counts.
+    survey_weights : bool
+        Those are relative, even if they are whole numbers.
     """
 
     variables: tuple[str, ...]
@@ -89,3 +93,5 @@ class Preparation:
     constants: tuple[tuple[str, float | str], ...] = field(default=(), compare=False)
     detected: ReadOptions = field(default=ReadOptions(), compare=False)
     remedies: tuple[str, ...] = field(default=(), compare=False)
+    weights: str | None = None
+    survey_weights: bool = False

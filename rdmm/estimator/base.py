@@ -22,10 +22,10 @@ from rdmm.fitting.progress import FitCallback
 from rdmm.fitting.results import finish
 from rdmm.fitting.screening import describe_ties, screen
 from rdmm.fitting.settings import FitSettings
-from rdmm.fitting.weights import read_weights
 from rdmm.model import moments, sampling
 from rdmm.model.inference import infer
 from rdmm.model.parameters import Architecture, Array, Layer, Parameters
+from rdmm.model.weights import read_weights
 from rdmm.outliers.calibration import calibrate, describe_outlying_clusters
 
 # The paper gives SEM no stopping rule, and keeps the best of ten starts on its real data.

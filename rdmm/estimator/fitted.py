@@ -20,9 +20,9 @@ from rdmm.estimator.choosing import as_frame
 from rdmm.estimator.layout import Layout
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.screening import check_finite
-from rdmm.fitting.weights import read_weights
 from rdmm.model import inference
 from rdmm.model.parameters import Array, Parameters
+from rdmm.model.weights import read_weights
 from rdmm.outliers.calibration import calibrate, calibrate_without_rows
 from rdmm.outliers.scorer import OutlierScorer
 

@@ -19,10 +19,10 @@ from rdmm.fitting.progress import FitCallback, Monitor
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.settings import FitSettings
 from rdmm.fitting.ties import find_ties
-from rdmm.fitting.weights import repeated, resample
 from rdmm.model.blocks import Block, iter_blocks
 from rdmm.model.columns.levels import CategoryPrior
 from rdmm.model.parameters import Architecture, Array
+from rdmm.model.weights import repeated, resample
 
 # Enough rows to tell a good start from a bad one. More would only slow the short runs.
 _SAMPLE_ROWS = 2000

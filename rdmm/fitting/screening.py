@@ -12,9 +12,9 @@ from rdmm.fitting.initialisation.dimensions import smallest_shape
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.settings import FitSettings
-from rdmm.fitting.weights import repeated
 from rdmm.model.parameters import MAX_FEATURES_FULL_NOISE, Array
 from rdmm.model.tails import tails_of
+from rdmm.model.weights import repeated
 
 # In spreads from the median. Further out, sums of squares lose the other rows to rounding
 # (Gaussian weights) or overflow (any weights).

@@ -16,7 +16,6 @@ from rdmm.fitting.initialisation.layers import layer_from_labels
 from rdmm.fitting.ordering import row_order
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.settings import DEFAULT_NU_BOUNDS
-from rdmm.fitting.weights import resample
 from rdmm.model.blocks import iter_blocks
 from rdmm.model.canonical import contiguous
 from rdmm.model.counting import count_parameters
@@ -24,6 +23,7 @@ from rdmm.model.inference import RowPosterior, infer
 from rdmm.model.parameters import Array, Parameters
 from rdmm.model.sampling import sample
 from rdmm.model.separation import APART, outlying_clusters, populations, small_share
+from rdmm.model.weights import resample
 from rdmm.outliers.line import draw_line
 from rdmm.outliers.scorer import ANSWERS_LINE, OutlierScorer, both_remotenesses
 

@@ -20,6 +20,7 @@ from rdmm.data.wording import counted, named
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM, model_from_section
 from rdmm.estimator.persistence import model_to_section
+from rdmm.model.weights import read_weights
 from rdmm.outliers.rules import DEFAULT_RULE, OutlierRule, Rule, ScoreRule
 
 
@@ -185,6 +186,7 @@ def save_analysis(target: Location, result: FitResult, with_data: bool = True) -
             "notes": dataset.notes,
             "values": dataset.values,
             "table": _write_table(dataset.table),
+            "sample_weight": dataset.sample_weight,
         }
     write_archive(target, sections)
 
@@ -253,12 +255,15 @@ def _read_analysis(
     dataset = None
     if data is not None:
         table = _read_table(data["table"])
+        # Checked, but kept as saved: scaling them again would change their last digits.
+        read_weights(weights := data.get("sample_weight"), len(table))
         if data["values"].shape != (len(table), n_features):
             raise ValueError("The data belong to another model.")
         if "constants" not in roles:
             constants = find_constants(Table(data["name"], table), preparation)
             preparation = replace(preparation, constants=constants)
-        dataset = Dataset(data["name"], table, data["values"], preparation, tuple(data["notes"]))
+        notes = tuple(data["notes"])
+        dataset = Dataset(data["name"], table, data["values"], preparation, notes, weights)
         if model._scorer is None:
             model._calibrated(cells_for(model, dataset))
     names = checked_names(analysis.get("cluster_names", ()), model.architecture_.n_components[0])

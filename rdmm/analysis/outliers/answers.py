@@ -86,7 +86,7 @@ def _how_many(line: Any) -> str:
 
 @once_per_result
 def _counts(result: FitResult) -> list[Array]:
-    return list(level_counts(result, result.clusters, result.n_clusters))
+    return list(level_counts(result, result.clusters, result.n_clusters, weighted=False))
 
 
 @once_per_result

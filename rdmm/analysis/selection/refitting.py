@@ -16,6 +16,7 @@ from rdmm.estimator.layout import Layout
 from rdmm.fitting.ordering import row_order
 from rdmm.fitting.scaling import Scaling
 from rdmm.model.parameters import Array
+from rdmm.model.weights import are_counts
 
 Model = TypeVar("Model", bound=RDMM | DGMM)
 
@@ -29,10 +30,10 @@ def fresh_copy(estimator: Model, **options: Any) -> Model:
     return type(estimator)(**settings | options)
 
 
-def fit_quietly(estimator: Model, values: Array) -> Model:
+def fit_quietly(estimator: Model, values: Array, weights: Array | None = None) -> Model:
     """Without warnings, which would be repeated hundreds of times. `notes_` still has them."""
     with quietly():
-        return estimator.fit(values)
+        return estimator.fit(values, sample_weight=weights)
 
 
 def as_cells(estimator: RDMM | DGMM, X: ArrayLike | Dataset) -> tuple[Array, dict[str, Any]]:
@@ -66,6 +67,17 @@ def as_fitted_cells(model: RDMM | DGMM, X: ArrayLike | Dataset) -> tuple[Array, 
     return cells, {}
 
 
+def weights_in(X: ArrayLike | Dataset) -> Array | None:
+    return X.sample_weight if isinstance(X, Dataset) else None
+
+
+def draw_share(weights: Array, share: float, rng: np.random.Generator) -> Array:
+    """The weights of a random share of the rows. A count stands for several, so it is split."""
+    if are_counts(weights):
+        return rng.binomial(weights.astype(int), share).astype(float)
+    return np.asarray(weights * (rng.random(len(weights)) < share))
+
+
 def _coded(layout: Layout) -> dict[str, Any]:
     return {"categorical_features": tuple(range(len(layout.measurements), len(layout.positions)))}
 
@@ -73,7 +85,8 @@ def _coded(layout: Layout) -> dict[str, Any]:
 def checkpoint_options(estimator: RDMM | DGMM) -> dict[str, Any]:
     """The options that key a checkpoint. Unused ones that version 1 lacks must not orphan its."""
     options, usual = estimator.get_params(), type(estimator)().get_params()
-    for name in ("categorical_features", "shared_unit", "max_components", "safeguards"):
+    later = ("categorical_features", "shared_unit", "max_components", "safeguards", "prior_rows")
+    for name in later:
         if np.array_equal(options[name], usual[name]):
             del options[name]
     return dict(options)

@@ -23,6 +23,7 @@ from rdmm.analysis.selection.refitting import (
     fit_quietly,
     fresh_copy,
     steady_order,
+    weights_in,
 )
 from rdmm.data import Dataset
 from rdmm.data.wording import counted
@@ -30,6 +31,7 @@ from rdmm.errors import InputError, quietly
 from rdmm.estimator import DGMM, RDMM
 from rdmm.fitting.choice.evidence import is_slight
 from rdmm.model.parameters import Array
+from rdmm.model.weights import are_counts
 from rdmm.parallel import Checkpoint, RunProgress, run_tasks
 
 CRITERIA = {"bic": "BIC", "icl": "ICL", "held_out": "held-out likelihood"}
@@ -229,7 +231,7 @@ def search_architectures(
     Parameters
     ----------
     X : array-like of shape (n_samples, n_features), or Dataset
-        NaN marks a gap. A data set brings its categories and its shared unit, as in `fit_dataset`.
+        NaN marks a gap. A data set brings its categories, weights and shared unit.
     candidates : iterable of Candidate
         The grid, from `architecture_grid`.
     estimator : RDMM or DGMM, optional
@@ -257,7 +259,7 @@ def search_architectures(
     template = fresh_copy(RDMM() if estimator is None else estimator, random_state=random_state)
     if isinstance(X, Dataset):
         template = copy_for(template, X)
-    values, coded = as_cells(template, X)
+    (values, coded), weights = as_cells(template, X), weights_in(X)
     if not grid:
         raise InputError("The grid is empty. Give at least one candidate.")
     if not isinstance(template, RDMM) and any(candidate.nu_sharing for candidate in grid):
@@ -269,7 +271,7 @@ def search_architectures(
         )
     tasks = {
         str(candidate): partial(
-            _fit_cell, fresh_copy(template, **candidate.options, **coded), values, n_folds
+            _fit_cell, fresh_copy(template, **candidate.options, **coded), values, weights, n_folds
         )
         for candidate in grid
     }
@@ -279,6 +281,7 @@ def search_architectures(
         type(template).__name__,
         checkpoint_options(fresh_copy(template, **coded)),
         n_folds,
+        *(() if weights is None else (weights,)),
     )
 
     def report(progress: RunProgress) -> bool | None:
@@ -303,10 +306,6 @@ def flag_fit(model: RDMM | DGMM, values: Array) -> tuple[str, str]:
             "Try fewer components or latent dimensions."
         )
     shape = model.architecture_.n_components
-    asked = np.atleast_1d(model.n_components)
-    for layer, (wanted, kept) in enumerate(zip(asked, shape, strict=False), start=1):
-        if kept < wanted:
-            return "empty", f"Layer {layer} kept only {kept} of its {wanted} components."
     by_pathway = model.predict_pathway_proba(values).reshape(len(values), *shape)
     for layer in range(1, len(shape) + 1):
         others = tuple(axis for axis in range(1, len(shape) + 1) if axis != layer)
@@ -331,47 +330,59 @@ def component_overlap(shares: Array) -> Array:
     return np.asarray(roots.T @ roots)
 
 
-def _fit_cell(estimator: RDMM | DGMM, values: Array, n_folds: int) -> dict[str, Any]:
+def _fit_cell(
+    estimator: RDMM | DGMM, values: Array, weights: Array | None, n_folds: int
+) -> dict[str, Any]:
     cell = {
         "components": format_layers(estimator.n_components),
         "latent_dims": format_layers(estimator.latent_dims),
         "nu_sharing": getattr(estimator, "nu_sharing", ""),
     }
     try:
-        model = fit_quietly(fresh_copy(estimator), values)
+        model = fit_quietly(fresh_copy(estimator), values, weights)
         flag, note = flag_fit(model, values)
         cell |= {
             "latent_dims": format_layers(model.architecture_.latent_dims),
             "n_parameters": int(model.n_parameters_),
             "log_likelihood": float(model.log_likelihood_),
-            "bic": float(model.bic(values)),
-            "icl": float(model.icl(values)),
+            "bic": float(model.bic(values, weights)),
+            "icl": float(model.icl(values, weights)),
             "nu": float(model.nu_.mean()),
             "nu_limit": str(nu_limit(model) or ""),
         }
     except Exception as error:  # Whatever went wrong, the other cells are still worth having.
         return cell | {"flag": "failed", "note": describe_failure(error)}
     shape = model.architecture_
-    if flag != "empty":
-        cell["components"] = format_layers(shape.n_components)
+    cell["components"] = format_layers(shape.n_components)
     if n_folds:
         same_shape = fresh_copy(
             estimator, n_components=shape.n_components, latent_dims=shape.latent_dims
         )
         try:
-            ordered = values[steady_order(values, model.parameters_.n_features)]
-            cell["held_out"] = _held_out_likelihood(same_shape, ordered, n_folds)
+            order = steady_order(values, model.parameters_.n_features)
+            counts = None if weights is None else weights[order]
+            cell["held_out"] = _held_out_likelihood(same_shape, values[order], counts, n_folds)
         except Exception as error:
             note = f"{note} No held-out likelihood. {describe_failure(error)}".strip()
     return cell | {"flag": flag, "note": note}
 
 
-def _held_out_likelihood(estimator: RDMM | DGMM, values: Array, n_folds: int) -> float:
+def _held_out_likelihood(
+    estimator: RDMM | DGMM, values: Array, weights: Array | None, n_folds: int
+) -> float:
     """Each fold is fitted from scratch: a start from the full fit would have seen its rows."""
-    folds = np.random.default_rng(estimator.random_state).permutation(len(values)) % n_folds
+    rng = np.random.default_rng(estimator.random_state)
+    if weights is not None and are_counts(weights):
+        # The rows that a count stands for go to different folds.
+        held_out = rng.multinomial(weights.astype(int), np.full(n_folds, 1 / n_folds)).T
+    else:
+        folds = rng.permutation(len(values)) % n_folds
+        held_out = (folds == np.arange(n_folds)[:, None]) * (1.0 if weights is None else weights)
     total = 0.0
-    for fold in range(n_folds):
-        model = fit_quietly(fresh_copy(estimator), values[folds != fold])
+    for held in held_out:
+        rest = held_out.sum(axis=0) - held
+        counts = None if weights is None else rest[rest > 0]
+        model = fit_quietly(fresh_copy(estimator), values[rest > 0], counts)
         with quietly():
-            total += float(model.score_samples(values[folds == fold]).sum())
-    return total / len(values)
+            total += float(held[held > 0] @ model.score_samples(values[held > 0]))
+    return total / float(held_out.sum())

@@ -18,9 +18,11 @@ from rdmm.analysis.selection.refitting import (
     check_seed,
     checkpoint_options,
     describe_failure,
+    draw_share,
     fit_quietly,
     fresh_copy,
     steady_order,
+    weights_in,
 )
 from rdmm.data import Dataset
 from rdmm.errors import InputError, quietly
@@ -166,7 +168,7 @@ def bootstrap_stability(
     model : RDMM or DGMM
         Fitted to X.
     X : array-like of shape (n_samples, n_features), or Dataset
-        NaN marks a gap.
+        NaN marks a gap. A data set brings its row weights.
     n_resamples : int, default=50
         From 2 to 10,000.
     random_state : int, default=0
@@ -201,7 +203,11 @@ def bootstrap_stability(
         **coded,
     )
     original = _Labelled(values[has_values], clusters[has_values], pathways[has_values])
+    settings: tuple[Any, ...]
     settings = (original, type(model).__name__, checkpoint_options(template), random_state)
+    if (weights := weights_in(X)) is not None:
+        weights = weights[has_values]
+        settings += (weights,)
     share: float | None = _SHARE
     file = None if checkpoint is None else Checkpoint(checkpoint, ("subsamples", *settings))
     # A run that an earlier release began drew with replacement, and is finished in the same way.
@@ -212,7 +218,7 @@ def bootstrap_stability(
         share, file = None, old
     order = steady_order(original.values, model.parameters_.n_features)
     owners = _sharing(model).owners(shape, posterior.responsibilities[has_values])
-    task = partial(_refit, template, shape, original, owners, order, share)
+    task = partial(_refit, template, shape, original, weights, owners, order, share)
     results = run_tasks(
         {str(b): partial(task, [random_state, b]) for b in range(n_resamples)},
         n_jobs=n_jobs,
@@ -257,16 +263,21 @@ def _refit(
     template: RDMM | DGMM,
     shape: Architecture,
     original: _Labelled,
+    weights: Array | None,
     owners: Array,
     order: Array,
     share: float | None,
     seed: list[int],
 ) -> dict[str, Any]:
     rng = np.random.default_rng(seed)
-    size = len(order) if share is None else int(share * len(order))
-    resample = original.values[rng.choice(order, size, replace=share is None)]
+    if weights is None:
+        size = len(order) if share is None else int(share * len(order))
+        rows, drawn = rng.choice(order, size, replace=share is None), None
+    else:
+        rows, drawn = order, draw_share(weights[order], _SHARE, rng)
+    estimator = fresh_copy(template, random_state=int(rng.integers(2**31)))
     try:
-        refit = fit_quietly(fresh_copy(template, random_state=int(rng.integers(2**31))), resample)
+        refit = fit_quietly(estimator, original.values[rows], drawn)
     except Exception as error:  # One bad resample says little about the others.
         return {"failure": describe_failure(error)}
     if refit.degenerate_:
@@ -280,31 +291,23 @@ def _refit(
     renaming = match_labels(original.clusters, found, n_clusters)
     aligned = renaming[found]
     agrees = aligned == original.clusters
-    shared = np.bincount(aligned[agrees], minlength=n_clusters)
-    sizes = sum(
-        np.bincount(labels, minlength=n_clusters) for labels in (aligned, original.clusters)
-    )
+    counts = np.ones(len(order)) if weights is None else weights
+    shared = np.bincount(aligned, agrees * counts, n_clusters)
+    sizes = sum(np.bincount(labels, counts, n_clusters) for labels in (aligned, original.clusters))
     return {
         "agrees": agrees,
-        "jaccard": shared / np.maximum(sizes - shared, 1),
+        "jaccard": shared / np.where(sizes > 0, sizes - shared, 1),
         "ari": float(adjusted_rand_index(original.clusters, found)),
-        "nu": _aligned_nu(refit, responsibilities, owners, shape),
+        "nu": _aligned_nu(refit, responsibilities, owners),
     }
 
 
-def _aligned_nu(
-    refit: RDMM | DGMM, responsibilities: Array, owners: Array, shape: Architecture
-) -> Array:
-    """The refit's ν for each original pathway; NaN where the refit has pruned its match.
-
-    ``owners`` says which ν each row has in the original fit, whose architecture is ``shape``.
-    """
-    sharing, own_shape = _sharing(refit), refit.architecture_
-    found = sharing.owners(own_shape, responsibilities)
-    renaming = match_labels(owners, found, sharing.count(shape))
-    nu = refit.nu_[np.unique(sharing.groups(own_shape))]
-    aligned = np.full(len(renaming), np.nan)
-    aligned[renaming[: len(nu)]] = nu
+def _aligned_nu(refit: RDMM | DGMM, responsibilities: Array, owners: Array) -> Array:
+    """The refit's ν for each original pathway. ``owners`` says which ν each row had there."""
+    sharing, shape = _sharing(refit), refit.architecture_
+    renaming = match_labels(owners, sharing.owners(shape, responsibilities), sharing.count(shape))
+    aligned = np.empty(len(renaming))
+    aligned[renaming] = refit.nu_[np.unique(sharing.groups(shape))]
     return np.repeat(aligned, shape.n_pathways // len(aligned))
 
 

@@ -4,6 +4,7 @@ from rdmm.analysis.traits.leads import Trait
 from rdmm.analysis.traits.sentences import (
     cluster_traits,
     describe_clusters,
+    describe_size,
     row_traits,
     unfitted_traits,
     without_traits,
@@ -13,6 +14,7 @@ __all__ = [
     "Trait",
     "cluster_traits",
     "describe_clusters",
+    "describe_size",
     "row_traits",
     "unfitted_traits",
     "without_traits",

@@ -10,7 +10,7 @@ import pandas as pd
 
 from rdmm.analysis.figures import Writer, without_noise, write_changes
 from rdmm.analysis.profiles import cluster_profiles, column_quantiles
-from rdmm.analysis.result import FitResult, beyond_the_line, once_per_result
+from rdmm.analysis.result import FitResult, beyond_the_line, once_per_result, weights_of
 from rdmm.analysis.traits.leads import LEAST_OBSERVED, Lead, Trait, span
 from rdmm.data.dataset import original_units
 from rdmm.data.transforms import ASSAY
@@ -141,7 +141,7 @@ def find_shapes(result: FitResult) -> Shapes | None:
     logs = np.log(np.where(values > 0, values, np.nan))
     residuals = _from_trend(logs[:, growing == best], logs, ordinary)
     members = cluster_rows(result)
-    medians = np.stack([column_quantiles(residuals[rows])[2] for rows in members])
+    medians = np.stack([column_quantiles(residuals[m], weights_of(result, m))[2] for m in members])
     deviations = np.abs(residuals - medians[result.clusters])[result.assigned]
     within = 1.4826 * column_quantiles(deviations)[2]
     observed = is_observed(~np.isnan(residuals), members)

@@ -10,7 +10,7 @@ import numpy as np
 from rdmm.analysis.categories import level_counts
 from rdmm.analysis.figures import writer_of
 from rdmm.analysis.profiles import cluster_profiles, group_variances, row_quantiles, spread_within
-from rdmm.analysis.result import FitResult, once_per_result
+from rdmm.analysis.result import FitResult, group_totals, once_per_result, weights_of
 from rdmm.analysis.traits.leads import NOTABLE_GAP, Trait, choose, typical_gap
 from rdmm.analysis.traits.medians import (
     cluster_rows,
@@ -52,26 +52,34 @@ def describe_clusters(result: FitResult, n_variables: int = 3) -> list[str]:
         that have a value. It ends with up to two columns of text that were not fitted, if they
         differ too.
     """
-    profiles, sentences = cluster_profiles(result), []
-    for cluster, (name, size) in enumerate(zip(profiles.names, profiles.sizes, strict=True)):
+    sentences = []
+    for cluster, name in enumerate(cluster_profiles(result).names):
         traits = [str(trait) for trait in cluster_traits(result, cluster, n_variables)]
         character = f"has {listed(traits, None)}" if traits else without_traits(result, cluster)
         if traits and result.dataset.preparation.transform == ASSAY:
             character += ", with each row standardised"
-        share = format_share(size / max(profiles.sizes.sum(), 1))
         if unfitted := unfitted_traits(result, cluster):
             character += f"; outside the fit, it has {listed(unfitted, None)}"
-        sentences.append(f"{name} ({counted(size, 'row')}, {share}) {character}.")
+        sentences.append(f"{name} ({describe_size(result, cluster)}) {character}.")
     return sentences
+
+
+def describe_size(result: FitResult, cluster: int) -> str:
+    """Such as "120 rows, 40%"."""
+    totals = group_totals(result)
+    share = format_share(totals[cluster] / (totals.sum() or 1))
+    by_weight = "" if weights_of(result) is None else " by weight"
+    return f"{counted(result.cluster_sizes[cluster], 'row')}, {share}{by_weight}"
 
 
 @once_per_result
 def cluster_traits(result: FitResult, cluster: int, limit: int = 3) -> list[Trait]:
     """The measurements and categories that best part a cluster from the others, if any does."""
     profiles, others = cluster_profiles(result), _other_clusters(result, cluster)
-    if not len(others) or not profiles.sizes[cluster]:
+    totals = group_totals(result)
+    if not len(others) or not totals[cluster]:
         return []
-    rivals, sizes = [profiles.names[other] for other in others], profiles.sizes[others]
+    rivals, sizes = [profiles.names[other] for other in others], totals[others]
     contrasts = np.where(_is_observed(result), profiles.contrasts, np.nan)
     gaps = np.nan_to_num(np.abs(contrasts[cluster] - contrasts[others]))
     medians, shapes = profiles.medians, find_shapes(result)
@@ -92,13 +100,13 @@ def cluster_traits(result: FitResult, cluster: int, limit: int = 3) -> list[Trai
     leads += floor_leads(result, cluster, others, rivals, _SHORTLIST)
     for column, counts in _counts_in_clusters(result).items():
         named = (result.dataset.categories[column], result.levels[column])
-        leads += answer_lead(*named, counts, profiles.sizes, cluster, others, rivals)
+        leads += answer_lead(*named, counts, totals, cluster, others, rivals)
     return choose(leads, sizes, limit)
 
 
 def unfitted_traits(result: FitResult, cluster: int) -> list[Trait]:
     """What the columns of text that the fit never saw, such as the labels, say of a cluster."""
-    others, sizes = _other_clusters(result, cluster), result.cluster_sizes
+    others, sizes = _other_clusters(result, cluster), group_totals(result)
     if not len(others) or not sizes[cluster]:
         return []
     error = np.sqrt(1 / sizes[cluster] + 1 / sizes[others].sum())
@@ -134,7 +142,8 @@ def row_traits(result: FitResult, rows: Array, limit: int = 3) -> list[Trait]:
     """The variables that best part any rows, such as a selection, from all the others."""
     dataset, groups = result.dataset, np.ones(result.n_rows, dtype=int)
     groups[rows] = 0
-    members, sizes = [np.flatnonzero(groups == g) for g in (0, 1)], np.bincount(groups, None, 2)
+    members = [np.flatnonzero(groups == g) for g in (0, 1)]
+    sizes = np.bincount(groups, weights_of(result), 2)
     if not sizes.all():
         return []
     own, theirs = observed_medians(dataset.values, members)
@@ -177,7 +186,7 @@ def _is_observed(result: FitResult) -> Array:
 
 
 def _other_clusters(result: FitResult, cluster: int) -> Array:
-    return np.setdiff1d(np.flatnonzero(cluster_profiles(result).sizes), [cluster])
+    return np.setdiff1d(np.flatnonzero(group_totals(result)), [cluster])
 
 
 def _shortlist(gaps: Array, sizes: Array) -> Sequence[int]:

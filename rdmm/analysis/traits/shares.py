@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from rdmm.analysis.figures import steps_of, without_noise, write_floor
-from rdmm.analysis.result import FitResult, once_per_result
+from rdmm.analysis.result import FitResult, group_totals, once_per_result, weights_of
 from rdmm.analysis.traits.leads import LEAST_OBSERVED, NOTABLE_GAP, Lead, Trait, span, typical_gap
 from rdmm.analysis.traits.medians import cluster_rows
 from rdmm.analysis.wording import format_share
@@ -102,7 +102,7 @@ def floor_leads(
 ) -> list[Lead]:
     """For counts and amounts that are mostly 0, how often the cluster has any."""
     columns, above, known = _counts_above_floors(result)
-    shares, leads = _Shares(above, known, result.cluster_sizes, cluster, others), []
+    shares, leads = _Shares(above, known, group_totals(result), cluster, others), []
     for j in shares.best(limit):
         lead = shares.lead(result.dataset.variables[columns[j]], j, rivals)
         trait = replace(lead.trait, above=_floor_of(result, int(columns[j])))
@@ -125,9 +125,9 @@ def unfitted_counts(result: FitResult) -> dict[str, tuple[list[str], Array]]:
         codes, levels = pd.factorize(dataset.table[name])
         if 2 <= len(levels) <= min(_MOST_LEVELS, result.n_rows / 2):
             known = result.assigned & (codes >= 0)
-            counts = np.zeros((result.n_clusters, len(levels)), dtype=int)
-            np.add.at(counts, (result.clusters[known], codes[known]), 1)
-            found[name] = (list(as_text(pd.Series(levels))), counts)
+            cells = result.clusters[known] * len(levels) + codes[known]
+            counts = np.bincount(cells, weights_of(result, known), result.n_clusters * len(levels))
+            found[name] = (list(as_text(pd.Series(levels))), counts.reshape(-1, len(levels)))
     return found
 
 
@@ -137,9 +137,10 @@ def _counts_above_floors(result: FitResult) -> tuple[Array, Array, Array]:
     values = result.dataset.values
     floors = np.fmin.reduce(values, axis=0)
     columns = np.flatnonzero((values == floors).mean(axis=0) >= _CROWDED_FLOOR)
-    members = cluster_rows(result)
+    members, weights = cluster_rows(result), weights_of(result)
+    weights = np.ones(result.n_rows) if weights is None else weights
     above, known = (
-        np.stack([cells[rows].sum(axis=0) for rows in members])
+        np.stack([weights[rows] @ cells[rows] for rows in members])
         for cells in (values[:, columns] > floors[columns], ~np.isnan(values[:, columns]))
     )
     return columns, above, known

@@ -26,7 +26,7 @@ _MOST_NOTES_ON_NAMES = 8
 def assign_roles(
     table: Table,
     suggestion: Suggestion,
-    sides: tuple[str | None, str | None, str | None],
+    sides: tuple[str | None, str | None, str | None, str | None],
     ignore: Iterable[str],
     include: Iterable[str],
     transform: str,
@@ -34,7 +34,7 @@ def assign_roles(
 ) -> tuple[Preparation, list[str]]:
     """The user's choices with the suggestion filling in the rest, and notes on what it did.
 
-    ``sides`` are the identifier, the labels and the pathway labels, where they were given.
+    ``sides`` are the identifier, labels, pathway labels and weights, where they were given.
     """
     ignored, included = set(find_columns(table, ignore)), set(find_columns(table, include))
     asked = [None if name is None else find_columns(table, [name])[0] for name in sides]
@@ -47,8 +47,10 @@ def assign_roles(
         raise InputError(
             f"{named(sorted(clash))} cannot be both fitted and set aside. Give it one role."
         )
+    if asked[-1] is not None and asked[-1] in asked[:-1]:
+        raise InputError(f"{quoted(asked[-1])} cannot both weigh and name rows. Give it one role.")
     spoken_for = {*ignored, *included, *chosen, *asked}
-    suggested = (suggestion.identifier, suggestion.labels, suggestion.pathway_labels)
+    suggested = (suggestion.identifier, suggestion.labels, suggestion.pathway_labels, None)
     roles = [
         given or (None if guess in spoken_for else guess)
         for given, guess in zip(asked, suggested, strict=True)
@@ -87,7 +89,7 @@ def assign_roles(
             + "Check the separator, the decimal mark and the header row, or give a table with "
             "measurements in its columns."
         )
-    identifier, labels, pathway_labels = roles
+    identifier, labels, pathway_labels, weights = roles
     levels = tuple(checked_levels(table, name) for name in fitted)
     preparation = Preparation(
         tuple(variables),
@@ -104,6 +106,7 @@ def assign_roles(
             if name in suggestion.scales
         ),
         detected=_detected(table),
+        weights=weights,
     )
     preparation = replace(preparation, constants=find_constants(table, preparation, ignored))
     forced = sorted(included - suggestion.scales.keys())
@@ -147,6 +150,14 @@ def match_roles(table: Table, preparation: Preparation) -> tuple[Preparation, li
         )
     sides = (preparation.identifier, preparation.labels, preparation.pathway_labels)
     identifier, labels, pathways = (match_columns(table, [n])[0] if n else None for n in sides)
+    weights = preparation.weights and match_columns(table, [preparation.weights])[0]
+    if weights and table.frame[weights].isna().all():
+        weights = None
+    if preparation.weights and not weights:
+        notes.append(
+            f"This table has no weights in {quoted(preparation.weights)}, so each row counts once. "
+            "That changes no row's cluster or score under the fit."
+        )
     matched = replace(
         preparation,
         variables=variables,
@@ -158,6 +169,7 @@ def match_roles(table: Table, preparation: Preparation) -> tuple[Preparation, li
         scales=scales,
         units=tuple((renamed[name], unit) for name, unit in preparation.units),
         detected=_detected(table),
+        weights=weights,
     )
     matched, on_answers = with_new_answers(table, matched)
     return matched, [*notes, *constant_notes(table, matched.constants), *on_answers]

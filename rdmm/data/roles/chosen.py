@@ -12,7 +12,7 @@ from rdmm.data.roles.assignment import totals_without
 from rdmm.data.roles.suggestion import Suggestion
 from rdmm.data.transforms import NO_TRANSFORM
 
-SIDES = ("identifier", "labels")
+SIDES = ("identifier", "labels", "weights")
 ALL_CATEGORIES = "all categories"
 
 
@@ -39,9 +39,14 @@ class ChosenRoles:
         return [column for column, given in self._given.items() if given == role]
 
     def side(self, role: str) -> str | None:
-        """The identifier, or the labels."""
-        usual = (role == "labels" and self.own_labels) or getattr(self.suggestion, role)
+        """The identifier, the labels or the weights."""
+        usual = (role == "labels" and self.own_labels) or self._suggested.get(role)
         return next(reversed(self.listed(role)), None if usual in self._given else usual)
+
+    @property
+    def _suggested(self) -> dict[str, str | None]:
+        """Weights are never guessed, since a column named "weight" is usually a measurement."""
+        return {"identifier": self.suggestion.identifier, "labels": self.suggestion.labels}
 
     @property
     def transform(self) -> str:
@@ -74,18 +79,20 @@ class ChosenRoles:
         """What `prepare` is given."""
         roles: dict[str, Any] = {role: self.side(role) for role in SIDES}
         # A suggested role that the user has cleared must not be suggested again.
-        cleared: dict[str, Any] = {role: None for role in SIDES if roles[role] is None}
+        cleared: dict[str, Any] = {role: None for role in self._suggested if roles[role] is None}
         suggestion = replace(self.suggestion, **cleared)
-        for role in SIDES:
+        for role in self._suggested:
             if roles[role] == getattr(suggestion, role) and roles[role] != self.own_labels:
                 roles[role] = None
         lists = {role: self.listed(role) for role in ("include", "ignore")}
-        others = {"categories": self.categories, "transform": self.transform}
+        others: dict[str, Any] = {"categories": self.categories, "transform": self.transform}
+        if roles["weights"] and self.decisions.choices.get("survey_weights"):
+            others["survey_weights"] = True
         return suggestion, roles | lists | others
 
     def roles_of(self, columns: Iterable[str]) -> list[str]:
         kinds, ignored = self.suggestion.kinds, self.listed("ignore")
-        needed = totals_without(self.suggestion, {*ignored, self.side("labels")})
+        needed = totals_without(self.suggestion, {*ignored, *map(self.side, SIDES)})
         given: dict[str | None, str] = dict.fromkeys([*self.listed("include"), *needed], "include")
         given |= dict.fromkeys(self.categories, "categories")
         given |= dict.fromkeys(ignored, "ignore")

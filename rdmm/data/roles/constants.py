@@ -24,7 +24,8 @@ _MOST_NOTES, _MOST_CELLS = 8, 6
 def find_constants(table: Table, roles: Preparation, ignored: Collection[str] = ()) -> Constants:
     """Each column without a role that has one value throughout, gaps apart, and that value."""
     taken = {*roles.variables, *roles.categories, *ignored}
-    taken |= {name for name in (roles.identifier, roles.labels, roles.pathway_labels) if name}
+    sides = (roles.identifier, roles.labels, roles.pathway_labels, roles.weights)
+    taken |= {name for name in sides if name}
     found: list[tuple[str, float | str]] = []
     names = [name for name in table.frame.columns if name not in taken]
     for name, numbers in zip(names, column_numbers(table, names).T, strict=True):

@@ -13,6 +13,7 @@ CONTROLS = {
     "max_iter": "Most iterations",
     "burn_in": "Burn-in",
     "min_noise": "Floor of Ψ",
+    "prior_rows": "Prior rows",
     "n_init": "Starts",
     "max_components": "Most clusters",
     "random_state": "Seed",
@@ -28,6 +29,7 @@ _PHRASES = {
     "n_components and latent_dims": "clusters, layers and dimensions",
     "The model in init": "The current fit",
     'set categories to "all"': "switch on “Fit categories too”",
+    "set survey_weights": "take them as such",
     "to the spellings of missing": "to “More spellings of a gap”",
     "Among the spellings of missing": "In “More spellings of a gap”",
 }

@@ -18,6 +18,7 @@ def draw_preview(dataset: Dataset) -> None:
     """The first rows, in which a column with another role than the usual one is named by it."""
     roles, usual = dataset.preparation, set(dataset.variables or dataset.categories)
     named = {roles.identifier: "identifier", roles.labels: "labels", roles.pathway_labels: "labels"}
+    named[roles.weights] = "row weights"
     named |= dict.fromkeys(dataset.categories, "category")
     shown = dataset.table.iloc[:_ROWS, :_COLUMNS].set_axis(range(1, min(dataset.n_rows, _ROWS) + 1))
     aside = [name for name in shown if name not in usual]

@@ -29,6 +29,7 @@ _LABELS = {
     "ignore": "Not fitted",
     "identifier": "Identifier",
     "labels": "Known labels",
+    "weights": "Row weights",
 }
 _ROLES = {label: role for role, label in _LABELS.items()}
 _MOST_LISTED = 500
@@ -93,8 +94,12 @@ def _draw_choices(decider: Decider, roles: ChosenRoles) -> None:
         "for variables in one unit, such as genes: it puts the rows on a common footing.",
         **decider.control("transform", NO_TRANSFORM),
     )
-    meanings = ("Names the rows.", "They score the fit afterwards, and never steer it.")
-    for place, role, meaning in zip(st.columns(2), SIDES, meanings, strict=True):
+    meanings = (
+        "Names the rows.",
+        "They score the fit afterwards, and never steer it.",
+        "How much each row counts: a survey's weights, or how often the row occurs.",
+    )
+    for place, role, meaning in zip([*st.columns(2), st.container()], SIDES, meanings, strict=True):
         place.selectbox(
             _LABELS[role], columns, None, help=meaning, placeholder="None", **side(role)
         )

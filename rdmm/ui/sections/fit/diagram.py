@@ -48,7 +48,7 @@ def draw_diagram(workspace: Workspace, dataset: Dataset) -> None:
         and shown.dataset.digest == dataset.digest
         and not form_values.differences(settings, shown.model)
     ):
-        # The fit knows best: it may have pooled a ν, or removed a component.
+        # Only the fit knows which categories differ, and so its number of parameters.
         chosen = (
             "" if architecture == shown.architecture and not is_open else "Chosen from the data: "
         )

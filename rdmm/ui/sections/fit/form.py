@@ -55,8 +55,8 @@ def _choice(
     )
 
 
-def _count(label: str, name: str, width: int = 84, **more: Any) -> None:
-    st.number_input(label, min_value=1, step=1, width=width, **more, **field(name))
+def _count(label: str, name: str, least: int = 1, **more: Any) -> None:
+    st.number_input(label, min_value=least, step=1, width=125, **more, **field(name))
 
 
 def _optional(name: str, least: float, meaning: str, label: str = "", **more: Any) -> None:
@@ -109,8 +109,10 @@ def draw_settings(dataset: Dataset) -> None:
             for layer in range(1, depth + 1):
                 mark = _SUBSCRIPTS[layer]
                 if layer > 1:
-                    _count(f"Components K{mark}", f"k{layer}", 125)
-                _count(f"Dimensions r{mark}", f"r{layer}", 125)
+                    _count(f"Components K{mark}", f"k{layer}")
+                meaning = "With 0, a cluster's variables are independent: a latent profile model."
+                least, hint = (0, meaning) if depth == 1 else (1, None)
+                _count(f"Dimensions r{mark}", f"r{layer}", least, help=hint)
     with st.container(horizontal=True):
         sharing = _choice(
             "Tails (ν)",
@@ -134,8 +136,8 @@ def draw_settings(dataset: Dataset) -> None:
 
 def draw_preset() -> None:
     meaning = (
-        "The paper's algorithm: SEM from ten of its starts, with none of our race, polish or "
-        "repairs. It is much slower, and you can watch SEM do the whole climb."
+        "The paper's algorithm: SEM from ten of its starts, with no prior, short runs or "
+        "polish. It is much slower, and you can watch SEM do the whole climb."
     )
     st.toggle("As published", help=meaning, **field("published"))
 
@@ -151,7 +153,7 @@ def draw_expert_settings() -> None:
     ):
         if preset:
             st.caption("**As published** sets the greyed options itself.")
-        start, run, tails = st.tabs(["Start", "Iterations", "Noise and ν"])
+        start, run, tails = st.tabs(["Start", "Iterations", "Shape and ν"])
         with start:
             _choice(
                 "Start from",
@@ -162,7 +164,7 @@ def draw_expert_settings() -> None:
                 disabled=preset,
             )
             with st.container(horizontal=True):
-                _optional("n_init", 1, "How many starts race each other.")
+                _optional("n_init", 1, "How many starts are tried.")
                 meaning, is_given = "The most that Auto tries.", settings["k1"] != AUTO
                 _optional("max_components", 1, meaning, disabled=is_given)
                 _optional("random_state", 0, "A seed repeats a fit.", placeholder="random")
@@ -187,13 +189,15 @@ def draw_expert_settings() -> None:
                     "Keep", "estimate", estimates, "After the burn-in.", disabled=exact or preset
                 )
                 st.toggle("Polish with exact EM", disabled=exact or preset, **field("polish"))
-                meaning = "Take tied values as rough, and repair a run that collapses."
+                meaning = "Use the prior, take tied values as rough, and keep ν from collapsing."
                 st.toggle("Safeguards", help=meaning, disabled=preset, **field("safeguards"))
         with tails:
             with st.container(horizontal=True):
                 noises = {"diagonal": "Diagonal", "full": "Full"}
                 _choice("Noise Ψ", "noise", noises, "Full noise needs many rows and no gaps.")
                 _optional("min_noise", 0.0, "Relative to each variable's spread.")
+                meaning = "They draw each cluster towards a shared shape; 0 for no prior."
+                _optional("prior_rows", 0.0, meaning)
             with st.container(horizontal=True):
                 _optional("nu_init", 0.5, "Where ν begins.", disabled=no_nu)
                 bounds = zip(("Least", "Greatest"), ("low", "high"), RDMM().nu_bounds, strict=True)

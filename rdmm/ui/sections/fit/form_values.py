@@ -36,6 +36,7 @@ _PLAIN = {
     "burn_in": None,
     "tol": None,
     "min_noise": None,
+    "prior_rows": None,
     "max_components": None,
     "safeguards": True,
 }
@@ -190,7 +191,7 @@ def _architecture_values(
 ) -> dict[str, int]:
     sizes = [n_components] if isinstance(n_components, int | str) else list(n_components)
     components = [AUTO if size == "auto" else int(size) for size in sizes]
-    if not (latent_dims and latent_dims[0] and len(components) == len(latent_dims) <= MAX_LAYERS):
+    if not (latent_dims and len(components) == len(latent_dims) <= MAX_LAYERS):
         return {"depth": AUTO, "k1": components[0]}
     values = {"depth": len(components)}
     for layer, (k, r) in enumerate(zip(components, latent_dims, strict=True), start=1):

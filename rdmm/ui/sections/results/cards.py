@@ -11,10 +11,15 @@ import streamlit as st
 from rdmm.analysis import FitResult
 from rdmm.analysis.figures import ASSAY_UNITS
 from rdmm.analysis.result import cluster_labels
-from rdmm.analysis.traits import Trait, cluster_traits, unfitted_traits, without_traits
-from rdmm.analysis.wording import format_share
+from rdmm.analysis.traits import (
+    Trait,
+    cluster_traits,
+    describe_size,
+    unfitted_traits,
+    without_traits,
+)
 from rdmm.data.transforms import ASSAY
-from rdmm.data.wording import counted, quoted
+from rdmm.data.wording import quoted
 from rdmm.plots.parts.palette import cluster_colour, cluster_symbol
 from rdmm.ui.shell.text import plain
 
@@ -46,6 +51,8 @@ def how_to_read(result: FitResult, shown: Sequence[int]) -> str:
             "One marked “off trend” is an estimate instead: the median distance from a trend that "
             "is fitted to the two measurements."
         )
+    if result.dataset.sample_weight is not None:
+        sentences.append("Rows count by their weights.")
     if result.dataset.preparation.transform == ASSAY:
         sentences.append(ASSAY_UNITS)
     if len(shown) < result.n_clusters:
@@ -54,9 +61,7 @@ def how_to_read(result: FitResult, shown: Sequence[int]) -> str:
 
 
 def card_text(result: FitResult, cluster: int) -> str:
-    sizes = result.cluster_sizes
-    share = format_share(sizes[cluster] / max(sizes.sum(), 1))
-    size = f":gray[· {counted(sizes[cluster], 'row')}, {share}]"
+    size = f":gray[· {describe_size(result, cluster)}]"
     lines = [trait_line(trait) for trait in cluster_traits(result, cluster)]
     lines = lines or [f"It {without_traits(result, cluster)}."]
     if unfitted := unfitted_traits(result, cluster):

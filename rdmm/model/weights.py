@@ -38,10 +38,13 @@ def read_weights(sample_weight: ArrayLike | None, n_rows: int) -> Array | None:
         )
     if not weights.any():
         raise InputError("Every weight is zero, which leaves no rows. Give some a positive weight.")
-    if are_counts(weights):
-        return weights
-    weights /= weights.max()
-    return np.asarray(weights / weights[weights > 0].mean())
+    return weights if are_counts(weights) else relative(weights)
+
+
+def relative(weights: Array) -> Array:
+    """Scaled so that the positive ones average 1."""
+    shares = weights / weights.max()  # Their sum cannot overflow.
+    return np.asarray(shares / shares[shares > 0].mean())
 
 
 def are_counts(weights: Array) -> bool:
