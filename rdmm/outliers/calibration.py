@@ -33,7 +33,7 @@ _DRAWN_ROWS, _MOST_DRAWN_CELLS = (200, _CALIBRATION_ROWS), 2_000_000
 # A tight far group would take a factor, so the one cluster is fitted without the furthest rows.
 _TRIMMED_SHARE = 0.1
 # Heavy tails discount the rest. The ranking hardly depends on this ν, or on a longer run.
-_NU, _ITERATIONS, _TOLERANCE = 4.0, 12, 1e-3
+_NU, _ITERATIONS, _TOLERANCE = 4.0, 6, 1e-3
 # With too few clusters, pathways stand for the groups. Small ones often hold the outliers instead.
 _SUBGROUP_SHARE = 0.15
 # A minority that is spread this much more widely than the table is scatter, and no population.

@@ -134,16 +134,14 @@ def _fit_one_group(logs: Array, n_features: int) -> optimize.OptimizeResult:
 
 def _fit_two_groups(logs: Array, n_features: int) -> optimize.OptimizeResult:
     bounds = [(None, None), _LOG_NU_BOUNDS, _SHARE_BOUNDS, (_LEAST_LOG_RATIO, None)]
-    fits = []
+    starts = []
     for share in _START_SHARES:
         near, far = np.quantile(logs, [(1 - share) / 2, 1 - share / 2])
-        start = [near, _START_LOG_NU, share, max(far - near, _LEAST_LOG_RATIO)]
-        fits.append(
-            optimize.minimize(
-                _two_groups, start, (logs, n_features), jac=True, bounds=bounds, tol=_TOLERANCE
-            )
-        )
-    return min(fits, key=lambda fit: fit.fun)
+        starts.append(np.array([near, _START_LOG_NU, share, max(far - near, _LEAST_LOG_RATIO)]))
+    start = min(starts, key=lambda point: _two_groups(point, logs, n_features)[0])
+    return optimize.minimize(
+        _two_groups, start, (logs, n_features), jac=True, bounds=bounds, tol=_TOLERANCE
+    )
 
 
 def _boundary(point: Array, n_features: int) -> float:

@@ -10,6 +10,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from sklearn.impute import KNNImputer
 
 from rdmm.fitting.choice.evidence import ClusterChoice
 from rdmm.fitting.em.loops import Run
@@ -98,6 +99,9 @@ def _on_components(problem: Problem) -> Problem:
         points = points * problem.units
         shrunk = shrink_rows(points)
         points = points @ real_directions(shrunk - shrunk.mean(axis=0), count)[1]
+    elif np.isnan(given := problem.sample[:, : problem.n_features]).any():
+        # A full scale matrix takes no gaps, and rows filled with medians would form clusters.
+        points = KNNImputer(keep_empty_features=True).fit_transform(given)
     settings = replace(
         problem.settings,
         n_components=(1,),

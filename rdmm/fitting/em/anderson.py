@@ -24,14 +24,17 @@ class Anderson:
         del self._images[:-1], self._residuals[:-1]
 
     def propose(self, origin: Array, image: Array) -> Array | None:
-        """From flat parameters and where a step took them; None without an earlier step."""
+        """From flat parameters and where a step took them; None if there is no mix."""
         images, residuals = self._images[-_MEMORY:], self._residuals[-_MEMORY:]
         residual = image - origin
         self._images, self._residuals = [*images, image], [*residuals, residual]
         if not images:
             return None
         changes = residual - np.array(residuals)
-        gram = changes @ changes.T
+        with np.errstate(over="ignore", invalid="ignore"):
+            gram = changes @ changes.T
+        if not np.isfinite(gram).all():  # A wild row can make a full Ψ too large to square.
+            return None
         gram += (_RIDGE * gram.trace() or 1.0) * np.eye(len(gram))
         mix = np.linalg.solve(gram, changes @ residual)
         return np.asarray(image - mix @ (image - np.array(images)))

@@ -24,9 +24,9 @@ _EXACT_WINDOW = 4
 _STOCHASTIC_WINDOW = 10
 # The objective is a sum of differences between large terms, each good to about this share.
 _ROUNDING = 1e-12
-# A polish that goes on beyond this is creeping along a ridge. So its tolerance widens, until the
-# default is scikit-learn's 0.001. That halves a fit's time, and leaves the mean ARI as it is.
-_PATIENCE, _MOST_LENIENCY = 8, 100
+# A long polish is creeping along a ridge, so its tolerance widens up to this factor, which takes
+# the default to scikit-learn's 0.001. That halves a fit's time, and leaves the mean ARI as it is.
+_MOST_LENIENCY = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +74,8 @@ def run_exact(
     history, least_gain = [state.value], tol * state.sums.counts.sum() * _EXACT_WINDOW
     anderson, anchor = Anderson(), start
     iteration, converged, failed = 0, False, False
+    # On a wider table the tolerance may come to hold for each cell, instead of each row.
+    most_leniency = max(_MOST_LENIENCY, start.n_features) if is_polish else 1
     while not (
         report(iteration, state.value, state.parameters.nu) or converged or iteration == max_iter
     ):
@@ -88,7 +90,7 @@ def run_exact(
         state, iteration = following, iteration + 1
         history.append(state.value)
         if len(history) > _EXACT_WINDOW:
-            leniency = min(max(iteration / _PATIENCE, 1) ** 2, _MOST_LENIENCY) if is_polish else 1
+            leniency = min((iteration / _EXACT_WINDOW) ** 2, most_leniency)
             converged = state.value - history[-1 - _EXACT_WINDOW] < least_gain * leniency
     return replace(Run.at(state), n_iter=iteration, converged=bool(converged), failed=failed)
 

@@ -36,7 +36,9 @@ def first_partitions(problem: Problem, rows: Array) -> list[Array]:
         agreed = consensus(clipped_view(problem, rows), n_groups, problem.rng)
         if np.bincount(agreed, minlength=n_groups).min() > 1:
             return [agreed]
-    return partitions(views(problem, rows), n_groups, problem.rng, settings.n_init)
+    found = partitions(views(problem, rows), n_groups, problem.rng, settings.n_init)
+    # Among categories alone k-means finds groups even in noise, so groups all alike compete too.
+    return found if problem.n_features else [*found, np.arange(len(rows)) % n_groups]
 
 
 def partitions(

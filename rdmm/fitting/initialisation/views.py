@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.linalg import aslinearoperator
 
 from rdmm.fitting.initialisation.directions import leading_directions, real_directions, shrink_rows
 from rdmm.fitting.problem import Problem
@@ -23,8 +22,8 @@ _NEARLY_ALL = 0.99
 _SPARE_DIRECTIONS = 6
 _ROWS_PER_DIRECTION = 10
 _NEIGHBOURS = 10
-# Subspace iteration on this power of the graph converges in its usual number of steps.
-_WALK_LENGTH = 4
+# Subspace iteration on the graph: so many rounds, of so many steps along its edges.
+_ROUNDS, _STEPS = 4, 12
 # Caps the weight of a column that a split explains entirely, such as one of two values.
 _LEAST_UNEXPLAINED = 0.01
 
@@ -83,11 +82,17 @@ def _spectral(rows: Array, n_groups: int) -> Array:
     count = min(_NEIGHBOURS, max(n_rows // (2 * n_groups), 2))
     nearest = np.argpartition(np.vecdot(rows, rows) - 2 * rows @ rows.T, count - 1)[:, :count]
     starts = np.arange(n_rows + 1) * count
-    graph = csr_array((np.ones(nearest.size), nearest.ravel(), starts), (n_rows, n_rows))
+    roots = np.sqrt(count + np.bincount(nearest.ravel(), minlength=n_rows))
+    weights = 1 / (roots[:, None] * roots[nearest])
+    graph = csr_array((weights.ravel(), nearest.ravel(), starts), (n_rows, n_rows))
     graph = graph + graph.T
-    roots = np.sqrt(graph.sum(axis=1))
-    walk = aslinearoperator(csr_array(graph / roots / roots[:, None])) ** _WALK_LENGTH
-    return _on_sphere(leading_directions(walk, n_groups)[1])
+    basis = np.random.default_rng(0).standard_normal((n_rows, n_groups + _SPARE_DIRECTIONS))
+    for _ in range(_ROUNDS):
+        for _ in range(_STEPS):
+            basis = graph @ basis
+        basis = np.linalg.qr(basis)[0]
+    vectors = np.linalg.eigh(basis.T @ (graph @ basis))[1]
+    return _on_sphere(basis @ vectors[:, -n_groups:])
 
 
 def _weighted_by_gaps(rows: Array) -> Array:

@@ -17,7 +17,6 @@ from rdmm.model.columns.categories import (
     slots_of,
     sum_by_column,
 )
-from rdmm.model.parameters import Array
 
 # Each cluster holds this many imaginary rows with the table's frequencies, so that a level it has
 # not seen is rare there and not impossible.
@@ -37,12 +36,14 @@ class CategoryPrior:
     penalties : (c,) the log-likelihood that BIC asks for one more cluster's probabilities
     """
 
-    n_levels: Array
-    frequencies: Array
-    penalties: Array
+    n_levels: np.ndarray
+    frequencies: np.ndarray
+    penalties: np.ndarray
 
     @classmethod
-    def of(cls, codes: Array, n_levels: Array, weights: Array | None = None) -> CategoryPrior:
+    def of(
+        cls, codes: np.ndarray, n_levels: np.ndarray, weights: np.ndarray | None = None
+    ) -> CategoryPrior:
         """From codes (n, c), with NaN in the gaps, in which every level occurs."""
         weights = np.ones(len(codes)) if weights is None else weights
         counts = [
@@ -52,21 +53,21 @@ class CategoryPrior:
         penalties = 0.5 * (n_levels - 1) * np.log([max(own.sum(), 1.0) for own in counts])
         return cls(n_levels, normalised(np.concatenate(counts), n_levels), penalties)
 
-    def estimate(self, counts: Array) -> Categories:
+    def estimate(self, counts: np.ndarray) -> Categories:
         """The probabilities that maximise the penalised likelihood of these counts (K, L)."""
         padded = counts + _PRIOR_ROWS * self.frequencies
         own = normalised(padded, self.n_levels)
         gains = sum_by_column((padded * np.log(own / self.frequencies)).sum(axis=0), self.n_levels)
         return self.categories(own, gains > (len(counts) - 1) * self.penalties + _LEAST_GAIN)
 
-    def from_labels(self, codes: Array, labels: Array, n_clusters: int) -> Categories:
+    def from_labels(self, codes: np.ndarray, labels: np.ndarray, n_clusters: int) -> Categories:
         """Each group's own probabilities, which the first M-step will judge."""
         members = np.equal.outer(np.arange(n_clusters), labels).astype(float)
         counts = count_levels(slots_of(codes, self.n_levels), members, len(self.frequencies))
         every = np.full(len(self.n_levels), n_clusters > 1)
         return self.categories(counts + _PRIOR_ROWS * self.frequencies, every)
 
-    def categories(self, values: Array, differs: Array) -> Categories:
+    def categories(self, values: np.ndarray, differs: np.ndarray) -> Categories:
         """Probabilities in proportion to values (K, L) in the columns that differ."""
         own = normalised(values, self.n_levels)
         probabilities = np.where(np.repeat(differs, self.n_levels), own, self.frequencies)
