@@ -66,7 +66,7 @@ def real_rows(folder: Path, pool: Parallel) -> Iterator[list[str]]:
 
 
 def replicate(symbol: str, level: float, seed: int) -> list[float]:
-    """Both ARIs of the default fit, then of exact EM started at the truth."""
+    """Both ARIs and the ν of the default fit, then of exact EM started at the truth."""
     sample = (simulation_1 if symbol == "ν" else simulation_2)(level, 1000, seed)
     scores = []
     for model in (
@@ -76,6 +76,7 @@ def replicate(symbol: str, level: float, seed: int) -> list[float]:
         fit_quietly(model, sample.values)
         scores.append(adjusted_rand_index(sample.clusters, model.predict(sample.values)))
         scores.append(adjusted_rand_index(sample.pathways, model.predict_pathway(sample.values)))
+        scores.append(model.nu_[0])
     return scores
 
 
@@ -83,8 +84,9 @@ def simulated_rows(pool: Parallel) -> Iterator[list[object]]:
     for symbol, levels in (("ν", NU_VALUES), ("ε", EPSILON_VALUES)):
         for level in levels:
             runs = np.array(pool(delayed(replicate)(symbol, level, s) for s in range(REPLICATIONS)))
-            means = [f"{value:.3f}" for value in runs.mean(axis=0)[[0, 2, 1, 3]]]
-            yield [f"{symbol} = {level:g}", *means, (runs[:, 0] < 0.6).sum()]
+            means = [f"{value:.3f}" for value in runs.mean(axis=0)[[0, 3, 1, 4]]]
+            nu = [f"{value:.2f}" for value in runs.mean(axis=0)[[2, 5]]]
+            yield [f"{symbol} = {level:g}", *means, *nu, (runs[:, 0] < 0.6).sum()]
 
 
 def open_architecture_rows(pool: Parallel) -> Iterator[list[str]]:
@@ -121,5 +123,5 @@ if __name__ == "__main__":
         header = ["Data", "rdmm", *CLUSTERERS, "rdmm's lowest of 10", "Usual architecture"]
         print_table(header, real_rows(Path(sys.argv[1]), workers))
         print_table(["ν = 4 design", "First-layer ARI", ""], open_architecture_rows(workers))
-        header = ["Design", "First layer", "ceiling", "Pathway", "ceiling", "Runs under 0.6"]
-        print_table(header, simulated_rows(workers))
+        header = ["First layer", "ceiling", "Pathway", "ceiling", "ν", "ceiling", "Runs under 0.6"]
+        print_table(["Design", *header], simulated_rows(workers))

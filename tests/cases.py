@@ -18,6 +18,9 @@ CASES = {
     "two layers": (RDMM, (2, 2), (3, 2), {}),
     "three layers": (RDMM, (2, 2, 2), (3, 2, 1), {}),
     "one dimension": (RDMM, (3,), (1,), {}),
+    "no factors": (RDMM, (2,), (0,), {}),
+    "one column": (RDMM, (2,), (0,), {"p": 1}),
+    "row weights": (RDMM, (2, 2), (3, 2), {"weights": True}),
     "one cluster": (RDMM, (1,), (2,), {}),
     "gaussian": (DGMM, (2, 2), (3, 2), {}),
     "gaps": (RDMM, (2, 2), (3, 2), {"gaps": True}),
@@ -30,16 +33,18 @@ MIXED_CASES = {"mixed": 3, "one measurement": 1, "only categories": 0}
 
 
 @cache
-def dataset(labels=True, gaps=False, awkward=False):
-    """240 rows of 8 variables with identifiers. With gaps, the first row has no values at all."""
+def dataset(labels=True, gaps=False, awkward=False, p=8, weights=False):
+    """240 rows of p variables with identifiers. With gaps, the first row has no values at all."""
     sample = designs.simulation_1(nu=4, n=240, seed=0)
-    values, prefix = sample.values[:, :8].copy(), AWKWARD if awkward else ""
+    values, prefix = sample.values[:, :p].copy(), AWKWARD if awkward else ""
     if gaps:
         values[np.random.default_rng(0).random(values.shape) < 0.1] = np.nan
         values[0] = np.nan
-    frame = pd.DataFrame(values, columns=[f"{prefix}y{j + 1}" for j in range(8)])
+    frame = pd.DataFrame(values, columns=[f"{prefix}y{j + 1}" for j in range(p)])
     frame.insert(0, "id", [f"{prefix}S{i + 1:03}" for i in range(len(frame))])
     roles = {"identifier": "id"}
+    if weights:
+        frame["count"], roles["weights"] = np.arange(len(frame)) % 4, "count"
     if labels:
         frame["group"] = [f"{prefix}{'AB'[cluster]}" for cluster in sample.clusters]
         roles["labels"] = "group"

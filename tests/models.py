@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import optimize, stats
 from scipy.linalg import block_diag
 
 from rdmm.model.parameters import Layer, Parameters
@@ -60,6 +60,30 @@ def naive_posterior(model, row):
         gain = cross @ np.linalg.inv(own)
         log_joint = np.log(weight) + density.logpdf(row[seen])
         yield log_joint, w, mean[p:] + gain @ gap, scale[p:, p:] - gain @ cross.T
+
+
+def naive_penalty(model, prior_rows):
+    """The prior's penalty as docs/model.md writes it, made least by a general optimiser."""
+    p = model.n_features
+    scales = [scale[:p, :p] for _, _, scale in joint_moments(model)]
+    share, lower = len(model.layers[0].weights) / len(scales), np.tril_indices(p)
+    unit = np.linalg.cholesky(np.mean(scales, axis=0))
+
+    def divergence(one, other):
+        ratio = np.linalg.solve(other, one)
+        return (ratio.trace() - p - np.linalg.slogdet(ratio)[1]) / 2
+
+    def penalty(point):
+        root = np.eye(p)
+        root[lower] += point[len(scales) :]
+        shape = unit @ root @ root.T @ unit.T
+        return share * sum(
+            prior_rows * divergence(np.exp(log_volume) * shape, scale)
+            + 2 * divergence(shape, scale)
+            for log_volume, scale in zip(point, scales, strict=False)
+        )
+
+    return optimize.minimize(penalty, np.zeros(len(scales) + len(lower[0]))).fun
 
 
 def blobs(n=240, p=6, k=3, seed=0, nu=5):

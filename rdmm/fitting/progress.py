@@ -19,7 +19,7 @@ _MOST_NU_COLUMNS = 32
 _LOGGED_EVERY = 10
 # Nobody knows how many iterations a phase will take, so each closes this share of what is left
 # to the phase's goal: a bar that always moves, and never arrives early.
-_CREEP = 0.03
+_CREEP = 0.06
 CHOOSING, FIRST_LAYER, DEEPER_LAYERS, POLISH = "choosing", "first layer", "deeper layers", "polish"
 # Roughly how much of a default fit's time has passed after each phase.
 _GOALS = {FIRST_LAYER: 0.4, DEEPER_LAYERS: 0.6, "sem": 0.9, "mcem": 0.9, "em": 0.9, POLISH: 1.0}

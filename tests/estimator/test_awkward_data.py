@@ -30,6 +30,14 @@ def test_units_and_order_of_columns_do_not_matter(seed):
     assert np.array_equal(*found)
 
 
+@pytest.mark.parametrize("unit", [1e-145, 1e145])
+def test_the_most_extreme_units_that_are_not_refused_give_the_same_fit(unit):
+    usual, extreme = (RDMM(3, random_state=0).fit(X * factor) for factor in (1, unit))
+    assert extreme.outlier_score(X * unit) == pytest.approx(usual.outlier_score(X), rel=1e-3)
+    expected = usual.log_likelihood_ - X.size * np.log(unit)
+    assert extreme.log_likelihood_ == pytest.approx(expected)
+
+
 AWKWARD = {
     "constant column": np.c_[X, np.full(len(X), 3.3)],
     "duplicated column": np.c_[X, X[:, 0]],
@@ -90,7 +98,9 @@ def test_one_cluster():
         (RDMM(), with_cell(1e200), "too far"),
         (DGMM(), with_cell(1e12), "use RDMM"),
         (RDMM(), X[:3], "Too few rows"),
-        (RDMM(), X[:, :1], "Add variables"),
+        (RDMM(2, (1,)), X[:, :1], "fits them without factors"),
+        (RDMM(), X * 1e155, "too large .* Divide them by a power of ten"),
+        (RDMM(), X * 1e-155, "too small .* Multiply them by a power of ten"),
         (RDMM(), pd.DataFrame({"a": list("xyz"), "b": list("uvw")}), "must be numbers"),
         (RDMM(), pd.DataFrame({"a": pd.date_range("2020", periods=9), "b": 1}), "dates"),
         (RDMM(5), X[np.arange(90) % 3], "only 3 distinct"),

@@ -58,19 +58,16 @@ def test_bic_counts_a_shared_category_once(model, table):
     assert model.bic(table) == pytest.approx(expected)
 
 
-def test_exact_em_never_loses_ground():
-    trace = RDMM(3, algorithm="em", random_state=0).fit(mixed_table(gaps=0.1)[0]).trace_
-    assert trace.groupby("start")["log_likelihood"].diff().min() >= 0
-
-
-def test_the_trace_has_paid_the_prices_and_for_the_imaginary_rows(model, table):
-    penalty = 0.0
+@pytest.mark.parametrize("k", [2, 3])
+def test_the_trace_has_paid_bics_penalty_and_for_the_imaginary_rows(table, k):
+    model, penalty = RDMM(k, prior_rows=0, random_state=0).fit(table), 0.0
+    assert model.parameters_.categories.differs.tolist() == [True, True, True, False]
     for name in ("colour", "member", "size"):
         overall = table[name].value_counts(normalize=True).sort_index()
         divergence = (overall * np.log(overall / model.category_probabilities_[name])).sum(
             axis=None
         )
-        penalty += (len(overall) - 1) * np.log(600) / 2 + divergence
+        penalty += (k - 1) * (len(overall) - 1) * np.log(600) / 2 + divergence
     last = model.trace_.query("phase == 'polish'")["log_likelihood"].iloc[-1]
     assert last == pytest.approx(model.log_likelihood_ - penalty)
 
@@ -177,17 +174,8 @@ def test_a_saved_model_predicts_exactly_as_before(table):
     assert again.nu_bounds_ == (2.05, 200)
 
 
-def test_a_starved_cluster_without_factors_is_restarted():
-    frame, labels = mixed_table(400, 0)
-    start = DGMM(2, random_state=0).fit(frame).parameters_
-    start.layers[0].weights[:] = [1.0, 1e-30]
-    with pytest.warns(FitWarning, match="restarted by splitting the largest"):
-        model = DGMM(2, init=start, algorithm="em").fit(frame)
-    assert ari(labels, model.predict(frame)) > 0.6
-
-
 def test_no_one_hot_table_of_all_rows_is_held():
-    codes = np.random.default_rng(0).integers(50, size=(20_000, 10))
+    codes = np.random.default_rng(0).integers(50, size=(100_000, 10))
     model = DGMM(2, categorical_features=range(10), n_init=1, max_iter=2, random_state=0)
     tracemalloc.start()
     with pytest.warns(FitWarning):
@@ -212,7 +200,11 @@ def test_no_one_hot_table_of_all_rows_is_held():
         ({}, {"x1": ["n/a", *range(599)]}, "'x1' holds numbers, but also text such as 'n/a'"),
         ({}, {"x2": np.inf}, "infinite.*column 'x2'"),
         ({}, {"x2": pd.Timestamp(0)}, "'x2' holds dates"),
-        ({"latent_dims": (1,)}, {"x1": "a", "x2": "b"}, "need at least two, but the data have 1"),
+        (
+            {"latent_dims": (1,)},
+            {"x1": "a", "x2": "b"},
+            "at least 2 variables, but the data have 1",
+        ),
     ],
 )
 def test_refusals_name_the_cause_and_the_remedy(table, options, change, message):

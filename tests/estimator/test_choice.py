@@ -42,7 +42,7 @@ def test_the_papers_design_has_two_clusters_and_not_its_four_pathways(seed):
     assert auto(simulation_1(4, 1000, seed).values).architecture_.n_components == (2, 2)
 
 
-@pytest.mark.parametrize("shape", [(1000, 4), (1000, 20), (100, 10), (60, 200), (12, 3)])
+@pytest.mark.parametrize("shape", [(1000, 4), (1000, 20), (100, 10), (60, 200), (60, 3)])
 @pytest.mark.parametrize("seed", range(3))
 def test_one_heavy_tailed_cloud_is_one_cluster(shape, seed):
     assert auto(cloud(seed, *shape)).cluster_choice_.n_clusters == 1

@@ -19,7 +19,18 @@ pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
 X, LABELS = blobs()
 
 
-@parametrize_with_checks([RDMM(), DGMM()])
+def known_failures(estimator):
+    why = "SEM draws once for a weighted row, and once for each of its repeats"
+    return (
+        {"check_sample_weight_equivalence_on_dense_data": why}
+        if estimator.algorithm == "sem"
+        else {}
+    )
+
+
+@parametrize_with_checks(
+    [RDMM(), DGMM(), RDMM(algorithm="em")], expected_failed_checks=known_failures
+)
 def test_scikit_learn_checks(estimator, check):
     check(estimator)
 

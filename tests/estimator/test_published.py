@@ -1,8 +1,9 @@
 """The preset that follows the paper."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
-from rdmm.fitting.repair import Attempt
 from sklearn.base import clone
 from sklearn.mixture import GaussianMixture
 
@@ -10,9 +11,10 @@ from benchmarks import real_data
 from rdmm import DGMM, RDMM
 from rdmm.analysis import adjusted_rand_index as ari
 from rdmm.data.designs import simulation_1
-from rdmm.fitting.driver import _best_end
+from rdmm.fitting.driver import Outcome, _best
 from rdmm.fitting.em.loops import Run
 from rdmm.fitting.initialisation.layerwise import mixture_partition
+from rdmm.fitting.initialisation.starts import Start
 from tests.models import blobs, mixed_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
@@ -32,18 +34,19 @@ def test_ten_starts_run_only_sem_to_the_end_and_the_best_iterate_is_kept(kind):
 def test_sem_does_the_whole_climb():
     sample = simulation_1(5, seed=0)
     model = RDMM.as_published((2, 2), (5, 2), n_init=1, random_state=0).fit(sample.values)
-    best = RDMM((2, 2), (5, 2), random_state=0).fit(sample.values).log_likelihood_
+    best = RDMM((2, 2), (5, 2), prior_rows=0, random_state=0).fit(sample.values).log_likelihood_
     assert model.trace_["log_likelihood"][0] < best - 500
     assert best - 60 < model.log_likelihood_ < best
     assert ari(sample.pathways, model.predict_pathway(sample.values)) > 0.72
 
 
-def test_tied_values_are_taken_as_exact():
+def test_there_is_no_prior_and_tied_values_are_taken_as_exact():
     rounded = blobs()[0].round()
     published, ours = (
         RDMM.as_published(3, max_iter=25, n_init=1, safeguards=on).fit(rounded)
         for on in (False, True)
     )
+    assert published.prior_rows_ == 0 < ours.prior_rows_
     assert published.parameters_.ties is None and ours.parameters_.ties is not None
 
 
@@ -74,17 +77,17 @@ def test_the_start_is_a_gaussian_mixture_with_a_common_covariance():
 
 
 def test_a_start_whose_cluster_has_emptied_does_not_win_by_its_likelihood():
-    def end(log_likelihood, smallest, flaw):
+    def end(objective, smallest, flaw):
         parameters = simulation_1(n=1).parameters
         counts = np.array([[50.0, 50], [smallest / 2, smallest / 2]])
-        return (
-            Attempt(parameters, np.zeros(4), (2, 9)),
-            Run(parameters, log_likelihood, counts),
-            flaw,
-        )
+        return Outcome(Start(0, parameters), None, Run(parameters, objective, counts), flaw)
+
+    def best(ends, safeguards):
+        settings, monitor = SimpleNamespace(safeguards=safeguards), SimpleNamespace(stopped=False)
+        return _best(SimpleNamespace(settings=settings, monitor=monitor, prior_rows=0), ends)
 
     ends = [end(-30, 90, None), end(-10, 6, "emptied"), end(-20, 90, "collapsed")]
     for safeguards, expected in (False, -20), (True, -30):
-        attempt, run, _ = _best_end(ends, safeguards)
-        assert run.log_likelihood == expected and "best of the others" in attempt.notes[0]
-    assert _best_end(ends[1:2], False)[0].notes == ()
+        kept = best(ends, safeguards)
+        assert kept.run.objective == expected and "best of the others" in kept.start.notes[0]
+    assert best(ends[1:2], False).start.notes == ()

@@ -11,6 +11,7 @@ X, _ = blobs()
 
 def test_the_best_of_several_starts_wins():
     model = RDMM((3,), (1,), algorithm="em", init="random", n_init=5, max_iter=4, random_state=0)
+    model.set_params(prior_rows=0)
     ends = model.fit(X).trace_.groupby("start")["log_likelihood"].last()
     assert ends.nunique() == 5
     assert model.log_likelihood_ == pytest.approx(ends.max())
@@ -24,10 +25,10 @@ def test_nu_starts_where_it_is_told_and_stays_within_its_bounds():
 
 def test_the_trace_is_in_the_units_of_the_data_and_covers_all_its_rows():
     rows = 1000 * blobs(n=6000)[0]
-    model = RDMM((3,), (1,), algorithm="em", n_init=1, random_state=0).fit(rows)
+    model = RDMM((3,), (1,), algorithm="em", n_init=1, prior_rows=0, random_state=0).fit(rows)
     ends = model.trace_.groupby("phase")["log_likelihood"].last()
     assert ends["em"] == pytest.approx(model.score_samples(rows).sum())
-    # The race sees only 2,000 of the rows.
+    # A short run sees only 2,000 of the rows.
     assert ends["first layer"] == pytest.approx(ends["em"], rel=0.005)
 
 
@@ -40,7 +41,7 @@ def test_noise_is_floored_at_a_share_of_each_columns_winsorised_variance():
 
 def test_a_rounded_column_keeps_the_variance_of_its_rounding():
     labels = blobs()[1]
-    model = RDMM((3,), (1,), init=labels, random_state=0).fit(np.c_[X, 5.0 * labels])
+    model = RDMM((3,), (1,), init=labels, prior_rows=0, random_state=0).fit(np.c_[X, 5.0 * labels])
     assert model.layers_[0].noise[:, -1] == pytest.approx(5**2 / 12, rel=1e-3)
 
 
@@ -48,7 +49,7 @@ def test_progress_rises_from_near_nothing_to_near_the_end():
     seen = []
     RDMM((3, 2), (2, 1), random_state=0).fit(X, callback=seen.append)
     fractions = [progress.fraction for progress in seen]
-    assert fractions == sorted(fractions) and fractions[0] < 0.05 and 0.8 < fractions[-1] <= 1
+    assert fractions == sorted(fractions) and fractions[0] < 0.06 and 0.8 < fractions[-1] <= 1
     phases = list(dict.fromkeys(progress.phase for progress in seen))
     assert phases == ["first layer", "deeper layers", "sem", "polish"]
 

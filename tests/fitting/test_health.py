@@ -1,83 +1,49 @@
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from rdmm import DGMM, RDMM, FitWarning
-from rdmm.analysis import adjusted_rand_index
-from rdmm.fitting import repair
-from rdmm.fitting.health import has_halo
-from rdmm.model.moments import pathway_distributions
 from rdmm.model.parameters import Layer, Parameters
-from rdmm.model.sampling import sample
+from rdmm.model.separation import has_halo
 from tests.models import blobs, random_model
 
 X, LABELS = blobs()
 
 
-def test_a_dead_component_is_restarted_and_the_user_is_told():
+def test_a_given_start_whose_cluster_is_empty_is_called_degenerate():
     good = RDMM((3,), (1,), random_state=0).fit(X).parameters_
     first = good.layers[0].select(np.arange(3))
     first.means[2] += 1e4
-    with pytest.warns(FitWarning, match="restarted"):
+    with pytest.warns(FitWarning, match="holds only about 0 row"):
         model = DGMM((3,), (1,), init=Parameters((first,), good.nu), random_state=0).fit(X)
-    assert adjusted_rand_index(LABELS, model.predict(X)) > 0.9
-
-
-def test_a_nearly_empty_pathway_shares_its_nu():
-    with pytest.warns(FitWarning, match="ν of their own"):
-        model = RDMM((3, 4), (2, 1), nu_sharing="pathway", random_state=0).fit(X[:75])
-    assert len(set(model.nu_)) < 12
-
-
-def test_a_cluster_that_fits_its_rows_exactly_is_called_degenerate():
-    rows = np.r_[X[LABELS == 0], X[:2] + 1e3]
-    with pytest.warns(FitWarning) as caught:
-        model = DGMM((2,), (2,), init=np.arange(82) >= 80, max_iter=0).fit(rows)
     assert model.degenerate_
-    assert "fits exactly" in str(caught[-1].message)
 
 
-@pytest.mark.parametrize(("layer", "left"), [(0, (2, 3)), (1, (3, 2))])
-def test_a_component_that_stays_empty_is_removed_with_its_nu(layer, left, monkeypatch):
-    monkeypatch.setattr(repair, "_MAX_RESTARTS", 0)
-    start = replace(random_model((3, 3), (3, 1)), nu=np.full(9, 50.0))
-    truth = start.select(layer, np.array([0, 2]))
-    rows = sample(truth, 1500, np.random.default_rng(0))[0]
-    start.layers[layer].means[1] += 1e4
-    with pytest.warns(FitWarning, match=f"1 component.* of layer {layer + 1} .* were removed"):
-        model = RDMM((3, 3), (3, 1), init=start, nu_sharing="first_layer", algorithm="em").fit(rows)
-    asked = RDMM(left, (3, 1), init=truth, nu_sharing="first_layer", algorithm="em").fit(rows)
-    assert model.architecture_.n_components == left and not model.degenerate_
-    assert model.n_parameters_ == asked.n_parameters_
-    assert model.log_likelihood_ == pytest.approx(asked.log_likelihood_, abs=1)
-    assert adjusted_rand_index(asked.predict_pathway(rows), model.predict_pathway(rows)) > 0.95
+def test_three_rows_can_be_fitted_exactly_by_two_factors_but_not_under_the_prior():
+    rows, labels = np.r_[X[LABELS == 0], X[:3] + 1e3], np.arange(83) >= 80
+    with pytest.warns(FitWarning) as caught:
+        free = DGMM((2,), (2,), init=labels, prior_rows=0, algorithm="em").fit(rows)
+        held = DGMM((2,), (2,), init=labels, algorithm="em").fit(rows)
+    assert free.degenerate_ and any("fits exactly" in str(note.message) for note in caught)
+    assert not held.degenerate_
+    assert free.layers_[0].noise[1].max() < 0.01 < 0.1 < held.layers_[0].noise[1].min()
 
 
-def test_splitting_the_heaviest_component_keeps_its_mean_and_covariance():
-    model = random_model((2,), (2,), gaussian=True)
-    model = model.with_layer(0, replace(model.layers[0], weights=np.array([1.0, 0.0])))
-    before, after = map(pathway_distributions, (model, repair._split_heaviest(model, 0, 1, 0)))
-    offset = after.means[0] - before.means[0]
-    assert after.weights == pytest.approx([0.5, 0.5]) and np.linalg.norm(offset) > 1
-    assert after.means.mean(axis=0) == pytest.approx(before.means[0])
-    assert after.scales.mean(axis=0) + np.outer(offset, offset) == pytest.approx(before.scales[0])
+def test_an_empty_component_of_a_deeper_layer_is_owned_up_to():
+    start = random_model((1, 3), (3, 1), gaussian=True)
+    start.layers[1].means[1] += 1e4
+    with pytest.warns(FitWarning, match="1 component.* of layer 2 hold no rows"):
+        DGMM((1, 3), (3, 1), init=start, algorithm="em", max_iter=1).fit(X)
 
 
-def test_a_split_takes_no_weight_from_the_other_components():
-    model = random_model((3,), (2,))
-    model = model.with_layer(0, replace(model.layers[0], weights=np.array([0.6, 0.4, 0.0])))
-    split = repair._split_heaviest(model, 0, 2, 0)
-    assert split.layers[0].weights == pytest.approx([0.3, 0.4, 0.3])
-
-
-def test_on_a_wide_table_nu_is_held_where_a_collapse_gains_nothing():
+@pytest.mark.parametrize(("prior_rows", "n_exact"), [(0, 2 + 2 * 2), (300, 2 + 2)])
+def test_on_a_wide_table_nu_is_held_where_a_collapse_gains_nothing(prior_rows, n_exact):
     rows, labels = blobs(n=40, p=300, k=2, nu=3)
-    share = 1.1 * (2 + 1) / 20
+    share = 1.1 * n_exact / 40
     least = math.ceil((share * 300 - 2) / (1 - share))
     with pytest.warns(FitWarning, match=f"kept at {least} or above"):
-        model = RDMM((2,), (2,), init=labels, algorithm="em").fit(rows)
+        model = RDMM((2,), (2,), init=labels, tol=1e-3, prior_rows=prior_rows).fit(rows)
     assert model.nu_ == pytest.approx(least) and not model.degenerate_
 
 

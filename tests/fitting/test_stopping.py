@@ -14,7 +14,8 @@ from tests.models import blobs, mixed_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
 X, WINE = blobs(120, k=2)[0], load_example("wine-13").values
-QUICK = {"max_components": 3, "max_iter": 6, "random_state": 0}
+# Without the prior, the trace is the likelihood.
+QUICK = {"prior_rows": 0, "max_components": 3, "max_iter": 6, "random_state": 0}
 
 
 def stopped_at(call, model, rows):
@@ -34,7 +35,7 @@ def stopped_when(model, rows, **state):
         (RDMM("auto", init="kmeans", n_init=2, algorithm="em", **QUICK), X),
         (RDMM(2, init="random", n_init=3, algorithm="em", **QUICK), X),
     ],
-    ids=["auto with two layers", "three layers", "auto without a race", "several starts"],
+    ids=["auto with two layers", "three layers", "auto without short runs", "several starts"],
 )
 def test_a_stop_at_any_turn_keeps_what_was_fitted_and_loses_no_ground(model, rows):
     seen = []
@@ -47,11 +48,12 @@ def test_a_stop_at_any_turn_keeps_what_was_fitted_and_loses_no_ground(model, row
         steps = [p for p in seen[:call] if p.iteration]
         assert model.stopped_ and len(model.trace_) == call
         assert (NOTHING_FITTED in model.notes_) == (not steps), call
-        if steps:
+        # Trials of K have a likelihood of their own, so what they leave is tested below.
+        if steps and not steps[-1].trying:
             kept = model.log_likelihood_
             assert min(abs(kept - p.log_likelihood) for p in steps) < 0.05, call
             assert kept > reached - 0.05, call
-            # Within a race the lead can pass to a sounder start, so only its end sets the bar.
+            # Among short runs the lead can pass to a sounder start, so only its end sets the bar.
             reached = kept if call - 1 in turns else reached
 
 
@@ -66,10 +68,9 @@ def test_a_layer_that_was_not_reached_changes_nothing_and_is_owned_up_to(state):
 
 
 def test_a_start_without_an_iteration_loses_to_one_that_has_had_some():
-    # With this many rows the starts race one after another, and not side by side.
-    rows = np.random.default_rng(0).standard_t(5, (2000, 100))
+    rows = np.random.default_rng(0).standard_t(5, (500, 20))
     seen = []
-    model = RDMM((4,), (15,), n_init=3, random_state=0)
+    model = RDMM((4,), (5,), n_init=3, prior_rows=0, random_state=0)
     model.fit(rows, callback=lambda p: seen.append(p) or p.iteration == 1)
     assert len(seen) == 2 and model.log_likelihood_ == pytest.approx(seen[1].log_likelihood)
 

@@ -23,9 +23,9 @@ def objective(prior, categories):
     return (COUNTS * np.log(categories.probabilities)).sum() - prior.penalty(categories)
 
 
-def test_the_prior_has_the_tables_frequencies_and_bics_prices(prior):
+def test_the_prior_has_the_tables_frequencies_and_bics_penalties(prior):
     assert prior.frequencies == pytest.approx([0.5, 0.5, 0.32, 0.36, 0.32])
-    assert prior.prices == pytest.approx([np.log(100) / 2, np.log(100)])
+    assert prior.penalties == pytest.approx([np.log(100) / 2, np.log(100)])
 
 
 def test_the_estimate_is_the_maximum_that_an_optimiser_finds(prior):
@@ -42,6 +42,15 @@ def test_the_estimate_is_the_maximum_that_an_optimiser_finds(prior):
     )
     assert found.differs.tolist() == [True, False]
     assert found.probabilities[1] == pytest.approx([0.5 / 41, 40.5 / 41, 0.32, 0.36, 0.32])
+
+
+@pytest.mark.parametrize("k", [2, 3, 5])
+def test_the_penalty_counts_the_probabilities_of_each_further_cluster(prior, k):
+    alike = np.tile(prior.frequencies, (k, 1))
+    found = [
+        prior.penalty(prior.categories(alike, np.array(d))) for d in ([True, False], [True] * 2)
+    ]
+    assert found == pytest.approx(np.array([1, 3]) * (k - 1) * np.log(100) / 2)
 
 
 def test_a_small_difference_counts_once_there_are_rows_enough(prior):

@@ -1,7 +1,6 @@
 """What pressing things does."""
 
 import io
-import re
 
 import pandas as pd
 import pytest
@@ -272,19 +271,13 @@ def test_a_bootstrap_runs_in_the_background(fitted, visit, finish_jobs):
     assert app.run().metric[0].label == "Stable clusters"
 
 
-def test_the_diagram_counts_the_parameters_of_a_fit_whose_nu_was_pooled(workspace, visit):
-    estimator = RDMM((3, 4), (2, 1), nu_sharing="pathway", random_state=0)
-    dataset = Dataset.from_frame(pd.DataFrame(blobs()[0][:75]))
+def test_the_diagram_counts_the_parameters_that_the_fit_will_have(workspace, visit):
+    estimator = RDMM((3, 2), (2, 1), nu_sharing="pathway", random_state=0)
+    dataset = Dataset.from_frame(pd.DataFrame(blobs()[0]))
     workspace.set_dataset(dataset)
     workspace.settings |= {f"fit.{k}": v for k, v in form_values.settings_of(estimator).items()}
-
-    def counted():
-        caption = next(c.value for c in visit("fit").caption if "parameters" in c.value)
-        return int(re.search(r"(\d+) parameters", caption)[1])
-
-    before = counted()
-    model = workspace.add_fit(fit_dataset(dataset, estimator)).model
-    assert counted() == model.n_parameters_ == before - 12 + len(set(model.nu_)) < before
+    caption = next(c.value for c in visit("fit").caption if "parameters" in c.value)
+    assert f"**{fit_dataset(dataset, estimator).model.n_parameters_} parameters**" in caption
 
 
 def test_categories_are_on_from_the_start_when_they_are_many(uploaded, workspace, visit):

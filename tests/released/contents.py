@@ -32,6 +32,8 @@ def contents(path, table, rule=DEFAULT_RULE):
         "preparation": saved.preparation and asdict(saved.preparation),
         "data": saved.dataset and [saved.dataset.name, saved.dataset.notes, saved.dataset.n_rows],
         "column sums": np.nansum(result.dataset.values, axis=0),
+        "row weights": result.dataset.sample_weight,
+        "prior rows": model.prior_rows_,
         "cluster sizes": result.cluster_sizes,
         "rows": row_table(result, rule, range(_ROWS_SCORED)),
     }

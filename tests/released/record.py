@@ -90,6 +90,14 @@ def write_decided_fits():
     save_analysis("decided-without-data.rdmm", by_distance, with_data=False)
 
 
+def write_weighted_fits():
+    frame = pd.DataFrame((blobs(n=40, p=2, k=2)[0] + 40).round(2), columns=["length", "width"])
+    frame.assign(count=np.arange(40) % 4).to_csv("weighted.csv", index=False)
+    fit = ["fit", "weighted.csv", "--weights", "count", "--algorithm", "em", "--n-init", 1]
+    surface.command(*fit, "--latent-dims", 0, "--prior-rows", 7, "--save", "weighted.rdmm")
+    surface.command(*fit, "--survey-weights", "--save", "weighted-survey.rdmm", "--no-save-data")
+
+
 def scored_by(path):
     own = path.with_name(f"{path.stem.split('-')[0]}.csv")
     return own if own.exists() else path.with_name("table.csv")

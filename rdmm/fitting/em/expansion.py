@@ -2,7 +2,8 @@
 
 When a row nearly determines its W and its factors, EM can hardly change their overall scale or
 position. Letting the complete-data model rescale W and move z, and then folding those changes
-back into the parameters, does it in one step and keeps the same fixed points.
+back into the parameters, does it in one step and keeps the same fixed points. The prior's rows
+have no W to rescale, so with them the step may lose a little, and the loop then takes a plain one.
 """
 
 from __future__ import annotations

@@ -27,7 +27,7 @@ def test_layers_add_up_to_the_distance_and_residuals_equal_brute_force(name):
 
 def test_a_corrupted_cell_heads_the_table_and_takes_the_blame():
     frame = pd.DataFrame(blobs(nu=30)[0], columns=list("abcdef"))
-    frame.loc[11, "d"] += 25
+    frame.loc[11, "d"] -= 25
     result = analysis.fit_dataset(Dataset.from_frame(frame), RDMM(3, random_state=0))
     assert analysis.outlier_table(result).iloc[0][["row", "variable"]].tolist() == ["12", "d"]
     assert analysis.explain_row(result, 11).culprits == ("d",)

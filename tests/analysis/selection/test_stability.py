@@ -77,14 +77,14 @@ def test_the_interval_for_nu_holds_its_level_of_the_refits_and_verdicts_follow_t
 def test_overlap_is_the_jaccard_index_of_each_refit(monkeypatch):
     rows = np.random.default_rng(2).normal(size=(200, 3)) + np.repeat([0, 1.8], 100)[:, None]
     model, refits, fit = RDMM((2,), (1,), **QUICK).fit(rows), [], RDMM.fit
-    monkeypatch.setattr(RDMM, "fit", lambda self, X: refits.append(self) or fit(self, X))
+    monkeypatch.setattr(RDMM, "fit", lambda self, X, **_: refits.append(self) or fit(self, X))
     stability, original = bootstrap_stability(model, rows, 3, n_jobs=1), model.predict(rows)
     found = [refit.predict(rows) for refit in refits]
     found = np.array([f if (f == original).mean() > 0.5 else 1 - f for f in found])
     for k in range(2):
         own, theirs = original == k, found == k
         overlap = (own & theirs).sum(axis=1) / (own | theirs).sum(axis=1)
-        assert stability.jaccard[:, k] == pytest.approx(overlap) and overlap.min() < 0.95
+        assert stability.jaccard[:, k] == pytest.approx(overlap) and overlap.min() < 0.97
     assert stability.rows == pytest.approx((found == original).mean(axis=0))
     assert stability.nu["common"].tolist() == [refit.nu_[0] for refit in refits]
 

@@ -1,21 +1,26 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from rdmm import RDMM
-from rdmm.fitting.em import loops
+from rdmm import RDMM, FitWarning
+from rdmm.data import load_example
+from rdmm.fitting.em import loops, maximisation
 from tests.models import blobs
 
 X, _ = blobs()
 SHAPE = ((3,), (1,))
+# Without the prior, the trace is the likelihood.
+PLAIN = {"prior_rows": 0, "random_state": 0}
 
 
 @pytest.fixture(scope="module")
 def optimum():
-    return RDMM(*SHAPE, algorithm="em", tol=1e-10, random_state=0).fit(X)
+    return RDMM(*SHAPE, algorithm="em", tol=1e-10, **PLAIN).fit(X)
 
 
 def unpolished(start, **options):
-    usual = {"init": start, "polish": False, "tol": 0, "random_state": 0}
+    usual = {"init": start, "polish": False, "tol": 0, **PLAIN}
     return RDMM(*SHAPE, **usual | options).fit(X)
 
 
@@ -27,7 +32,9 @@ def test_draws_grow_geometrically_until_ten_iterations_past_the_burn_in(
     algorithm, n_draws, expected, optimum, monkeypatch
 ):
     drawn, draw = [], loops.stochastic_sums
-    monkeypatch.setattr(loops, "stochastic_sums", lambda *a: drawn.append(a[2]) or draw(*a))
+    monkeypatch.setattr(
+        loops, "stochastic_sums", lambda *a, **k: drawn.append(k["n_draws"]) or draw(*a, **k)
+    )
     unpolished(optimum, algorithm=algorithm, n_draws=n_draws, burn_in=10, max_iter=30)
     assert drawn[::10] == expected
 
@@ -65,7 +72,6 @@ def test_exact_em_ends_once_four_iterations_gain_less_than_the_tolerance():
     values = model.trace_["log_likelihood"].to_numpy()
     gains = (values[4:] - values[:-4]) / 4 / len(X)
     assert gains[-1] < 1e-4 <= gains[:-1].min()
-    assert np.diff(values).min() >= 0
 
 
 def test_the_polish_climbs_from_the_best_iterate_to_the_optimum(optimum):
@@ -85,7 +91,7 @@ def test_a_chain_is_level_once_it_rises_by_less_than_its_own_noise(rise, is_leve
     assert (np.mean(verdicts) > 0.5) == is_level
 
 
-def test_between_a_race_and_a_polish_sem_is_brief_and_loses_nothing():
+def test_between_the_short_runs_and_the_polish_sem_is_brief_and_loses_nothing():
     phases = RDMM(*SHAPE, random_state=0).fit(X).trace_.groupby("phase")["log_likelihood"]
     sem, polish = phases.get_group("sem"), phases.get_group("polish")
     assert len(sem) == 6 and sem.iloc[1:].max() < sem.iloc[0]
@@ -101,8 +107,26 @@ def test_sem_runs_in_full_where_it_has_work_or_was_given_some(options):
     assert (trace["phase"] == "sem").sum() > 30
 
 
-@pytest.mark.parametrize(
-    ("iteration", "factor"), [(10, 1), (25, 1), (50, 4), (250, 100), (499, 100)]
-)
-def test_the_tolerance_of_a_creeping_polish_widens_a_hundredfold_at_most(iteration, factor):
-    assert loops._leniency(iteration, 25) == factor
+@pytest.mark.parametrize("tol", [1e-4, 1e-6])
+def test_the_tolerance_of_a_polish_widens_with_its_length_a_hundredfold_at_most(tol):
+    rows = load_example("wine-13").values
+    trace = RDMM(3, tol=tol, random_state=0).fit(rows).trace_
+    values = trace.query("phase == 'polish'")["log_likelihood"].to_numpy()
+    gains = (values[4:] - values[:-4]) / 4 / len(rows)
+    allowed = tol * np.minimum((np.arange(4, len(values)) / 4) ** 2, 100)
+    assert (gains < allowed).tolist() == [False] * (len(gains) - 1) + [True]
+    assert (len(values) > 40) == (tol < 1e-4)
+
+
+@pytest.mark.parametrize("algorithm", ["sem", "em"])
+def test_a_step_that_lowers_the_objective_is_reported_and_is_no_convergence(algorithm, monkeypatch):
+    model, rows = RDMM(3, algorithm=algorithm, random_state=0), load_example("wine-13").values
+    assert model.fit(rows).converged_
+
+    def too_noisy(*arguments, regress=maximisation._regress):
+        layer = regress(*arguments)
+        return replace(layer, noise=5 * layer.noise)
+
+    monkeypatch.setattr(maximisation, "_regress", too_noisy)
+    with pytest.warns(FitWarning, match="a step of EM lowered the objective"):
+        assert not model.fit(rows).converged_

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from rdmm.fitting.initialisation.consensus import consensus, wide_partition
 from sklearn.metrics import adjusted_rand_score as ari
 
 from rdmm import RDMM
+from rdmm.fitting.initialisation.partitions import consensus
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
 
@@ -14,14 +14,6 @@ def test_the_consensus_keeps_a_small_group_beside_a_large_one():
     rng, labels = np.random.default_rng(0), np.repeat([0, 1, 2], [60, 10, 6])
     rows = rng.normal(0, 0.6, (3, 300))[labels] + rng.normal(size=(76, 300))
     assert ari(labels, consensus(rows, 3, rng)) == 1
-
-
-def test_a_clear_gap_beats_a_consensus_that_follows_a_factor():
-    rng, labels = np.random.default_rng(0), np.arange(80) % 2
-    factors = rng.normal(size=(80, 3)) @ rng.normal(0, 0.6, (3, 300))
-    rows = np.outer(labels, rng.normal(0, 0.5, 300)) + factors + rng.normal(0, 0.5, (80, 300))
-    assert ari(labels, consensus(rows, 2, rng)) < 0.2
-    assert ari(labels, wide_partition(rows, 2, rng)) > 0.9
 
 
 def test_with_a_shared_unit_faint_variables_do_not_outvote_strong_ones():
