@@ -69,7 +69,7 @@ class RDMM(DeepMixture):
         Most iterations of the main run, and again of the polish.
     tol : float, default=1e-5
         A run has converged when an iteration gains less log-likelihood than this for each row.
-        A polish that creeps on past 8 iterations is allowed up to 100 times as much.
+        A polish that creeps on is allowed more, up to 100 times as much, or this for each cell.
     random_state : int or NumPy generator, optional
         Repeats a fit exactly.
     n_jobs : int, optional

@@ -45,7 +45,7 @@ def cluster_scores(choice: ClusterChoice, height: int = 180) -> go.Figure:
             "line": {"width": 0},
         },
         text=[
-            "" if sound else "<br>A cluster is too small, or only a tail" for sound in choice.sound
+            "" if sound else "<br>A cluster is too small, or collapsed" for sound in choice.sound
         ],
         hovertemplate="%{x}: %{y:,.0f}%{text}<extra></extra>",
         cliponaxis=False,

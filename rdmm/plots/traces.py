@@ -16,12 +16,12 @@ from rdmm.plots.parts.palette import NEUTRAL, SEQUENTIAL, translucent
 from rdmm.plots.text import escape
 
 _MAIN = "#7A66E8"
-RACES = (CHOOSING, "first layer", "deeper layers")
+SHORT_RUNS = (CHOOSING, "first layer", "deeper layers")
 # Each phase in the order in which they run, with its name and colour.
 PHASES = {
     CHOOSING: ("Trying numbers of clusters", translucent(NEUTRAL, 0.55)),
-    "first layer": ("Race, first layer (exact EM)", translucent(NEUTRAL, 0.55)),
-    "deeper layers": ("Race, all layers (exact EM)", translucent(_MAIN, 0.45)),
+    "first layer": ("Short runs, first layer", translucent(NEUTRAL, 0.55)),
+    "deeper layers": ("Short runs, all layers", translucent(_MAIN, 0.45)),
     "sem": ("SEM (random draws)", _MAIN),
     "mcem": ("MCEM (random draws)", _MAIN),
     "em": ("Exact EM", _MAIN),
@@ -35,11 +35,11 @@ def describe_trace(trace: pd.DataFrame) -> str:
     phases = set(trace["phase"])
     if phases == {CHOOSING}:
         return "Each line is a short run from one start, for one number of clusters."
-    raced, drawn = "first layer" in phases, sorted(phases & {"sem", "mcem"})
+    drawn = sorted(phases & {"sem", "mcem"})
     sentences = []
-    if raced:
-        sentences.append("Starts race by exact EM, which does most of the climbing.")
-        sentences.append("Iterations are counted from the end of the race.")
+    if "first layer" in phases:
+        sentences.append("Each start gets a short run of exact EM, and the best goes on.")
+        sentences.append("Iterations are counted from there.")
     elif trace.loc[trace["phase"] != CHOOSING, "start"].nunique() > 1:
         sentences.append("Each line is one start, and the thick one has climbed highest.")
     if "deeper layers" in phases:
@@ -71,8 +71,8 @@ def fit_traces(trace: pd.DataFrame, height: int = 300) -> go.Figure:
     Returns
     -------
     plotly.graph_objects.Figure
-        The log-likelihood and, unless the model is Gaussian, each ν. The main run counts its
-        iterations from 0, up to ``n_iter_``, and any race lies before that.
+        The penalised log-likelihood and, unless the model is Gaussian, each ν. The main run counts
+        its iterations from 0, up to ``n_iter_``, and any short runs lie before that.
     """
     if (own := trace["phase"] != CHOOSING).any():
         trace = trace[own]
@@ -84,7 +84,7 @@ def fit_traces(trace: pd.DataFrame, height: int = 300) -> go.Figure:
             "name": name,
             "legendgroup": name,
             "mode": "lines" if len(rows) > 1 else "markers",
-            "line": {"color": colour, "width": 1.3 if is_beaten or phase in RACES else 2.5},
+            "line": {"color": colour, "width": 1.3 if is_beaten or phase in SHORT_RUNS else 2.5},
             "x": _broken(steps, rows),
             "customdata": _broken(rows["start"] + 1, rows),
             "hovertemplate": "Start %{customdata}: %{y:,.2f}",
@@ -92,7 +92,7 @@ def fit_traces(trace: pd.DataFrame, height: int = 300) -> go.Figure:
         lines.append(go.Scatter(y=_broken(rows["log_likelihood"], rows), **style))
         if has_nu:
             each = [column for column in rows if column.startswith("nu_")]
-            columns = each if each and phase not in RACES and not is_beaten else ["nu"]
+            columns = each if each and phase not in SHORT_RUNS and not is_beaten else ["nu"]
             style |= {"xaxis": "x2", "yaxis": "y2", "showlegend": False}
             if len(columns) > 1:
                 style["line"] = {"color": colour, "width": 1.3}
@@ -129,7 +129,7 @@ def stacked_traces(trace: pd.DataFrame, height: int) -> go.Figure:
 
 
 def compared_traces(traces: Mapping[str, pd.DataFrame], height: int = 320) -> go.Figure:
-    """The main runs of two fits on one scale, without the races between starts.
+    """The main runs of two fits on one scale, without the short runs.
 
     Parameters
     ----------
@@ -145,7 +145,7 @@ def compared_traces(traces: Mapping[str, pd.DataFrame], height: int = 320) -> go
     """
     lines = []
     for (name, trace), colour in zip(traces.items(), (NEUTRAL, _MAIN), strict=True):
-        run = trace[~trace["phase"].isin(RACES)]
+        run = trace[~trace["phase"].isin(SHORT_RUNS)]
         if len(run):
             run = run[run["start"] == _highest_start(run)]
         lines.append(
@@ -174,7 +174,7 @@ def _iterations(run: pd.DataFrame) -> pd.Series:
 
 
 def _iteration_axis(lines: list[go.Scatter]) -> dict[str, Any]:
-    """Round numbers from 0, and the last iteration. A race is named instead of being numbered."""
+    """Round numbers from 0, and the last iteration. Short runs are named, and not numbered."""
     places = np.concatenate([[0], *(line.x for line in lines)])
     first, last = int(np.nanmin(places)), int(np.nanmax(places))
     reach = max(last - first, 1)
@@ -182,7 +182,7 @@ def _iteration_axis(lines: list[go.Scatter]) -> dict[str, Any]:
     step = next(power * m for m in (1, 2, 5, 10) if power * m >= reach / 4)
     ticks = {t: f"{t:,}" for t in [*range(0, last - step // 2, step), last]}
     if first < -step / 2:
-        ticks[first] = "race"
+        ticks[first] = "starts"
     return {
         "title": "Iteration",
         "zeroline": first < 0,
@@ -197,11 +197,11 @@ def _highest_start(trace: pd.DataFrame) -> int:
 
 
 def _lines(trace: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, pd.Series, bool]]:
-    """As `_phases`. Without a race, the starts that another has beaten are set apart."""
-    has_race = trace["phase"].isin(RACES).any()
+    """As `_phases`. Without short runs, the starts that another has beaten are set apart."""
+    has_short_runs = trace["phase"].isin(SHORT_RUNS).any()
     highest = _highest_start(trace) if len(trace) else None
     for phase, rows, steps in _phases(trace):
-        beaten = (rows["start"] != highest) & (not has_race)
+        beaten = (rows["start"] != highest) & (not has_short_runs)
         for part, is_beaten in ((beaten, True), (~beaten, False)):
             if part.any():
                 yield phase, rows[part], steps[part], is_beaten
@@ -209,10 +209,10 @@ def _lines(trace: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, pd.Series, 
 
 def _phases(trace: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, pd.Series]]:
     """Each phase's rows, by start, and their places along the axis."""
-    is_race = trace["phase"].isin(RACES)
-    places = _iterations(trace[~is_race]).reindex(trace.index)
+    is_short = trace["phase"].isin(SHORT_RUNS)
+    places = _iterations(trace[~is_short]).reindex(trace.index)
     end = 0
-    for phase in reversed(RACES):
+    for phase in reversed(SHORT_RUNS):
         if (own := trace["phase"] == phase).any():
             steps = trace[own].groupby("start").cumcount()
             end -= int(steps.max())
@@ -242,7 +242,7 @@ def _upper_range(trace: pd.DataFrame) -> list[float] | None:
     bottom = (
         max(values.min(), top - 2 * (top - later.quantile(0.1))) if len(later) else values.min()
     )
-    if not trace["phase"].isin(RACES).any():
+    if not trace["phase"].isin(SHORT_RUNS).any():
         # Here the main run does the whole climb, which is worth seeing.
         bottom = min(bottom, values[trace["start"] == _highest_start(trace)].min())
     margin = 0.06 * (top - bottom) or 1.0

@@ -26,13 +26,13 @@ TRACE = pd.DataFrame(
 
 
 def test_phases_follow_each_other_and_starts_run_side_by_side():
-    race, _, sem, sem_nu, polish, _ = plots.fit_traces(TRACE).data
+    short, _, sem, sem_nu, polish, _ = plots.fit_traces(TRACE).data
     np.testing.assert_array_equal(
-        [race.x, race.y], [[-1, 0, np.nan, -1, 0], [-9, -7, np.nan, -8, -5]]
+        [short.x, short.y], [[-1, 0, np.nan, -1, 0], [-9, -7, np.nan, -8, -5]]
     )
     assert (list(sem.x), list(sem.y), list(sem_nu.y)) == ([0, 1], [-4, -3], [7, 6])
     assert (polish.name, list(polish.x)) == ("Polish (exact EM)", [1, 2])
-    assert (race.name, sem.name) == ("Race, first layer (exact EM)", "SEM (random draws)")
+    assert (short.name, sem.name) == ("Short runs, first layer", "SEM (random draws)")
     assert {trace.yaxis for trace in plots.fit_traces(cases.fit("gaussian").model.trace_).data} == {
         None
     }
@@ -74,13 +74,13 @@ def test_without_a_race_the_best_start_stands_out_and_its_whole_climb_shows():
     assert list(named(figure, "SEM (random draws)").y) == values[4:]
     assert list(named(figure, "Other starts").y) == values[:4]
     assert figure.layout.yaxis.range[0] < -80
-    assert "hovers" in describe_trace(trace) and "race" not in describe_trace(trace)
+    assert "hovers" in describe_trace(trace) and "short run" not in describe_trace(trace)
 
 
 def test_the_trials_of_a_choice_are_drawn_only_until_the_fit_begins():
     trials = TRACE[:4].assign(phase="choosing")
     assert plots.fit_traces(trials).data[0].name == "Trying numbers of clusters"
-    assert plots.fit_traces(pd.concat([trials, TRACE])).data[0].name.startswith("Race")
+    assert plots.fit_traces(pd.concat([trials, TRACE])).data[0].name.startswith("Short runs")
 
 
 def test_the_winning_number_of_clusters_is_marked_and_an_unsound_one_crossed():

@@ -26,7 +26,7 @@ class ClusterChoice:
     scores : tuple of float
         How much each lowers BIC from that of one cluster. Higher is better.
     sound : tuple of bool
-        False where a cluster was too small to fit, or only another's tail. Those cannot win.
+        False where a cluster was too small to fit, or closed in on a few rows. Those cannot win.
     limit : int
         The most clusters that could have been tried.
     stopped : bool

@@ -1,6 +1,6 @@
 """Unlike views of the rows, in each of which k-means finds another kind of cluster.
 
-Each stays for what was lost without it. docs/algorithm.md has the figures.
+Each stays for what was lost without it. docs/benchmarks.md has the figures.
 """
 
 from __future__ import annotations

@@ -28,7 +28,7 @@ ABOUT = {
     f"{len(CASES['wine'].shapes)} sizes, or architectures.",
 }
 _METHOD_HELP = (
-    "Our defaults race several starts that resist outliers, and finish with exact EM. The plain "
+    "Our defaults add a prior, try several starts briefly, and finish with exact EM. The plain "
     "algorithm is the Fit page's As published: 500 iterations of SEM from each of ten of the "
     "paper's starts. Either way, the DGMM begins where the RDMM began."
 )

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from rdmm.estimator import DGMM, RDMM
 
 # Arrays that a fit and its result hold at their peak: copies of the table, more of those while
-# starts race on at most so many rows, arrays of rows by pathways, and of rows alone.
-_COPIES, _COPIES_IN_A_RACE, _ROWS_IN_A_RACE = 3, 20, 5000
+# starts are tried on at most so many rows, arrays of rows by pathways, and of rows alone.
+_COPIES, _SAMPLE_COPIES, _SAMPLE_ROWS = 3, 20, 5000
 _BY_PATHWAY, _BY_ROW = 3, 25
 # Matrices of variables by variables for each cluster, with full noise.
 _FULL_MATRICES = 40
@@ -69,7 +69,7 @@ def memory_to_fit(dataset: Dataset, estimator: RDMM | DGMM, refits: bool = False
     n_rows, n_features = dataset.values.shape
     width = n_features + sum(map(len, dataset.preparation.levels))
     numbers = n_rows * ((_COPIES + 2 * refits) * width + _BY_PATHWAY * n_pathways + _BY_ROW)
-    numbers += _COPIES_IN_A_RACE * min(n_rows, _ROWS_IN_A_RACE) * width
+    numbers += _SAMPLE_COPIES * min(n_rows, _SAMPLE_ROWS) * width
     if estimator.noise == "full":
         numbers += _FULL_MATRICES * counts[0] * n_features**2
     return _OVERHEAD + 8 * numbers

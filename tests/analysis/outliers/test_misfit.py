@@ -64,7 +64,7 @@ def test_one_wild_column_is_named(step):
     values, labels = blobs(1000, k=2, nu=1e6)
     wild = values[::step, 3]
     wild += np.random.default_rng(0).normal(0, 300, len(wild))
-    # From a race, so many wild rows can take a cluster instead, and then a note says so.
+    # From the default start, so many wild rows can take a cluster instead, and then a note says so.
     assert "Most far rows are far in “v3”" in misfit(values, RDMM((2,), (1,), init=labels))
 
 

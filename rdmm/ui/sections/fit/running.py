@@ -15,7 +15,7 @@ from rdmm.data import Dataset, designs
 from rdmm.data.wording import counted
 from rdmm.estimator import DGMM, RDMM
 from rdmm.fitting.progress import NOTHING_FITTED, trace_of, trace_row
-from rdmm.plots.traces import PHASES, RACES, describe_trace, fit_traces, stacked_traces
+from rdmm.plots.traces import PHASES, SHORT_RUNS, describe_trace, fit_traces, stacked_traces
 from rdmm.ui.sections.fit.names import name_of, short_name
 from rdmm.ui.sections.fit.stored import request_for, stored_counterpart, stored_fit
 from rdmm.ui.server.jobs import Job
@@ -124,12 +124,12 @@ def _reporter(job: Job) -> Callable[[Progress], bool]:
     def report(progress: Progress) -> bool:
         start, phase, iteration = progress.start, progress.phase, progress.iteration
         job.items.append(trace_row(start, phase, iteration, progress.log_likelihood, progress.nu))
-        # As on the trace and in the finished fit: the polish counts on, and races do not count.
+        # As on the trace and in the finished fit: the polish counts on, and short runs do not.
         if phase == "polish":
             iteration += main_steps.get(start, 0)
         else:
             main_steps[start] = iteration
-        doing = PHASES[phase][0] + ("" if phase in RACES else f", iteration {iteration:,}")
+        doing = PHASES[phase][0] + ("" if phase in SHORT_RUNS else f", iteration {iteration:,}")
         if progress.trying:
             doing = f"Trying {counted(progress.trying, 'cluster')}"
         return job.report(progress.fraction, doing)
