@@ -77,10 +77,19 @@ def one_telling_column(seed: int) -> Dataset:
     return labelled(np.c_[7 * labels + rng.normal(size=200), noise], labels)
 
 
+def telling_categories(seed: int) -> Dataset:
+    """Three groups that show in six categories, beside twelve measurements of noise."""
+    rng, labels = np.random.default_rng(seed), np.arange(240) % 3
+    frame = pd.DataFrame(rng.normal(size=(240, 12)) + rng.normal(size=(240, 1))).add_prefix("x")
+    answers = np.where(rng.random((6, 240)) < 0.6, labels, rng.integers(3, size=(6, 240)))
+    frame[[f"c{j}" for j in range(6)]] = np.array(["a", "b", "c"])[answers.T]
+    return Dataset.from_frame(frame.assign(group=labels), labels="group", categories="all")
+
+
 def kinds(folder: Path) -> Iterator[tuple[str, list[Dataset]]]:
     for kind in ("measurements", "mixed", "genes"):
         yield kind.capitalize(), [*map(public_tables.load, public_tables.find(folder, kind)[::2])]
-    yield "Random", [labelled(*generated.draw(seed)[:2]) for seed in range(3 * N_SAMPLES)]
+    yield "Random", [labelled(*generated.draw(seed)[:2]) for seed in range(10 * N_SAMPLES)]
     seeds = range(N_SAMPLES)
     for name, draw in (
         ("n = 100", partial(simulation_1, 4, 100)),
@@ -88,6 +97,7 @@ def kinds(folder: Path) -> Iterator[tuple[str, list[Dataset]]]:
     ):
         yield name, [labelled(sample.values, sample.clusters) for sample in map(draw, seeds)]
     yield "One column", [*map(one_telling_column, seeds)]
+    yield "Categories", [*map(telling_categories, seeds)]
     yield "Far group", [labelled(*outliers.far_group(seed)[:2]) for seed in seeds]
 
 

@@ -28,6 +28,7 @@ PHASES = {
     "polish": ("Polish (exact EM)", SEQUENTIAL[2]),
 }
 _MOST_POINTS = 1500
+_OBJECTIVE = "Log-likelihood − penalty"
 
 
 def describe_trace(trace: pd.DataFrame) -> str:
@@ -103,7 +104,7 @@ def fit_traces(trace: pd.DataFrame, height: int = 300) -> go.Figure:
         height,
         showlegend=True,
         xaxis={**iterations, "domain": [0, 0.62 if has_nu else 1]},
-        yaxis={"title": "Log-likelihood", "range": _upper_range(trace), "tickformat": ",~f"},
+        yaxis={"title": _OBJECTIVE, "range": _upper_range(trace), "tickformat": ",~f"},
     )
     if has_nu:
         highest = trace.filter(regex="^nu").max().max()
@@ -141,7 +142,7 @@ def compared_traces(traces: Mapping[str, pd.DataFrame], height: int = 320) -> go
     Returns
     -------
     plotly.graph_objects.Figure
-        A line of log-likelihood for each.
+        A line of the penalised log-likelihood for each.
     """
     lines = []
     for (name, trace), colour in zip(traces.items(), (NEUTRAL, _MAIN), strict=True):
@@ -162,7 +163,7 @@ def compared_traces(traces: Mapping[str, pd.DataFrame], height: int = 320) -> go
         lines,
         height,
         xaxis={"title": "Iteration", "zeroline": False},
-        yaxis={"title": "Log-likelihood", "tickformat": ",~f"},
+        yaxis={"title": _OBJECTIVE, "tickformat": ",~f"},
     )
 
 

@@ -37,7 +37,7 @@ def test_every_view_of_the_latent_space(any_fit, visit):
         app.button_group[0].set_value(view).run()
         app.button_group[1].set_value(app.button_group[1].options[-1]).run()
         drawn.add(charts(app)[0].proto.spec)
-    assert len(drawn) == 1 + any_fit.architecture.depth
+    assert len(drawn) == 1 + sum(n_factors > 0 for n_factors in any_fit.architecture.latent_dims)
 
 
 def test_every_colouring(fitted, visit):

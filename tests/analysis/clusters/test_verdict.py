@@ -18,8 +18,8 @@ def fitted(rows, clusters, seed=0):
     return fit_dataset(Dataset.from_frame(pd.DataFrame(rows)), RDMM(clusters, random_state=seed))
 
 
-def two_clouds(gap, n=1000):
-    rows = np.random.default_rng(0).normal(size=(n, 3))
+def two_clouds(gap, n=1000, seed=0):
+    rows = np.random.default_rng(seed).normal(size=(n, 3))
     rows[: n // 2, 0] += gap
     return rows
 
@@ -28,12 +28,13 @@ def two_clouds(gap, n=1000):
     ("gap", "kind"), [(2.0, "overlapping"), (2.8, "overlapping"), (4.5, "well separated")]
 )
 def test_two_clouds_are_judged_by_their_gap_and_the_doubt_is_the_theorys(gap, kind):
-    result = fitted(two_clouds(gap, 4000), 2)
-    assert verdict_on(result).kind == kind
+    results = [fitted(two_clouds(gap, 4000, seed), 2) for seed in range(5)]
+    assert {verdict_on(result).kind for result in results} == {kind}
     # The odds are below 9 to 1 within log(9) / gap of the middle.
     edges = gap / 2 + np.array([1, -1]) * np.log(9) / gap
     expected = -np.diff(stats.norm.cdf(edges))[0]
-    assert shares_in_doubt(result)[0].mean() == pytest.approx(expected, abs=0.07)
+    found = np.median([shares_in_doubt(result)[0].mean() for result in results])
+    assert found == pytest.approx(expected, abs=0.03)
 
 
 def test_one_cloud_that_is_cut_in_two_is_seldom_called_well_separated():
