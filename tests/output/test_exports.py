@@ -158,7 +158,7 @@ def test_the_report_gives_the_fits_own_figures_under_the_chosen_rule(name):
     table = result.dataset.table[list(result.dataset.variables)]
     chances = stats.chi2.sf(result.distances, result.n_observed)
     assert f"Outliers<b>{(chances < 0.001).sum()}</b>" in page
-    assert f"BIC<b>{result.model.bic(table, result.dataset.weights):,.0f}</b>" in page
+    assert f"BIC<b>{result.model.bic(table, result.dataset.sample_weight):,.0f}</b>" in page
     assert "1 row in 1,000" in page
     assert all(sentence in page for sentence in describe_clusters(result))
     first = re.search(r"<p><b>(.*?)\.</b> This row", page)
