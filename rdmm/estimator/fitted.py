@@ -39,10 +39,10 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
     _scorer: OutlierScorer | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Pickles of earlier releases have no prior, and another name for the scorer.
+        # Pickles of earlier releases lack newer options, and have another name for the scorer.
         if "_yardstick" in state:
             state |= {"_scorer": state.pop("_yardstick"), "prior_rows_": 0.0}
-        super().__setstate__({"prior_rows": "auto"} | state)
+        super().__setstate__(type(self)().get_params() | state)
 
     def predict(self, X: ArrayLike) -> Array:
         """Each row's most probable first-layer cluster.

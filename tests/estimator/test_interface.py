@@ -176,3 +176,14 @@ def test_the_size_of_a_sample_has_two_names():
         model.sample(7, n_samples=8)
     with pytest.raises(InputError, match="Cannot draw 0 rows"):
         model.sample(n_samples=0)
+
+
+def test_a_model_pickled_before_the_prior_keeps_its_scores():
+    rows = np.random.default_rng(0).standard_t(4, size=(120, 4))
+    model = RDMM(2, random_state=0).fit(rows)
+    state = {name: value for name, value in vars(model).items() if "prior_rows" not in name}
+    state["_yardstick"] = state.pop("_scorer")
+    old = RDMM.__new__(RDMM)
+    old.__setstate__(state)
+    assert np.array_equal(old.outlier_score(rows), model.outlier_score(rows))
+    assert (old.get_params(), old.prior_rows_) == (model.get_params(), 0)
