@@ -280,6 +280,6 @@ def original_units(dataset: Dataset, values: Array) -> Array:
 
 def _build(table: Table, roles: Preparation, notes: list[str], for_fitting: bool) -> Dataset:
     values, roles, remarks = read_values(table, roles, for_fitting)
-    weights, on_weights = column_weights(table, roles)
+    weights, on_weights = column_weights(table, roles, for_fitting)
     notes = [*table.notes, *notes, *on_weights, *describe_levels(table, roles), *remarks]
     return Dataset(table.name, table.frame, values, roles, tuple(notes), weights)

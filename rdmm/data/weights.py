@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from rdmm.data.notes import Note
+from rdmm.data.notes import Note, doubt
 from rdmm.data.options import Preparation
 from rdmm.data.table import Table, as_text, column_numbers, place_of
 from rdmm.data.wording import counted, quoted
@@ -13,8 +13,10 @@ from rdmm.model.parameters import Array
 from rdmm.model.weights import are_counts, relative
 
 
-def column_weights(table: Table, roles: Preparation) -> tuple[Array | None, list[str]]:
-    """Each row's weight as the fit takes it, and notes on how the column was read."""
+def column_weights(
+    table: Table, roles: Preparation, for_fitting: bool
+) -> tuple[Array | None, list[str]]:
+    """Each row's weight as the fit takes it, and for a new fit, notes on how they were read."""
     if roles.weights is None:
         return None, []
     weights, name = column_numbers(table, [roles.weights])[:, 0], quoted(roles.weights)
@@ -31,7 +33,7 @@ def column_weights(table: Table, roles: Preparation) -> tuple[Array | None, list
         raise InputError(f"Every weight in {name} is 0. Choose another column, or no weights.")
 
     if are_counts(weights) and not roles.survey_weights:
-        note = Note(
+        note = doubt(
             f"The weights in {name} are whole numbers, so they count repeated rows: "
             f"{weights.sum():,.0f} in all. If they are a survey's weights, set survey_weights, or "
             "the fit will be too sure of itself."
@@ -42,6 +44,8 @@ def column_weights(table: Table, roles: Preparation) -> tuple[Array | None, list
             f"The weights in {name} are taken as a survey's: they are scaled to average 1, so BIC "
             f"counts {counted(int((weights > 0).sum()), 'row')}."
         )
+    if not for_fitting:
+        return weights, []
     notes: list[str] = [note]
     if n_zero := int((weights == 0).sum()):
         notes.append(

@@ -128,6 +128,21 @@ def test_the_statistician(visitor):
     visitor.refresh().sees("Adopted as")
 
 
+def test_the_survey_analyst(visitor, tmp_path):
+    rng = np.random.default_rng(0)
+    hours = np.r_[rng.normal(20, 3, 150), rng.normal(45, 3, 50)].round(1)
+    table = pd.DataFrame({"hours": hours, "stands for": np.repeat([100, 900], [150, 50])})
+    table.to_csv(tmp_path / "survey.csv", index=False)
+    visitor.open("data").upload(SAMPLE_DATA / "orchard.xlsx").press("Fit").sees("Cluster 3")
+    visitor.go("Data").upload(tmp_path / "survey.csv").sees("200 rows")
+    visitor.page.get_by_role("tab", name="Columns").click()
+    visitor.choose("Row weights", "stands for").sees("60,000 in all")
+    visitor.press("Take them as survey weights").press("Fit").sees("50 rows, 75% by weight")
+    for page in ("Clusters", "Latent space", "Outliers"):
+        menu = visitor.go(page).main.get_by_role("combobox", name="Fit on show")
+        expect(menu).to_have_value("survey: 2 clusters")
+
+
 def test_the_teacher(visitor):
     visitor.open().press("Show me what robustness changes").sees("architecture and start")
     headlines = visitor.main.get_by_role("heading", name="match their labels").all_inner_texts()

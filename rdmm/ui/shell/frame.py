@@ -114,6 +114,8 @@ def require_fit() -> FitResult:
         label_visibility="collapsed",
         icon=":material/layers:",
         width=340,
+        # Otherwise the menu shows its first fit after a change of page.
+        persist_state="session",
         **session.showing(_FIT_PICKER, result.name, workspace.show_fit),
     )
     # The slot is always there, so that what follows keeps its place when a notice appears.
