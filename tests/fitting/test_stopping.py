@@ -51,7 +51,10 @@ def test_a_stop_at_any_turn_keeps_what_was_fitted_and_loses_no_ground(model, row
         # Trials of K have a likelihood of their own, so what they leave is tested below.
         if steps and not steps[-1].trying:
             kept = model.log_likelihood_
-            assert min(abs(kept - p.log_likelihood) for p in steps) < 0.05, call
+            # The winning trial's own run, which is not in the trace, may beat every step so far.
+            highest = max(p.log_likelihood for p in steps if not p.trying)
+            is_the_trials = model.cluster_choice_ and kept > highest
+            assert is_the_trials or min(abs(kept - p.log_likelihood) for p in steps) < 0.05, call
             assert kept > reached - 0.05, call
             # Among short runs the lead can pass to a sounder start, so only its end sets the bar.
             reached = kept if call - 1 in turns else reached

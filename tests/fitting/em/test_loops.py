@@ -107,7 +107,7 @@ def test_sem_runs_in_full_where_it_has_work_or_was_given_some(options):
     assert (trace["phase"] == "sem").sum() > 30
 
 
-@pytest.mark.parametrize("tol", [1e-4, 1e-6])
+@pytest.mark.parametrize("tol", [1e-4, 1e-8])
 def test_the_tolerance_of_a_polish_widens_with_its_length_a_hundredfold_at_most(tol):
     rows = load_example("wine-13").values
     trace = RDMM(3, tol=tol, random_state=0).fit(rows).trace_

@@ -25,7 +25,7 @@ def test_without_the_prior_factors_are_counted_up_to_a_tenth_of_the_smallest_clu
 )
 def test_with_the_prior_nearly_collinear_columns_get_enough_factors(rank, p, found):
     rng = np.random.default_rng(0)
-    rows = rng.normal(size=(100, rank)) @ rng.normal(size=(rank, p))
+    rows = rng.normal(size=(100, rank)) @ rng.choice([-1, 1], size=(rank, p))
     rows = rows + 0.05 * rng.normal(size=(100, p))
     assert enough_factors(rows) in found
 
