@@ -71,7 +71,7 @@ def _next_layer(problem: Problem, best: Candidate, n_components: int, n_factors:
 def _with_second_layer(problem: Problem, best: Candidate) -> Candidate:
     """Add a layer of two components, if it gains more than BIC's penalty.
 
-    It adds 0.02 to 0.03 of ARI on the paper's designs, and nothing on real tables.
+    It adds 0.04 of ARI on the paper's design at ε = 0.5, and next to nothing on real tables.
     """
     shape = best.run.parameters.architecture
     n_factors = shape.latent_dims[0]

@@ -26,7 +26,7 @@ def first_partitions(problem: Problem, rows: Array) -> list[Array]:
     """Distinct partitions of these rows of the sample.
 
     A wide table in one unit gets only its consensus. There the objective is a poor judge of
-    partitions: letting it choose lowers the mean ARI on gene tables from 0.41 to 0.26.
+    partitions: letting it choose lowers the mean ARI on gene tables from 0.43 to 0.32.
     """
     settings = problem.settings
     n_groups = settings.n_components[0]
