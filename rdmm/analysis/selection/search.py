@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from rdmm.analysis.clusters.overlap import MOST_IN_DOUBT, SURE
 from rdmm.analysis.estimator_input import copy_for
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.selection.grid import Candidate, format_layers, with_sharing
@@ -41,7 +42,7 @@ DUPLICATE_OVERLAP = 0.9
 _NUMBERS = ["n_parameters", "log_likelihood", "bic", "icl", "held_out", "nu"]
 _COLUMNS = ["components", "latent_dims", "nu_sharing", *_NUMBERS, "flag", "note", "nu_limit"]
 # A flagged fit ranks below every sound one, and those of the last rank cannot win at all.
-_RANKS = {"": 0, "empty": 1, "duplicate": 1, "degenerate": 2, "failed": 2}
+_RANKS = {"": 0, "empty": 1, "duplicate": 1, "undivided": 1, "degenerate": 2, "failed": 2}
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +68,8 @@ class SearchResult:
         """One row a finished cell, in the grid's order.
 
         `bic` and `icl` are better when lower. `held_out` is the mean log density of rows left out
-        of the fit, and better when higher. `flag` is blank, "empty", "duplicate", "degenerate" or
-        "failed", and `note` says why. `nu_limit` is blank unless ν ended on a bound.
+        of the fit, and better when higher. `flag` is blank, "empty", "duplicate", "undivided",
+        "degenerate" or "failed", and `note` says why. `nu_limit` is blank unless ν is on a bound.
         """
         rows = {
             index: self.cells[str(candidate)]
@@ -100,7 +101,10 @@ class SearchResult:
         if criterion not in CRITERIA:
             raise InputError(f"Choose a criterion from {', '.join(CRITERIA)}, not {criterion!r}.")
         loss = self.table[criterion] * (-1 if criterion == "held_out" else 1)
-        rank = self.table["flag"].map(_RANKS).where(loss.notna(), max(_RANKS.values()) + 1)
+        # A grid with one cluster throughout has no other place for the groups.
+        can_divide = any(np.atleast_1d(cell.n_components)[0] != 1 for cell in self.candidates)
+        ranks = _RANKS if can_divide else _RANKS | {"undivided": 0}
+        rank = self.table["flag"].map(ranks).where(loss.notna(), max(_RANKS.values()) + 1)
         return self.table.iloc[np.lexsort((loss.to_numpy(float), rank.to_numpy(float)))]
 
     def winner(self, criterion: str = "bic") -> int | None:
@@ -318,6 +322,9 @@ def flag_fit(model: RDMM | DGMM, values: Array) -> tuple[str, str]:
         sizes = np.bincount(shares.argmax(axis=1), minlength=shares.shape[1])
         if sizes.min() == 0:
             return "empty", f"No row belongs to component {sizes.argmin() + 1} of layer {layer}."
+        # They share their loadings, so BIC prefers them to the same groups as clusters.
+        if shape[0] == 1 < len(sizes) and (shares.max(axis=1) < SURE).mean() <= MOST_IN_DOUBT:
+            return "undivided", f"Its one cluster holds {len(sizes)} clear groups in layer {layer}."
     return "", ""
 
 

@@ -8,6 +8,7 @@ from scipy.stats import norm
 from rdmm import DGMM, RDMM
 from rdmm.analysis import Candidate, SearchResult, architecture_grid, search_architectures
 from rdmm.analysis.selection.search import component_overlap, flag_fit
+from rdmm.data.designs import simulation_1
 from rdmm.errors import InputError
 
 QUICK = RDMM(algorithm="em", n_init=2)
@@ -91,6 +92,14 @@ def test_overlap_estimates_the_bhattacharyya_coefficient():
     joint = np.array([0.7, 0.3]) * norm.pdf(x[:, None], [0, 2])
     overlap = component_overlap(joint / joint.sum(axis=1, keepdims=True))
     assert overlap[0, 1] == pytest.approx(np.exp(-(2**2) / 8), abs=0.01)
+
+
+def test_two_clusters_are_not_passed_off_as_the_subgroups_of_one():
+    rows = simulation_1(nu=4, seed=0).values
+    search = search_architectures(rows, architecture_grid([[1, 2], [1, 2]]), n_folds=0, n_jobs=1)
+    assert search.table["flag"].tolist() == ["", "undivided", "", ""]
+    assert search.table["bic"].idxmin() == 1 and search.best_estimator().n_components == (2, 2)
+    assert replace(search, candidates=search.candidates[:2]).winner() == 1
 
 
 def test_duplicate_and_empty_components_are_flagged(three_groups):

@@ -174,8 +174,9 @@ def draw_search(search: Search, dataset: Dataset, request: SearchRequest | None)
         ranked, hide_index=True, column_order=order, column_config=_COLUMNS, placeholder="–"
     )
     st.caption(
-        "A fit with an empty or duplicate component ranks below the sound ones. A degenerate "
-        "fit, where a component has collapsed onto a few rows, never wins."
+        "A fit with an empty or duplicate component ranks below the sound ones, as does one that "
+        "leaves clear groups undivided in a single cluster. A degenerate fit, where a component "
+        "has collapsed onto a few rows, never wins."
     )
     st.download_button(
         "Download the table",
