@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from rdmm.analysis.clusters.overlap import MOST_IN_DOUBT, SURE
 from rdmm.analysis.estimator_input import copy_for
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.selection.grid import Candidate, format_layers, with_sharing
@@ -322,9 +321,9 @@ def flag_fit(model: RDMM | DGMM, values: Array) -> tuple[str, str]:
         sizes = np.bincount(shares.argmax(axis=1), minlength=shares.shape[1])
         if sizes.min() == 0:
             return "empty", f"No row belongs to component {sizes.argmin() + 1} of layer {layer}."
-        # They share their loadings, so BIC prefers them to the same groups as clusters.
-        if shape[0] == 1 < len(sizes) and (shares.max(axis=1) < SURE).mean() <= MOST_IN_DOUBT:
-            return "undivided", f"Its one cluster holds {len(sizes)} clear groups in layer {layer}."
+    # Deeper components share their loadings, so BIC prefers them to the same groups as clusters.
+    if shape[0] == 1 < max(shape):
+        return "undivided", "It has one cluster, and leaves any groups to its deeper layers."
     return "", ""
 
 

@@ -96,10 +96,11 @@ def test_overlap_estimates_the_bhattacharyya_coefficient():
 
 def test_two_clusters_are_not_passed_off_as_the_subgroups_of_one():
     rows = simulation_1(nu=4, seed=0).values
-    search = search_architectures(rows, architecture_grid([[1, 2], [1, 2]]), n_folds=0, n_jobs=1)
-    assert search.table["flag"].tolist() == ["", "undivided", "", ""]
+    search = search_architectures(rows, architecture_grid([[1, 2], [2, 3]]), n_folds=0, n_jobs=1)
+    assert search.table["flag"].tolist() == ["undivided", "undivided", "", ""]
     assert search.table["bic"].idxmin() == 1 and search.best_estimator().n_components == (2, 2)
-    assert replace(search, candidates=search.candidates[:2]).winner() == 1
+    alone = search_architectures(rows, architecture_grid([[1], [1, 2]]), n_folds=0, n_jobs=1)
+    assert alone.winner() == 1
 
 
 def test_duplicate_and_empty_components_are_flagged(three_groups):

@@ -175,7 +175,7 @@ def draw_search(search: Search, dataset: Dataset, request: SearchRequest | None)
     )
     st.caption(
         "A fit with an empty or duplicate component ranks below the sound ones, as does one that "
-        "leaves clear groups undivided in a single cluster. A degenerate fit, where a component "
+        "has subgroups, but only one cluster to hold them. A degenerate fit, where a component "
         "has collapsed onto a few rows, never wins."
     )
     st.download_button(
