@@ -20,6 +20,7 @@ from rdmm.data.wording import named, quoted
 from rdmm.errors import FitWarning, InputError
 from rdmm.model.inference import infer
 from rdmm.model.parameters import Architecture, Array, Parameters
+from rdmm.model.weights import weight_keyword
 from rdmm.outliers.rules import (
     DEFAULT_RULE,
     TAILS_RULE,
@@ -333,7 +334,7 @@ def fit_dataset(
     """
     model = copy_for(estimator, dataset)
     began = time.perf_counter()
-    model.fit(dataset.features, sample_weight=dataset.sample_weight, callback=callback)
+    model.fit(dataset.features, callback=callback, **weight_keyword(dataset.sample_weight))
     return FitResult.from_model(dataset, model, name, time.perf_counter() - began)
 
 

@@ -25,7 +25,7 @@ from rdmm.fitting.settings import FitSettings
 from rdmm.model import moments, sampling
 from rdmm.model.inference import infer
 from rdmm.model.parameters import Architecture, Array, Layer, Parameters
-from rdmm.model.weights import read_weights
+from rdmm.model.weights import read_weights, weight_keyword
 from rdmm.outliers.calibration import calibrate, describe_outlying_clusters
 
 # The paper gives SEM no stopping rule, and keeps the best of ten starts on its real data.
@@ -158,7 +158,7 @@ class DeepMixture(FittedMixture):
         ndarray of shape (n_samples,)
             Clusters, from 0.
         """
-        return self.fit(X, y, sample_weight, callback=callback).predict(X)
+        return self.fit(X, callback=callback, **weight_keyword(sample_weight)).predict(X)
 
     @property
     def layers_(self) -> tuple[Layer, ...]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -39,6 +41,11 @@ def read_weights(sample_weight: ArrayLike | None, n_rows: int) -> Array | None:
     if not weights.any():
         raise InputError("Every weight is zero, which leaves no rows. Give some a positive weight.")
     return weights if are_counts(weights) else relative(weights)
+
+
+def weight_keyword(weights: ArrayLike | None) -> dict[str, Any]:
+    """For a call of `fit`, which a user's subclass may override without ``sample_weight``."""
+    return {} if weights is None else {"sample_weight": weights}
 
 
 def relative(weights: Array) -> Array:

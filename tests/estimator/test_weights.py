@@ -3,6 +3,8 @@ import pytest
 from sklearn.metrics import adjusted_rand_score as ari
 
 from rdmm import DGMM, RDMM, InputError
+from rdmm.analysis import fit_dataset
+from rdmm.data import load_example
 from tests.models import blobs, mixed_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
@@ -69,3 +71,14 @@ def test_a_row_without_weight_has_no_say_however_wild():
 def test_refusals_name_the_cause_and_the_remedy(weights, message):
     with pytest.raises(InputError, match=message):
         RDMM().fit(X, sample_weight=weights)
+
+
+def test_a_subclass_whose_fit_takes_no_weights_still_works():
+    class Own(RDMM):
+        def fit(self, X, y=None, *, callback=None):
+            return super().fit(X, callback=callback)
+
+    iris = load_example("iris")
+    expected = RDMM(3, random_state=0).fit_predict(iris.values)
+    assert np.array_equal(Own(3, random_state=0).fit_predict(iris.values), expected)
+    assert np.array_equal(fit_dataset(iris, Own(3, random_state=0)).clusters, expected)

@@ -16,7 +16,7 @@ from rdmm.estimator.layout import Layout
 from rdmm.fitting.ordering import row_order
 from rdmm.fitting.scaling import Scaling
 from rdmm.model.parameters import Array
-from rdmm.model.weights import are_counts
+from rdmm.model.weights import are_counts, weight_keyword
 
 Model = TypeVar("Model", bound=RDMM | DGMM)
 
@@ -33,7 +33,7 @@ def fresh_copy(estimator: Model, **options: Any) -> Model:
 def fit_quietly(estimator: Model, values: Array, weights: Array | None = None) -> Model:
     """Without warnings, which would be repeated hundreds of times. `notes_` still has them."""
     with quietly():
-        return estimator.fit(values, sample_weight=weights)
+        return estimator.fit(values, **weight_keyword(weights))
 
 
 def as_cells(estimator: RDMM | DGMM, X: ArrayLike | Dataset) -> tuple[Array, dict[str, Any]]:
