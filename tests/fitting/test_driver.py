@@ -58,3 +58,12 @@ def test_progress_rises_from_near_nothing_to_near_the_end():
 def test_a_layer_is_added_where_the_data_have_one_and_the_rows_to_show_it(n, components):
     rows = simulation_1(10, n, seed=0).values
     assert RDMM(2, max_iter=0, random_state=0).fit(rows).architecture_.n_components == components
+
+
+def test_short_runs_on_a_sample_weigh_the_prior_as_the_whole_table_does():
+    rng = np.random.default_rng(0)
+    rows = rng.normal(size=(20_000, 4))
+    rows[::2] = rows[::2] * [8, 1, 1, 1 / 8] + [0, 30, 0, 0]
+    trace = RDMM((2,), (1,), prior_rows=1000, random_state=0).fit(rows).trace_
+    ends = trace.groupby("phase")["log_likelihood"].max()
+    assert ends["first layer"] == pytest.approx(ends["polish"], rel=0.01)
