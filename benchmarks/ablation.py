@@ -16,12 +16,11 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from sklearn.metrics import adjusted_rand_score
 
 from benchmarks import generated, outliers, public_tables
 from benchmarks.timing import print_table
 from rdmm import RDMM
-from rdmm.analysis import fit_dataset
+from rdmm.analysis import adjusted_rand_index, fit_dataset
 from rdmm.data import Dataset
 from rdmm.data.designs import simulation_1, simulation_2
 from rdmm.errors import quietly
@@ -105,7 +104,7 @@ def score(change: str, dataset: Dataset) -> tuple[float, bool]:
     assert dataset.labels is not None
     with CHANGES[change](), quietly():
         result = fit_dataset(dataset, RDMM(len(set(dataset.labels)), random_state=0))
-    return adjusted_rand_score(dataset.labels, result.clusters), result.model.degenerate_
+    return adjusted_rand_index(dataset.labels, result.clusters), result.model.degenerate_
 
 
 def row(change: str, tables: dict[str, list[Dataset]]) -> list[object]:

@@ -12,7 +12,7 @@ from rdmm.analysis.result import (
     FitResult,
     beyond_the_line,
     flagged,
-    group_totals,
+    group_shares,
     notes_on_fit,
     once_per_result,
 )
@@ -96,6 +96,5 @@ def _summary(result: FitResult) -> dict[str, Any]:
         "candidates": choice.table.to_dict("records"),
     }
     summary["cluster_names"] = list(result.cluster_names) or None
-    totals = group_totals(result)
-    summary["cluster_shares"] = (totals / (totals.sum() or 1)).tolist()
+    summary["cluster_shares"] = group_shares(result).tolist()
     return summary

@@ -405,10 +405,18 @@ def weights_of(result: FitResult, rows: Array | slice = slice(None)) -> Array | 
     return None if weights is None else np.asarray(weights[rows])
 
 
+@once_per_result
 def group_totals(result: FitResult, by: Grouping = "cluster") -> Array:
     """How much each cluster's, or each pathway's, rows count in all."""
     groups, names = groups_of(result, by)
-    return np.bincount(groups[result.assigned], weights_of(result, result.assigned), len(names))
+    rows = result.assigned
+    return read_only(np.bincount(groups[rows], weights_of(result, rows), len(names)))
+
+
+def group_shares(result: FitResult, by: Grouping = "cluster") -> Array:
+    """`group_totals` as shares; all 0 if no row is assigned."""
+    totals = group_totals(result, by)
+    return np.asarray(totals / (totals.sum() or 1))
 
 
 def read_only(values: Array) -> Array:

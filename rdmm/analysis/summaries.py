@@ -14,7 +14,7 @@ from rdmm.analysis.result import (
     FitResult,
     Grouping,
     flagged,
-    group_totals,
+    group_shares,
     groups_of,
     once_per_result,
     pathway_names,
@@ -69,14 +69,14 @@ def pathway_table(result: FitResult, rule: Rule = DEFAULT_RULE) -> pd.DataFrame:
     def total(values: Array | None = None) -> Array:
         return np.bincount(pathways, values, minlength=architecture.n_pathways)
 
-    sizes, totals = total(), group_totals(result, "pathway")
+    sizes = total()
     divisor = np.where(sizes > 0, sizes, np.nan)
     return pd.DataFrame(
         {
             "pathway": pathway_names(architecture),
             "cluster": architecture.pathways[:, 0] + 1,
             "rows": sizes,
-            "share": totals / (totals.sum() or 1),
+            "share": group_shares(result, "pathway"),
             "nu": result.parameters.nu,
             "certainty": total(result.responsibilities[rows, pathways]) / divisor,
             "weight": total(result.weights[rows]) / divisor,

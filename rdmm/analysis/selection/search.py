@@ -384,9 +384,9 @@ def _held_out_likelihood(
     else:
         folds = rng.permutation(len(values)) % n_folds
         held_out = (folds == np.arange(n_folds)[:, None]) * (1.0 if weights is None else weights)
-    total = 0.0
+    whole, total = held_out.sum(axis=0), 0.0
     for held in held_out:
-        rest = held_out.sum(axis=0) - held
+        rest = whole - held
         counts = None if weights is None else rest[rest > 0]
         model = fit_quietly(fresh_copy(estimator), values[rest > 0], counts)
         with quietly():

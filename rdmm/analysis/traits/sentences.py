@@ -10,7 +10,7 @@ import numpy as np
 from rdmm.analysis.categories import level_counts
 from rdmm.analysis.figures import writer_of
 from rdmm.analysis.profiles import cluster_profiles, group_variances, row_quantiles, spread_within
-from rdmm.analysis.result import FitResult, group_totals, once_per_result, weights_of
+from rdmm.analysis.result import FitResult, group_shares, group_totals, once_per_result, weights_of
 from rdmm.analysis.traits.leads import NOTABLE_GAP, Trait, choose, typical_gap
 from rdmm.analysis.traits.medians import (
     cluster_rows,
@@ -66,8 +66,7 @@ def describe_clusters(result: FitResult, n_variables: int = 3) -> list[str]:
 
 def describe_size(result: FitResult, cluster: int) -> str:
     """Such as "120 rows, 40%"."""
-    totals = group_totals(result)
-    share = format_share(totals[cluster] / (totals.sum() or 1))
+    share = format_share(group_shares(result)[cluster])
     by_weight = "" if weights_of(result) is None else " by weight"
     return f"{counted(result.cluster_sizes[cluster], 'row')}, {share}{by_weight}"
 
