@@ -51,7 +51,8 @@ def design_rows(pool: Parallel) -> Iterator[list[object]]:
 
 
 def report_tables(paths: list[Path]) -> None:
-    runs = run_trials(paths, partial(cluster_trial, auto=True), [OURS, *CLUSTERERS])
+    trial = partial(cluster_trial, auto=True)
+    runs = run_trials(paths, trial, [OURS, *CLUSTERERS], transform="auto")
     scores, counts = by_table(runs, "ARI"), by_table(runs, "K", "median")
     print_summary(scores, "ARI, K chosen")
     truth = by_table(runs, "True K")[OURS]
@@ -61,6 +62,9 @@ def report_tables(paths: list[Path]) -> None:
     cells.insert(0, "True K", truth.map("{:.0f}".format))
     print_groups(cells)
     print_faults(runs, FAULTS)
+    again = run_trials(paths, trial, [OURS], seeds=range(5), transform="auto")
+    n_steady = (by_table(again, "K", "nunique")[OURS] == 1).sum()
+    print(f"The same number for five seeds on {n_steady} of {len(paths)} tables.\n")
 
 
 if __name__ == "__main__":

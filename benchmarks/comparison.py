@@ -22,10 +22,10 @@ Trial = Callable[..., dict[str, float]]
 
 
 def _run_table(
-    path: Path, trial: Trial, tools: Sequence[str], seeds: range
+    path: Path, trial: Trial, tools: Sequence[str], seeds: range, loading: dict[str, str]
 ) -> list[dict[str, object]]:
     # One loading serves every tool, so none can be given another preparation.
-    dataset = public_tables.load(path)
+    dataset = public_tables.load(path, **loading)
     return [
         {**public_tables.describe(path), "Tool": tool, **trial(dataset, tool, seed)}
         for seed, tool in product(seeds, tools)
@@ -38,9 +38,11 @@ def run_trials(
     tools: Sequence[str],
     n_jobs: int = -1,
     seeds: range = SEEDS,
+    **loading: str,
 ) -> pd.DataFrame:
-    """A row for each table, seed and tool."""
-    tables = Parallel(n_jobs)(delayed(_run_table)(path, trial, tools, seeds) for path in paths)
+    """A row for each table, seed and tool. ``loading`` overrules the choices for its kind."""
+    tasks = (delayed(_run_table)(path, trial, tools, seeds, loading) for path in paths)
+    tables = Parallel(n_jobs)(tasks)
     return pd.DataFrame([run for table in tables for run in table])
 
 

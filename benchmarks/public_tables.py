@@ -29,8 +29,8 @@ def find(folder: Path, kind: str) -> list[Path]:
     return paths
 
 
-def load(path: Path) -> Dataset:
-    return load_dataset(path, labels="class", **CHOICES[path.parent.name])
+def load(path: Path, **more: Any) -> Dataset:
+    return load_dataset(path, labels="class", **CHOICES[path.parent.name] | more)
 
 
 def describe(path: Path) -> dict[str, str]:

@@ -19,6 +19,7 @@ from benchmarks.trials import OURS, cluster_trial
 def measure(paths: list[Path], auto: bool) -> pd.DataFrame:
     """Each tool's mean seconds on each table."""
     timed = partial(run_trials, trial=partial(cluster_trial, auto=auto), n_jobs=1)
+    timed = partial(timed, transform="auto") if auto else timed
     timed(paths[:1], tools=[OURS, *CLUSTERERS])  # Every tool loads code on its first fit.
     return by_table(timed(paths, tools=[OURS, *CLUSTERERS]), "Seconds")
 

@@ -105,7 +105,9 @@ def cluster_profiles(result: FitResult, by: Grouping = "cluster") -> Profiles:
 def row_quantiles(result: FitResult, rows: Array, columns: Array) -> Array:
     """The percentiles (5, columns) of any rows, such as a selection, in the original units."""
     values = result.dataset.values[np.ix_(rows, columns)]
-    return column_quantiles(original_units(result.dataset, values), weights_of(result, rows))
+    return column_quantiles(
+        original_units(result.dataset, values, columns), weights_of(result, rows)
+    )
 
 
 @once_per_result
@@ -118,7 +120,7 @@ def _profiles(result: FitResult, by: Grouping) -> Profiles:
         [column_quantiles(dataset.values[rows], weights_of(result, rows)) for rows in members], 1
     )
     shown = fitted
-    if dataset.preparation.transform != NO_TRANSFORM:
+    if dataset.preparation.transform != NO_TRANSFORM or dataset.preparation.column_transforms:
         columns = np.arange(dataset.n_features)
         shown = np.stack([row_quantiles(result, rows, columns) for rows in members], axis=1)
     medians = fitted[2]

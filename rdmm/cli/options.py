@@ -29,7 +29,7 @@ _LIST_OPTIONS = ("--ignore", "--include", "--missing", "--categories")
 Json = Annotated[bool, Option("--json", help="Print the results as one JSON object.")]
 Seed = Annotated[int, Option(min=0, max=2**32 - 1, metavar="N", help="Repeats a run exactly.")]
 # The keys of `TRANSFORMS`, which would be slow to import. A test keeps the two alike.
-TransformName = Literal["none", "log", "log1p", "assay"]
+TransformName = Literal["none", "auto", "log", "log1p", "assay"]
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,8 @@ class DataOptions(FileOptions):
         TransformName,
         Option(
             case_sensitive=False,
-            help="Applied to every measurement. assay is for variables in one unit, like genes.",
+            help="auto straightens each skewed column. assay is for variables in one unit, like "
+            "genes.",
         ),
     ] = "none"
     categories: Annotated[

@@ -16,11 +16,28 @@ _END = 0.005
 _LEAST_SKEW = 2.0
 # No logarithm of an intensity gets this large, or spans this ratio.
 _LARGEST_LOG, _WIDEST_LOG_RATIO = 30.0, 10.0
+# With fewer variables, a wide table is more likely a short one of unlike measurements.
+_MANY_VARIABLES = 50
+# In one unit, neither the columns' spreads nor their centres differ by more than this many times
+# a typical spread. Expression tables reach 2.7, and tables in mixed units pass 6.
+_MOST_UNLIKE = 4.0
 
 
 def suggests_assay(shape: tuple[int, ...], transform: str) -> bool:
     """Whether a table's measurements, of this shape, are worth an offer of the transform."""
     return transform != ASSAY and shape[1] > shape[0] and shape[1] >= _LEAST_VARIABLES
+
+
+def is_in_one_unit(values: Array) -> bool:
+    """Whether a table is wide, and its columns are alike on the scale that the assay would take."""
+    if not len(values) < values.shape[1] >= _MANY_VARIABLES or np.isnan(values).all(axis=0).any():
+        return False
+    scaled = ASSAY_SCALES[choose_scale(values)].apply(values)
+    spreads = np.nanstd(scaled, axis=0)
+    if not spreads.any():
+        return False
+    least, typical, most = np.quantile(spreads[spreads > 0], [0.1, 0.5, 0.9])
+    return bool(max(most / least, np.nanmean(scaled, axis=0).std() / typical) < _MOST_UNLIKE)
 
 
 def choose_scale(values: Array) -> str:

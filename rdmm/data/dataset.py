@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -12,17 +12,20 @@ import numpy as np
 import pandas as pd
 
 from rdmm.data.categories import describe_levels, read_codes
+from rdmm.data.column_transforms import settle_transforms, transform_notes, transforms_by_column
 from rdmm.data.options import Preparation, ReadOptions
 from rdmm.data.reading.frames import table_from_frame
 from rdmm.data.roles import Suggestion, suggest_roles
 from rdmm.data.roles.assignment import assign_roles, match_roles
+from rdmm.data.roles.matching import find_columns
 from rdmm.data.table import Table, as_text
 from rdmm.data.transforms import NO_TRANSFORM, find_transform
-from rdmm.data.values import read_values
+from rdmm.data.values import read_values, transform_values
 from rdmm.data.weights import column_weights
 from rdmm.data.wording import counted
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
+from rdmm.model.repeats import find_repeats
 
 NO_LABEL = "(no label)"
 
@@ -190,6 +193,7 @@ def prepare(
     categories: str | Iterable[str] | None = None,
     weights: str | None = None,
     survey_weights: bool = False,
+    column_transforms: Mapping[str, str] | None = None,
 ) -> Dataset:
     """Give each column its role. What is not named here is detected, and said in the notes.
 
@@ -205,9 +209,11 @@ def prepare(
         Columns to give no role.
     include : iterable of str, optional
         Columns to fit as measurements although they look like codes, groups or text.
-    transform : {"none", "log", "log1p", "assay"}, default="none"
+    transform : {"none", "auto", "log", "log1p", "assay"}, default="none"
         Applied to every measurement. "assay" is for variables in one unit: it takes logarithms of
-        intensities, standardises each row, and lets variables keep their relative spread.
+        intensities, standardises each row, and lets variables keep their relative spread. "auto"
+        takes the logarithm or the root of each column that is skewed within clusters, or is
+        "assay" for a wide table in one unit.
     suggestion : Suggestion, optional
         The result of ``suggest_roles(table)``, if it is at hand.
     categories : {"all", "none"} or iterable of str, optional
@@ -219,6 +225,8 @@ def prepare(
         others are relative, as in a survey.
     survey_weights : bool, default=False
         The weights are relative, even if they are whole numbers.
+    column_transforms : mapping of str to {"none", "sqrt", "log"}, optional
+        The transforms of single measurements, which overrule "auto" or "none".
 
     Returns
     -------
@@ -235,7 +243,9 @@ def prepare(
     sides = (identifier, labels, pathway_labels, weights)
     suggestion = suggestion or suggest_roles(table)
     roles, notes = assign_roles(table, suggestion, sides, ignore, include, transform, categories)
-    return _build(table, replace(roles, survey_weights=survey_weights), notes, for_fitting=True)
+    given = column_transforms or {}
+    given = {find_columns(table, [name])[0]: kind for name, kind in given.items()}
+    return _build(table, replace(roles, survey_weights=survey_weights), notes, given)
 
 
 def prepare_like(table: Table, preparation: Preparation) -> Dataset:
@@ -259,7 +269,7 @@ def prepare_like(table: Table, preparation: Preparation) -> Dataset:
     InputError
         If one of the fit's variables is absent, or holds text.
     """
-    return _build(table, *match_roles(table, preparation), for_fitting=False)
+    return _build(table, *match_roles(table, preparation))
 
 
 def describe_columns(dataset: Dataset) -> str:
@@ -272,14 +282,56 @@ def describe_columns(dataset: Dataset) -> str:
     return f"{measurements} and {categories}" if dataset.n_features else categories
 
 
-def original_units(dataset: Dataset, values: Array) -> Array:
-    """Undo the data set's transform. Right for values and quantiles, but not for means."""
+def original_units(dataset: Dataset, values: Array, columns: int | Array | None = None) -> Array:
+    """Undo the data set's transforms. Right for values and quantiles, but not for means.
+
+    The values are of one of the variables, or of several along their last axis: by default, all.
+    """
+    own = transforms_by_column(dataset.preparation)
     with np.errstate(over="ignore"):
-        return np.asarray(find_transform(dataset.preparation.transform).undo(values))
+        undone = np.array(find_transform(dataset.preparation.transform).undo(values))
+        if columns is not None and np.ndim(columns) == 0:
+            transform, floor = own.get(int(columns), (None, 0.0))
+            return transform.undo(undone, floor) if transform else undone
+        places = np.arange(dataset.n_features)[slice(None) if columns is None else columns]
+        for place, column in enumerate(places):
+            if column in own:
+                undone[..., place] = own[column][0].undo(undone[..., place], own[column][1])
+    return undone
 
 
-def _build(table: Table, roles: Preparation, notes: list[str], for_fitting: bool) -> Dataset:
+def log_jacobians(dataset: Dataset) -> Array:
+    """What to add to each row's log density (n,) to have it in the table's own units.
+
+    It is 0 for an assay, which cannot be undone: a row's mean and spread are gone.
+    """
+    slopes = find_transform(dataset.preparation.transform).log_slope(dataset.values)
+    for column, (own, floor) in transforms_by_column(dataset.preparation).items():
+        slopes[:, column] = own.log_slope(dataset.values[:, column], floor)
+    return np.asarray(np.nansum(slopes, axis=1))
+
+
+def _build(
+    table: Table, roles: Preparation, notes: list[str], given: Mapping[str, str] | None = None
+) -> Dataset:
+    """``given`` are the transforms by column for a new fit, and None for an existing one."""
+    for_fitting = given is not None
     values, roles, remarks = read_values(table, roles, for_fitting)
     weights, on_weights = column_weights(table, roles, for_fitting)
+    if given is not None:
+        roles = settle_transforms(values, roles, given, weights)
+        remarks += _repeat_notes(np.column_stack([values, read_codes(table.frame, roles)]))
+        remarks += transform_notes(values, roles, weights)
+    roles, on_transform = transform_values(table, values, roles, for_fitting)
     notes = [*table.notes, *notes, *on_weights, *describe_levels(table, roles), *remarks]
-    return Dataset(table.name, table.frame, values, roles, tuple(notes), weights)
+    return Dataset(table.name, table.frame, values, roles, (*notes, *on_transform), weights)
+
+
+def _repeat_notes(cells: Array) -> list[str]:
+    rows = np.flatnonzero(~np.isnan(cells).all(axis=1))
+    if not len(rows) or not (remark := find_repeats(cells, rows).remark):
+        return []
+    return [
+        f"{remark} The repeats weigh in the fit, but Auto takes them for no evidence of clusters. "
+        "If they are copies made by mistake, remove them."
+    ]

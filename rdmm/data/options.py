@@ -53,8 +53,8 @@ class Preparation:
         The column that names the rows.
     labels, pathway_labels : str, optional
         The columns of known groups, which score a fit and never steer it.
-    transform : {"none", "log", "log1p", "assay"}
-        Applied to every variable.
+    transform : {"none", "auto", "log", "log1p", "assay"}
+        Applied to every variable. What "auto" chose is in ``column_transforms``.
     reading : ReadOptions
         The reading options that the user gave.
     categories : tuple of str
@@ -77,6 +77,9 @@ class Preparation:
         The column that says how much each row counts.
     survey_weights : bool
         Those are relative, even if they are whole numbers.
+    column_transforms : tuple of (str, {"sqrt", "log"}, float)
+        The variables that have a transform of their own, each with it and its floor. Below the
+        floor the transform goes on in a straight line, so that it takes any value.
     """
 
     variables: tuple[str, ...]
@@ -95,3 +98,4 @@ class Preparation:
     remedies: tuple[str, ...] = field(default=(), compare=False)
     weights: str | None = None
     survey_weights: bool = False
+    column_transforms: tuple[tuple[str, str, float], ...] = ()

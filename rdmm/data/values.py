@@ -8,12 +8,14 @@ import numpy as np
 
 from rdmm.data.assay import choose_scale, describe_assay, standardise_rows, suggests_assay
 from rdmm.data.categories import read_codes
+from rdmm.data.column_transforms import transforms_by_column
 from rdmm.data.gap_codes import find_gap_codes, gap_code_notes
 from rdmm.data.options import Preparation
 from rdmm.data.table import Table, column_numbers, place_of
 from rdmm.data.transforms import (
     ASSAY,
     ASSAY_SCALES,
+    AUTO,
     NO_TRANSFORM,
     TRANSFORMS,
     Transform,
@@ -30,10 +32,7 @@ _MOST_NOTES_ON_STRAYS = 8
 def read_values(
     table: Table, preparation: Preparation, for_fitting: bool
 ) -> tuple[Array, Preparation, list[str]]:
-    """The variables (n, p) after any transform, with NaN for a gap, and notes on them.
-
-    The preparation comes back with what the transform decided, for new rows to be treated alike.
-    """
+    """The variables (n, p) with NaN for a gap, the preparation with their units, and notes."""
     variables = list(preparation.variables)
     values = column_numbers(table, variables)
     _refuse(table, variables, np.isinf(values), "is infinite", "Correct or empty such cells")
@@ -45,7 +44,16 @@ def read_values(
     notes += score_answers(table, preparation, values)
     notes += gap_code_notes(table, variables, values)
     notes += _gap_notes(table, np.isnan(values), np.isnan(read_codes(table.frame, preparation)))
+    return values, preparation, notes
 
+
+def transform_values(
+    table: Table, values: Array, preparation: Preparation, for_fitting: bool
+) -> tuple[Preparation, list[str]]:
+    """Transform them in place. The preparation comes back with what an assay decided."""
+    variables, notes = list(preparation.variables), []
+    for column, (own, floor) in transforms_by_column(preparation).items():
+        values[:, column] = own.apply(values[:, column], floor)
     transform = find_transform(preparation.transform)
     if preparation.transform == ASSAY:
         if for_fitting:
@@ -53,8 +61,8 @@ def read_values(
         remedy = "The fit took logarithms of its own values. Correct or empty such cells"
         _apply(table, variables, values, ASSAY_SCALES[preparation.assay_scale], remedy)
         standardise_rows(values)
-        return values, preparation, [*notes, describe_assay(preparation.assay_scale)]
-    if preparation.transform != NO_TRANSFORM:
+        return preparation, [describe_assay(preparation.assay_scale)]
+    if preparation.transform not in (NO_TRANSFORM, AUTO):
         zeros_only = not (values < 0).any()
         remedy = f"Use {TRANSFORMS['log1p'].formula}, or none" if zeros_only else "Use no transform"
         _apply(table, variables, values, transform, remedy)
@@ -67,7 +75,7 @@ def read_values(
             "There are more variables than rows. If they all share one unit, as the genes of an "
             'assay do, the transform "assay" usually finds the groups better.'
         )
-    return values, preparation, notes
+    return preparation, notes
 
 
 def _apply(

@@ -33,12 +33,12 @@ def fit(problem: Problem) -> tuple[Outcome, ClusterChoice | None]:
     choice, trial = None, None
     if settings.max_components is not None:
         choice, trial = choose_clusters(problem, settings.max_components)
-        # Trials draw from copies of the generator, so the fit is just as if K had been given.
+        # Trials have a generator of their own, so the fit is just as if K had been given.
         problem.set_clusters(choice.n_clusters)
 
     outcomes = [] if trial and monitor.stopped else _run_all(problem, make_starts(problem))
     if trial and monitor.stopped and not any(outcome.run.n_iter for outcome in outcomes):
-        outcomes += _run_all(problem, [trial.start()])
+        outcomes += _run_all(problem, [trial.start(problem)])
     return _best(problem, outcomes), choice
 
 

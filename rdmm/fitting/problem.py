@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -83,7 +82,10 @@ class Problem:
 
     def _draw_sample(self) -> None:
         size = max(_SAMPLE_ROWS, _SAMPLE_ROWS_PER_CLUSTER * self.settings.n_components[0])
-        self.sample_positions = resample(self.order, self.weights, size, self.rng)
+        self.set_sample(resample(self.order, self.weights, size, self.rng))
+
+    def set_sample(self, positions: Array) -> None:
+        self.sample_positions = positions
         self.sample = np.array(self.data[self.sample_positions], dtype=float)
         rows = self.sample[:, : self.n_features]
         rows[:] = self.scaling.transform(self.data[self.sample_positions, : self.n_features])
@@ -93,13 +95,6 @@ class Problem:
         """Settle the number of clusters, on which the sample's size depends."""
         self.settings = self.settings.with_clusters(count)
         self._draw_sample()
-
-    def twin(self, n_clusters: int) -> Problem:
-        """The same with this number of clusters, and a copy of the generator."""
-        twin = copy.copy(self)
-        twin.rng = copy.deepcopy(self.rng)
-        twin.set_clusters(n_clusters)
-        return twin
 
     @property
     def sample_codes(self) -> Array:

@@ -53,6 +53,7 @@ def finish(problem: Problem, outcome: Outcome, choice: ClusterChoice | None) -> 
         stopped=problem.monitor.stopped,
         degenerate=outcome.flaw is not None,
         notes=[
+            *_describe_choice(choice),
             *outcome.start.notes,
             *_describe_model(problem, outcome),
             *_describe_end(problem, outcome),
@@ -62,6 +63,12 @@ def finish(problem: Problem, outcome: Outcome, choice: ClusterChoice | None) -> 
         prior_rows=problem.prior_rows,
         cluster_choice=choice,
     )
+
+
+def _describe_choice(choice: ClusterChoice | None) -> list[str]:
+    if choice is None or choice.repeats is None:
+        return []
+    return [f"{choice.repeats} The repeats were taken for no evidence on the number of clusters."]
 
 
 def _describe_model(problem: Problem, outcome: Outcome) -> list[str]:

@@ -20,7 +20,7 @@ from rdmm.model.parameters import Array
 from rdmm.model.posterior import Evaluator
 
 # Without these, a cluster that shrinks onto a single row gains without limit. One breaks even.
-_ROWS_OF_COMMON_VOLUME = 2.0
+ROWS_OF_COMMON_VOLUME = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,13 +73,13 @@ def imagine_rows(evaluator: Evaluator, n_rows: float, volumes: Array | None) -> 
 
     # The best v is p / tr(Σ⁻¹P), and the best u is p over the mean of those traces.
     own, common = n_features / traces, n_features * traces.size / traces.sum()
-    total = n_rows + _ROWS_OF_COMMON_VOLUME
-    log_volumes = n_rows * np.log(own) + _ROWS_OF_COMMON_VOLUME * np.log(common)
+    total = n_rows + ROWS_OF_COMMON_VOLUME
+    log_volumes = n_rows * np.log(own) + ROWS_OF_COMMON_VOLUME * np.log(common)
     divergences = total * (log_dets - log_det) - n_features * log_volumes
     n_branches = volumes.shape[1]
     return ImaginaryRows(
         total / n_branches,
-        (n_rows * own + _ROWS_OF_COMMON_VOLUME * common) / total,
+        (n_rows * own + ROWS_OF_COMMON_VOLUME * common) / total,
         squares,
         roots.mT @ products,
         roots.mT @ explained @ roots,

@@ -14,6 +14,7 @@ from rdmm.analysis.estimator_input import cells_for, levels_for
 from rdmm.analysis.names import checked_names
 from rdmm.archive import Location, damaged, read_archive, write_archive
 from rdmm.data import Dataset, Preparation, ReadOptions, Table, prepare, prepare_like, read_table
+from rdmm.data.column_transforms import transforms_by_column
 from rdmm.data.new_files import read_like
 from rdmm.data.roles.constants import find_constants
 from rdmm.data.wording import counted, named
@@ -245,6 +246,7 @@ def _read_analysis(
         "scales": tuple((name, tuple(map(tuple, own))) for name, own in roles.get("scales", ())),
         "units": tuple(map(tuple, roles.get("units", ()))),
         "constants": tuple((str(name), value) for name, value in roles.get("constants", ())),
+        "column_transforms": tuple(map(tuple, roles.get("column_transforms", ()))),
         "remedies": tuple(roles.get("remedies", ())),
     }
     preparation = Preparation(**roles | sequences | options)
@@ -252,6 +254,8 @@ def _read_analysis(
     sizes = {len(preparation.categories), len(preparation.levels), len(levels_for(model))}
     if len(preparation.variables) != n_features or len(sizes) > 1:
         raise ValueError("The preparation belongs to another model.")
+    if not all(floor > 0 for _, floor in transforms_by_column(preparation).values()):
+        raise ValueError("A transform has no floor.")
     dataset = None
     if data is not None:
         table = _read_table(data["table"])

@@ -13,7 +13,7 @@ from rdmm.analysis.clusters.variables import own_values, telling_variables
 from rdmm.analysis.profiles import column_quantiles
 from rdmm.analysis.result import FitResult, cluster_labels, flagged
 from rdmm.analysis.wording import format_number
-from rdmm.data.transforms import ASSAY
+from rdmm.data.transforms import ASSAY, LOG
 from rdmm.data.wording import counted
 from rdmm.model.parameters import Array
 from rdmm.outliers.rules import DEFAULT_RULE, Rule
@@ -177,4 +177,5 @@ def _was_logged(result: FitResult, name: str) -> bool:
     """Whether the column was fitted on a logarithmic scale."""
     roles = result.dataset.preparation
     scale = roles.assay_scale if roles.transform == ASSAY else roles.transform
-    return scale == "log" and name in roles.variables
+    scale = next((own for column, own, _ in roles.column_transforms if column == name), scale)
+    return scale == LOG and name in roles.variables

@@ -144,10 +144,10 @@ def test_a_small_far_cluster_that_nobody_asked_for_counts_as_outliers():
 @pytest.mark.parametrize(
     ("scores", "sound", "sentence"),
     [
-        ((0, 950, 1000, 800), "1111", "3 clusters; 2 is a close second."),
-        ((0, 850, 1000, 800), "1111", "3 clusters; the next best is 2."),
+        ((0, 995, 1000, 800), "1111", "3 clusters; 2 is a close second."),
+        ((0, 955, 1000, 800), "1111", "3 clusters; the next best is 2."),
         ((0, 20, 12, 5), "1111", "2 clusters; 3 is a close second."),
-        ((0, 500, 1000, 480), "1101", "2 clusters; 4 is a close second."),
+        ((0, 500, 1000, 495), "1101", "2 clusters; 4 is a close second."),
         ((0,), "1", "1 cluster: no other number was tried."),
         ((0, -40, -90), "111", "1 cluster: the rows show no separate groups."),
         ((0, -4, -90), "111", "1 cluster: the rows show no separate groups; 2 is a close second."),

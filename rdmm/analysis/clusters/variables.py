@@ -36,7 +36,8 @@ def own_values(result: FitResult, name: str) -> Array:
     if name not in dataset.variables:
         raise InputError(f"The table has no column of numbers called {name!r}. Choose another.")
     # A variable with stray words is text in the table.
-    return original_units(dataset, dataset.values[:, dataset.variables.index(name)])
+    column = dataset.variables.index(name)
+    return original_units(dataset, dataset.values[:, column], column)
 
 
 @once_per_result

@@ -198,11 +198,11 @@ def _variable_table(whole: Residuals, rest: Residuals, culprits: list[int]) -> p
     table = pd.DataFrame(
         {
             "variable": np.array(dataset.variables, dtype=object)[columns],
-            "value": original_units(dataset, value),
-            "expected": original_units(dataset, expected),
-            "centre": original_units(dataset, centre),
-            "low": original_units(dataset, centre - half_width),
-            "high": original_units(dataset, centre + half_width),
+            "value": original_units(dataset, value, columns),
+            "expected": original_units(dataset, expected, columns),
+            "centre": original_units(dataset, centre, columns),
+            "low": original_units(dataset, centre - half_width, columns),
+            "high": original_units(dataset, centre + half_width, columns),
             "residual": whole.residuals,
             "position": (value - centre) / half_width,
             "expected_position": (expected - centre) / half_width,

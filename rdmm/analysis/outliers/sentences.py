@@ -71,8 +71,8 @@ def against_the_bulk(result: FitResult, row: int) -> str:
     columns = np.argsort(-offsets, kind="stable")[:_NAMED_IN_FULL]
     centre, parts = bulk_of(result).layers[0].means[0], []
     for column in columns[offsets[columns] >= offsets[columns[0]] / 2]:
-        pair = original_units(dataset, np.array([dataset.values[row, column], centre[column]]))
-        value, usual = _written(result, row, column, *pair)
+        pair = np.array([dataset.values[row, column], centre[column]])
+        value, usual = _written(result, row, column, *original_units(dataset, pair, column))
         parts.append(f"{dataset.variables[column]} is {value}, against about {usual}")
     return "; ".join([f"{parts[0]} at the fitted centre of the table", *parts[1:]]) + "."
 

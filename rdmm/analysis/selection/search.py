@@ -29,7 +29,7 @@ from rdmm.data import Dataset
 from rdmm.data.wording import counted
 from rdmm.errors import InputError, quietly
 from rdmm.estimator import DGMM, RDMM
-from rdmm.fitting.choice.evidence import is_slight
+from rdmm.fitting.choice.evidence import STRONG_LEAD
 from rdmm.model.parameters import Array
 from rdmm.model.weights import are_counts
 from rdmm.parallel import Checkpoint, RunProgress, run_tasks
@@ -126,7 +126,7 @@ class SearchResult:
     def close_call(self, criterion: str = "bic") -> str | None:
         """Say so if another cell nearly won, and above all one with another number of clusters.
 
-        A lead is slight under a tenth of the range of the sound cells, or under 10 of BIC or ICL.
+        A lead is slight under 10 of BIC or ICL, or a tenth of the sound cells' held-out range.
 
         Parameters
         ----------
@@ -145,7 +145,7 @@ class SearchResult:
         leads = (scores - scores.iloc[0]).abs()
         is_deviance = criterion != "held_out"
         best, *others = leads.index
-        close = [i for i in others if is_slight(leads[i], leads.max(), is_deviance)]
+        close = [i for i in others if leads[i] < (STRONG_LEAD if is_deviance else leads.max() / 10)]
         if not close:
             return None
         clusters = {i: np.atleast_1d(self.candidates[i].n_components)[0] for i in (best, *close)}

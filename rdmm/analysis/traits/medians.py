@@ -60,7 +60,7 @@ def is_commonplace(result: FitResult, cluster: int, column: int) -> bool:
     if medians.count(medians[cluster]) < 2:
         return False
     outside = result.dataset.values[result.clusters != cluster, column]
-    values = original_units(result.dataset, outside[~np.isnan(outside)])
+    values = original_units(result.dataset, outside[~np.isnan(outside)], column)
     return bool(np.isclose(values, medians[cluster], rtol=1e-11, atol=0).mean() > 0.5)
 
 
@@ -137,7 +137,7 @@ def find_shapes(result: FitResult) -> Shapes | None:
     if not (parts_clusters or 2 * len(growing) > dataset.n_features):
         return None
 
-    values = original_units(dataset, dataset.values[:, amounts[growing]])
+    values = original_units(dataset, dataset.values[:, amounts[growing]], amounts[growing])
     logs = np.log(np.where(values > 0, values, np.nan))
     residuals = _from_trend(logs[:, growing == best], logs, ordinary)
     members = cluster_rows(result)

@@ -149,7 +149,7 @@ def _counts_above_floors(result: FitResult) -> tuple[Array, Array, Array]:
 @once_per_result
 def _floor_of(result: FitResult, column: int) -> str:
     """The lowest value of a column that has others, as the user's table gives it."""
-    values = original_units(result.dataset, result.dataset.values[:, column])
+    values = original_units(result.dataset, result.dataset.values[:, column], column)
     lowest = np.nanmin(values)
     answer = steps_of(result.dataset, column).get(without_noise(lowest))
     return answer or write_floor(lowest, values[values > lowest].min())

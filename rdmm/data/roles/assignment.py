@@ -168,6 +168,7 @@ def match_roles(table: Table, preparation: Preparation) -> tuple[Preparation, li
         reading=table.options,
         scales=scales,
         units=tuple((renamed[name], unit) for name, unit in preparation.units),
+        column_transforms=tuple((renamed[n], t, f) for n, t, f in preparation.column_transforms),
         detected=_detected(table),
         weights=weights,
     )

@@ -7,14 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-# A lead is slight below BIC's usual mark for strong evidence. On a long table every lead passes
-# that, so it is also slight below this share of all that clustering gains.
-_STRONG_LEAD, _SLIGHT_SHARE = 10.0, 0.1
+from rdmm.model.parameters import Array
 
-
-def is_slight(lead: float, gain: float, is_deviance: bool = True) -> bool:
-    """Whether a winner's lead is a close call. ``gain`` is its lead over the plainest model."""
-    return lead < max(_STRONG_LEAD * is_deviance, _SLIGHT_SHARE * gain)
+# BIC's usual mark for strong evidence. A smaller lead is a close call.
+STRONG_LEAD = 10.0
+# A border is clear once the density falls to this share. A weaker one earns less of the gain.
+_CLEAR_DIP = 0.25
 
 
 @dataclass(frozen=True)
@@ -24,43 +22,57 @@ class ClusterChoice:
     Attributes
     ----------
     scores : tuple of float
-        How much each lowers BIC from that of one cluster. Higher is better.
+        How much each lowers BIC from that of one cluster, in trials. Higher is better.
     sound : tuple of bool
-        False where a cluster was too small to fit, or closed in on a few rows. Those cannot win.
+        False where a cluster had too few rows to be a group. Those cannot win.
     limit : int
         The most clusters that could have been tried.
     stopped : bool
         Whether a stop ended the trials early.
+    dips : tuple of float
+        The least density between the two closest clusters, over that at the lower centre: 0 is an
+        empty gap, and 1 no thinning. Empty for a fit that was saved without them.
+    repeats : str or None
+        A sentence on the copies of rows, if there were many. They counted once.
     """
 
     scores: tuple[float, ...]
     sound: tuple[bool, ...]
     limit: int
     stopped: bool = False
+    dips: tuple[float, ...] = ()
+    repeats: str | None = None
 
     @property
     def n_clusters(self) -> int:
-        """The winner."""
+        """The winner, which has the most ``support``."""
         return self._ranked[0]
 
     @property
+    def support(self) -> tuple[float, ...]:
+        """Each score, cut down by as much as its weakest border falls short of a clear one."""
+        scores, clarity = np.array(self.scores), np.minimum((1 - self._dips) / (1 - _CLEAR_DIP), 1)
+        return tuple(np.minimum(scores * clarity, scores).tolist())
+
+    @property
     def runner_up(self) -> int | None:
-        """The next best number; None if no other was sound."""
+        """The next best number; None if no other could win."""
         return self._ranked[1] if len(self._ranked) > 1 else None
 
     @property
     def is_close(self) -> bool:
-        """Whether the runner-up is within 10 of the winner's score, or within 10% of it."""
+        """Whether the runner-up's support is within 10 of the winner's."""
         if self.runner_up is None:
             return False
-        best, second = self.scores[self.n_clusters - 1], self.scores[self.runner_up - 1]
-        return is_slight(best - second, best)
+        return self.support[self.n_clusters - 1] - self.support[self.runner_up - 1] < STRONG_LEAD
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each candidate, with its ``n_clusters``, ``score`` and ``sound``."""
+        """Each candidate's ``n_clusters``, ``score``, ``sound``, ``dip`` and ``support``."""
         numbers = np.arange(len(self.scores)) + 1
-        return pd.DataFrame({"n_clusters": numbers, "score": self.scores, "sound": self.sound})
+        table = pd.DataFrame({"n_clusters": numbers, "score": self.scores, "sound": self.sound})
+        is_measured = (numbers > 1) & self.sound & bool(self.dips)
+        return table.assign(dip=np.where(is_measured, self._dips, np.nan), support=self.support)
 
     @property
     def sentence(self) -> str:
@@ -78,12 +90,41 @@ class ClusterChoice:
             found += f"; {second} is a close second"
         elif second is not None and count > 1:
             found += f"; the next best is {second}"
-        return " ".join([f"{found}.", *limit_remarks(self)])
+        return " ".join(
+            [f"{found}.", *(gain_remarks(self) if count == 1 else []), *limit_remarks(self)]
+        )
+
+    @property
+    def _dips(self) -> Array:
+        """Past the best score, further cuts make no border clearer than it was there."""
+        dips = np.array(self.dips or [0.0] * len(self.scores))
+        best = int(np.argmax(np.where(self.sound, self.scores, -np.inf)))
+        dips[best:] = np.maximum(dips[best:], dips[best])
+        return dips
 
     @property
     def _ranked(self) -> list[int]:
-        usable = [place for place, sound in enumerate(self.sound) if sound or not place]
-        return [place + 1 for place in sorted(usable, key=lambda place: -self.scores[place])]
+        support, can_win = self.support, np.array(self.sound) & (self._dips < 1)
+        usable = [place for place, can in enumerate(can_win) if can or not place]
+        return [place + 1 for place in sorted(usable, key=lambda place: -support[place])]
+
+
+def objection_to(choice: ClusterChoice, count: int) -> str | None:
+    """What stands against a number of clusters besides its score, as a clause."""
+    if not choice.sound[count - 1]:
+        return "one of them has too few rows to be a group"
+    which = "them" if count == 2 else "two of them"
+    if (dip := choice._dips[count - 1]) >= 1:
+        return f"the rows do not thin out between {which}"
+    return f"the rows thin out only to {dip:.0%} between {which}" if dip > _CLEAR_DIP else None
+
+
+def gain_remarks(choice: ClusterChoice) -> list[str]:
+    """A sentence if another number has a higher score than the winner, and otherwise none."""
+    count = int(np.argmax(choice.scores)) + 1
+    if count == choice.n_clusters or not (objection := objection_to(choice, count)):
+        return []
+    return [f"{count} clusters follow the shape of the table more closely, but {objection}."]
 
 
 def limit_remarks(choice: ClusterChoice) -> list[str]:

@@ -14,9 +14,9 @@ from rdmm.model.columns.categories import centred_indicators
 from rdmm.model.parameters import Array
 
 # Standard scores are cut off here, so that one wild cell cannot place its row.
-_CLIP = 3.0
+CLIP = 3.0
 # The plainest view pulls in only the rows beyond this quantile, so a small far cluster stays far.
-_NEARLY_ALL = 0.99
+NEARLY_ALL = 0.99
 # A whitened view keeps a direction for each group and these for factors that may outrank them,
 # but no more than the rows can estimate.
 _SPARE_DIRECTIONS = 6
@@ -35,13 +35,13 @@ def views(problem: Problem, rows: Array) -> list[Array]:
     if problem.n_features:
         given = problem.filled_sample[rows] * problem.units
         count = min(n_groups + _SPARE_DIRECTIONS, len(rows) // _ROWS_PER_DIRECTION)
-        whitened = _whiten(shrink_rows(given), max(count, n_groups))
+        whitened = whiten(shrink_rows(given), max(count, n_groups))
         found += [
-            _spectral(_on_sphere(clipped - clipped.mean(axis=0)), n_groups),
-            _narrow(shrink_rows(given, _NEARLY_ALL)),
+            _spectral(on_sphere(clipped - clipped.mean(axis=0)), n_groups),
+            _narrow(shrink_rows(given, NEARLY_ALL)),
             whitened,
             _spectral(whitened, n_groups),
-            _narrow(_weighted_by_gaps(clipped)),
+            _narrow(clipped * gap_weights(clipped)),
         ]
     if problem.n_levels is not None:
         scores = _category_scores(problem, rows)
@@ -52,7 +52,7 @@ def views(problem: Problem, rows: Array) -> list[Array]:
 
 
 def clipped_view(problem: Problem, rows: Array) -> Array:
-    return np.asarray(np.clip(problem.filled_sample[rows], -_CLIP, _CLIP) * problem.units)
+    return np.asarray(np.clip(problem.filled_sample[rows], -CLIP, CLIP) * problem.units)
 
 
 def plain_view(problem: Problem) -> Array:
@@ -63,20 +63,25 @@ def plain_view(problem: Problem) -> Array:
     return np.column_stack([measurements, _category_scores(problem, slice(None))])
 
 
-def _whiten(rows: Array, count: int) -> Array:
+def whiten(rows: Array, count: int) -> Array:
     """The leading components at equal variance, on a sphere.
 
     Here k-means finds a gap between groups even when factors spread the rows more than it does.
     """
     rows = rows - rows.mean(axis=0)
     variances, directions = real_directions(rows, count)
-    return _on_sphere(rows @ directions / np.sqrt(np.where(variances > 0, variances, 1.0)))
+    return on_sphere(rows @ directions / np.sqrt(np.where(variances > 0, variances, 1.0)))
 
 
 def _spectral(rows: Array, n_groups: int) -> Array:
+    return on_sphere(spectral_basis(rows, n_groups, n_groups))
+
+
+def spectral_basis(rows: Array, n_groups: int, n_vectors: int) -> Array:
     """The spectral embedding of the nearest neighbours' graph, which follows long or bent groups.
 
-    scikit-learn's warns when the groups are disconnected, and threads cannot silence that safely.
+    The leading vector comes last. scikit-learn's warns when the groups are disconnected, and
+    threads cannot silence that safely.
     """
     n_rows = len(rows)
     count = min(_NEIGHBOURS, max(n_rows // (2 * n_groups), 2))
@@ -86,26 +91,33 @@ def _spectral(rows: Array, n_groups: int) -> Array:
     weights = 1 / (roots[:, None] * roots[nearest])
     graph = csr_array((weights.ravel(), nearest.ravel(), starts), (n_rows, n_rows))
     graph = graph + graph.T
-    basis = np.random.default_rng(0).standard_normal((n_rows, n_groups + _SPARE_DIRECTIONS))
+    basis = np.random.default_rng(0).standard_normal((n_rows, n_vectors + _SPARE_DIRECTIONS))
     for _ in range(_ROUNDS):
         for _ in range(_STEPS):
             basis = graph @ basis
         basis = np.linalg.qr(basis)[0]
     vectors = np.linalg.eigh(basis.T @ (graph @ basis))[1]
-    return _on_sphere(basis @ vectors[:, -n_groups:])
+    return np.asarray(basis @ vectors[:, -n_vectors:])
 
 
-def _weighted_by_gaps(rows: Array) -> Array:
-    """Each column over the share of its variance that its best split in two leaves.
+def gap_weights(rows: Array) -> Array:
+    """Factors that standardise each column, and divide it by the share that its best split leaves.
 
     A gap along one column adds to that column's spread, so standardising hides it.
     """
-    ordered = np.sort(rows - rows.mean(axis=0), axis=0)
-    below = np.arange(1, len(rows))[:, None]
-    between = (np.cumsum(ordered[:-1], axis=0) ** 2 / (below * (len(rows) - below))).max(axis=0)
+    ordered, left = best_splits(rows)
     variances = ordered.var(axis=0)
     variances[variances == 0] = 1.0
-    return np.asarray(rows / np.sqrt(variances) / (1 - between / variances + _LEAST_UNEXPLAINED))
+    return np.asarray(1 / np.sqrt(variances) / left.min(axis=0))
+
+
+def best_splits(rows: Array) -> tuple[Array, Array]:
+    """Each column in order, and the share (n − 1, p) of its variance left by a cut after each."""
+    ordered = np.sort(rows, axis=0)
+    centred, below = ordered - ordered.mean(axis=0), np.arange(1, len(rows))[:, None]
+    between = np.cumsum(centred[:-1], axis=0) ** 2 / (below * (len(rows) - below))
+    variances = ordered.var(axis=0)
+    return ordered, 1 - between / np.where(variances > 0, variances, 1.0) + _LEAST_UNEXPLAINED
 
 
 def _category_scores(problem: Problem, rows: Array | slice) -> Array:
@@ -117,7 +129,7 @@ def _category_scores(problem: Problem, rows: Array | slice) -> Array:
     return np.asarray(table @ leading_directions(table, count)[1])
 
 
-def _on_sphere(rows: Array) -> Array:
+def on_sphere(rows: Array) -> Array:
     norms = np.sqrt(np.vecdot(rows, rows))
     return np.asarray(rows / np.where(norms > 0, norms, 1.0)[:, None])
 

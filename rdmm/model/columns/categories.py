@@ -114,18 +114,23 @@ def count_levels(slots: np.ndarray, shares: np.ndarray, n_slots: int) -> np.ndar
     return np.array(counts)[:, :-1]
 
 
+def indicators(codes: np.ndarray, n_levels: np.ndarray) -> csr_array:
+    """The one-hot table (B, L). A gap is all zeros."""
+    slots, n_slots = slots_of(codes, n_levels), n_levels.sum()
+    seen = slots < n_slots
+    return csr_array(
+        (np.ones(seen.sum()), (np.nonzero(seen)[1], slots[seen])), (len(codes), n_slots)
+    )
+
+
 def centred_indicators(
     codes: np.ndarray, n_levels: np.ndarray, frequencies: np.ndarray
 ) -> LinearOperator:
-    """The one-hot table (B, L) less the levels' frequencies, never formed. A gap is all zeros."""
-    slots, n_slots = slots_of(codes, n_levels), len(frequencies)
-    seen = slots < n_slots
-    chosen = csr_array(
-        (np.ones(seen.sum()), (np.nonzero(seen)[1], slots[seen])), (len(codes), n_slots)
-    )
-    owners = np.repeat(np.arange(len(slots)), n_levels)
-    usual = csr_array((frequencies, (owners, np.arange(n_slots))))
-    return aslinearoperator(chosen) - aslinearoperator(seen.T * 1.0) @ aslinearoperator(usual)
+    """The same less the levels' frequencies, never formed."""
+    owners = np.repeat(np.arange(len(n_levels)), n_levels)
+    usual = aslinearoperator(csr_array((frequencies, (owners, np.arange(len(frequencies))))))
+    seen = aslinearoperator(~np.isnan(codes) * 1.0)
+    return aslinearoperator(indicators(codes, n_levels)) - seen @ usual
 
 
 def draw_codes(

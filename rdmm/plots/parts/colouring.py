@@ -80,9 +80,8 @@ def colour_by_column(result: FitResult, rows: Array, column: str) -> tuple[list[
     cells = dataset.table[column]
     if column in dataset.variables and cells.dtype.kind not in "iuf":
         # A variable with stray words is text in the table.
-        cells = pd.Series(
-            original_units(dataset, dataset.values[:, dataset.variables.index(column)])
-        )
+        place = dataset.variables.index(column)
+        cells = pd.Series(original_units(dataset, dataset.values[:, place], place))
     title, drawn = escape(column, 20), cells.iloc[rows]
     texts = as_text(drawn)
     is_label = column in (dataset.preparation.labels, dataset.preparation.pathway_labels)
