@@ -5,6 +5,7 @@ import streamlit as st
 from rdmm import analysis, plots, ui
 from rdmm.ui.sections.fit.running import draw_live_traces
 from rdmm.ui.sections.results import comparing
+from rdmm.ui.sections.results.needs import draw_needs
 from rdmm.ui.sections.results.row import show_clicked_row
 from rdmm.ui.sections.results.selection import clickable_chart, draw_selection_bar
 from rdmm.ui.server.workspace import FIT
@@ -26,6 +27,7 @@ if pair is None:
             "another fit, such as one with more clusters, and the two will be compared here."
         )
         comparing.offer_counterpart(workspace, shown, is_main=True)
+    draw_needs(shown)
     ui.stop()
 
 # Counts of outliers can only be compared under one rule.
@@ -55,6 +57,8 @@ with left:
 with right:
     st.subheader("Rows that changed", anchor=False)
     comparing.draw_changed_rows(workspace, comparison)
+
+draw_needs(shown)
 
 more = ui.folded("Cluster against cluster, and the climb", "compare.unfolded", ":material/grid_on:")
 if more.open:

@@ -80,7 +80,7 @@ if preparer is None:
     ui.stop()
 with roles:
     if preparer.roles and preparer.table:
-        draw_roles(preparer.decider, preparer.roles, preparer.table)
+        draw_roles(preparer.decider, preparer.roles, preparer.table, dataset)
     else:
         st.caption("The columns appear here once the table has been read.")
 with reading:

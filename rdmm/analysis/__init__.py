@@ -9,6 +9,8 @@ from rdmm.analysis.profiles import Profiles, cluster_profiles
 from rdmm.analysis.projections import Projection, latent_view, separating_view
 from rdmm.analysis.result import FitResult, fit_dataset
 from rdmm.analysis.selection.grid import Candidate, architecture_grid
+from rdmm.analysis.selection.needs import ModelCheck, check_model
+from rdmm.analysis.selection.numbers import BootstrapTest, bootstrap_test, compare_cluster_numbers
 from rdmm.analysis.selection.search import SearchResult, search_architectures
 from rdmm.analysis.selection.stability import Stability, bootstrap_stability
 from rdmm.analysis.summaries import Agreement, label_agreement, pathway_table, standardised_loadings
@@ -18,10 +20,12 @@ from rdmm.outliers.rules import OutlierRule, ScoreRule
 
 __all__ = [
     "Agreement",
+    "BootstrapTest",
     "Candidate",
     "Comparison",
     "Explanation",
     "FitResult",
+    "ModelCheck",
     "OutlierRule",
     "Profiles",
     "Projection",
@@ -31,8 +35,11 @@ __all__ = [
     "adjusted_rand_index",
     "architecture_grid",
     "bootstrap_stability",
+    "bootstrap_test",
     "category_profiles",
+    "check_model",
     "cluster_profiles",
+    "compare_cluster_numbers",
     "compare_fits",
     "describe_clusters",
     "explain_row",

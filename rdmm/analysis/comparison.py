@@ -14,11 +14,13 @@ from rdmm.analysis.names import usual_name
 from rdmm.analysis.overview import fit_summary
 from rdmm.analysis.result import UNASSIGNED, FitResult, fit_dataset
 from rdmm.analysis.summaries import labels_given
+from rdmm.data.transforms import ASSAY
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM
 from rdmm.model.parameters import Array
-from rdmm.outliers.rules import DEFAULT_RULE, Rule
+from rdmm.outliers.rules import DEFAULT_RULE, OutlierRule, Rule
 
+_FAR_CHANCE, _MOSTLY = 0.01, 2 / 3
 SCORES = {
     "ari": "Match with labels (ARI)",
     "misclassification": "Misclassified",
@@ -174,6 +176,29 @@ def compare_fits(reference: FitResult, other: FitResult) -> Comparison:
         other_clusters=matched,
         changed=both & (matched != reference.clusters),
         agreement=adjusted_rand_index(reference.clusters[both], matched[both]),
+    )
+
+
+def spent_on_far_rows(fit: FitResult, other: FitResult) -> bool:
+    """Whether one of its clusters, unlike the rest, is mostly rows that the other finds far."""
+    rows = fit.assigned & (other.n_observed > 0)
+    is_far, clusters = other.chances(OutlierRule("core"))[rows] < _FAR_CHANCE, fit.clusters[rows]
+    for cluster in np.unique(clusters):
+        own, rest = is_far[clusters == cluster], is_far[clusters != cluster]
+        if len(rest) and own.mean() > max(_MOSTLY, 2 * rest.mean()):
+            return True
+    return False
+
+
+def have_same_units(first: FitResult, second: FitResult) -> bool:
+    """Whether two fits of one table describe the same cells, so that their likelihoods compare."""
+    one, two = first.dataset, second.dataset
+    if ASSAY in (one.preparation.transform, two.preparation.transform):
+        return np.array_equal(one.values, two.values, equal_nan=True)
+    return (
+        (one.variables, one.categories) == (two.variables, two.categories)
+        and np.array_equal(np.isnan(one.values), np.isnan(two.values))
+        and np.array_equal(np.asarray(one.sample_weight), np.asarray(two.sample_weight))
     )
 
 

@@ -34,8 +34,8 @@ class NuLimit:
 
 _HEAVIEST = NuLimit(
     "tails this heavy may hide skew or more groups",
-    "Tails this heavy often stand in for something else. "
-    "Try a logarithm for skewed columns, or more clusters.",
+    "Tails this heavy often stand in for something else, such as skewed columns or a group that "
+    "has no cluster.",
 )
 _HELD = NuLimit(
     "too few rows to measure heavier tails",

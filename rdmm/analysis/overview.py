@@ -18,6 +18,7 @@ from rdmm.analysis.result import (
 )
 from rdmm.analysis.summaries import label_agreement
 from rdmm.analysis.wording import format_number
+from rdmm.data.dataset import jacobian_shifts
 from rdmm.model.inference import infer
 from rdmm.outliers.rules import DEFAULT_RULE, Rule
 
@@ -37,6 +38,7 @@ def fit_summary(result: FitResult, rule: Rule = DEFAULT_RULE) -> dict[str, Any]:
     dict
         What ``rdmm fit --json`` prints: sizes, the architecture, criteria, ν, notes, scores
         against any labels, and under ``misfit`` a warning if the model does not describe the rows.
+        The log-likelihood and the criteria are in the table's own units, whatever its transform.
         ``cluster_choice`` holds the evidence, if the number of clusters was chosen, and
         ``cluster_names`` any that were given.
     """
@@ -75,6 +77,8 @@ def _summary(result: FitResult) -> dict[str, Any]:
         "n_unassigned": int(np.count_nonzero(~result.assigned)),
         "notes": [*result.dataset.notes, *notes_on_fit(result)],
     }
+    shifts = jacobian_shifts(result.dataset)
+    summary |= {name: summary[name] + by for name, by in shifts.items() if name in summary}
     for prefix, found in (
         ("", label_agreement(result)),
         ("pathway_", label_agreement(result, "pathway")),
@@ -93,8 +97,11 @@ def _summary(result: FitResult) -> dict[str, Any]:
         "runner_up": choice.runner_up,
         "is_close": choice.is_close,
         "limit": choice.limit,
-        "candidates": choice.table.to_dict("records"),
+        "candidates": choice.table.astype(object)
+        .where(choice.table.notna(), None)
+        .to_dict("records"),
     }
     summary["cluster_names"] = list(result.cluster_names) or None
+    summary["is_division"] = result.is_division
     summary["cluster_shares"] = group_shares(result).tolist()
     return summary

@@ -75,6 +75,9 @@ class FitResult:
         One for each cluster, or none: see `with_cluster_names`.
     rule : ScoreRule or OutlierRule
         Which rows count as outliers: see `with_rule`.
+    is_division : bool
+        The clusters divide one population, in which Auto finds no separate groups. The dashboard
+        and the command line set it.
     """
 
     name: str
@@ -90,6 +93,7 @@ class FitResult:
     seconds: float | None = None
     cluster_names: tuple[str, ...] = ()
     rule: Rule = DEFAULT_RULE
+    is_division: bool = False
     _derived: dict[Any, Any] = field(default_factory=dict, init=False)
 
     @classmethod

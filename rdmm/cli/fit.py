@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from rdmm.cli.console import progress_line, say, say_notes
+from rdmm.cli.evidence import Evidence
 from rdmm.cli.modelling import SHARING_NAMES, SHARINGS, ModelOptions, sharing_name
 from rdmm.cli.options import DataOptions, whole_numbers
 from rdmm.cli.results import Results
@@ -51,16 +52,19 @@ def fit(
     script: Annotated[
         Path | None, Option(metavar="FILE", help="A Python script that repeats the fit.")
     ] = None,
+    evidence: Evidence,
     modelling: ModelOptions,
 ) -> None:
     """Find clusters and outliers in a table."""
     from rdmm import output
     from rdmm.analysis import fit_dataset
+    from rdmm.analysis.groups import with_division_marked
     from rdmm.archive import replacing
 
     results.check([data.file], save, parameters, script)
     if parameters is not None and parameters.suffix.lower() != ".xlsx":
         raise InputError("The parameters fill several sheets. End their file's name in .xlsx.")
+    evidence.check()
     sizes = _components(components)
     if max_components is not None and sizes[0] != "auto":
         raise InputError(
@@ -76,7 +80,7 @@ def fit(
     results.check_room(dataset)
     with progress_line() as update:
         result = fit_dataset(dataset, estimator, callback=lambda p: update(_describe(p)))
-    result = results.ruled(result)
+    result = results.ruled(with_division_marked(result))
     say_notes(result.model.notes_)
     if save is not None:
         output.save_analysis(save, result, with_data=save_data)
@@ -88,7 +92,7 @@ def fit(
         with replacing(script) as file:
             file.write(output.repeat_script(result).encode())
         say(f"Wrote the script to {script}.")
-    results.deliver(result)
+    results.deliver(result, evidence)
 
 
 def _components(text: str) -> tuple[int | str, ...]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Option
 
 from rdmm.cli.console import say, say_notes, show, show_json
+from rdmm.cli.evidence import Evidence, Findings
 from rdmm.cli.options import Json
 from rdmm.cli.outputs import check_outputs
 from rdmm.errors import InputError
@@ -92,7 +93,7 @@ class Results:
 
         return result.with_rule(rule_in_force(result, self.rule))
 
-    def deliver(self, result: FitResult) -> None:
+    def deliver(self, result: FitResult, evidence: Evidence | None = None) -> None:
         from rdmm import analysis, output
         from rdmm.analysis.clusters.verdict import verdict_on
         from rdmm.analysis.limits import nu_limit
@@ -107,14 +108,16 @@ class Results:
             output.write_table(self.out, {"Rows": output.row_table(result)})
             say_notes(row_table_notes(result, as_text=self.out.suffix.lower() != ".xlsx"))
             say(f"Wrote the rows to {self.out}.")
+        # After the rows are written, so that an interruption here loses nothing.
+        findings = evidence.gather(result) if evidence else Findings([], {})
         if self.report is not None:
             with replacing(self.report) as file:
-                file.write(output.html_report(result).encode())
+                file.write(output.html_report(result, check=findings.check).encode())
             say(f"Wrote the report to {self.report}.")
         summary = analysis.fit_summary(result)
         n_flagged = summary["n_outliers"]
         if self.json:
-            show_json(summary)
+            show_json(summary | findings.summary)
             return
 
         nu, tails = describe_nu(result)
@@ -126,8 +129,10 @@ class Results:
             *analysis.describe_clusters(result),
         ]
         if choice := result.model.cluster_choice_:
-            scores = ", ".join(f"{k}: {score:,.0f}" for k, score in enumerate(choice.scores, 1))
-            lines[:1] = [choice.sentence, lines[0], f"Gain in BIC by number of clusters: {scores}."]
+            said = [reason for reason in verdict.reasons if reason not in choice.sentence]
+            lines[:1] = [choice.sentence, " ".join([f"{verdict.headline}.", *said])]
+            if evidence and verdict.kind == "one group":
+                lines.append("To divide it anyway, into three segments, say, use --components 3.")
         if "ari" in summary:
             lines.append(
                 f"Against the labels: ARI {summary['ari']:.3f}, "
@@ -144,4 +149,4 @@ class Results:
             f"{row.reason}, furthest out in {row.variable}"
             for row in furthest.itertuples()
         ]
-        show("\n".join(lines))
+        show("\n".join([*lines, *findings.lines]))

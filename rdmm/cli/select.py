@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 from typer import Option
 
 from rdmm.cli.console import say, show, show_json
+from rdmm.cli.evidence import by_clusters_lines, by_clusters_summary, records
 from rdmm.cli.modelling import SHARING_NAMES, ModelOptions, sharing_name
 from rdmm.cli.options import DataOptions, Json
 from rdmm.cli.outputs import check_outputs
@@ -85,14 +86,16 @@ def select(
     if winner is None:
         search.best_estimator(criterion)  # It raises, with the reason.
     elif json:
-        cells = table.astype(object).where(table.notna(), None).to_dict("records")
+        cells = records(table)
         show_json(
             {"criterion": criterion, "best": cells[0], "cells": cells, "close_call": close_call}
+            | by_clusters_summary(search, criterion)
         )
     else:
         digits = {"log_likelihood": 1, "bic": 1, "icl": 1, "held_out": 3, "nu": 1}
         hidden = ["note"] if (table["nu_limit"] != "").any() else ["note", "nu_limit"]
         show(table.drop(columns=hidden).round(digits).to_string(index=False, na_rep=""))
+        show("\n".join(["", *by_clusters_lines(search, criterion)]))
         show(f"Best by {criterion}: {search.describe(winner)}")
         if close_call:
             show(close_call)

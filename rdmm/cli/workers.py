@@ -26,14 +26,21 @@ class Workers:
 
 
 @contextmanager
+def showing_progress(title: str) -> Iterator[Callable[..., None]]:
+    """A callback that shows a run's progress."""
+    with progress_line() as update:
+
+        def report(progress: object, *_: object) -> None:
+            update(f"{title}: {progress}")
+
+        yield report
+
+
+@contextmanager
 def following(title: str, kept_in: Path | None) -> Iterator[Callable[..., None]]:
-    """A callback that shows a run's progress. After Ctrl-C, say how to take the run up again."""
+    """The same, and after Ctrl-C, say how to take the run up again."""
     try:
-        with progress_line() as update:
-
-            def report(progress: object, *_: object) -> None:
-                update(f"{title}: {progress}")
-
+        with showing_progress(title) as report:
             yield report
     except KeyboardInterrupt:
         if kept_in is None:

@@ -305,10 +305,26 @@ def log_jacobians(dataset: Dataset) -> Array:
 
     It is 0 for an assay, which cannot be undone: a row's mean and spread are gone.
     """
-    slopes = find_transform(dataset.preparation.transform).log_slope(dataset.values)
-    for column, (own, floor) in transforms_by_column(dataset.preparation).items():
-        slopes[:, column] = own.log_slope(dataset.values[:, column], floor)
-    return np.asarray(np.nansum(slopes, axis=1))
+    shared, own = (
+        find_transform(dataset.preparation.transform),
+        transforms_by_column(dataset.preparation),
+    )
+    total = np.zeros(dataset.n_rows)
+    for column, values in enumerate(dataset.values.T):
+        slopes = (
+            own[column][0].log_slope(values, own[column][1])
+            if column in own
+            else shared.log_slope(values)
+        )
+        total += np.nan_to_num(slopes)
+    return total
+
+
+def jacobian_shifts(dataset: Dataset) -> dict[str, float]:
+    """What to add to a log-likelihood and to each criterion, so that transforms compare."""
+    logs, weights = log_jacobians(dataset), dataset.sample_weight
+    total = float(logs.sum() if weights is None else weights @ logs)
+    return {"log_likelihood": total} | dict.fromkeys(("aic", "bic", "icl", "sabic"), -2 * total)
 
 
 def _build(
@@ -332,6 +348,6 @@ def _repeat_notes(cells: Array) -> list[str]:
     if not len(rows) or not (remark := find_repeats(cells, rows).remark):
         return []
     return [
-        f"{remark} The repeats weigh in the fit, but Auto takes them for no evidence of clusters. "
-        "If they are copies made by mistake, remove them."
+        f"{remark} The repeats weigh in the fit, and in its BIC. If they "
+        "are copies made by mistake, remove them."
     ]

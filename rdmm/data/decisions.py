@@ -14,7 +14,7 @@ from rdmm.data.options import ReadOptions
 Key: TypeAlias = str | tuple[str, str]
 Choices: TypeAlias = Mapping[Key, Any]
 
-MISSING, ROLE = "missing", "role"
+MISSING, ROLE, COLUMN_TRANSFORM = "missing", "role", "column transform"
 # The keywords of `prepare` that give a role to each column that they list.
 LISTS = ("include", "categories", "ignore")
 

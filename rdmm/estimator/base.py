@@ -17,6 +17,7 @@ from rdmm.estimator.fitted import FittedMixture
 from rdmm.estimator.persistence import model_to_section
 from rdmm.fitting import driver
 from rdmm.fitting.choice.evidence import ClusterChoice
+from rdmm.fitting.choice.sweep import choose_clusters
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.progress import FitCallback
 from rdmm.fitting.results import finish
@@ -123,9 +124,8 @@ class DeepMixture(FittedMixture):
         settings = FitSettings.check(options)
         # A refused fit must leave an earlier one whole, so a blank copy is fitted first.
         fresh = type(self)()
-        fresh._fit(
-            X, sample_weight, options["categorical_features"], settings, self._generator(), callback
-        )
+        categories, rng = options["categorical_features"], self._generator()
+        fresh._fit(*fresh._pose(X, sample_weight, categories, settings, rng, callback))
         self.__dict__.pop("feature_names_in_", None)
         self.__dict__.update({k: v for k, v in vars(fresh).items() if "_" in (k[0], k[-1])})
         for note in self.notes_:
@@ -277,7 +277,13 @@ class DeepMixture(FittedMixture):
             twin._inherited_start = start
         return twin
 
-    def _fit(
+    def _choose(self, X: Any, sample_weight: ArrayLike | None) -> ClusterChoice:
+        """The trials with which a fit of this "auto" estimator would begin, and no more."""
+        settings = FitSettings.check(self.get_params(deep=False) | self._fixed_options)
+        given = (X, sample_weight, self.categorical_features, settings, self._generator(), None)
+        return choose_clusters(type(self)()._pose(*given)[0], self.max_components)[0]
+
+    def _pose(
         self,
         X: Any,
         sample_weight: ArrayLike | None,
@@ -285,31 +291,35 @@ class DeepMixture(FittedMixture):
         settings: FitSettings,
         rng: np.random.Generator,
         callback: FitCallback | None,
-    ) -> None:
+    ) -> tuple[Problem, list[str]]:
+        """Read and check X. The notes are on its columns."""
         weights = None if sample_weight is None else read_weights(sample_weight, len(as_frame(X)))
         if weights is not None and not weights.all():
             X, settings = kept_rows(X, weights > 0), settings.for_rows(weights > 0)
             weights = weights[weights > 0]
         self._layout, notes = choose_layout(X, categorical_features)
-        data, names = self._read(X, reset=True), self._cell_names()
+        data = self._read(X, reset=True)
         n_levels = None if self._layout is None else self._layout.n_levels
-        scaling, column_notes = screen(data, weights, n_levels, settings, names)
-
+        scaling, column_notes = screen(data, weights, n_levels, settings, self._cell_names())
         problem = Problem(data, weights, n_levels, scaling, settings, rng, callback)
+        return problem, [*notes, *column_notes]
+
+    def _fit(self, problem: Problem, notes: list[str]) -> None:
+        data, weights, scaling = problem.data, problem.weights, problem.scaling
+        min_noise = problem.settings.min_noise
         finished = finish(problem, *driver.fit(problem))
         for name, value in vars(finished).items():
             setattr(self, f"{name}_", value)
 
         parameters, chose_clusters = finished.parameters, finished.cluster_choice is not None
         self._scorer = calibrate(
-            parameters, data, scaling, settings.min_noise, problem.order, chose_clusters, weights
+            parameters, data, scaling, min_noise, problem.order, chose_clusters, weights
         )
         posterior = infer(parameters, data)
         self.log_likelihood_ = posterior.log_likelihood(weights)
         self.notes_ = [
             *notes,
-            *column_notes,
-            *describe_ties(problem, names),
+            *describe_ties(problem, self._cell_names()),
             *finished.notes,
             *describe_outlying_clusters(parameters, self._scorer, data, posterior),
         ]

@@ -68,7 +68,7 @@ def finish(problem: Problem, outcome: Outcome, choice: ClusterChoice | None) -> 
 def _describe_choice(choice: ClusterChoice | None) -> list[str]:
     if choice is None or choice.repeats is None:
         return []
-    return [f"{choice.repeats} The repeats were taken for no evidence on the number of clusters."]
+    return [f"{choice.repeats} Each counted once in choosing the number of clusters."]
 
 
 def _describe_model(problem: Problem, outcome: Outcome) -> list[str]:

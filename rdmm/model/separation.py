@@ -1,4 +1,4 @@
-"""Which pathways or clusters lie apart from the others, and which within another."""
+"""Which pathways or clusters lie apart from the others."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from rdmm.model.inference import infer
-from rdmm.model.moments import cluster_means, pathway_means
+from rdmm.model.moments import pathway_means
 from rdmm.model.parameters import Array, Parameters
 
 # Two Gaussians this far apart each have 2% of their rows on the other's side.
@@ -19,10 +19,6 @@ _SMALL = 0.15
 # A small cluster can stretch back to the others through a stray row or two. It is still apart if
 # its centre lies this many times as far from them as their own rows do, and at least this far.
 _FAR_LENGTHS, _LEAST_FAR = 1.75, 6.0
-# A halo has this much more noise than its core, and its centre within this d² of the core's,
-# which is nearer than a typical row: that has a d² of about p.
-_HALO_NOISE_RATIO = 1.5
-_HALO_DISTANCE = 2.0
 
 
 def populations(parameters: Parameters, gap: float = APART) -> tuple[Array, Array]:
@@ -57,25 +53,6 @@ def outlying_clusters(parameters: Parameters) -> Array:
     reach = max(_FAR_LENGTHS * math.sqrt(parameters.n_features), _LEAST_FAR)
     far = _lengths(parameters)[:, ~is_small].min(axis=1) > reach
     return np.setdiff1d(clusters, clusters[~(apart | far)])
-
-
-def has_halo(parameters: Parameters) -> bool:
-    """Whether one cluster is merely another's tail: the same centre, and more noise.
-
-    Contamination can give such a split the highest likelihood, but down-weighting outliers is
-    the job of W, and not of a cluster.
-    """
-    first = parameters.layers[0]
-    if parameters.n_features < 2:
-        return False
-    parameters = replace(parameters, categories=None)
-    centres, n_clusters = cluster_means(parameters), len(first.weights)
-    distances = infer(parameters, centres).distances.reshape(n_clusters, n_clusters, -1).min(axis=2)
-    log_noise = np.log(first.noise_variances)
-    return any(
-        np.median(log_noise[halo] - log_noise[core]) > np.log(_HALO_NOISE_RATIO)
-        for core, halo in np.argwhere(distances < _HALO_DISTANCE)
-    )
 
 
 def _lengths(parameters: Parameters) -> Array:

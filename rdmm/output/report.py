@@ -11,15 +11,20 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from rdmm import analysis, plots
-from rdmm.analysis import FitResult
+from rdmm.analysis import FitResult, ModelCheck
 from rdmm.analysis.clusters.verdict import verdict_on
 from rdmm.analysis.limits import AT_ITS_LIMIT
 from rdmm.analysis.outliers import flagged
 from rdmm.analysis.outliers.reasons import describe_count, describe_line
 from rdmm.analysis.overview import describe_nu
+from rdmm.analysis.result import once_per_result
+from rdmm.analysis.selection import needs
+from rdmm.analysis.selection.refitting import is_quick
 from rdmm.analysis.wording import format_number, format_odds
 from rdmm.data.dataset import describe_columns
+from rdmm.errors import InputError
 from rdmm.outliers.rules import DEFAULT_RULE, Rule
+from rdmm.output.script import is_scored
 from rdmm.plots.choice import HOW_TO_READ_CHOICE
 from rdmm.plots.parts.palette import cluster_colour
 from rdmm.plots.traces import describe_trace
@@ -29,7 +34,9 @@ _LISTED_OUTLIERS = 25
 _EXPLAINED_OUTLIERS = 5
 
 
-def html_report(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
+def html_report(
+    result: FitResult, rule: Rule = DEFAULT_RULE, check: ModelCheck | None = None
+) -> str:
     """The clusters, the outliers and how the fit went, with interactive charts.
 
     Parameters
@@ -38,6 +45,9 @@ def html_report(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
         A fit with its rows.
     rule : ScoreRule or OutlierRule, optional
         Which rows count as outliers.
+    check : ModelCheck, optional
+        From `check_model`. By default it is made now, if the table is small enough for that to
+        take only seconds.
 
     Returns
     -------
@@ -75,7 +85,13 @@ def html_report(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
         names=result.cluster_names or range(1, result.n_clusters + 1),
         size=describe_columns(result.dataset),
         nu=describe_nu(result),
-        how_to_read={"choice": HOW_TO_READ_CHOICE, "trace": describe_trace(result.model.trace_)},
+        how_to_read={
+            "choice": HOW_TO_READ_CHOICE,
+            "trace": describe_trace(result.model.trace_),
+            "check": needs.HOW_TO_READ_CHECK,
+        },
+        check=(check := check or _quick_check(result)),
+        check_table=check and needs.as_text(check),
         at_its_limit=AT_ITS_LIMIT,
         clusters=[(cluster_colour(k), s) for k, s in enumerate(analysis.describe_clusters(result))],
         pathways=analysis.pathway_table(result, rule).itertuples(),
@@ -91,6 +107,16 @@ def html_report(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
         plotly=Markup(get_plotlyjs()),
         version=version("rdmm"),
     )
+
+
+@once_per_result
+def _quick_check(result: FitResult) -> ModelCheck | None:
+    if result.model.stopped_ or is_scored(result) or not is_quick(result.dataset, needs.N_FITS):
+        return None
+    try:
+        return analysis.check_model(result)
+    except InputError:
+        return None
 
 
 def _embed(figure: go.Figure, name: str) -> Markup:

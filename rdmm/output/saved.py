@@ -43,6 +43,8 @@ class SavedAnalysis:
         As in `FitResult`. The rows that it scores get them too.
     rule : ScoreRule or OutlierRule
         As in `FitResult`. It flags the rows that it scores too.
+    is_division : bool
+        As in `FitResult`.
     """
 
     name: str
@@ -51,6 +53,7 @@ class SavedAnalysis:
     dataset: Dataset | None = None
     cluster_names: tuple[str, ...] = ()
     rule: Rule = DEFAULT_RULE
+    is_division: bool = False
 
     def result(self) -> FitResult:
         """The fit with its own rows, as it was when saved.
@@ -139,16 +142,16 @@ class SavedAnalysis:
         return self._result_on(replace(dataset, notes=(*dataset.notes, note)), name)
 
     def _result_on(self, dataset: Dataset, name: str) -> FitResult:
-        result = FitResult.from_model(dataset, self.model, name)
+        result = replace(
+            FitResult.from_model(dataset, self.model, name), is_division=self.is_division
+        )
         return result.with_cluster_names(self.cluster_names).with_rule(self.rule)
 
 
 def scorer_of(result: FitResult) -> SavedAnalysis:
     """What a fit would be if it were saved without its data."""
-    preparation = result.dataset.preparation
-    return SavedAnalysis(
-        result.name, result.model, preparation, None, result.cluster_names, result.rule
-    )
+    own = (result.cluster_names, result.rule, result.is_division)
+    return SavedAnalysis(result.name, result.model, result.dataset.preparation, None, *own)
 
 
 def read_for(
@@ -179,6 +182,7 @@ def save_analysis(target: Location, result: FitResult, with_data: bool = True) -
             "preparation": asdict(dataset.preparation),
             "cluster_names": result.cluster_names,
             "rule": asdict(result.rule),
+            "is_division": result.is_division,
         },
     }
     if with_data:
@@ -273,7 +277,10 @@ def _read_analysis(
     names = checked_names(analysis.get("cluster_names", ()), model.architecture_.n_components[0])
     limits = analysis.get("rule", {})
     rule = OutlierRule(**limits) if "reference" in limits else ScoreRule(**limits)
-    return SavedAnalysis(str(analysis["name"]), model, preparation, dataset, names, rule)
+    is_division = bool(analysis.get("is_division"))
+    return SavedAnalysis(
+        str(analysis["name"]), model, preparation, dataset, names, rule, is_division
+    )
 
 
 def _write_table(table: pd.DataFrame) -> dict[str, Any]:

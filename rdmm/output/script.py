@@ -14,6 +14,7 @@ from rdmm.analysis import FitResult, fit_summary
 from rdmm.analysis.names import usual_name
 from rdmm.analysis.result import member_digests, rule_in_force
 from rdmm.data import Dataset, ReadOptions
+from rdmm.data.dataset import jacobian_shifts
 from rdmm.data.transforms import ASSAY
 from rdmm.outliers.rules import DEFAULT_RULE, Rule
 
@@ -111,7 +112,9 @@ def is_from_a_file(dataset: Dataset) -> bool:
 
 def is_scored(result: FitResult) -> bool:
     """Whether the model was fitted to other rows. Only its own give it its own likelihood."""
-    found = fit_summary(result)["log_likelihood"]
+    found = (
+        fit_summary(result)["log_likelihood"] - jacobian_shifts(result.dataset)["log_likelihood"]
+    )
     return not math.isclose(found, result.model.log_likelihood_, rel_tol=1e-9, abs_tol=1e-9)
 
 

@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
+import numpy as np
 import plotly.graph_objects as go
 
+from rdmm.fitting.choice.evidence import ClusterChoice, objection_to
 from rdmm.plots.parts.layout import new_figure
 from rdmm.plots.parts.palette import NEUTRAL, SELECTED, translucent
 
-if TYPE_CHECKING:
-    from rdmm.fitting.choice.evidence import ClusterChoice
-
-HOW_TO_READ_CHOICE = "The higher the dot, the better that many clusters describe the rows."
+HOW_TO_READ_CHOICE = "The higher the dot, the stronger the case for that many separate groups."
 
 
 def cluster_scores(choice: ClusterChoice, height: int = 180) -> go.Figure:
-    """The score of each number of clusters that was tried, with the winner marked.
+    """The support for each number of clusters that was tried, with the winner marked.
 
     Parameters
     ----------
@@ -32,21 +29,21 @@ def cluster_scores(choice: ClusterChoice, height: int = 180) -> go.Figure:
     """
     table = choice.table
     won = (table["n_clusters"] == choice.n_clusters).tolist()
+    can_win = table["sound"] & ~(table["dip"] >= 1)
+    objections = [objection_to(choice, count) for count in table["n_clusters"]]
     line = go.Scatter(
         x=table["n_clusters"],
-        y=table["score"],
+        y=table["support"],
         mode="lines+markers",
         line={"color": translucent(NEUTRAL, 0.5), "width": 2},
         marker={
             "color": [SELECTED if is_best else NEUTRAL for is_best in won],
             "size": [16 if is_best else 9 for is_best in won],
-            "symbol": ["circle" if sound else "x" for sound in choice.sound],
+            "symbol": np.where(can_win, "circle", "x").tolist(),
             "opacity": 1,
             "line": {"width": 0},
         },
-        text=[
-            "" if sound else "<br>A cluster is too small, or collapsed" for sound in choice.sound
-        ],
+        text=[f"<br>But {objection}" if objection else "" for objection in objections],
         hovertemplate="%{x}: %{y:,.0f}%{text}<extra></extra>",
         cliponaxis=False,
     )
@@ -56,5 +53,5 @@ def cluster_scores(choice: ClusterChoice, height: int = 180) -> go.Figure:
         showlegend=False,
         margin={"t": 10},
         xaxis={"title": "Clusters", "dtick": 1, "showgrid": False, "fixedrange": True},
-        yaxis={"title": "Gain in BIC", "tickformat": ",~f", "nticks": 4, "fixedrange": True},
+        yaxis={"title": "Support", "tickformat": ",~f", "nticks": 4, "fixedrange": True},
     )

@@ -12,12 +12,19 @@ from rdmm.analysis.outliers.misfit import Advice, fewer_columns, find_misfit
 from rdmm.analysis.result import FitResult, cluster_labels, flagged, once_per_result
 from rdmm.analysis.wording import format_share
 from rdmm.data.wording import counted, listed
+from rdmm.fitting.choice.evidence import gain_remarks
 from rdmm.fitting.progress import NOTHING_FITTED
 from rdmm.outliers.rules import DEFAULT_RULE, Rule
 
-Kind = Literal["well separated", "overlapping", "poorly fitting", "one group", "stopped"]
+Kind = Literal[
+    "well separated", "overlapping", "poorly fitting", "one group", "division", "stopped"
+]
 
 _PAIRS_NAMED = 2
+DIVISION = (
+    "The rows show no separate groups, so these clusters are a division of one population. They "
+    "can serve as segments, but their borders are where the fit drew them, and not at gaps."
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,7 @@ def verdict_on(result: FitResult, rule: Rule = DEFAULT_RULE) -> Verdict:
     count, found = int(flagged(result, rule).sum()), int(np.count_nonzero(result.cluster_sizes))
     clusters = {
         "one group": "One group, with no clusters found in it",
+        "division": f"One population, divided into {counted(found, 'segment')}",
         "poorly fitting": f"{counted(found, 'cluster')}, poorly fitting",
         "stopped": f"Stopped early: {counted(found, 'cluster')} so far",
     }.get(kind, f"{found} {kind.replace(' ', '-')} clusters")
@@ -46,7 +54,7 @@ def verdict_on(result: FitResult, rule: Rule = DEFAULT_RULE) -> Verdict:
 
 
 def poor_fit(result: FitResult) -> Advice | None:
-    """What is wrong and what to try, if the verdict is "poorly fitting"."""
+    """What is wrong and what to try, if the model fits the rows poorly."""
     if result.model.stopped_:
         return None
     if not result.model.degenerate_:
@@ -84,16 +92,18 @@ def _judge(result: FitResult) -> tuple[Kind, tuple[str, ...]]:
     if result.model.stopped_:
         # An unfinished fit says little of how well the model could describe the rows.
         return "stopped", (describe_stop(result),)
-    if advice := poor_fit(result):
-        return "poorly fitting", (advice.text,)
+    advice = poor_fit(result)
+    doubts = (advice.text,) if advice else ()
+    if result.is_division and not is_one:
+        return "division", (DIVISION, *doubts)
+    if choice and choice.n_clusters == 1 < len(choice.scores):
+        whys = gain_remarks(choice) or ["Dividing the rows did not describe them better."]
+        return "one group", (*whys, *doubts)
+    if advice:
+        return "poorly fitting", doubts
     if is_one:
-        why = "Dividing the rows did not describe them better."
-        if not choice or choice.n_clusters > 1:
-            why = "All rows fall in one cluster."
-            why = "You asked for one cluster." if result.n_clusters == 1 else why
-        elif len(choice.scores) == 1:
-            why = "No other number of clusters was tried."
-        return "one group", (why,)
+        why = "No other number of clusters was tried." if choice else "You asked for one cluster."
+        return "one group", (why if result.n_clusters == 1 else "All rows fall in one cluster.",)
 
     if not (pairs := borders(result)):
         doubt = shares_in_doubt(result)[0] @ sizes / sizes.sum()

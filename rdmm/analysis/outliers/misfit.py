@@ -10,21 +10,25 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
+from rdmm.analysis.groups import choice_for
 from rdmm.analysis.limits import is_nu_held
 from rdmm.analysis.outliers.ranking import outlier_table
 from rdmm.analysis.result import FitResult, beyond_the_line, once_per_result
 from rdmm.analysis.wording import format_share
 from rdmm.data.assay import suggests_assay
-from rdmm.data.transforms import ASSAY, NO_TRANSFORM
+from rdmm.data.transforms import ASSAY, AUTO, NO_TRANSFORM
 from rdmm.data.wording import named, quoted
+from rdmm.model.inference import infer
 from rdmm.model.parameters import Array
+from rdmm.model.repeats import tie_chances
+from rdmm.outliers.rules import TAILS_RULE
 
 # Every real table departs a little from its model. Each limit grows with 1 / √n, for chance.
 _MOST_DEPARTURE, _MOST_FAR, _MOST_SKEW = 0.08, 0.04, 0.4
 # Fewer rows can show nothing, and more would only take longer.
 _LEAST_ROWS, _MOST_ROWS = 20, 5000
-# A transform cannot mend a column with so few values.
-_FEW_VALUES = 5
+# A column is heaped if two rows tie more often than this, as when a fifth of them are zero.
+_HEAPED = 0.04
 _FAR_CHANCE, _FAR_ROWS_EXAMINED = 0.01, 100
 # This share of rows, this many times as far out as the line, is enough to bend the fitted tails.
 _WILD_SHARE, _WILD = 0.005, 2.0
@@ -36,6 +40,11 @@ class Advice(NamedTuple):
 
     text: str
     transform: str | None = None
+
+
+_NO_REMEDY = Advice(
+    "More clusters would not help. The clusters may well be right, but take the outliers with care."
+)
 
 
 def describe_misfit(result: FitResult) -> str | None:
@@ -62,31 +71,46 @@ def find_misfit(result: FitResult) -> Advice | None:
         return None
     if len(rows) > _MOST_ROWS:
         rows = np.random.default_rng(0).choice(rows, _MOST_ROWS, replace=False)
-    by_chance = 1 / math.sqrt(len(rows))
-    chances, ordered = result.chances()[rows], np.sort(result.dataset.values[rows], axis=0)
-    n_values = 1 + (np.diff(ordered, axis=0) > 0).sum(axis=0)
-    skews = np.where(n_values > _FEW_VALUES, _skews(result, rows), 0.0)
+    values, chances = _without_heaps(result, rows)
+    if len(chances) < _LEAST_ROWS:
+        return None
+    by_chance, skews = 1 / math.sqrt(len(chances)), _skews(values, result.pathways[rows])
     skewed = [j for j in np.argsort(-np.abs(skews)) if abs(skews[j]) > _MOST_SKEW + by_chance]
     test = stats.ks_1samp(chances, lambda chance: chance, method="asymp")
     if test.statistic > _MOST_DEPARTURE + by_chance:
-        evidence = _describe_departure(result, test.statistic_location)
+        evidence = _describe_departure(chances, test.statistic_location)
     elif np.mean(chances < _FAR_CHANCE) > _MOST_FAR + by_chance / 4:
-        evidence = _describe_departure(result, _FAR_CHANCE)
+        evidence = _describe_departure(chances, _FAR_CHANCE)
     elif 2 * len(skewed) >= len(skews):
         evidence = "It expects far rows on both sides of a cluster, and they lie mostly on one."
     else:
         return None
-    remedies = _remedies(result, rows, [j for j in skewed if skews[j] > 0], n_values)
-    texts, transforms = zip(*islice(remedies, _REMEDIES_GIVEN), strict=True)
+    remedies = _remedies(result, rows, [j for j in skewed if skews[j] > 0])
+    texts, transforms = zip(*(list(islice(remedies, _REMEDIES_GIVEN)) or [_NO_REMEDY]), strict=True)
     return Advice(
         f"The model does not fit these rows well. {evidence} {' '.join(texts)}",
         next(filter(None, transforms), None),
     )
 
 
-def _describe_departure(result: FitResult, at: float) -> str:
+def _without_heaps(result: FitResult, rows: Array) -> tuple[Array, Array]:
+    """The rows' values, less each cluster's heaped columns, and the chances of those that are left.
+
+    No density describes a heap of equal values, so a heap says nothing against the clusters.
+    """
+    cells, clusters = np.array(result.cells[rows], dtype=float), result.clusters[rows]
+    values = cells[:, : result.dataset.n_features]
+    for cluster in np.unique(clusters):
+        heaped = tie_chances(values[clusters == cluster], with_gaps=False) > _HEAPED
+        values[np.ix_(clusters == cluster, heaped)] = np.nan
+    posterior, pathways = infer(result.parameters, cells), result.pathways[rows]
+    distances, left = posterior.distances[np.arange(len(rows)), pathways], posterior.n_observed > 0
+    nu = result.parameters.nu[pathways[left]]
+    return values, TAILS_RULE.chance(distances[left], posterior.n_observed[left], nu)
+
+
+def _describe_departure(chances: Array, at: float) -> str:
     """At the distance where the shares of rows, expected and found, differ most."""
-    chances = result.chances()[result.n_observed > 0]
     expected, found, how = at, float(np.mean(chances <= at)), "far"
     if expected + found > 1:
         expected, found, how = 1 - expected, 1 - found, "close"
@@ -96,9 +120,7 @@ def _describe_departure(result: FitResult, at: float) -> str:
     return f"It expects {share} of them to lie {place}, but {format_share(found)} lie that {how}."
 
 
-def _remedies(
-    result: FitResult, rows: Array, skewed: list[int], n_values: Array
-) -> Iterator[Advice]:
+def _remedies(result: FitResult, rows: Array, skewed: list[int]) -> Iterator[Advice]:
     """What might help, the likeliest first."""
     dataset, model = result.dataset, result.model
     improbable, excess = result.chances()[rows] < _FAR_CHANCE, 3 * _FAR_CHANCE * len(rows)
@@ -107,6 +129,8 @@ def _remedies(
     def names(columns: list[int] | Array) -> str:
         return named([dataset.variables[column] for column in columns], _COLUMNS_NAMED)
 
+    if (choice := choice_for(result)) and choice.n_clusters > result.n_clusters:
+        yield Advice(f"Try more clusters: Auto finds {choice.n_clusters}.")
     if improbable.sum() > excess and model.nu_bounds_ is None:
         yield Advice("Fit the robust model (RDMM), and let it estimate how heavy the tails are.")
     if is_nu_held(model):
@@ -119,11 +143,9 @@ def _remedies(
     floors = np.fmin.reduce(dataset.values, axis=0)
     skewed = [column for column in skewed if floors[column] >= 0]
     if skewed and dataset.preparation.transform == NO_TRANSFORM:
-        # A transform applies to every column.
-        lowest = np.nanmin(floors)
-        transform = None if lowest < 0 else "log" if lowest > 0 else "log1p"
-        how = f'the transform "{transform}"' if transform else "logarithms in your file"
-        yield Advice(f"Try {how}, for the long upper tail of {names(skewed)}.", transform)
+        yield Advice(
+            f'Try the transform "{AUTO}", for the long upper tail of {names(skewed)}.', AUTO
+        )
     if len(far) > excess and dataset.n_features > 2:
         blamed = outlier_table(result, limit=_FAR_ROWS_EXAMINED, among=far)["variable"]
         column = blamed.mode()[0]
@@ -131,24 +153,14 @@ def _remedies(
             yield Advice(
                 f"Most far rows are far in {quoted(column)}: check that column, or leave it out."
             )
-    ordered = dict(dataset.preparation.scales)
-    few = np.flatnonzero(n_values <= _FEW_VALUES).tolist()
-    if coarse := [column for column in few if dataset.variables[column] not in ordered]:
-        yield Advice(
-            f"With so few different values, {names(coarse)} should be a category or left out."
-        )
-    if steps := [column for column in few if column not in coarse]:
-        yield Advice(f"The answers in {names(steps)} have few steps: try them as categories.")
     if np.mean(result.outlier_scores[rows] > _WILD * model.outlier_threshold_) > _WILD_SHARE:
         yield Advice(
             "Look at the flagged rows: correct or remove those that are wrong, and fit again."
         )
-    yield Advice("Try more clusters.")
 
 
-def _skews(result: FitResult, rows: Array) -> Array:
+def _skews(values: Array, pathways: Array) -> Array:
     """For each column, from −1 to 1, how much further its pathways reach up than down."""
-    values, pathways = result.dataset.values[rows], result.pathways[rows]
     total = np.zeros(values.shape[1])
     for pathway in np.unique(pathways):
         own = np.sort(values[pathways == pathway], axis=0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from numbers import Integral
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,6 +20,8 @@ from rdmm.model.parameters import Array
 from rdmm.model.weights import are_counts, weight_keyword
 
 Model = TypeVar("Model", bound=RDMM | DGMM)
+
+_QUICK_CELLS = 650_000
 
 
 def fresh_copy(estimator: Model, **options: Any) -> Model:
@@ -111,6 +114,16 @@ def as_values(X: ArrayLike) -> Array:
 def check_seed(seed: int) -> None:
     if not hasattr(seed, "__index__") or not 0 <= seed < 2**32:
         raise InputError(f"The seed must be a whole number from 0 to {2**32 - 1}, not {seed}.")
+
+
+def seed_of(model: RDMM | DGMM) -> int:
+    """The model's own seed, so that a refit with its settings repeats it."""
+    return int(model.random_state) if isinstance(model.random_state, Integral) else 0
+
+
+def is_quick(dataset: Dataset, n_fits: int) -> bool:
+    """Whether so many fits take only seconds, and so may be made unasked."""
+    return n_fits * dataset.n_rows * (dataset.n_features + len(dataset.categories)) <= _QUICK_CELLS
 
 
 def describe_failure(error: Exception) -> str:

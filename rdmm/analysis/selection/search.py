@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -13,7 +14,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from rdmm.analysis.estimator_input import copy_for
+from rdmm.analysis.groups import auto_choice
 from rdmm.analysis.limits import nu_limit
+from rdmm.analysis.selection.criteria import classification_figures, reconcile, with_autos_basis
+from rdmm.analysis.selection.folds import draw_folds, score_fold
 from rdmm.analysis.selection.grid import Candidate, format_layers, with_sharing
 from rdmm.analysis.selection.refitting import (
     as_cells,
@@ -26,12 +30,13 @@ from rdmm.analysis.selection.refitting import (
     weights_in,
 )
 from rdmm.data import Dataset
+from rdmm.data.dataset import jacobian_shifts, log_jacobians
 from rdmm.data.wording import counted
-from rdmm.errors import InputError, quietly
+from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM
-from rdmm.fitting.choice.evidence import STRONG_LEAD
+from rdmm.fitting.choice.evidence import STRONG_LEAD, ClusterChoice
+from rdmm.model.inference import infer
 from rdmm.model.parameters import Array
-from rdmm.model.weights import are_counts
 from rdmm.parallel import Checkpoint, RunProgress, run_tasks
 
 CRITERIA = {"bic": "BIC", "icl": "ICL", "held_out": "held-out likelihood"}
@@ -40,6 +45,7 @@ DUPLICATE_OVERLAP = 0.9
 
 _NUMBERS = ["n_parameters", "log_likelihood", "bic", "icl", "held_out", "nu"]
 _COLUMNS = ["components", "latent_dims", "nu_sharing", *_NUMBERS, "flag", "note", "nu_limit"]
+_BY_CLUSTERS = ["log_likelihood", "bic", "icl", "sabic", "entropy", "smallest", "flag"]
 # A flagged fit ranks below every sound one, and those of the last rank cannot win at all.
 _RANKS = {"": 0, "empty": 1, "duplicate": 1, "undivided": 1, "degenerate": 2, "failed": 2}
 
@@ -56,11 +62,14 @@ class SearchResult:
         The unfitted estimator whose other settings every cell shares.
     cells : mapping
         What each finished cell measured, by its candidate's name.
+    choice : ClusterChoice or None
+        What Auto makes of the same rows.
     """
 
     candidates: tuple[Candidate, ...]
     template: RDMM | DGMM
     cells: Mapping[str, Mapping[str, Any]]
+    choice: ClusterChoice | None = None
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -158,6 +167,54 @@ class SearchResult:
             return f"{sentence}, with the same number of clusters."
         found = counted(clusters[best], "cluster")
         return f"{sentence}, so there may be {clusters[rival]} rather than {found}."
+
+    def by_clusters(self) -> pd.DataFrame:
+        """The evidence on the number of clusters, from each number's best cell by BIC.
+
+        Returns
+        -------
+        DataFrame with a row for each number
+            ``n_clusters``, ``log_likelihood``, ``bic``, ``icl``, ``sabic`` (BIC adjusted for sample
+            size), ``entropy`` (1 when every row is sure) and the ``smallest`` cluster's share. Then
+            Auto's basis: ``gain``, ``dip`` and ``support``, as in `ClusterChoice`. Last, the cell's
+            ``flag``.
+        """
+        ranked = self.ranked("bic")
+        rows = [
+            {"n_clusters": self._n_clusters(index), **self.cells[str(self.candidates[index])]}
+            for index in ranked.index[ranked["bic"].notna()]
+        ]
+        fits = pd.DataFrame(rows, columns=["n_clusters", *_BY_CLUSTERS]).drop_duplicates(
+            "n_clusters"
+        )
+        fits = fits.sort_values("n_clusters")
+        return with_autos_basis(fits, self.choice)
+
+    def against_auto(self, criterion: str = "bic") -> str | None:
+        """Say whether the winner has Auto's number of clusters, and if not, why.
+
+        Parameters
+        ----------
+        criterion : {"bic", "icl", "held_out"}, default="bic"
+            What the cells are judged by.
+
+        Returns
+        -------
+        str or None
+            A sentence; None without a winner or a choice.
+        """
+        if self.choice is None or (count := preferred_number(self, criterion)) is None:
+            return None
+        if (chosen := self.choice.n_clusters) not in map(self._n_clusters, self.table.index):
+            return (
+                f"Auto finds {counted(chosen, 'cluster')}, a number that is not among these fits."
+            )
+        name = CRITERIA[criterion]
+        return reconcile(self.choice, count, name[0].upper() + name[1:])
+
+    def _n_clusters(self, index: int) -> int:
+        """As the fit resolved any "auto"."""
+        return int(re.findall(r"\d+|$", self.table.loc[index, "components"])[0] or 0)
 
     def describe(self, index: int) -> str:
         """A finished cell in words, with any "auto" as the fit resolved it.
@@ -287,9 +344,18 @@ def search_architectures(
         *(() if weights is None else (weights,)),
     )
 
+    n_features = values.shape[1] - len(coded.get("categorical_features", ()))
+    choice, shifts = auto_choice(template, values, n_features, weights), _shifts(X)
+
+    def result_of(cells: Mapping[str, Mapping[str, Any]]) -> SearchResult:
+        shifted = {
+            key: {**cell, **{name: cell[name] + by for name, by in shifts.items() if name in cell}}
+            for key, cell in cells.items()
+        }
+        return SearchResult(grid, template, shifted, choice)
+
     def report(progress: RunProgress) -> bool | None:
-        so_far = SearchResult(grid, template, dict(progress.results))
-        return callback(progress, so_far) if callback else None
+        return callback(progress, result_of(progress.results)) if callback else None
 
     cells = run_tasks(
         tasks,
@@ -298,7 +364,17 @@ def search_architectures(
         checkpoint=None if checkpoint is None else Checkpoint(checkpoint, settings),
         callback=report,
     )
-    return SearchResult(grid, template, cells)
+    return result_of(cells)
+
+
+def preferred_number(search: SearchResult, criterion: str) -> int | None:
+    """The winner's number of clusters. Where Auto finds one group, one with subgroups may win."""
+    if (winner := search.winner(criterion)) is None:
+        return None
+    losses = search.table[criterion] * (-1 if criterion == "held_out" else 1)
+    is_better = (losses[search.table["flag"] == "undivided"] < losses[winner]).any()
+    is_one = search.choice is not None and search.choice.n_clusters == 1
+    return 1 if is_better and is_one else search._n_clusters(winner)
 
 
 def flag_fit(model: RDMM | DGMM, values: Array) -> tuple[str, str]:
@@ -347,12 +423,13 @@ def _fit_cell(
     try:
         model = fit_quietly(fresh_copy(estimator), values, weights)
         flag, note = flag_fit(model, values)
+        posterior = infer(model.parameters_, model._read(values))
         cell |= {
             "latent_dims": format_layers(model.architecture_.latent_dims),
             "n_parameters": int(model.n_parameters_),
             "log_likelihood": float(model.log_likelihood_),
-            "bic": float(model.bic(values, weights)),
-            "icl": float(model.icl(values, weights)),
+            **{n: posterior.criterion(n, model.n_parameters_, weights) for n in ("bic", "icl")},
+            **classification_figures(posterior, model.n_parameters_, weights),
             "nu": float(model.nu_.mean()),
             "nu_limit": str(nu_limit(model) or ""),
         }
@@ -376,19 +453,14 @@ def _fit_cell(
 def _held_out_likelihood(
     estimator: RDMM | DGMM, values: Array, weights: Array | None, n_folds: int
 ) -> float:
-    """Each fold is fitted from scratch: a start from the full fit would have seen its rows."""
-    rng = np.random.default_rng(estimator.random_state)
-    if weights is not None and are_counts(weights):
-        # The rows that a count stands for go to different folds.
-        held_out = rng.multinomial(weights.astype(int), np.full(n_folds, 1 / n_folds)).T
-    else:
-        folds = rng.permutation(len(values)) % n_folds
-        held_out = (folds == np.arange(n_folds)[:, None]) * (1.0 if weights is None else weights)
-    whole, total = held_out.sum(axis=0), 0.0
-    for held in held_out:
-        rest = whole - held
-        counts = None if weights is None else rest[rest > 0]
-        model = fit_quietly(fresh_copy(estimator), values[rest > 0], counts)
-        with quietly():
-            total += float(held[held > 0] @ model.score_samples(values[held > 0]))
-    return total / float(held_out.sum())
+    folds = draw_folds(len(values), weights, n_folds, estimator.random_state)
+    total = sum(held @ score_fold(estimator, values, weights, held) for held in folds)
+    return float(total / folds.sum())
+
+
+def _shifts(X: ArrayLike | Dataset) -> dict[str, float]:
+    """What brings each figure of a transformed table to the table's own units."""
+    if not isinstance(X, Dataset):
+        return {}
+    mean = float(np.average(log_jacobians(X), weights=X.sample_weight))
+    return {"held_out": mean, **jacobian_shifts(X)}

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from rdmm.data.decisions import ROLE, Choices, Decisions
+from rdmm.data.decisions import COLUMN_TRANSFORM, ROLE, Choices, Decisions
 from rdmm.data.roles.assignment import totals_without
 from rdmm.data.roles.suggestion import Suggestion
-from rdmm.data.transforms import NO_TRANSFORM
+from rdmm.data.transforms import AUTO, NO_TRANSFORM
 
 SIDES = ("identifier", "labels", "weights")
 ALL_CATEGORIES = "all categories"
@@ -50,7 +50,17 @@ class ChosenRoles:
 
     @property
     def transform(self) -> str:
-        return str(self.decisions.choices.get("transform", NO_TRANSFORM))
+        return str(self.decisions.choices.get("transform", AUTO))
+
+    @property
+    def column_transforms(self) -> dict[str, str]:
+        """Those that the user has set. They wait while a column or the table takes none."""
+        given = {name: own for name, own in self.decisions.each(COLUMN_TRANSFORM).items() if own}
+        names = [name for name in given if name in self.suggestion.kinds]
+        if self.transform not in (AUTO, NO_TRANSFORM):
+            return {}
+        roles = zip(names, self.roles_of(names), strict=True)
+        return {name: given[name] for name, role in roles if role == "include"}
 
     @cached_property
     def _sides(self) -> set[str | None]:
@@ -72,7 +82,9 @@ class ChosenRoles:
 
     @property
     def categories(self) -> list[str]:
-        offered = self.on_offer if self.takes_the_offer else []
+        # A code of two values, such as 1 and 2, would be fitted anyway, and is no measurement.
+        numbers = set(self.suggestion.variables)
+        offered = [name for name in self.on_offer if self.takes_the_offer or name in numbers]
         return list(dict.fromkeys([*offered, *self.listed("categories")]))
 
     def arguments(self) -> tuple[Suggestion, dict[str, Any]]:
@@ -86,6 +98,8 @@ class ChosenRoles:
                 roles[role] = None
         lists = {role: self.listed(role) for role in ("include", "ignore")}
         others: dict[str, Any] = {"categories": self.categories, "transform": self.transform}
+        if self.column_transforms:
+            others["column_transforms"] = self.column_transforms
         if roles["weights"] and self.decisions.choices.get("survey_weights"):
             others["survey_weights"] = True
         return suggestion, roles | lists | others

@@ -117,7 +117,8 @@ def best_splits(rows: Array) -> tuple[Array, Array]:
     centred, below = ordered - ordered.mean(axis=0), np.arange(1, len(rows))[:, None]
     between = np.cumsum(centred[:-1], axis=0) ** 2 / (below * (len(rows) - below))
     variances = ordered.var(axis=0)
-    return ordered, 1 - between / np.where(variances > 0, variances, 1.0) + _LEAST_UNEXPLAINED
+    explained = np.minimum(between / np.where(variances > 0, variances, 1.0), 1.0)
+    return ordered, 1 - explained + _LEAST_UNEXPLAINED
 
 
 def _category_scores(problem: Problem, rows: Array | slice) -> Array:

@@ -1,4 +1,4 @@
-"""Jobs of many fits: a search, a stability check or a study. A stopped run replaces no result."""
+"""Jobs of many fits: a search, a check or a study. A stopped run replaces no result."""
 
 from __future__ import annotations
 
@@ -9,8 +9,10 @@ from typing import Any
 import streamlit as st
 
 from rdmm import ui
+from rdmm.analysis import FitResult
 from rdmm.errors import InputError
 from rdmm.parallel import RunCallback, RunProgress
+from rdmm.ui.server.memory import memory_to_fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +56,9 @@ class RunSlot:
             try:
                 result = run(job, report)
             except InputError:
-                if done or not job.stop_requested:
+                if not job.stop_requested:
                     raise
+                return None
             if not done:
                 return None
             how_far, earlier = f"{done:,} of {total:,}", self._in(workspace.get(self.kind, {}))
@@ -109,3 +112,54 @@ class RunSlot:
 
     def _in(self, held: dict[Hashable, _Runs]) -> _Runs:
         return held.get(self.subject, _Runs())
+
+
+@dataclass(frozen=True)
+class FitRuns(RunSlot):
+    """The runs of one kind that refit the rows of one fit."""
+
+    memory: int = 0
+
+    @classmethod
+    def of(cls, kind: str, result: FitResult) -> FitRuns:
+        return cls(kind, _subject(result), memory_to_fit(result.dataset, result.model, refits=True))
+
+    def start(
+        self,
+        title: str,
+        request: object,
+        run: Callable[[ui.Job, RunCallback], object],
+        memory: int = 0,
+    ) -> None:
+        self.forget_others([_subject(fit) for fit in ui.current_workspace().fits.values()])
+        super().start(title, request, run, memory or self.memory)
+
+    @property
+    def finished(self) -> Any:
+        return self._runs.finished
+
+    @property
+    def is_untried(self) -> bool:
+        """Nor was a run stopped, or refused, and no other fit's run is under way."""
+        job = ui.current_workspace().job(self.kind)
+        return self.is_empty and self._job is None and not (job and job.active)
+
+    @property
+    def is_running(self) -> bool:
+        return self._job is not None and self._job.active
+
+    def watch(self) -> bool:
+        return ui.watch(self._job)
+
+    @property
+    def _job(self) -> ui.Job | None:
+        jobs = ui.current_workspace().jobs(self.kind)
+        own = [
+            job for job in jobs if isinstance(job.request, tuple) and job.request[0] == self.subject
+        ]
+        return next((job for job in own if job.active), own[-1] if own else None)
+
+
+def _subject(result: FitResult) -> Hashable:
+    """What tells a fit from others, even after a renaming."""
+    return result.parameters, result.dataset.digest

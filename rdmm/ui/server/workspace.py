@@ -224,9 +224,12 @@ class Workspace:
         self._server.pool.submit(job)
         return job
 
+    def jobs(self, kind: str) -> list[Job]:
+        return [job for job in self._jobs if job.kind == kind]
+
     def job(self, kind: str) -> Job | None:
         """The earliest unfinished job of this kind, or else the last one that ended."""
-        jobs = [job for job in self._jobs if job.kind == kind]
+        jobs = self.jobs(kind)
         return next((job for job in jobs if job.active), jobs[-1] if jobs else None)
 
     def job_for(self, kind: str, request: object) -> Job | None:

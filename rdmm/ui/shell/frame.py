@@ -123,6 +123,10 @@ def require_fit() -> FitResult:
     if result.model.stopped_:
         slot = slot.container()
         slot.badge("Stopped early: this fit is unfinished", icon=":material/pause:", color="orange")
+    elif result.is_division:
+        slot = slot.container()
+        text = "A division of one population: these segments are not separate groups"
+        slot.badge(text, icon=":material/pie_chart:", color="blue")
     notice_if_stale(result, slot)
     return result
 

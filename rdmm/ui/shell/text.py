@@ -2,7 +2,7 @@
 
 import re
 
-from rdmm.data.transforms import ASSAY, NO_TRANSFORM, TRANSFORMS
+from rdmm.data.transforms import ASSAY, AUTO, NO_TRANSFORM, TRANSFORMS
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Links, emoji, icons and arrows are found after escapes are resolved, so these are also split.
@@ -20,7 +20,7 @@ CONTROLS = {
     "nu_init": "Starting ν",
 }
 TRANSFORM_LABELS = {name: kind.formula for name, kind in TRANSFORMS.items()}
-TRANSFORM_LABELS |= {NO_TRANSFORM: "None", ASSAY: "Assay"}
+TRANSFORM_LABELS |= {NO_TRANSFORM: "None", AUTO: "Auto", ASSAY: "Assay"}
 _PHRASES = {
     **{f'transform "{name}"': f"transform “{label}”" for name, label in TRANSFORM_LABELS.items()},
     **{option: f"“{control}”" for option, control in CONTROLS.items()},

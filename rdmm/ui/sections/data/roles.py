@@ -11,10 +11,10 @@ import streamlit as st
 
 from rdmm.data import Dataset, Table
 from rdmm.data.assay import suggests_assay
-from rdmm.data.decisions import ROLE, Choices, relisting
+from rdmm.data.decisions import COLUMN_TRANSFORM, ROLE, Choices, relisting
 from rdmm.data.roles import Suggestion
 from rdmm.data.roles.chosen import ALL_CATEGORIES, SIDES, ChosenRoles
-from rdmm.data.transforms import ASSAY, NO_TRANSFORM
+from rdmm.data.transforms import ASSAY, AUTO, LOG, NO_TRANSFORM, ROOT
 from rdmm.data.wording import named
 from rdmm.model.columns.categories import LEVEL_RULE
 from rdmm.ui.sections.data.deciding import Decider
@@ -32,11 +32,15 @@ _LABELS = {
     "weights": "Row weights",
 }
 _ROLES = {label: role for role, label in _LABELS.items()}
+_SCALE_LABELS = {NO_TRANSFORM: "As it is", ROOT: "Square root", LOG: "Logarithm"}
+_SCALES = {label: name for name, label in _SCALE_LABELS.items()}
 _MOST_LISTED = 500
 
 
 def draw_switch(decider: Decider, roles: ChosenRoles) -> None:
-    if not roles.on_offer:
+    if not (
+        optional := [name for name in roles.on_offer if name not in roles.suggestion.variables]
+    ):
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.toggle(
@@ -45,7 +49,7 @@ def draw_switch(decider: Decider, roles: ChosenRoles) -> None:
             f"does not differ between clusters gets no say. {LEVEL_RULE}",
             **decider.control(ALL_CATEGORIES, roles.takes_the_offer),
         )
-        st.caption(plain(named(roles.on_offer)), width="stretch")
+        st.caption(plain(named(optional)), width="stretch")
 
 
 def offer_assay(decider: Decider, dataset: Dataset) -> None:
@@ -58,10 +62,10 @@ def offer_assay(decider: Decider, dataset: Dataset) -> None:
         )
 
 
-def draw_roles(decider: Decider, roles: ChosenRoles, table: Table) -> None:
+def draw_roles(decider: Decider, roles: ChosenRoles, table: Table, dataset: Dataset | None) -> None:
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        _draw_table(decider, roles, table)
+        _draw_table(decider, roles, table, _scales_of(dataset))
     with right:
         _draw_choices(decider, roles)
 
@@ -90,9 +94,9 @@ def _draw_choices(decider: Decider, roles: ChosenRoles) -> None:
         TRANSFORM_LABELS,
         format_func=TRANSFORM_LABELS.__getitem__,
         required=True,
-        help="Logarithms suit positive values that span several orders of magnitude. Assay is "
-        "for variables in one unit, such as genes: it puts the rows on a common footing.",
-        **decider.control("transform", NO_TRANSFORM),
+        help="Auto takes the logarithm or the root of each column that is skewed within clusters. "
+        "Assay is for variables in one unit, such as genes: it puts the rows on a common footing.",
+        **decider.control("transform", AUTO),
     )
     meanings = (
         "Names the rows.",
@@ -114,7 +118,15 @@ def _draw_choices(decider: Decider, roles: ChosenRoles) -> None:
     )
 
 
-def _draw_table(decider: Decider, roles: ChosenRoles, table: Table) -> None:
+def _scales_of(dataset: Dataset | None) -> dict[str, str]:
+    """The scale of each measurement, unless one transform applies to them all."""
+    if dataset is None or dataset.preparation.transform not in (AUTO, NO_TRANSFORM):
+        return {}
+    own = {name: kind for name, kind, _ in dataset.preparation.column_transforms}
+    return {name: _SCALE_LABELS[own.get(name, NO_TRANSFORM)] for name in dataset.variables}
+
+
+def _draw_table(decider: Decider, roles: ChosenRoles, table: Table, scales: dict[str, str]) -> None:
     kinds = roles.suggestion.kinds
     # Of a very wide table, the columns that are not plain measurements matter most.
     shown = set(sorted(kinds, key=lambda name: kinds[name].is_fitted)[:_MOST_LISTED])
@@ -124,15 +136,21 @@ def _draw_table(decider: Decider, roles: ChosenRoles, table: Table) -> None:
         {
             "Column": names,
             "Role": labels,
+            **({"Scale": [scales.get(name) for name in names]} if scales else {}),
             "Looks like": [_looks_like(roles.suggestion, name) for name in names],
             "Different values": table.frame[names].nunique().to_numpy(),
         }
     )
     # Edits become decisions, so a new widget for each state starts without any of its own.
-    key = decider.key(f"table.{hash((*names, *labels))}")
+    key = decider.key(f"table.{hash((*names, *labels, *scales.values()))}")
 
     def take_edit(line: int, cells: dict[str, Any]) -> None:
-        _choose(decider, roles, lambda now: now.giving(_ROLES[cells["Role"]], names[line]))
+        if "Role" in cells:
+            _choose(decider, roles, lambda now: now.giving(_ROLES[cells["Role"]], names[line]))
+        if "Scale" in cells and names[line] in scales:
+            decider.choose({(COLUMN_TRANSFORM, names[line]): _SCALES.get(cells["Scale"])})
+        elif "Scale" in cells:
+            st.toast("Only a measurement has a scale. Change the column's role first.")
 
     def take_edits() -> None:
         for line, cells in st.session_state[key]["edited_rows"].items():
@@ -146,10 +164,16 @@ def _draw_table(decider: Decider, roles: ChosenRoles, table: Table) -> None:
             hide_index=True,
             height=table_height(len(lines)),
             disabled=["Column", "Looks like", "Different values"],
-            column_config={"Role": st.column_config.SelectboxColumn(options=_ROLES, required=True)},
+            placeholder="",
+            column_config={
+                "Role": st.column_config.SelectboxColumn(options=_ROLES, required=True),
+                "Scale": st.column_config.SelectboxColumn(
+                    options=_SCALES, help="What the fit sees. Empty a cell to undo your choice."
+                ),
+            },
         )
     more = f" {len(names)} of {len(kinds):,} are listed." if len(names) < len(kinds) else ""
-    st.caption(f"Double-click a role to change it.{more}")
+    st.caption(f"Double-click a role{' or a scale' * bool(scales)} to change it.{more}")
 
 
 def _looks_like(suggestion: Suggestion, name: str) -> str:

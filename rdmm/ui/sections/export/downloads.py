@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import PurePath
 
 import streamlit as st
@@ -13,10 +14,11 @@ from rdmm import output, ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.outliers.reasons import describe_line
 from rdmm.data.roles import RESULT_COLUMNS
-from rdmm.data.transforms import NO_TRANSFORM, TRANSFORMS
+from rdmm.data.transforms import AUTO, NO_TRANSFORM, TRANSFORMS
 from rdmm.output import script
 from rdmm.output.spreadsheets import fits_a_sheet, to_csv, to_xlsx
 from rdmm.output.tables import row_table_notes
+from rdmm.ui.sections.results.needs import finished_check
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 12
 _DIALECTS = {"Decimal point: 1.5": (",", "."), "Decimal comma: 1,5": (";", ",")}
@@ -82,10 +84,16 @@ def draw_other_files(result: FitResult) -> None:
     )
     with report:
         _describe("Report", "One page on the clusters and outliers, to read offline or send on.")
-        _offer("Report", f"{stem}_report.html", lambda: output.html_report(result))
+        _offer(
+            "Report",
+            f"{stem}_report.html",
+            partial(output.html_report, result, check=finished_check(result)),
+        )
     with parameters:
-        transform = result.dataset.preparation.transform
-        scale = "your own units" if transform == NO_TRANSFORM else TRANSFORMS[transform].formula
+        preparation = result.dataset.preparation
+        transform = AUTO if preparation.column_transforms else preparation.transform
+        is_plain = transform in (NO_TRANSFORM, AUTO) and not preparation.column_transforms
+        scale = "your own units" if is_plain else TRANSFORMS[transform].formula
         _describe("Parameters", f"Profiles and pathways, and each layer's parameters in {scale}.")
         _offer(
             "Workbook",

@@ -6,8 +6,11 @@ import streamlit as st
 
 from rdmm.analysis import FitResult
 from rdmm.data.wording import counted
+from rdmm.fitting.choice.evidence import ClusterChoice
+from rdmm.output.script import is_scored
 from rdmm.plots.choice import HOW_TO_READ_CHOICE, cluster_scores
 from rdmm.ui.sections.fit import form_values
+from rdmm.ui.sections.fit.evidence import draw_bootstrap, draw_evidence
 from rdmm.ui.sections.fit.running import start_fit
 from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.guard import guarded
@@ -26,9 +29,20 @@ def draw_choice(workspace: Workspace, shown: FitResult) -> None:
         ),
         None,
     )
-    if chooser is None or (choice := chooser.model.cluster_choice_) is None:
+    if chooser is None and (shown.model.stopped_ or is_scored(shown)):
         return
-    words, picture = st.container(border=True).columns([3, 2], vertical_alignment="center")
+    with st.container(border=True):
+        if chooser is not None and (choice := chooser.model.cluster_choice_):
+            _draw_trials(workspace, shown, chooser, choice)
+        if not (shown.model.stopped_ or is_scored(shown)):
+            draw_evidence(shown if chooser is None or chooser.model.stopped_ else chooser)
+            draw_bootstrap(shown)
+
+
+def _draw_trials(
+    workspace: Workspace, shown: FitResult, chooser: FitResult, choice: ClusterChoice
+) -> None:
+    words, picture = st.columns([3, 2], vertical_alignment="center")
     with words:
         st.markdown(
             f"**{choice.sentence}**" if chooser is shown else f"Auto found {choice.sentence}"
@@ -44,7 +58,7 @@ def draw_choice(workspace: Workspace, shown: FitResult) -> None:
                     str(count),
                     key=f"fit.take.{count}",
                     disabled=count == shown.n_clusters and not shown.model.stopped_,
-                    on_click=_take,
+                    on_click=take,
                     args=(workspace, chooser, count),
                 )
     with picture:
@@ -52,7 +66,7 @@ def draw_choice(workspace: Workspace, shown: FitResult) -> None:
 
 
 @guarded()
-def _take(workspace: Workspace, chooser: FitResult, count: int) -> None:
+def take(workspace: Workspace, chooser: FitResult, count: int) -> None:
     if count == chooser.n_clusters and not chooser.model.stopped_:
         workspace.show_fit(chooser.name)
         form_values.adopt(chooser.model)

@@ -6,7 +6,7 @@ import re
 
 from rdmm.analysis import FitResult
 from rdmm.data import Dataset
-from rdmm.data.transforms import NO_TRANSFORM
+from rdmm.data.transforms import AUTO, NO_TRANSFORM
 from rdmm.data.wording import counted
 from rdmm.model.sharing import DEFAULT_SHARING, NU_SHARINGS
 from rdmm.ui.sections.fit.form_values import is_published
@@ -24,11 +24,15 @@ def short_name(dataset: Dataset) -> str:
 def name_of(result: FitResult) -> str:
     """Such as "orchard: 3 clusters", or "orchard: 2 clusters, 4 pathways, Gaussian"."""
     options, shape = result.model.get_params(deep=False), result.architecture
-    parts = [counted(result.n_clusters, "cluster")]
+    count = result.n_clusters
+    parts = [f"one population in {count}" if result.is_division else counted(count, "cluster")]
     if not isinstance(options["latent_dims"], str) and shape.n_pathways > result.n_clusters:
         parts.append(counted(shape.n_pathways, "pathway"))
-    if (transform := result.dataset.preparation.transform) != NO_TRANSFORM:
-        parts.append(TRANSFORM_LABELS[transform])
+    preparation = result.dataset.preparation
+    if preparation.column_transforms:
+        parts.append("rescaled")
+    elif preparation.transform not in (NO_TRANSFORM, AUTO):
+        parts.append(TRANSFORM_LABELS[preparation.transform])
     if "nu" not in options:
         parts.append("Gaussian")
     elif options["nu"] is not None:

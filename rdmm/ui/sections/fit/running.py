@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from rdmm.analysis.comparison import counterpart_of, fit_counterpart, side_by_side
+from rdmm.analysis.groups import with_division_marked
 from rdmm.analysis.result import FitResult, fit_dataset
 from rdmm.data import Dataset, designs
 from rdmm.data.wording import counted
@@ -100,7 +101,7 @@ def _keep(workspace: Workspace, result: FitResult) -> FitResult | None:
     """A stopped fit joins the workspace's fits too, unless it holds only starting values."""
     if NOTHING_FITTED in result.model.notes_:
         return None
-    shown = workspace.fit
+    shown, result = workspace.fit, with_division_marked(result)
     # A line that was chosen for one table holds for its next fit, and means nothing for another.
     if shown is not None and shown.dataset.digest == result.dataset.digest:
         result = result.with_rule(shown.rule)

@@ -12,16 +12,17 @@ from rdmm.analysis.comparison import (
     SCORES,
     counterpart_of,
     have_same_rows,
+    have_same_units,
     matched_labels,
     share_a_start,
     side_by_side,
+    spent_on_far_rows,
 )
 from rdmm.analysis.overview import describe_nu
 from rdmm.analysis.result import cluster_labels
 from rdmm.analysis.wording import format_share
 from rdmm.data.dataset import NO_LABEL
 from rdmm.data.wording import counted
-from rdmm.model.separation import has_halo
 from rdmm.ui.sections.fit.running import COMPARED_PAIR, start_counterpart
 from rdmm.ui.sections.fit.stored import stored_counterpart
 from rdmm.ui.server.session import showing
@@ -101,13 +102,16 @@ def describe_change(comparison: Comparison) -> str:
     text = f"**{changed:,} of {counted(total, 'row')} change cluster.**"
     if share_a_start(comparison.reference, comparison.other):
         text += " Both fits had the same data, architecture and start."
-    for side, fit in ("left", comparison.other), ("right", comparison.reference):
+    left, right = comparison.other, comparison.reference
+    for side, fit, other in ("left", left, right), ("right", right, left):
         if fit.model.stopped_:
             text += f" The {side} fit was stopped early, so the comparison is not a fair one."
-        elif has_halo(fit.parameters):
-            text += f" The {side} fit spent a cluster on the far rows around another."
-    if comparison.reference.dataset.digest != comparison.other.dataset.digest:
+        elif spent_on_far_rows(fit, other):
+            text += f" The {side} fit spent a cluster on the far rows."
+    if not have_same_units(left, right):
         text += " The fits used different variables, so their likelihoods cannot be compared."
+    elif not np.array_equal(left.dataset.values, right.dataset.values, equal_nan=True):
+        text += " Their transforms differ, so the likelihoods are both in your own units."
     return text
 
 

@@ -9,6 +9,7 @@ import streamlit as st
 
 from rdmm.analysis import FitResult, fit_summary
 from rdmm.analysis.clusters.verdict import verdict_on
+from rdmm.analysis.comparison import have_same_rows, have_same_units
 from rdmm.analysis.overview import describe_nu
 from rdmm.ui.sections.fit import form_values
 from rdmm.ui.server.workspace import Workspace
@@ -16,6 +17,10 @@ from rdmm.ui.shell.guard import guarded
 from rdmm.ui.shell.text import plain
 
 _RENEWALS = "rdmm.fit_tables"
+_ON_BIC = (
+    "Lower is better, among fits of one table, whatever their transforms. It is blank where a fit "
+    "has other variables than the one on show, or only one of the two is an assay."
+)
 
 
 def draw_fit_list(workspace: Workspace) -> None:
@@ -37,7 +42,9 @@ def draw_fit_list(workspace: Workspace) -> None:
             st.button("Undo", icon=":material/undo:", key=f"fit.undo.{id(deleted)}", on_click=undo)
 
 
-def _line(result: FitResult, is_shown: bool) -> dict[str, Any]:
+def _line(result: FitResult, shown: FitResult | None) -> dict[str, Any]:
+    is_shown = result is shown
+    misleads = shown and not have_same_units(result, shown) and have_same_rows(result, shown)
     summary, (nu, meaning) = fit_summary(result), describe_nu(result)
     return {
         "On show": "●" if is_shown else "",
@@ -46,7 +53,7 @@ def _line(result: FitResult, is_shown: bool) -> dict[str, Any]:
         "Clusters": result.n_clusters,
         "Outliers": summary["n_outliers"],
         "Match with labels": summary.get("ari"),
-        "BIC": summary["bic"],
+        "BIC": None if misleads else summary["bic"],
         "Model": f"{summary['model']}, {result.architecture}",
         "ν": f"{nu} ({meaning})" if summary["nu_limit"] else nu,
     }
@@ -71,7 +78,7 @@ def _draw_table(workspace: Workspace, fits: list[FitResult]) -> None:
     if workspace.fit and clicked() not in (None, workspace.fit.name):
         st.session_state[_RENEWALS] = st.session_state.get(_RENEWALS, 0) + 1
 
-    table = pd.DataFrame([_line(fit, fit is workspace.fit) for fit in fits])
+    table = pd.DataFrame([_line(fit, workspace.fit) for fit in fits])
     number = st.column_config.NumberColumn
     with st.container(key="fit.table"):
         st.dataframe(
@@ -84,7 +91,10 @@ def _draw_table(workspace: Workspace, fits: list[FitResult]) -> None:
             column_config={
                 "On show": st.column_config.TextColumn("", width=30),
                 "Match with labels": number(format="%.3f"),
-                "BIC": number(format="%,.0f", help="Lower is better, among fits of the same data."),
+                "BIC": number(
+                    format="%,.0f",
+                    help=_ON_BIC,
+                ),
             },
         )
     st.caption("Click a heading to sort, or a fit to show it on every page.")

@@ -7,11 +7,15 @@ import streamlit as st
 from rdmm import ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.clusters.verdict import poor_fit
-from rdmm.data.transforms import ASSAY
+from rdmm.data.transforms import ASSAY, AUTO
 from rdmm.ui.sections.data.notes import transforming
 from rdmm.ui.sections.data.preparing import SOURCE, Preparer
 from rdmm.ui.sections.fit import form, form_values
-from rdmm.ui.shell.text import TRANSFORM_LABELS
+
+_OFFERS = {
+    ASSAY: "Variables share one unit: fit again with Assay",
+    AUTO: "Fit again with a scale for each column",
+}
 
 
 def offer_remedy(result: FitResult) -> None:
@@ -26,9 +30,8 @@ def offer_remedy(result: FitResult) -> None:
     if advice.transform is None:
         ui.link_to("data", "Check the table")
         return
-    lead = "Variables share one unit: fit" if advice.transform == ASSAY else "Fit"
     st.button(
-        f"{lead} again with {TRANSFORM_LABELS[advice.transform]}",
+        _OFFERS[advice.transform],
         type="primary",
         icon=":material/play_arrow:",
         on_click=_fit_again,

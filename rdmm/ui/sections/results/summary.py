@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -13,8 +14,10 @@ from rdmm.analysis.outliers.reasons import describe_line
 from rdmm.analysis.overview import describe_nu
 from rdmm.analysis.wording import format_share
 from rdmm.data.wording import counted, quoted
-from rdmm.fitting.choice.evidence import limit_remarks
+from rdmm.fitting.choice.evidence import ClusterChoice, limit_remarks
+from rdmm.ui.sections.fit.choice import take
 from rdmm.ui.sections.results.remedy import offer_remedy
+from rdmm.ui.server.session import current_workspace
 from rdmm.ui.shell.text import in_page_words, plain
 from rdmm.ui.shell.widgets import figures
 
@@ -23,6 +26,7 @@ _SIGNS: dict[Kind, str] = {
     "overlapping": ":orange[:material/join_inner:]",
     "poorly fitting": ":red[:material/warning:]",
     "one group": ":blue[:material/circle:]",
+    "division": ":blue[:material/pie_chart:]",
     "stopped": ":orange[:material/pause:]",
 }
 
@@ -43,7 +47,30 @@ def draw_verdict(result: FitResult) -> DeltaGenerator:
         st.markdown(plain(in_page_words(" ".join(reasons))))
         with (buttons := st.container(horizontal=True, vertical_alignment="center")):
             offer_remedy(result)
+            if choice and choice.n_clusters == 1 < len(choice.scores) and not choice.stopped:
+                _offer_division(result, choice)
     return buttons
+
+
+def _offer_division(result: FitResult, choice: ClusterChoice) -> None:
+    """Into the number that follows the table's shape best, at first."""
+    best = 2 + int(np.argmax(choice.scores[1:]))
+    key = f"divide.{id(result.model)}"
+    st.button(
+        "Divide it anyway",
+        icon=":material/pie_chart:",
+        help="For segments to work with. They will be called a division of one population.",
+        on_click=lambda: take(current_workspace(), result, st.session_state.get(key, best)),
+    )
+    st.selectbox(
+        "Segments",
+        range(2, max(choice.limit, best) + 1),
+        best - 2,
+        format_func="into {} segments".format,
+        label_visibility="collapsed",
+        width=170,
+        key=key,
+    )
 
 
 def _against_labels(agreement: Agreement, labels: str) -> str:

@@ -17,6 +17,7 @@ from rdmm.model.sharing import DEFAULT_SHARING, NU_SHARINGS
 from rdmm.parallel import RunCallback, RunProgress
 from rdmm.plots.search import search_grid
 from rdmm.ui.sections.fit import form_values
+from rdmm.ui.sections.fit.evidence import draw_table
 from rdmm.ui.sections.fit.running import start_fit
 from rdmm.ui.sections.fit.stored import fits_for, request_for, stored_fit
 from rdmm.ui.sections.runs import RunSlot
@@ -168,6 +169,9 @@ def draw_search(search: Search, dataset: Dataset, request: SearchRequest | None)
         f"{_HOW_TO_READ[criterion]} The stronger the colour, the better; the best is outlined.",
         key="search.grid",
     )
+    st.subheader("By number of clusters", anchor=False)
+    draw_table(result, criterion)
+    st.subheader("By architecture", anchor=False)
     limits = ["nu_limit"] if (ranked["nu_limit"] != "").any() else []
     order = [*ranked.columns[: ranked.columns.get_loc("flag")], *limits, "flag", "note"]
     st.dataframe(

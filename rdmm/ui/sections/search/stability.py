@@ -11,12 +11,10 @@ from rdmm.analysis.result import FitResult
 from rdmm.analysis.selection.nu_limits import describe_nu_limits
 from rdmm.analysis.selection.stability import Stability, bootstrap_stability
 from rdmm.data.wording import counted
-from rdmm.model.parameters import Parameters
 from rdmm.parallel import RunCallback
 from rdmm.plots.search import cluster_stability, row_stability
 from rdmm.ui.sections.results.naming import with_names
-from rdmm.ui.sections.runs import RunSlot
-from rdmm.ui.server.memory import memory_to_fit
+from rdmm.ui.sections.runs import FitRuns, RunSlot
 from rdmm.ui.shell.text import in_page_words
 
 STABILITY = "stability"
@@ -26,7 +24,7 @@ _MAX_ROWS_LISTED = 500
 
 def ask_for_stability(result: FitResult) -> RunSlot:
     """Draw the setting and the button, and return the place of this fit's checks."""
-    workspace, checks = ui.current_workspace(), RunSlot(STABILITY, _subject(result))
+    workspace, checks = ui.current_workspace(), FitRuns.of(STABILITY, result)
     job = workspace.job(STABILITY)
     with st.container(border=True, horizontal=True, vertical_alignment="center", gap="medium"):
         st.markdown(
@@ -120,11 +118,6 @@ def draw_stability(result: FitResult, stability: Stability) -> None:
             st.toast(f"{counted(len(shaky), 'row')} selected.")
 
 
-def _subject(result: FitResult) -> tuple[Parameters, str]:
-    """What tells a fit from others, even after a renaming."""
-    return result.parameters, result.dataset.digest
-
-
 @ui.guarded()
 def _start_check(checks: RunSlot, result: FitResult, n_resamples: int) -> None:
     def run(_: ui.Job, report: RunCallback) -> Stability:
@@ -133,6 +126,4 @@ def _start_check(checks: RunSlot, result: FitResult, n_resamples: int) -> None:
             result.model, result.dataset, n_resamples, n_jobs=1, callback=report
         )
 
-    checks.forget_others([_subject(fit) for fit in ui.current_workspace().fits.values()])
-    memory = memory_to_fit(result.dataset, result.model, refits=True)
-    checks.start("Stability check", n_resamples, run, memory)
+    checks.start("Stability check", n_resamples, run)
