@@ -1,6 +1,6 @@
 """Tables with a known number of groups: python -m benchmarks.groups FILE_OF_MAKERS
 
-The file defines ``NO_GROUPS`` and ``GROUPS``: functions from a generator to rows and their groups.
+The file defines ``NO_GROUPS`` and ``GROUPS``, as benchmarks/made_up.py does.
 """
 
 from __future__ import annotations
@@ -18,18 +18,23 @@ from rdmm import RDMM
 from rdmm.analysis import fit_dataset
 from rdmm.data import Dataset
 from rdmm.errors import quietly
+from rdmm.model.parameters import Array
 
 DRAWS = range(100, 120)
 TRANSFORMS = ("auto", "none")
 
 
+def as_dataset(rows: Array, transform: str = "auto") -> Dataset:
+    frame = pd.DataFrame(rows).add_prefix("v")
+    return Dataset.from_frame(frame, include=list(frame), transform=transform)
+
+
 def trial(file: str, kind: str, seed: int, transform: str) -> tuple[int, int]:
     """The true number, and the one found."""
     rows, groups = runpy.run_path(file)[kind](np.random.default_rng(seed))
-    frame = pd.DataFrame(rows).add_prefix("v")
-    dataset = Dataset.from_frame(frame, include=list(frame), transform=transform)
     with quietly():
-        return len(set(groups)), fit_dataset(dataset, RDMM("auto", random_state=seed)).n_clusters
+        result = fit_dataset(as_dataset(rows, transform), RDMM("auto", random_state=seed))
+    return len(set(groups)), result.n_clusters
 
 
 def score(pool: Parallel, file: str, kind: str) -> list[object]:

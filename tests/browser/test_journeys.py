@@ -252,10 +252,10 @@ def test_the_pollster(visitor):
 
 
 def test_the_newcomer_lets_auto_choose_and_then_takes_another_number(visitor):
-    visitor.open("data").press("Example").choose("Example", "Iris").press("Load example")
-    fit = visitor.sees("150 rows").go("Fit").main.locator(".st-key-fit-button button")
+    visitor.open("data").press("Example").choose("Example", "Wine-13").press("Load example")
+    fit = visitor.sees("178 rows").go("Fit").main.locator(".st-key-fit-button button")
     fit.dblclick()
-    visitor.sees("3 clusters; 4 is a close second")
+    visitor.sees("3 clusters; the next best is").sees("Auto takes the most support")
     expect(visitor.chart("fit.choice").locator(".point")).to_have_count(6)
     visitor.main.locator(".st-key-fit-take-2 button").click()
     visitor.sees("Auto found 3 clusters").go("Clusters").sees("Cluster 2")

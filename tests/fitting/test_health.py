@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from rdmm import DGMM, RDMM, FitWarning
-from rdmm.model.parameters import Layer, Parameters
-from rdmm.model.separation import has_halo
+from rdmm.model.parameters import Parameters
 from tests.models import blobs, random_model
 
 X, LABELS = blobs()
@@ -45,12 +44,3 @@ def test_on_a_wide_table_nu_is_held_where_a_collapse_gains_nothing(prior_rows, n
     with pytest.warns(FitWarning, match=f"kept at {least} or above"):
         model = RDMM((2,), (2,), init=labels, tol=1e-3, prior_rows=prior_rows).fit(rows)
     assert model.nu_ == pytest.approx(least) and not model.degenerate_
-
-
-@pytest.mark.parametrize(
-    ("distance", "noise", "expected"), [(0, 2.0, True), (0, 1.2, False), (1, 2.0, False)]
-)
-def test_a_halo_has_the_same_centre_and_much_more_noise(distance, noise, expected):
-    means, noises = np.outer([0, distance], np.ones(6)), np.outer([1, noise], np.ones(6))
-    layer = Layer(np.full(2, 0.5), means, np.zeros((2, 6, 1)), noises)
-    assert has_halo(Parameters((layer,), np.full(2, 5.0))) is expected

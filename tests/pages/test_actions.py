@@ -296,8 +296,11 @@ def test_categories_are_off_from_the_start_when_they_are_few(uploaded, workspace
     assert workspace.dataset.categories == ()
 
 
-def test_a_wide_table_gets_the_assay_transform_in_one_click(uploaded, workspace):
+def test_a_wide_table_gets_the_assay_transform_unasked_or_in_one_click(uploaded, workspace):
     app = press(uploaded("genes.tsv"), "Samples are in columns: transpose")
+    assert workspace.dataset.preparation.assay_scale == "log"
+    next(group for group in app.button_group if group.label == "Transform").set_value("none").run()
+    assert workspace.dataset.preparation.transform == "none"
     app = press(app, "Variables share one unit: use the assay transform")
     assert workspace.dataset.preparation.assay_scale == "log"
     assert not any("assay" in button.label for button in app.button)

@@ -115,15 +115,15 @@ def test_a_poor_fits_transform_is_named_as_on_the_page_and_taken_with_one_press(
     logs = np.random.default_rng(0).normal(size=(600, 5)) + 3 * (np.arange(600) % 2)[:, None]
     content = pd.DataFrame(np.exp(logs)).add_prefix("v").to_csv(index=False).encode()
     workspace.put(SOURCE, Source("skewed.csv", content))
-    visit("data")
+    widget(visit("data").button_group, "Transform").set_value("none").run()
     workspace.add_fit(fit_dataset(workspace.dataset, RDMM(2, random_state=0), "first"))
-    assert "the transform “log(x)”" in visit("outliers").warning[0].value.replace("\\", "")
-    press(visit("clusters"), "Fit again with log(x)")
+    assert "the transform “Auto”" in visit("outliers").warning[0].value.replace("\\", "")
+    press(visit("clusters"), "Fit again with a scale for each column")
     finish_jobs()
-    assert list(workspace.fits) == ["first", "skewed: 2 clusters, log(x)"]
+    assert list(workspace.fits) == ["first", "skewed: 2 clusters, rescaled"]
     assert workspace.fit.dataset.values == pytest.approx(logs)
     assert "2 well-separated clusters" in everything(visit("clusters"))
-    assert widget(visit("data").button_group, "Transform").value == "log"
+    assert widget(visit("data").button_group, "Transform").value == "auto"
     # The first fit's table is no longer the one on the Data page.
     workspace.show_fit("first")
     assert not any("again" in button.label for button in visit("clusters").button)

@@ -23,6 +23,7 @@ def contents(path, table, rule=DEFAULT_RULE):
         "name": saved.name,
         "cluster names": saved.cluster_names,
         "rule": asdict(saved.rule),
+        "is division": saved.is_division,
         "kind": type(model).__name__,
         "options": model.get_params(deep=False),
         "variables": getattr(model, "feature_names_in_", None),

@@ -98,6 +98,15 @@ def write_weighted_fits():
     surface.command(*fit, "--survey-weights", "--save", "weighted-survey.rdmm", "--no-save-data")
 
 
+def write_rescaled_fits():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"income": rng.lognormal(3, 1, 80), "age": rng.normal(40, 9, 80)}).round(1)
+    frame.assign(visits=rng.poisson(rng.gamma(1, 6, 80))).to_csv("rescaled.csv", index=False)
+    fit = ["fit", "rescaled.csv", "--transform", "auto", "--algorithm", "em", "--no-by-clusters"]
+    surface.command(*fit, "--components", "auto", "--save", "rescaled.rdmm")
+    surface.command(*fit, "--n-init", 1, "--save", "rescaled-divided.rdmm", "--no-save-data")
+
+
 def scored_by(path):
     own = path.with_name(f"{path.stem.split('-')[0]}.csv")
     return own if own.exists() else path.with_name("table.csv")

@@ -90,9 +90,7 @@ class ClusterChoice:
             found += f"; {second} is a close second"
         elif second is not None and count > 1:
             found += f"; the next best is {second}"
-        return " ".join(
-            [f"{found}.", *(gain_remarks(self) if count == 1 else []), *limit_remarks(self)]
-        )
+        return " ".join([f"{found}.", *gain_remarks(self), *limit_remarks(self)])
 
     @property
     def _dips(self) -> Array:

@@ -56,6 +56,12 @@ class Mixture:
         return np.asarray(self.shares.argmax(axis=0))
 
 
+def least_rows(n_rows: float) -> float:
+    """In a group. A few wrong or far rows gather by chance, and more so in a long table."""
+    # Sizes are sums of probabilities, so they may fall half a row short.
+    return max(3.0, math.sqrt(n_rows) / 2) - 0.5
+
+
 class Mixtures:
     """Fits any number of clusters to one sketch, all under one prior so that they compare."""
 
@@ -67,8 +73,7 @@ class Mixtures:
         self._terms = np.concatenate([np.ones((1, len(points))), points.T, products])
         self._prior_rows = default_prior_rows(self._n_rows, self._q, n_clusters=2)
         self._indicators = sketch.indicators
-        # A few wrong cells, or a few rows of a tail, gather by chance, and more so in a long table.
-        self._least_rows = max(3.0, math.sqrt(self._n_rows) / 2) - 0.5
+        self._least_rows = least_rows(self._n_rows)
 
     def has_room_for(self, count: int) -> bool:
         return count * self._least_rows <= self._n_rows

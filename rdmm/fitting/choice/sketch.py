@@ -1,7 +1,7 @@
 """The rows on which numbers of clusters are tried, with whatever is no evidence taken out.
 
-Copies of a row count once. A row with gaps counts by the share of its cells that it has. Equal
-values are spread out, since each heap of them would pass for a cluster.
+Copies of a row count once. A row with gaps counts for less. Equal values are spread out, since each
+heap of them would pass for a cluster.
 """
 
 from __future__ import annotations
@@ -32,6 +32,8 @@ _RARE, _COARSE = 0.01, 0.1
 _MOST_GROWTH = 1.5
 # A cell further out than this many spreads is no more telling, and its square would cost digits.
 _FURTHEST = 100.0
+# Clusters show in how cells go together, so a row counts by its share of the pairs of cells.
+_GAP_POWER = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +70,7 @@ def sketch_of(problem: Problem, rng: np.random.Generator) -> Sketch:
     if problem.n_features:
         points = np.clip(problem.scaling.transform(points), -_FURTHEST, _FURTHEST)
         points = _reduced(_filled(_untied(points, rng)), problem)
-    weights = (~np.isnan(cells)).mean(axis=1)
+    weights = (~np.isnan(cells)).mean(axis=1) ** _GAP_POWER
     return Sketch(positions, points, codes, weights, repeats, problem.levels)
 
 

@@ -43,8 +43,8 @@ class Trial:
         return start_from(problem, best_short_run(problem, [start]), dims)
 
 
-def choose_clusters(problem: Problem, limit: int) -> tuple[ClusterChoice, Trial]:
-    """The evidence, and the trial that won it."""
+def choose_clusters(problem: Problem, limit: int) -> tuple[ClusterChoice, Trial | None]:
+    """The evidence, and the trial that won it, unless a stop came within the first."""
     monitor, rng = problem.monitor, np.random.default_rng(SEED)
     sketch = sketch_of(problem, rng)
     starts, mixtures = Starts(sketch, limit, rng), Mixtures(sketch)
@@ -59,7 +59,9 @@ def choose_clusters(problem: Problem, limit: int) -> tuple[ClusterChoice, Trial]
             end = mixtures.fit(
                 labels, count, monitor.reporter(monitor.new_starts(1)[0], FIRST_LAYER)
             )
-        if monitor.stopped and ends:
+        if monitor.stopped and not ends:
+            return replace(choice, scores=(0.0,), sound=(True,), dips=(0.0,), stopped=True), None
+        if monitor.stopped:
             break
         ends.append(end)
         choice = replace(
@@ -68,7 +70,7 @@ def choose_clusters(problem: Problem, limit: int) -> tuple[ClusterChoice, Trial]
             sound=(*choice.sound, end.is_sound),
             dips=(*choice.dips, weakest_dip(end, sketch, rng) if end.is_sound else NO_DIP),
         )
-        if monitor.stopped or count >= int(np.argmax(choice.scores)) + 1 + _PATIENCE:
+        if count >= int(np.argmax(choice.scores)) + 1 + _PATIENCE:
             break
     winner = ends[choice.n_clusters - 1]
     return replace(choice, stopped=monitor.stopped), Trial(sketch.positions, winner.labels)

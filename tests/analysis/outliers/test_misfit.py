@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from benchmarks import made_up
 from benchmarks import outliers as designs
 from rdmm import DGMM, RDMM
 from rdmm.analysis import fit_dataset, fit_summary
@@ -42,21 +43,33 @@ def test_the_evidence_is_the_largest_gap_between_the_shares_expected_and_found()
 def test_skew_calls_for_a_logarithm_and_the_logarithm_ends_the_warning():
     values = np.random.default_rng(0).normal(size=(600, 5))
     values[:300] += 3
-    assert 'Try the transform "log", for the long upper tail of “v' in misfit(np.exp(values))
+    assert 'Try the transform "auto", for the long upper tail of “v' in misfit(np.exp(values))
     assert misfit(np.exp(values), transform="log") is None
+    assert misfit(np.exp(values), transform="auto") is None
 
 
 def test_too_few_clusters_call_for_more():
     values = np.random.default_rng(0).normal(size=(600, 2))
     values += 12 * np.array([[0, 0], [0, 1], [1, 0], [1, 1]])[np.arange(600) % 4]
-    assert misfit(values, RDMM(1)).endswith("that close. Try more clusters.")
+    assert misfit(values, RDMM(1)).endswith("that close. Try more clusters: Auto finds 4.")
     assert misfit(values, RDMM(4)) is None
 
 
-def test_codes_are_named_as_columns_to_leave_out():
-    values = np.random.default_rng(0).integers(2, size=(600, 8)).astype(float)
-    values[:, 0] = np.random.default_rng(1).normal(size=600)
-    assert "“v1”, “v2”, “v3” and 4 more should be a category or left out" in misfit(values)
+def test_more_clusters_are_not_advised_where_they_would_not_help():
+    text = misfit(made_up.box(np.random.default_rng(0))[0], RDMM(1))
+    assert "More clusters would not help" in text and "Try more" not in text
+
+
+@pytest.mark.parametrize("maker", [made_up.idle_and_busy, made_up.rated_pair])
+def test_ties_and_zeros_alone_are_no_misfit(maker):
+    assert misfit(maker(np.random.default_rng(0))[0]) is None
+
+
+def test_a_heaped_column_does_not_hide_a_misfit_in_the_others():
+    rows = made_up.spending(np.random.default_rng(0))[0]
+    assert "long upper tail" in misfit(
+        np.column_stack([rows, np.arange(len(rows)) % 3 * 1.5]), RDMM(1)
+    )
 
 
 @pytest.mark.parametrize("step", [7, 15, 30])
@@ -79,8 +92,7 @@ def test_a_nu_that_was_held_is_blamed():
 def test_logarithms_are_not_advised_for_a_column_with_negative_values():
     rng = np.random.default_rng(0)
     values = np.exp(rng.normal(size=(600, 5)) + 3 * (np.arange(600) % 2)[:, None])
-    assert "logarithms" not in misfit(values - 5)
+    assert "transform" not in misfit(values - 5)
     values[:, 1:] -= 5
     advice = find_misfit(fit(values))
-    assert "logarithms in your file, for the long upper tail of “v0”." in advice.text
-    assert advice.transform is None
+    assert "for the long upper tail of “v0”." in advice.text and advice.transform == "auto"

@@ -138,10 +138,10 @@ def test_a_higher_held_out_likelihood_and_a_lower_bic_rank_first():
 @pytest.mark.parametrize(
     ("bics", "expected"),
     [
-        ([1600, 1000, 1020, 1030], "K = 3, r = 1 is only 30.0 behind by BIC, so there may be 3 ra"),
-        ([1600, 1000, 1020, 1100], "only 20.0 behind by BIC, with the same number of clusters."),
+        ([1600, 1000, 1002, 1009], "K = 3, r = 1 is only 9.0 behind by BIC, so there may be 3 ra"),
+        ([1600, 1000, 1002, 1100], "only 2.0 behind by BIC, with the same number of clusters."),
         ([1008, 1000, 1050, 1060], "so there may be 1 rather than 2 clusters."),
-        ([1600, 1000, 1070, 1100], None),
+        ([1600, 1000, 1045, 1100], None),
     ],
 )
 def test_a_close_call_names_a_rival_number_of_clusters_first(bics, expected):

@@ -7,7 +7,7 @@ from rdmm.analysis import adjusted_rand_index
 from rdmm.fitting.initialisation.directions import leading_directions, shrink_rows
 from rdmm.fitting.initialisation.kmeans import kmeans
 from rdmm.fitting.initialisation.partitions import agreement, partitions
-from rdmm.fitting.initialisation.views import _spectral, _whiten
+from rdmm.fitting.initialisation.views import _spectral, whiten
 from tests.models import blobs
 
 X, LABELS = blobs(nu=30)
@@ -50,7 +50,7 @@ def test_each_view_gets_many_tries_first_and_then_a_single_one(monkeypatch):
 
 def test_a_whitened_view_is_a_sphere_about_the_rows_mean_whatever_their_spreads():
     rows = np.random.default_rng(0).normal(size=(2000, 3)) * [1, 2, 4] + 30
-    view = _whiten(rows, 3)
+    view = whiten(rows, 3)
     assert np.linalg.norm(view, axis=1) == pytest.approx(1)
     assert np.abs(view.mean(axis=0)).max() < 0.05
     assert view.std(axis=0) == pytest.approx(1 / np.sqrt(3), rel=0.05)
@@ -78,6 +78,6 @@ def test_a_gap_along_one_column_is_found_among_columns_that_spread_together():
 def test_whitening_keeps_the_directions_that_vary_in_any_unit(unit):
     rng = np.random.default_rng(0)
     rows = rng.normal(size=(100, 2)) @ rng.normal(size=(2, 6))
-    whitened = _whiten(unit * rows, 4)
+    whitened = whiten(unit * rows, 4)
     assert whitened.shape == (100, 2)
-    assert np.abs(whitened) == pytest.approx(np.abs(_whiten(rows, 2)), abs=1e-6)
+    assert np.abs(whitened) == pytest.approx(np.abs(whiten(rows, 2)), abs=1e-6)
