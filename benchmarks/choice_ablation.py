@@ -28,14 +28,14 @@ _CHOICE = "rdmm.fitting.choice."
 # Each replaces one name. The last two take nothing away, and show what chance alone does.
 VARIANTS: dict[str, tuple[str, Any]] = {
     "Nothing": (_CHOICE + "sweep.SEED", 0),
-    "Thinning": (_CHOICE + "sweep.weakest_dip", lambda *_: 0.0),
+    "Thinning": (_CHOICE + "sweep.least_thinning", lambda *_: 1.0),
     "The single humps": (
         _CHOICE + "thinning._single_humps",
         lambda: (np.full((1, 201), -99.0), np.zeros(1)),
     ),
     "The margin for lopsided ones": (_CHOICE + "thinning._STRONG", 0.0),
-    "The limit on a dip": (_CHOICE + "thinning._SLIGHTEST", 0.999),
-    "The cut for a weak border": (_CHOICE + "evidence._CLEAR_DIP", 0.99),
+    "The least thinning": (_CHOICE + "thinning._SLIGHTEST", 0.001),
+    "The cut for a weak border": (_CHOICE + "evidence._CLEAR", 0.01),
     "The least size": (_CHOICE + "mixtures.least_rows", lambda _: 1.5),
     "Counting copies once": ("rdmm.model.repeats._BY_CHANCE", -1.0),
     "Spreading ties": (_CHOICE + "sketch._RARE", 1.0),

@@ -300,6 +300,12 @@ def original_units(dataset: Dataset, values: Array, columns: int | Array | None 
     return undone
 
 
+def unscaled(dataset: Dataset) -> Array:
+    """The values before each column's own transform, which a user may not have asked for."""
+    has_any = bool(dataset.preparation.column_transforms)
+    return original_units(dataset, dataset.values) if has_any else dataset.values
+
+
 def log_jacobians(dataset: Dataset) -> Array:
     """What to add to each row's log density (n,) to have it in the table's own units.
 

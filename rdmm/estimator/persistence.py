@@ -29,7 +29,7 @@ _RESULTS = (
     "degenerate",
     "notes",
 )
-_CHOICE = ("scores", "sound", "limit", "dips", "repeats")
+_CHOICE = ("scores", "sound", "limit", "thinning", "repeats")
 
 
 def model_to_section(model: Any) -> dict[str, Any]:
@@ -102,11 +102,11 @@ def _read_choice(stored: Mapping[str, Any] | None, model: Any) -> ClusterChoice 
     if not (0 < len(scores) == len(sound) <= stored["limit"] and np.isfinite(scores).all()):
         raise ValueError("The scores are not those of a choice.")
     # Before version 9 the scores alone decided.
-    dips = tuple(map(float, stored.get("dips", ())))
-    if len(dips) not in (0, len(scores)) or not all(0 <= dip <= 1 for dip in dips):
-        raise ValueError("The dips are not those of the scores.")
+    thinning = tuple(map(float, stored.get("thinning", ())))
+    if len(thinning) not in (0, len(scores)) or not all(0 <= share <= 1 for share in thinning):
+        raise ValueError("The thinning is not that of the scores.")
     stopped = model.stopped_ and set(model.trace_["phase"]) == {CHOOSING}
-    return ClusterChoice(scores, sound, stored["limit"], stopped, dips, stored.get("repeats"))
+    return ClusterChoice(scores, sound, stored["limit"], stopped, thinning, stored.get("repeats"))
 
 
 def _read_layout(

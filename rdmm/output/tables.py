@@ -14,6 +14,7 @@ from rdmm.analysis.outliers.reasons import flag_reasons
 from rdmm.analysis.result import cluster_labels, once_per_result, pathway_names
 from rdmm.data import Dataset
 from rdmm.data.roles import RESULT_COLUMNS
+from rdmm.data.transforms import NO_TRANSFORM
 from rdmm.data.wording import counted, quoted
 from rdmm.model.moments import pathway_means, pathway_variances
 from rdmm.model.parameters import Array
@@ -121,6 +122,8 @@ def _category_tables(result: FitResult) -> dict[str, pd.DataFrame]:
 def _measurement_tables(result: FitResult, pathways: pd.DataFrame) -> dict[str, pd.DataFrame]:
     parameters, variables = result.parameters, list(result.dataset.variables)
     centres: dict[str, Any] = {"variable": variables}
+    if own := {name: kind for name, kind, _ in result.dataset.preparation.column_transforms}:
+        centres["transform"] = [own.get(name, NO_TRANSFORM) for name in variables]
     spreads = np.sqrt(pathway_variances(parameters))
     names = pathway_names(result.architecture)
     for name, centre, spread in zip(names, pathway_means(parameters), spreads, strict=True):

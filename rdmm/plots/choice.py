@@ -29,7 +29,7 @@ def cluster_scores(choice: ClusterChoice, height: int = 180) -> go.Figure:
     """
     table = choice.table
     won = (table["n_clusters"] == choice.n_clusters).tolist()
-    can_win = table["sound"] & ~(table["dip"] >= 1)
+    can_win = table["sound"] & (table["thinning"] != 0)
     objections = [objection_to(choice, count) for count in table["n_clusters"]]
     line = go.Scatter(
         x=table["n_clusters"],

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from rdmm.analysis.tails import FAR
 from rdmm.data import Dataset
+from rdmm.data.dataset import unscaled
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.layout import named_axis, new_figure
 from rdmm.plots.text import escape_all
@@ -31,10 +32,10 @@ def tail_strips(dataset: Dataset, tails: pd.DataFrame) -> go.Figure:
     plotly.graph_objects.Figure
         A strip for each line, with values beyond four spreads in red.
     """
-    rng = np.random.default_rng(0)
+    rng, given = np.random.default_rng(0), unscaled(dataset)
     parts: dict[bool, list[pd.DataFrame]] = {False: [], True: []}
     for lane, line in enumerate(tails.itertuples()):
-        values = dataset.values[:, line.Index]
+        values = given[:, line.Index]
         scores = (values - line.median) / line.spread
         far, near = np.flatnonzero(np.abs(scores) > FAR), np.flatnonzero(np.abs(scores) <= FAR)
         for is_far, rows in (

@@ -128,6 +128,8 @@ def test_profiles_and_explanations_are_in_the_users_units(result):
     frame = customers()
     medians = frame.groupby(result.clusters).median()
     assert analysis.cluster_profiles(result).medians == pytest.approx(medians.to_numpy())
+    tails = analysis.tail_table(result.dataset).set_index("variable")
+    assert tails["median"]["income"] == pytest.approx(frame["income"].median())
     cells = analysis.explain_row(result, 5).variables.set_index("variable")["value"]
     assert cells[frame.columns].tolist() == pytest.approx(frame.loc[5].tolist())
 

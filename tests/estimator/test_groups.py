@@ -99,16 +99,16 @@ def test_one_group_says_why_a_large_gain_does_not_count():
 
 
 @pytest.mark.parametrize(
-    ("scores", "dips", "support", "winner"),
+    ("scores", "thinning", "support", "winner"),
     [
-        ((0, 700, 1000), (0, 0.1, 0.25), (0, 700, 1000), 3),
-        ((0, 700, 1000), (0, 0.1, 0.55), (0, 700, 600), 2),
-        ((0, 5, 1000), (0, 0.85, 1.0), (0, 1, 0), 2),
-        ((0, -30, -60), (0, 0.85, 0.1), (0, -30, -60), 1),
+        ((0, 700, 1000), (1, 0.9, 0.75), (0, 700, 1000), 3),
+        ((0, 700, 1000), (1, 0.9, 0.45), (0, 700, 600), 2),
+        ((0, 5, 1000), (1, 0.15, 0), (0, 1, 0), 2),
+        ((0, -30, -60), (1, 0.15, 0.9), (0, -30, -60), 1),
         # A chance gap among more clusters does not undo the finding of none.
-        ((0, 90, 60), (0, 1.0, 0.2), (0, 0, 0), 1),
+        ((0, 90, 60), (1, 0, 0.8), (0, 0, 0), 1),
     ],
 )
-def test_a_weak_border_cuts_the_gain_down(scores, dips, support, winner):
-    choice = ClusterChoice(scores, (True,) * 3, 9, dips=dips)
+def test_a_weak_border_cuts_the_gain_down(scores, thinning, support, winner):
+    choice = ClusterChoice(scores, (True,) * 3, 9, thinning=thinning)
     assert choice.support == pytest.approx(support) and choice.n_clusters == winner

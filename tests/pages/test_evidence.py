@@ -10,6 +10,7 @@ from rdmm.ui.sections.data.preparing import SOURCE, Source
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
 SPENDING = pd.DataFrame(made_up.spending(np.random.default_rng(0))[0][:200], columns=list("abcd"))
+CODED = SPENDING.assign(smoker=[1, 2] * 100)[["a", "b", "smoker", "c", "d"]]
 
 
 def press(app, label):
@@ -32,12 +33,12 @@ def upload(workspace, visit):
 
 
 def test_the_dashboard_rescales_and_takes_a_code_for_a_category(upload, workspace):
-    upload(SPENDING.assign(sex=[1, 2] * 100))
+    upload(CODED)
     preparation = workspace.dataset.preparation
     assert [name for name, *_ in preparation.column_transforms] == list("abcd")
-    assert preparation.categories == ("sex",)
-    upload(SPENDING.assign(sex=[1, 2] * 100), {(ROLE, "sex"): "include"})
-    assert "sex" in workspace.dataset.variables
+    assert preparation.categories == ("smoker",)
+    upload(CODED, {(ROLE, "smoker"): "include"})
+    assert "smoker" in workspace.dataset.variables
 
 
 def test_a_columns_own_scale_waits_while_it_cannot_apply(upload, workspace):

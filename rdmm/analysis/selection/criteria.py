@@ -23,13 +23,13 @@ COLUMNS = {
     "entropy": ("Entropy", ".2f", "1 if every row is sure of its cluster, and 0 if none is."),
     "smallest": ("Smallest", ".1%", "The share of the rows in the smallest cluster."),
     "gain": ("Gain", ",.0f", "Auto's trials: the gain in BIC, with repeats and ties set aside."),
-    "dip": ("Dip", ".0%", "How dense the rows stay between the closest clusters. 0% is a gap."),
+    "thinning": ("Thinning", ".0%", "How far the rows thin out between the closest two clusters."),
     "support": ("Support", ",.0f", "The gain, cut down for a weak border. Auto takes the most."),
 }
 
 HOW_TO_READ_CRITERIA = (
     "Lower BIC, ICL and SABIC are better. The last three columns are Auto's: the gain in its "
-    "trials, how dense the rows stay between the closest two clusters, and the gain that such a "
+    "trials, how far the rows thin out between the closest two clusters, and the gain that such a "
     "border supports. Auto takes the most support."
 )
 
@@ -54,7 +54,7 @@ def with_autos_basis(fits: pd.DataFrame, choice: ClusterChoice | None) -> pd.Dat
     """From a row for each number of clusters. What Auto did not try stays blank."""
     if choice is not None:
         basis = choice.table.rename(columns={"score": "gain"})
-        basis["support"] = basis["support"].where(basis["sound"])
+        basis["support"] = basis["support"].where(basis["sound"] & (basis["thinning"] != 0))
         fits = fits.merge(basis, how="left", on="n_clusters")
     return fits.reindex(columns=[*COLUMNS, "flag"]).reset_index(drop=True)
 

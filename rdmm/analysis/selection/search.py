@@ -176,8 +176,8 @@ class SearchResult:
         DataFrame with a row for each number
             ``n_clusters``, ``log_likelihood``, ``bic``, ``icl``, ``sabic`` (BIC adjusted for sample
             size), ``entropy`` (1 when every row is sure) and the ``smallest`` cluster's share. Then
-            Auto's basis: ``gain``, ``dip`` and ``support``, as in `ClusterChoice`. Last, the cell's
-            ``flag``.
+            Auto's basis: ``gain``, ``thinning`` and ``support``, as in `ClusterChoice`. Last, the
+            cell's ``flag``.
         """
         ranked = self.ranked("bic")
         rows = [

@@ -11,8 +11,8 @@ from rdmm.model.parameters import Array
 
 # BIC's usual mark for strong evidence. A smaller lead is a close call.
 STRONG_LEAD = 10.0
-# A border is clear once the density falls to this share. A weaker one earns less of the gain.
-_CLEAR_DIP = 0.25
+# A border is clear once the density falls by this share. A weaker one earns less of the gain.
+_CLEAR = 0.75
 
 
 @dataclass(frozen=True)
@@ -29,9 +29,9 @@ class ClusterChoice:
         The most clusters that could have been tried.
     stopped : bool
         Whether a stop ended the trials early.
-    dips : tuple of float
-        The least density between the two closest clusters, over that at the lower centre: 0 is an
-        empty gap, and 1 no thinning. Empty for a fit that was saved without them.
+    thinning : tuple of float
+        How far the density falls between the two closest clusters, from that at the lower centre:
+        1 is an empty gap, and 0 no border. Empty for a fit that was saved without them.
     repeats : str or None
         A sentence on the copies of rows, if there were many. They counted once.
     """
@@ -40,7 +40,7 @@ class ClusterChoice:
     sound: tuple[bool, ...]
     limit: int
     stopped: bool = False
-    dips: tuple[float, ...] = ()
+    thinning: tuple[float, ...] = ()
     repeats: str | None = None
 
     @property
@@ -51,7 +51,7 @@ class ClusterChoice:
     @property
     def support(self) -> tuple[float, ...]:
         """Each score, cut down by as much as its weakest border falls short of a clear one."""
-        scores, clarity = np.array(self.scores), np.minimum((1 - self._dips) / (1 - _CLEAR_DIP), 1)
+        scores, clarity = np.array(self.scores), np.minimum(self._thinning / _CLEAR, 1)
         return tuple(np.minimum(scores * clarity, scores).tolist())
 
     @property
@@ -68,11 +68,12 @@ class ClusterChoice:
 
     @property
     def table(self) -> pd.DataFrame:
-        """Each candidate's ``n_clusters``, ``score``, ``sound``, ``dip`` and ``support``."""
+        """Each candidate's ``n_clusters``, ``score``, ``sound``, ``thinning`` and ``support``."""
         numbers = np.arange(len(self.scores)) + 1
         table = pd.DataFrame({"n_clusters": numbers, "score": self.scores, "sound": self.sound})
-        is_measured = (numbers > 1) & self.sound & bool(self.dips)
-        return table.assign(dip=np.where(is_measured, self._dips, np.nan), support=self.support)
+        is_measured = (numbers > 1) & self.sound & bool(self.thinning)
+        thinning = np.where(is_measured, self._thinning, np.nan)
+        return table.assign(thinning=thinning, support=self.support)
 
     @property
     def sentence(self) -> str:
@@ -93,16 +94,16 @@ class ClusterChoice:
         return " ".join([f"{found}.", *gain_remarks(self), *limit_remarks(self)])
 
     @property
-    def _dips(self) -> Array:
+    def _thinning(self) -> Array:
         """Past the best score, further cuts make no border clearer than it was there."""
-        dips = np.array(self.dips or [0.0] * len(self.scores))
+        thinning = np.array(self.thinning or [1.0] * len(self.scores))
         best = int(np.argmax(np.where(self.sound, self.scores, -np.inf)))
-        dips[best:] = np.maximum(dips[best:], dips[best])
-        return dips
+        thinning[best:] = np.minimum(thinning[best:], thinning[best])
+        return thinning
 
     @property
     def _ranked(self) -> list[int]:
-        support, can_win = self.support, np.array(self.sound) & (self._dips < 1)
+        support, can_win = self.support, np.array(self.sound) & (self._thinning > 0)
         usable = [place for place, can in enumerate(can_win) if can or not place]
         return [place + 1 for place in sorted(usable, key=lambda place: -support[place])]
 
@@ -112,9 +113,9 @@ def objection_to(choice: ClusterChoice, count: int) -> str | None:
     if not choice.sound[count - 1]:
         return "one of them has too few rows to be a group"
     which = "them" if count == 2 else "two of them"
-    if (dip := choice._dips[count - 1]) >= 1:
+    if (fall := choice._thinning[count - 1]) == 0:
         return f"the rows do not thin out between {which}"
-    return f"the rows thin out only to {dip:.0%} between {which}" if dip > _CLEAR_DIP else None
+    return f"the rows thin out by only {fall:.0%} between {which}" if fall < _CLEAR else None
 
 
 def gain_remarks(choice: ClusterChoice) -> list[str]:

@@ -11,7 +11,7 @@ from rdmm.fitting.choice.evidence import ClusterChoice
 from rdmm.fitting.choice.mixtures import Mixture, Mixtures
 from rdmm.fitting.choice.sketch import sketch_of
 from rdmm.fitting.choice.starts import Starts
-from rdmm.fitting.choice.thinning import NO_DIP, weakest_dip
+from rdmm.fitting.choice.thinning import least_thinning
 from rdmm.fitting.initialisation.dimensions import choose_dims, smallest_shape
 from rdmm.fitting.initialisation.layers import first_layer_of_one_shape
 from rdmm.fitting.initialisation.short_runs import best_short_run
@@ -60,7 +60,9 @@ def choose_clusters(problem: Problem, limit: int) -> tuple[ClusterChoice, Trial 
                 labels, count, monitor.reporter(monitor.new_starts(1)[0], FIRST_LAYER)
             )
         if monitor.stopped and not ends:
-            return replace(choice, scores=(0.0,), sound=(True,), dips=(0.0,), stopped=True), None
+            return replace(
+                choice, scores=(0.0,), sound=(True,), thinning=(1.0,), stopped=True
+            ), None
         if monitor.stopped:
             break
         ends.append(end)
@@ -68,7 +70,7 @@ def choose_clusters(problem: Problem, limit: int) -> tuple[ClusterChoice, Trial 
             choice,
             scores=(*choice.scores, ends[0].criterion - end.criterion),
             sound=(*choice.sound, end.is_sound),
-            dips=(*choice.dips, weakest_dip(end, sketch, rng) if end.is_sound else NO_DIP),
+            thinning=(*choice.thinning, least_thinning(end, sketch, rng) if end.is_sound else 0.0),
         )
         if count >= int(np.argmax(choice.scores)) + 1 + _PATIENCE:
             break

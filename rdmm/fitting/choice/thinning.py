@@ -1,7 +1,7 @@
 """Whether the rows thin out between two clusters, along the line that best tells them apart.
 
-A *dip* is the least density between two centres, over that at the lower one. It is 0 for an empty
-gap, 0.27 for equal Gaussians four deviations apart, and 1 if there is no thinning at all.
+The *thinning* is the share by which the density falls between two centres, from that at the lower
+one. It is 1 for an empty gap, and 0.73 for equal Gaussians four deviations apart.
 """
 
 from __future__ import annotations
@@ -16,9 +16,8 @@ from rdmm.fitting.choice.sketch import Sketch
 from rdmm.model.columns.categories import first_slots
 from rdmm.model.parameters import Array
 
-NO_DIP = 1.0
-# A dip above this is within what sampling does to a single hump.
-_SLIGHTEST = 0.9
+# Less is within what sampling does to a single hump, and counts as none.
+_SLIGHTEST = 0.1
 # Overlapping groups of unequal size look lopsided too, so a lopsided hump must lead by this much
 # log-likelihood, which is BIC's mark for strong evidence. A symmetric one need only lead.
 _STRONG = 5.0
@@ -32,20 +31,20 @@ _BETWEEN = np.linspace(0.0, 1.0, 17)
 _LEAST_SHARE = 0.01
 
 
-def weakest_dip(mixture: Mixture, sketch: Sketch, rng: np.random.Generator) -> float:
-    """The highest over all pairs of clusters, and 0 for a single cluster."""
-    noise, weakest = rng.uniform(-0.5, 0.5, len(sketch.points)), 0.0
+def least_thinning(mixture: Mixture, sketch: Sketch, rng: np.random.Generator) -> float:
+    """Over all pairs of clusters, and 1 for a single cluster."""
+    noise, least = rng.uniform(-0.5, 0.5, len(sketch.points)), 1.0
     for pair in map(list, combinations(range(len(mixture.shares)), 2)):
         rows = np.flatnonzero(mixture.shares[pair].sum(axis=0) > _LEAST_SHARE)
         cells = np.ix_(np.array(pair), rows)
         line = _fishers_line(mixture, sketch, pair, noise)[rows]
-        weakest = max(weakest, dip(line, mixture.shares[cells], mixture.precisions[cells]))
-        if weakest == NO_DIP:
+        least = min(least, thinning(line, mixture.shares[cells], mixture.precisions[cells]))
+        if not least:
             break
-    return weakest
+    return least
 
 
-def dip(line: Array, shares: Array, precisions: Array) -> float:
+def thinning(line: Array, shares: Array, precisions: Array) -> float:
     """Of two Gaussian humps on a line (n,), from the rows' parts and precisions in each (2, n).
 
     Two Gaussians also fit a flat or lopsided hump better than one does, and have a dip where it has
@@ -53,10 +52,10 @@ def dip(line: Array, shares: Array, precisions: Array) -> float:
     """
     sizes, weights = shares.sum(axis=1), shares * precisions
     if not sizes.min() > _LEAST_SHARE:
-        return NO_DIP
+        return 0.0
     centres = weights @ line / weights.sum(axis=1)
     if not (apart := centres[1] - centres[0]):
-        return NO_DIP
+        return 0.0
     variances = np.vecdot(weights, (line - centres[:, None]) ** 2) / weights.sum(axis=1)
     # Two rows' worth of the pooled variance keeps a small cluster from being a spike.
     variances = (sizes * variances + 2 * sizes @ variances / sizes.sum()) / (sizes + 2)
@@ -66,9 +65,9 @@ def dip(line: Array, shares: Array, precisions: Array) -> float:
         return np.asarray(sizes @ _normal(places - centres[:, None], spreads) / sizes.sum())
 
     between = humps(centres[0] + apart * _BETWEEN)
-    depth = float(between.min() / between[[0, -1]].min())
-    if depth > _SLIGHTEST:
-        return NO_DIP
+    fall = 1 - float(between.min() / between[[0, -1]].min())
+    if fall < _SLIGHTEST:
+        return 0.0
 
     mass = weights.sum(axis=0)
     centre = mass @ line / mass.sum()
@@ -77,7 +76,7 @@ def dip(line: Array, shares: Array, precisions: Array) -> float:
     counts = np.bincount(np.clip(bins, 0, len(_GRID) - 1), mass, len(_GRID))
     two = np.log(humps(centre + spread * _GRID) * spread + _FLOOR) @ counts
     logs, is_lopsided = _single_humps()
-    return NO_DIP if (logs @ counts - _STRONG * is_lopsided).max() > two else depth
+    return 0.0 if (logs @ counts - _STRONG * is_lopsided).max() > two else fall
 
 
 def _fishers_line(mixture: Mixture, sketch: Sketch, pair: list[int], noise: Array) -> Array:

@@ -59,13 +59,13 @@ def test_a_search_that_cuts_a_flat_table_is_reconciled_with_auto():
     ("count", "words"),
     [
         (1, "they gain 90 more"),
-        (3, "thin out only to 70% between two of them"),
+        (3, "thin out by only 30% between two of them"),
         (4, "too few rows"),
         (6, "more gain nothing"),
     ],
 )
 def test_each_departure_from_bic_has_its_reason(count, words):
-    choice = ClusterChoice((0, 90, 99, 80), (True, True, True, False), 9, dips=(0, 0.1, 0.7, 1))
+    choice = ClusterChoice((0, 90, 99, 80), (True, True, True, False), 9, thinning=(1, 0.9, 0.3, 0))
     assert words in reconcile(choice, count, "BIC")
 
 

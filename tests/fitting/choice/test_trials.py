@@ -7,7 +7,7 @@ from scipy import stats
 from rdmm import RDMM
 from rdmm.fitting.choice.mixtures import Mixtures
 from rdmm.fitting.choice.sketch import Sketch
-from rdmm.fitting.choice.thinning import dip
+from rdmm.fitting.choice.thinning import thinning
 from rdmm.model.repeats import find_repeats, tie_chances
 
 
@@ -57,19 +57,19 @@ def test_the_best_of_several_starts_is_kept_unless_it_has_a_tiny_cluster():
 
 def split_in_two(line):
     end = trial(line[:, None], (line > np.median(line)).astype(int))[0]
-    return dip(line, end.shares, end.precisions)
+    return thinning(line, end.shares, end.precisions)
 
 
 @pytest.mark.parametrize("distance", [3.5, 4, 5])
-def test_the_dip_of_two_gaussians_is_that_of_their_density(distance):
+def test_the_thinning_of_two_gaussians_is_that_of_their_density(distance):
     half = stats.norm.ppf((np.arange(2000) + 0.5) / 2000)
     expected = 2 * stats.norm.pdf(distance / 2) / (stats.norm.pdf(0) + stats.norm.pdf(distance))
-    assert split_in_two(np.r_[half, half + distance]) == pytest.approx(expected, abs=0.02)
+    assert split_in_two(np.r_[half, half + distance]) == pytest.approx(1 - expected, abs=0.02)
 
 
 @pytest.mark.parametrize("hump", [stats.uniform, stats.norm, stats.expon, stats.beta(1.2, 2.5)])
-def test_a_single_hump_has_no_dip(hump):
-    assert split_in_two(hump.ppf((np.arange(2000) + 0.5) / 2000)) == 1
+def test_a_single_hump_has_no_thinning(hump):
+    assert split_in_two(hump.ppf((np.arange(2000) + 0.5) / 2000)) == 0
 
 
 def test_the_chance_of_a_tie_is_the_share_of_equal_pairs():

@@ -29,13 +29,13 @@ def draw_choice(workspace: Workspace, shown: FitResult) -> None:
         ),
         None,
     )
-    if chooser is None and (shown.model.stopped_ or is_scored(shown)):
+    can_refit = not (shown.model.stopped_ or is_scored(shown))
+    if chooser is None and not can_refit:
         return
     with st.container(border=True):
         if chooser is not None and (choice := chooser.model.cluster_choice_):
             _draw_trials(workspace, shown, chooser, choice)
-        if not (shown.model.stopped_ or is_scored(shown)):
-            draw_evidence(shown if chooser is None or chooser.model.stopped_ else chooser)
+        if can_refit and draw_evidence(shown if not chooser or chooser.model.stopped_ else chooser):
             draw_bootstrap(shown)
 
 

@@ -36,8 +36,8 @@ def draw_table(search: SearchResult, criterion: str = "bic") -> None:
     st.caption(criteria.HOW_TO_READ_CRITERIA)
 
 
-def draw_evidence(chooser: FitResult) -> None:
-    """The fits behind it begin unasked after Auto, if they are quick."""
+def draw_evidence(chooser: FitResult) -> bool:
+    """False while the fits behind it run. They begin unasked after Auto, if they are quick."""
     runs = FitRuns.of(NUMBERS, chooser)
 
     def run(_: ui.Job, report: RunCallback) -> SearchResult:
@@ -51,7 +51,7 @@ def draw_evidence(chooser: FitResult) -> None:
         with suppress(InputError):  # With no room for it, the button is there and says why.
             start()
     if runs.watch():
-        return
+        return False
     if search := runs.choose("fits"):
         draw_table(search)
     if not (search and search.is_complete):
@@ -60,6 +60,7 @@ def draw_evidence(chooser: FitResult) -> None:
             icon=":material/table_chart:",
             on_click=ui.guarded()(start),
         )
+    return True
 
 
 def draw_bootstrap(result: FitResult) -> None:
