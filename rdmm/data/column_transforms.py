@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rdmm.data.assay import is_in_one_unit
+from rdmm.data.assay import is_in_one_unit, suggests_assay
 from rdmm.data.notes import Note
 from rdmm.data.options import Preparation
 from rdmm.data.skew import choose_transforms
@@ -73,7 +73,11 @@ def transform_notes(values: Array, preparation: Preparation, weights: Array | No
     """What was done to the columns of a table to be fitted, or else what "auto" would do."""
     if done := describe_transforms(preparation):
         return [f"The fit takes {done}, so that skew is not mistaken for clusters."]
-    if preparation.transform == NO_TRANSFORM and (skewed := _choose(values, preparation, weights)):
+    # A wide table is offered the assay instead.
+    is_open = preparation.transform == NO_TRANSFORM and not suggests_assay(
+        values.shape, NO_TRANSFORM
+    )
+    if is_open and (skewed := _choose(values, preparation, weights)):
         note = Note(
             f"A long upper tail, as in {named(skewed, 3)}, can pass for clusters and outliers. The "
             'transform "auto" straightens it.'

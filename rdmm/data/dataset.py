@@ -342,14 +342,15 @@ def _build(
     weights, on_weights = column_weights(table, roles, for_fitting)
     if given is not None:
         roles = settle_transforms(values, roles, given, weights)
-        remarks += _repeat_notes(np.column_stack([values, read_codes(table.frame, roles)]))
+        remarks += _repeat_notes(values, read_codes(table.frame, roles))
         remarks += transform_notes(values, roles, weights)
     roles, on_transform = transform_values(table, values, roles, for_fitting)
     notes = [*table.notes, *notes, *on_weights, *describe_levels(table, roles), *remarks]
     return Dataset(table.name, table.frame, values, roles, (*notes, *on_transform), weights)
 
 
-def _repeat_notes(cells: Array) -> list[str]:
+def _repeat_notes(values: Array, codes: Array) -> list[str]:
+    cells = np.column_stack([values, codes]) if codes.size else values
     rows = np.flatnonzero(~np.isnan(cells).all(axis=1))
     if not len(rows) or not (remark := find_repeats(cells, rows).remark):
         return []

@@ -17,6 +17,10 @@ from tests.models import blobs, mixed_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
 X, LABELS = blobs()
+TOO_FEW = (
+    "3 clusters follow the shape of the table more closely, but one of them has too few rows to be "
+    "a group."
+)
 
 
 def auto(values, kind=RDMM, **options):
@@ -147,7 +151,7 @@ def test_a_small_far_cluster_that_nobody_asked_for_counts_as_outliers():
         ((0, 995, 1000, 800), "1111", "3 clusters; 2 is a close second."),
         ((0, 955, 1000, 800), "1111", "3 clusters; the next best is 2."),
         ((0, 20, 12, 5), "1111", "2 clusters; 3 is a close second."),
-        ((0, 500, 1000, 495), "1101", "2 clusters; 4 is a close second."),
+        ((0, 500, 1000, 495), "1101", f"2 clusters; 4 is a close second. {TOO_FEW}"),
         ((0,), "1", "1 cluster: no other number was tried."),
         ((0, -40, -90), "111", "1 cluster: the rows show no separate groups."),
         ((0, -4, -90), "111", "1 cluster: the rows show no separate groups; 2 is a close second."),

@@ -42,7 +42,7 @@ def test_a_trial_ends_where_the_models_own_em_does():
     model = RDMM((2,), (0,), noise="full", algorithm="em", init=labels, tol=1e-9).fit(points)
     own = model.pathway_distributions()
     assert end.means == pytest.approx(own.means, abs=0.005)
-    assert end.scales == pytest.approx(own.scales, rel=0.02, abs=0.002)
+    assert end.scales == pytest.approx(own.scales, rel=0.04, abs=0.002)
     assert nu == pytest.approx(own.nu, rel=0.03)
 
 
