@@ -60,7 +60,7 @@ def _sample(values: Array, weights: Array | None) -> Array:
         sizes += np.nan_to_num(column / (np.fmax.reduce(np.abs(column)) or 1.0))
     repeats = find_repeats(values, order[np.argsort(sizes[order], kind="stable")], weights)
     places = np.arange(len(repeats.positions))
-    taken = resample(places, repeats.weights, _MOST_ROWS, np.random.default_rng(0))
+    taken = resample(places, repeats.counts * repeats.weights, _MOST_ROWS, np.random.default_rng(0))
     return np.asarray(values[repeats.positions[taken]])
 
 

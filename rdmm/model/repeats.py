@@ -26,12 +26,14 @@ class Repeats:
     Attributes
     ----------
     positions : (d,) where each first occurs
-    weights : (d,) how many independent observations each is taken for
+    counts : (d,) how many independent observations each is taken for
+    weights : (d,) the mean survey weight of those, or 1
     n_rows : the rows in all, by any counts
     n_copies : how many of those add nothing
     """
 
     positions: Array
+    counts: Array
     weights: Array
     n_rows: int
     n_copies: int
@@ -53,11 +55,11 @@ def find_repeats(rows: Array, order: Array, weights: Array | None = None) -> Rep
     counts = totals if are_counts(weights) else np.bincount(groups)
     kept = counts / np.gcd.reduce(counts.astype(np.int64))
     examined = positions[:: len(positions) // _ROWS_EXAMINED + 1]
-    if kept.max() > 1 and len(positions) * tie_chances(rows[examined]).prod() < _BY_CHANCE:
+    if kept.max() > 1 and len(positions) * _chance_of_a_twin(rows[examined]) < _BY_CHANCE:
         is_state = (kept >= _STATE * kept.sum()) & (kept > kept.mean())
         kept = np.where(is_state, kept / kept[~is_state].mean(), 1.0)
     n_rows = int(counts.sum())
-    return Repeats(positions, kept * totals / counts, n_rows, round(n_rows - kept.sum()))
+    return Repeats(positions, kept, totals / counts, n_rows, round(n_rows - kept.sum()))
 
 
 def tie_chances(rows: Array, with_gaps: bool = True) -> Array:
@@ -68,6 +70,14 @@ def tie_chances(rows: Array, with_gaps: bool = True) -> Array:
     equal_before = places - np.maximum.accumulate(places * is_new, axis=0)
     counts = np.count_nonzero(~np.isnan(ordered), axis=0)
     return np.asarray(2 * equal_before.sum(axis=0) / np.maximum(counts * (counts - 1), 1))
+
+
+def _chance_of_a_twin(distinct: Array) -> float:
+    """Distinct rows of one column never tie, so its step of rounding must speak for it."""
+    steps = np.diff(np.sort(distinct, axis=0), axis=0)
+    ranges = np.nansum(steps, axis=0)
+    finest = np.minimum(steps.min(axis=0, where=steps > 0, initial=np.inf), ranges)
+    return float(np.maximum(tie_chances(distinct), finest / np.where(ranges, ranges, 1)).prod())
 
 
 def _hashes(rows: Array) -> Array:

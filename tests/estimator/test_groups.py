@@ -78,6 +78,28 @@ def test_copies_and_counts_change_no_score_and_are_named():
     assert once.repeats is None
 
 
+def test_a_single_rounded_column_is_not_taken_for_copies():
+    rng = np.random.default_rng(0)
+    heights = np.r_[rng.normal(150, 4, 500), rng.normal(167, 4, 500)].round()[:, None]
+    assert (choose(heights).n_clusters, choose(heights).repeats) == (2, None)
+    values, counts = np.unique(heights, return_counts=True)
+    assert choose(values[:, None], counts).n_clusters == 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_surveys_heavy_rows_make_no_clusters(seed):
+    rng = np.random.default_rng(seed)
+    assert choose(made_up.bell(rng, 400, 4), rng.lognormal(0, 1.3, 400)).n_clusters == 1
+
+
+@pytest.mark.parametrize("size", [4, 6])
+def test_a_clear_gap_is_found_among_very_few_rows(size):
+    assert (
+        choose(made_up.apart(np.random.default_rng(0), (size, size), 10 * np.eye(2))[0]).n_clusters
+        == 2
+    )
+
+
 def test_rows_of_nothing_but_gaps_change_no_score():
     rows = made_up.skewed_pair(np.random.default_rng(0))[0]
     assert choose(np.vstack([rows, np.full((500, 3), np.nan)])).scores == pytest.approx(

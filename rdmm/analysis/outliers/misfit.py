@@ -42,9 +42,7 @@ class Advice(NamedTuple):
     transform: str | None = None
 
 
-_NO_REMEDY = Advice(
-    "More clusters would not help. The clusters may well be right, but take the outliers with care."
-)
+_NO_REMEDY = Advice("More clusters would not help. Take the outliers with care.")
 
 
 def describe_misfit(result: FitResult) -> str | None:
@@ -102,11 +100,16 @@ def _without_heaps(result: FitResult, rows: Array) -> tuple[Array, Array]:
     values = cells[:, : result.dataset.n_features]
     for cluster in np.unique(clusters):
         heaped = tie_chances(values[clusters == cluster], with_gaps=False) > _HEAPED
+        # Full noise takes no gaps, so there one heap sets the whole cluster aside.
+        heaped |= heaped.any() and result.parameters.layers[0].has_full_noise
         values[np.ix_(clusters == cluster, heaped)] = np.nan
-    posterior, pathways = infer(result.parameters, cells), result.pathways[rows]
-    distances, left = posterior.distances[np.arange(len(rows)), pathways], posterior.n_observed > 0
-    nu = result.parameters.nu[pathways[left]]
-    return values, TAILS_RULE.chance(distances[left], posterior.n_observed[left], nu)
+    if not (left := ~np.isnan(values).all(axis=1)).any():
+        return values, np.empty(0)
+    posterior, pathways = infer(result.parameters, cells[left]), result.pathways[rows[left]]
+    distances = posterior.distances[np.arange(len(pathways)), pathways]
+    return values, TAILS_RULE.chance(
+        distances, posterior.n_observed, result.parameters.nu[pathways]
+    )
 
 
 def _describe_departure(chances: Array, at: float) -> str:

@@ -41,7 +41,6 @@ def classification_figures(
     counts = posterior.has_values * (1.0 if weights is None else weights)
     n_rows, n_clusters = float(counts.sum()), posterior.n_clusters
     doubt = float(counts @ entr(posterior.cluster_probabilities).sum(axis=1)) / n_rows
-    # Sclove (1987).
     charge = n_parameters * math.log((n_rows + 2) / 24)
     return {
         "sabic": charge - 2 * posterior.log_likelihood(weights),

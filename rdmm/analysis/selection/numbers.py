@@ -135,7 +135,7 @@ def bootstrap_test(
     scheduler: str | None = None,
     callback: RunCallback | None = None,
 ) -> BootstrapTest:
-    """Test K clusters against K − 1 by the bootstrap of their likelihood ratio (McLachlan, 1987).
+    """Test K clusters against K − 1 by the bootstrap of their likelihood ratio.
 
     Both numbers get the fit's own layers and latent dimensions. Each drawn table has the real
     one's size, weights and gaps.

@@ -137,7 +137,7 @@ class Mixtures:
         scatter[..., self._pairs[0], self._pairs[1]] = sums[..., 1 + q :]
         scatter[..., self._pairs[1], self._pairs[0]] = sums[..., 1 + q :]
         scatter -= (totals * means)[..., :, None] * means[..., None, :]
-        # Over the weights and not the rows, which reaches the same end sooner (Kent et al., 1994).
+        # Over the weights and not the rows, with which a t settles far sooner.
         scatter *= (sizes[..., None] / totals)[..., None]
         scatter += sizes[..., None, None] * _RIDGE * np.eye(q)
         shape = scatter.sum(axis=1, keepdims=True) / sizes.sum(axis=1)[:, None, None, None]

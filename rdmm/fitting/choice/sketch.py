@@ -63,14 +63,16 @@ class Sketch:
 
 def sketch_of(problem: Problem, rng: np.random.Generator) -> Sketch:
     repeats = find_repeats(problem.data, problem.order, problem.weights)
-    places = resample(np.arange(len(repeats.weights)), repeats.weights, _MOST_ROWS, rng)
+    places = resample(np.arange(len(repeats.counts)), repeats.counts, _MOST_ROWS, rng)
     positions = repeats.positions[places]
     cells = np.asarray(problem.data[positions], dtype=float)
     points, codes = cells[:, : problem.n_features], cells[:, problem.n_features :]
     if problem.n_features:
         points = np.clip(problem.scaling.transform(points), -_FURTHEST, _FURTHEST)
         points = _reduced(_filled(_untied(points, rng)), problem)
-    weights = (~np.isnan(cells)).mean(axis=1) ** _GAP_POWER
+    # A survey's unequal weights leave it the evidence of fewer rows than it has.
+    weights = repeats.weights[places]
+    weights *= weights.sum() / (weights @ weights) * (~np.isnan(cells)).mean(axis=1) ** _GAP_POWER
     return Sketch(positions, points, codes, weights, repeats, problem.levels)
 
 

@@ -60,9 +60,10 @@ def test_more_clusters_are_not_advised_where_they_would_not_help():
     assert "More clusters would not help" in text and "Try more" not in text
 
 
+@pytest.mark.parametrize("noise", ["diagonal", "full"])
 @pytest.mark.parametrize("maker", [made_up.idle_and_busy, made_up.rated_pair])
-def test_ties_and_zeros_alone_are_no_misfit(maker):
-    assert misfit(maker(np.random.default_rng(0))[0]) is None
+def test_ties_and_zeros_alone_are_no_misfit(maker, noise):
+    assert misfit(maker(np.random.default_rng(0))[0], RDMM(2, noise=noise)) is None
 
 
 def test_a_heaped_column_does_not_hide_a_misfit_in_the_others():

@@ -85,8 +85,8 @@ def test_the_chance_of_a_tie_is_the_share_of_equal_pairs():
 def test_rows_that_are_equal_by_chance_all_count_but_a_doubled_table_counts_once():
     answers = np.random.default_rng(0).integers(2, size=(200, 4)).astype(float)
     once = find_repeats(answers, np.arange(200))
-    assert (len(once.positions), once.weights.sum(), once.remark) == (16, 200, None)
-    assert find_repeats(np.tile(answers, (2, 1)), np.arange(400)).weights.sum() == 200
+    assert (len(once.positions), once.counts.sum(), once.remark) == (16, 200, None)
+    assert find_repeats(np.tile(answers, (2, 1)), np.arange(400)).counts.sum() == 200
 
 
 def test_a_state_that_many_rows_are_in_keeps_its_share():
@@ -94,4 +94,4 @@ def test_a_state_that_many_rows_are_in_keeps_its_share():
         [np.zeros((60, 3)), np.random.default_rng(0).normal(size=(40, 3)).repeat(3, 0)]
     )
     rows[0, 0], rows[60:63] = -0.0, [np.nan, 1, 2]
-    assert find_repeats(rows, np.arange(180)).weights.tolist() == [20] + [1] * 40
+    assert find_repeats(rows, np.arange(180)).counts.tolist() == [20] + [1] * 40
