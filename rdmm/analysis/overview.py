@@ -18,7 +18,7 @@ from rdmm.analysis.result import (
 )
 from rdmm.analysis.summaries import label_agreement
 from rdmm.analysis.wording import format_number
-from rdmm.data.dataset import jacobian_shifts
+from rdmm.data.jacobian import jacobian_shifts
 from rdmm.model.inference import infer
 from rdmm.outliers.rules import DEFAULT_RULE, Rule
 

@@ -306,33 +306,6 @@ def unscaled(dataset: Dataset) -> Array:
     return original_units(dataset, dataset.values) if has_any else dataset.values
 
 
-def log_jacobians(dataset: Dataset) -> Array:
-    """What to add to each row's log density (n,) to have it in the table's own units.
-
-    It is 0 for an assay, which cannot be undone: a row's mean and spread are gone.
-    """
-    shared, own = (
-        find_transform(dataset.preparation.transform),
-        transforms_by_column(dataset.preparation),
-    )
-    total = np.zeros(dataset.n_rows)
-    for column, values in enumerate(dataset.values.T):
-        slopes = (
-            own[column][0].log_slope(values, own[column][1])
-            if column in own
-            else shared.log_slope(values)
-        )
-        total += np.nan_to_num(slopes)
-    return total
-
-
-def jacobian_shifts(dataset: Dataset) -> dict[str, float]:
-    """What to add to a log-likelihood and to each criterion, so that transforms compare."""
-    logs, weights = log_jacobians(dataset), dataset.sample_weight
-    total = float(logs.sum() if weights is None else weights @ logs)
-    return {"log_likelihood": total} | dict.fromkeys(("aic", "bic", "icl", "sabic"), -2 * total)
-
-
 def _build(
     table: Table, roles: Preparation, notes: list[str], given: Mapping[str, str] | None = None
 ) -> Dataset:
@@ -355,6 +328,6 @@ def _repeat_notes(values: Array, codes: Array) -> list[str]:
     if not len(rows) or not (remark := find_repeats(cells, rows).remark):
         return []
     return [
-        f"{remark} The repeats weigh in the fit, and in its BIC. If they "
-        "are copies made by mistake, remove them."
+        f"{remark} The repeats weigh in the fit, and in its BIC. If they are copies made by "
+        "mistake, remove them."
     ]

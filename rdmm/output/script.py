@@ -14,7 +14,7 @@ from rdmm.analysis import FitResult, fit_summary
 from rdmm.analysis.names import usual_name
 from rdmm.analysis.result import member_digests, rule_in_force
 from rdmm.data import Dataset, ReadOptions
-from rdmm.data.dataset import jacobian_shifts
+from rdmm.data.jacobian import jacobian_shifts
 from rdmm.data.transforms import ASSAY
 from rdmm.outliers.rules import DEFAULT_RULE, Rule
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from rdmm.analysis.agreement import adjusted_rand_index, misclassification_rate
+from rdmm.analysis.selection.cells import flag_fit
 from rdmm.analysis.selection.refitting import describe_failure, fit_quietly
-from rdmm.analysis.selection.search import flag_fit
 from rdmm.data import designs
 from rdmm.estimator import DGMM, RDMM
 from rdmm.estimator.base import AS_PUBLISHED

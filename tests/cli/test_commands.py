@@ -167,3 +167,29 @@ def test_as_published_is_the_librarys_preset_and_yields_to_other_values(run):
     run("fit", ORCHARD, "--as-published", *own, "--save", "f.rdmm")
     expected = RDMM.as_published(n_init=2, max_iter=30, polish=True, random_state=0)
     assert open_analysis("f.rdmm").model.get_params() == expected.get_params()
+
+
+def test_fit_and_select_print_one_table_of_evidence(run):
+    rows = np.exp(
+        np.random.default_rng(0).normal(size=(120, 3)) + 4 * (np.arange(120) % 2)[:, None]
+    )
+    pd.DataFrame(rows, columns=["a", "b", "c"]).to_csv("t.csv", index=False)
+    given = ("t.csv", "--transform", "auto", "--algorithm", "em")
+    fitted = json.loads(run("fit", *given, "-k", "auto", "--check-model", "--json")[1])
+    selected = json.loads(
+        run("select", *given, "-k", "2-3", "--folds", 0, "--jobs", 1, "--json")[1]
+    )
+    assert fitted["by_clusters"][1:3] == selected["by_clusters"]
+    assert fitted["by_clusters"][1]["bic"] == pytest.approx(fitted["bic"])
+    assert fitted["against_auto"] == selected["against_auto"] == "Auto and BIC agree on 2 clusters."
+    assert fitted["model_check"]["needs_tails"] is False
+    assert "SABIC" not in run("fit", *given, "-k", "auto", "--no-by-clusters")[1]
+    assert "19 to 9,999 draws" in run("fit", *given, "--bootstrap", 3)[2]
+
+
+def test_a_division_of_one_population_is_called_one(run):
+    pd.DataFrame(np.random.default_rng(0).random((600, 2))).add_prefix("v").to_csv(
+        "t.csv", index=False
+    )
+    assert "To divide it anyway" in run("fit", "t.csv", "-k", "auto", "--no-by-clusters")[1]
+    assert run("fit", "t.csv", "-k", 3)[1].startswith("One population, divided into 3 segments")

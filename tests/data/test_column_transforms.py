@@ -10,7 +10,8 @@ from scipy import stats
 
 from rdmm import DGMM, RDMM, InputError, analysis
 from rdmm.data import Dataset
-from rdmm.data.dataset import log_jacobians, original_units
+from rdmm.data.dataset import original_units
+from rdmm.data.jacobian import log_jacobians
 from rdmm.data.notes import remedy_of
 from rdmm.output import open_analysis, repeat_script, save_analysis
 

@@ -21,7 +21,7 @@ from rdmm.analysis.selection.refitting import (
     seed_of,
     steady_order,
 )
-from rdmm.data.dataset import log_jacobians
+from rdmm.data.jacobian import log_jacobians
 from rdmm.data.wording import counted
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM

@@ -10,7 +10,7 @@ from benchmarks import made_up
 from benchmarks.groups import as_dataset
 from rdmm import DGMM, RDMM, InputError, analysis
 from rdmm.analysis.clusters.verdict import verdict_on
-from rdmm.analysis.comparison import spent_on_far_rows
+from rdmm.analysis.comparison import have_same_units, spent_on_far_rows
 from rdmm.analysis.groups import with_division_marked
 from rdmm.analysis.selection.criteria import reconcile
 from rdmm.fitting.choice.evidence import ClusterChoice
@@ -148,3 +148,12 @@ def test_a_division_is_called_one_in_the_verdict_the_report_and_after_saving():
     scored = open_analysis(file).score_file(divided.dataset.table[:9].to_csv(index=False).encode())
     assert "The segments: a division of one population" in html_report(scored)
     assert not with_division_marked(fit(pair(7), 3)).is_division
+
+
+def test_likelihoods_compare_across_transforms_but_not_across_variables_or_an_assay():
+    rows = made_up.spending(np.random.default_rng(0))[0][:100]
+    plain, logged, assay = (fit(rows, 1, transform=name) for name in ("none", "auto", "assay"))
+    assert have_same_units(plain, logged) and have_same_units(assay, assay)
+    assert not (have_same_units(plain, assay) or have_same_units(plain, fit(rows[:, :3], 1)))
+    bics = analysis.compare_fits(plain, logged).scores().loc["bic"]
+    assert 100 < bics["reference"] - bics["other"] < 400

@@ -7,7 +7,7 @@ from scipy.stats import norm
 
 from rdmm import DGMM, RDMM
 from rdmm.analysis import Candidate, SearchResult, architecture_grid, search_architectures
-from rdmm.analysis.selection.search import component_overlap, flag_fit
+from rdmm.analysis.selection.cells import component_overlap, flag_fit
 from rdmm.data.designs import simulation_1
 from rdmm.errors import InputError
 
