@@ -53,6 +53,11 @@ def test_wrong_cells_and_a_far_group_are_not_taken_for_skew(seed, share, factor)
     assert stats.skew(values).min() > 1 and chosen(pd.DataFrame(values).add_prefix("v")) == {}
 
 
+def test_symmetric_groups_that_lie_ever_further_apart_are_not_taken_for_skew():
+    values = np.random.default_rng(0).normal(size=(600, 2)) + np.tile([10, 30, 90], 200)[:, None]
+    assert chosen(pd.DataFrame(values).add_prefix("v")) == {}
+
+
 def test_the_choice_is_blind_to_order_units_and_copies():
     frame = customers(n=1500)
     changed = pd.concat([frame] * 2).sample(frac=1, random_state=0, ignore_index=True).iloc[:, ::-1]

@@ -5,6 +5,7 @@ import runpy
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from benchmarks import made_up
@@ -98,6 +99,16 @@ def test_a_clear_gap_is_found_among_very_few_rows(size):
         choose(made_up.apart(np.random.default_rng(0), (size, size), 10 * np.eye(2))[0]).n_clusters
         == 2
     )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_yes_or_no_answer_is_no_gap_by_itself(seed):
+    rows = made_up.bell(np.random.default_rng(seed), 600, 5)
+    frame = (
+        pd.DataFrame(rows[:, 1:]).add_prefix("v").assign(high=np.where(rows[:, 0] > 0, "y", "n"))
+    )
+    choice = choose(frame)
+    assert choice.scores[1] > 0 and choice.n_clusters == 1
 
 
 def test_rows_of_nothing_but_gaps_change_no_score():

@@ -12,7 +12,9 @@ from rdmm import DGMM, RDMM, InputError, analysis
 from rdmm.analysis.clusters.verdict import verdict_on
 from rdmm.analysis.comparison import have_same_units, spent_on_far_rows
 from rdmm.analysis.groups import with_division_marked
+from rdmm.analysis.selection import numbers
 from rdmm.analysis.selection.criteria import reconcile
+from rdmm.data import Dataset
 from rdmm.fitting.choice.evidence import ClusterChoice
 from rdmm.output import html_report, open_analysis, save_analysis
 
@@ -87,6 +89,28 @@ def test_a_stopped_bootstrap_claims_nothing_and_bad_requests_are_refused():
     for options in {"n_draws": 5}, {"n_clusters": 1}:
         with pytest.raises(InputError):
             analysis.bootstrap_test(result, **options)
+
+
+def test_the_drawn_tables_have_the_real_ones_gaps_and_counts(monkeypatch):
+    frame = as_dataset(pair(7)).table.assign(count=2)
+    frame.loc[:9, "v1"] = np.nan
+    result = analysis.fit_dataset(
+        Dataset.from_frame(frame, weights="count"), DGMM((2,), (0,), n_init=1)
+    )
+    fitted, fit_quietly = [], numbers.fit_quietly
+    monkeypatch.setattr(
+        numbers, "fit_quietly", lambda *given: fitted.append(given) or fit_quietly(*given)
+    )
+    analysis.bootstrap_test(result, n_jobs=1, callback=lambda progress: progress.done > 0)
+    _, cells, weights = fitted[-1]
+    assert (len(cells), np.isnan(cells).sum(axis=0).tolist(), weights) == (160, [0, 20], None)
+
+
+def test_the_check_is_in_the_tables_own_units():
+    result = fit(np.exp(2 + pair(0, 400)), (1,), (1,), transform="log")
+    line, summary = analysis.check_model(result).table.iloc[1], analysis.fit_summary(result)
+    assert line["bic"] == pytest.approx(summary["bic"])
+    assert line["held_out"] == pytest.approx(summary["log_likelihood"] / 400, abs=0.03)
 
 
 def simulated(has_tails, has_depth, n=700):

@@ -44,6 +44,10 @@ def test_a_trial_ends_where_the_models_own_em_does():
     assert end.means == pytest.approx(own.means, abs=0.005)
     assert end.scales == pytest.approx(own.scales, rel=0.04, abs=0.002)
     assert nu == pytest.approx(own.nu, rel=0.03)
+    # A weight, three means and a volume, and part of a shape's five, under a prior of 30 rows.
+    n_free = 5 + np.mean((np.array([600, 300]) / [630, 330]) ** 2) * 5 / 2
+    objective = model.trace_["log_likelihood"].iloc[-1]
+    assert end.criterion == pytest.approx(n_free * np.log(900) - 2 * objective, abs=1)
 
 
 def test_the_best_of_several_starts_is_kept_unless_it_has_a_tiny_cluster():
