@@ -50,6 +50,7 @@ class Mixture:
     log_levels: Array
     criterion: float
     is_sound: bool
+    n_iter: int
 
     @property
     def labels(self) -> Array:
@@ -86,11 +87,12 @@ class Mixtures:
         lengths = self._terms[1 : 1 + self._q] ** 2
         first = np.minimum(1.0, 9 * self._q / np.maximum(lengths.sum(axis=0), _TINY))
         precisions = np.broadcast_to(first if self._q else 1.0, shares.shape)
-        for iteration in range(1, _ITERATIONS + 1):
+        # Iteration 0 turns the labels into starting values.
+        for iteration in range(_ITERATIONS):
             sizes = shares.sum(axis=2) + _TINY
             logs = np.log(sizes / sizes.sum(axis=1, keepdims=True))[:, :, None]
             means, scales = self._moments(shares * precisions, sizes)
-            log_levels, cost = self._level_logs(shares, iteration <= _FREE_ITERATIONS)
+            log_levels, cost = self._level_logs(shares, iteration < _FREE_ITERATIONS)
             if self._q:
                 inverses, log_dets = np.linalg.inv(scales), np.linalg.slogdet(scales)[1]
                 distances = self._distances(means, inverses)
@@ -123,6 +125,7 @@ class Mixtures:
             log_levels[best],
             criterion=float(criteria[best]),
             is_sound=bool(count == 1 or are_sound[best]),
+            n_iter=iteration,
         )
 
     def _moments(self, weights: Array, sizes: Array) -> tuple[Array, Array]:

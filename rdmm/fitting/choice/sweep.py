@@ -44,7 +44,7 @@ class Trial:
 
 
 def choose_clusters(problem: Problem, limit: int) -> tuple[ClusterChoice, Trial | None]:
-    """The evidence, and the trial that won it, unless a stop came within the first."""
+    """The evidence, and the trial that won it, unless a stop came before any iteration."""
     monitor, rng = problem.monitor, np.random.default_rng(SEED)
     sketch = sketch_of(problem, rng)
     starts, mixtures = Starts(sketch, limit, rng), Mixtures(sketch)
@@ -59,11 +59,7 @@ def choose_clusters(problem: Problem, limit: int) -> tuple[ClusterChoice, Trial 
             end = mixtures.fit(
                 labels, count, monitor.reporter(monitor.new_starts(1)[0], FIRST_LAYER)
             )
-        if monitor.stopped and not ends:
-            return replace(
-                choice, scores=(0.0,), sound=(True,), thinning=(1.0,), stopped=True
-            ), None
-        if monitor.stopped:
+        if monitor.stopped and ends:
             break
         ends.append(end)
         choice = replace(
@@ -72,7 +68,8 @@ def choose_clusters(problem: Problem, limit: int) -> tuple[ClusterChoice, Trial 
             sound=(*choice.sound, end.is_sound),
             thinning=(*choice.thinning, least_thinning(end, sketch, rng) if end.is_sound else 0.0),
         )
-        if count >= int(np.argmax(choice.scores)) + 1 + _PATIENCE:
+        if monitor.stopped or count >= int(np.argmax(choice.scores)) + 1 + _PATIENCE:
             break
     winner = ends[choice.n_clusters - 1]
-    return replace(choice, stopped=monitor.stopped), Trial(sketch.positions, winner.labels)
+    trial = Trial(sketch.positions, winner.labels) if winner.n_iter else None
+    return replace(choice, stopped=monitor.stopped), trial
