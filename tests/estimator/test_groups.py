@@ -1,8 +1,6 @@
 """Auto counts groups, and not the bumps that skew, ties, gaps and repeats make."""
 
-import os
 import runpy
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,13 +14,16 @@ from rdmm.data import load_dataset
 from rdmm.fitting.choice.evidence import ClusterChoice
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
-SHARED = Path(os.environ.get("RDMM_DATA_DIR", "absent/data")).parent
-needs_shared = pytest.mark.skipif(
-    not (SHARED / "tools/hard_tables.py").exists(), reason="the shared made-up tables are absent"
-)
 # On so few rows a flat or lopsided hump is often cut: docs/benchmarks.md says how often.
 SHORT = (made_up.small_box, made_up.short_and_lopsided)
 OWN = [maker for maker in (*made_up.NO_GROUPS, *made_up.GROUPS) if maker not in SHORT]
+
+
+@pytest.fixture
+def shared(data_dir):
+    if not (data_dir.parent / "tools/hard_tables.py").exists():
+        pytest.skip("the made-up tables are absent: they belong beside RDMM_DATA_DIR")
+    return data_dir.parent
 
 
 def choose(rows, weights=None):
@@ -41,15 +42,13 @@ def test_the_groups_of_made_up_tables_are_counted(maker):
     assert found == right
 
 
-@needs_shared
-def test_the_groups_of_the_hard_tables_are_counted():
-    makers = runpy.run_path(SHARED / "tools/hard_tables.py")
+def test_the_groups_of_the_hard_tables_are_counted(shared):
+    makers = runpy.run_path(shared / "tools/hard_tables.py")
     for maker in (*makers["NO_GROUPS"], *makers["GROUPS"]):
         found, right = counts_for(maker)
         assert found == right, maker.__name__
 
 
-@needs_shared
 @pytest.mark.parametrize("transform", ["none", "auto"])
 @pytest.mark.parametrize(
     ("name", "sizes"),
@@ -62,8 +61,8 @@ def test_the_groups_of_the_hard_tables_are_counted():
         ("flat-age", [600]),
     ],
 )
-def test_the_shared_cases(name, sizes, transform):
-    dataset = load_dataset(SHARED / f"cases/groups/{name}.csv", transform=transform)
+def test_the_shared_cases(shared, name, sizes, transform):
+    dataset = load_dataset(shared / f"cases/groups/{name}.csv", transform=transform)
     result = fit_dataset(dataset, RDMM("auto", random_state=0))
     assert sorted(result.cluster_sizes, reverse=True) == pytest.approx(sizes, abs=4)
 
