@@ -48,6 +48,20 @@ def choose_transforms(values: Array, weights: Array | None = None) -> list[str]:
     return list(map(str, names[chosen]))
 
 
+def skews_within(rows: Array, groups: Array, quantiles: tuple[float, float, float]) -> Array:
+    """Each column's quantile skewness, from −1 to 1, averaged over the groups by their sizes.
+
+    ``rows`` has shape (..., n, p), and may have gaps.
+    """
+    total = np.zeros(rows.shape[:-2] + rows.shape[-1:])
+    for group in np.unique(groups):
+        own = rows[..., groups == group, :]
+        low, middle, high = _quantiles(own, quantiles)
+        skews = np.divide(low + high - 2 * middle, high - low, np.zeros_like(low), where=high > low)
+        total += skews * (~np.isnan(own)).sum(axis=-2)
+    return np.asarray(total / np.maximum((~np.isnan(rows)).sum(axis=-2), 1))
+
+
 def _sample(values: Array, weights: Array | None) -> Array:
     """The same rows whatever their order, less any copies."""
     order = np.flatnonzero(
@@ -66,14 +80,8 @@ def _sample(values: Array, weights: Array | None) -> Array:
 
 def _most_symmetric(shapes: Array, allowed: Array, clusters: Array) -> Array:
     """Each column's place among the candidates (t, n, p), of which the first is no transform."""
-    total = np.zeros(allowed.shape)
-    for cluster in np.unique(clusters):
-        own = shapes[:, clusters == cluster]
-        low, middle, high = _quantiles(own, _QUANTILES)
-        skews = np.divide(low + high - 2 * middle, high - low, np.zeros_like(low), where=high > low)
-        total += skews * (~np.isnan(own)).sum(axis=1)
+    skews = skews_within(shapes, clusters, _QUANTILES)
     counts = np.maximum((~np.isnan(shapes[0])).sum(axis=0), 1)
-    skews = total / counts
     left = np.where(allowed, np.abs(skews), np.inf)
     is_skewed = skews[0] > _SLIGHT + 2 * _ERROR / np.sqrt(counts)
     return np.where(is_skewed & (left.min(axis=0) < _MOST_LEFT * skews[0]), left.argmin(axis=0), 0)

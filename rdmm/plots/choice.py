@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import plotly.graph_objects as go
 
-from rdmm.fitting.choice.evidence import ClusterChoice, objection_to
+from rdmm.fitting.choice.evidence import ClusterChoice, can_win, objection_to
 from rdmm.plots.parts.layout import new_figure
 from rdmm.plots.parts.palette import NEUTRAL, SELECTED, translucent
 
@@ -29,7 +29,6 @@ def cluster_scores(choice: ClusterChoice, height: int = 180) -> go.Figure:
     """
     table = choice.table
     won = (table["n_clusters"] == choice.n_clusters).tolist()
-    can_win = table["sound"] & (table["thinning"] != 0)
     objections = [objection_to(choice, count) for count in table["n_clusters"]]
     line = go.Scatter(
         x=table["n_clusters"],
@@ -39,7 +38,7 @@ def cluster_scores(choice: ClusterChoice, height: int = 180) -> go.Figure:
         marker={
             "color": [SELECTED if is_best else NEUTRAL for is_best in won],
             "size": [16 if is_best else 9 for is_best in won],
-            "symbol": np.where(can_win, "circle", "x").tolist(),
+            "symbol": np.where(can_win(choice), "circle", "x").tolist(),
             "opacity": 1,
             "line": {"width": 0},
         },

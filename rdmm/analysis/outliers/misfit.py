@@ -16,6 +16,7 @@ from rdmm.analysis.outliers.ranking import outlier_table
 from rdmm.analysis.result import FitResult, beyond_the_line, once_per_result
 from rdmm.analysis.wording import format_share
 from rdmm.data.assay import suggests_assay
+from rdmm.data.skew import skews_within
 from rdmm.data.transforms import ASSAY, AUTO, NO_TRANSFORM
 from rdmm.data.wording import named, quoted
 from rdmm.model.inference import infer
@@ -25,6 +26,7 @@ from rdmm.outliers.rules import TAILS_RULE
 
 # Every real table departs a little from its model. Each limit grows with 1 / √n, for chance.
 _MOST_DEPARTURE, _MOST_FAR, _MOST_SKEW = 0.08, 0.04, 0.4
+_SKEW_QUANTILES = (0.05, 0.5, 0.95)
 # Fewer rows can show nothing, and more would only take longer.
 _LEAST_ROWS, _MOST_ROWS = 20, 5000
 # A column is heaped if two rows tie more often than this, as when a fifth of them are zero.
@@ -72,7 +74,8 @@ def find_misfit(result: FitResult) -> Advice | None:
     values, chances = _without_heaps(result, rows)
     if len(chances) < _LEAST_ROWS:
         return None
-    by_chance, skews = 1 / math.sqrt(len(chances)), _skews(values, result.pathways[rows])
+    by_chance = 1 / math.sqrt(len(chances))
+    skews = skews_within(values, result.pathways[rows], _SKEW_QUANTILES)
     skewed = [j for j in np.argsort(-np.abs(skews)) if abs(skews[j]) > _MOST_SKEW + by_chance]
     test = stats.ks_1samp(chances, lambda chance: chance, method="asymp")
     if test.statistic > _MOST_DEPARTURE + by_chance:
@@ -160,16 +163,3 @@ def _remedies(result: FitResult, rows: Array, skewed: list[int]) -> Iterator[Adv
         yield Advice(
             "Look at the flagged rows: correct or remove those that are wrong, and fit again."
         )
-
-
-def _skews(values: Array, pathways: Array) -> Array:
-    """For each column, from −1 to 1, how much further its pathways reach up than down."""
-    total = np.zeros(values.shape[1])
-    for pathway in np.unique(pathways):
-        own = np.sort(values[pathways == pathway], axis=0)
-        counts = np.count_nonzero(~np.isnan(own), axis=0)
-        places = np.rint(np.outer([0.05, 0.5, 0.95], np.maximum(counts - 1, 0))).astype(int)
-        low, middle, high = np.take_along_axis(own, places, axis=0)
-        skews = np.divide(low + high - 2 * middle, high - low, np.zeros_like(low), where=high > low)
-        total += counts * skews
-    return total / np.maximum(np.count_nonzero(~np.isnan(values), axis=0), 1)

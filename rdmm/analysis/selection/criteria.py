@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import entr
 
 from rdmm.data.wording import counted
-from rdmm.fitting.choice.evidence import ClusterChoice, objection_to
+from rdmm.fitting.choice.evidence import ClusterChoice, can_win, objection_to
 from rdmm.model.inference import RowPosterior
 from rdmm.model.parameters import Array
 
@@ -53,7 +53,7 @@ def with_autos_basis(fits: pd.DataFrame, choice: ClusterChoice | None) -> pd.Dat
     """From a row for each number of clusters. What Auto did not try stays blank."""
     if choice is not None:
         basis = choice.table.rename(columns={"score": "gain"})
-        basis["support"] = basis["support"].where(basis["sound"] & (basis["thinning"] != 0))
+        basis["support"] = basis["support"].where(can_win(choice))
         fits = fits.merge(basis, how="left", on="n_clusters")
     return fits.reindex(columns=[*COLUMNS, "flag"]).reset_index(drop=True)
 

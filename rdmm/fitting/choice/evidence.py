@@ -103,9 +103,14 @@ class ClusterChoice:
 
     @property
     def _ranked(self) -> list[int]:
-        support, can_win = self.support, np.array(self.sound) & (self._thinning > 0)
-        usable = [place for place, can in enumerate(can_win) if can or not place]
+        support = self.support
+        usable = [place for place, can in enumerate(can_win(self)) if can or not place]
         return [place + 1 for place in sorted(usable, key=lambda place: -support[place])]
+
+
+def can_win(choice: ClusterChoice) -> Array:
+    """For each number tried, whether its clusters are large enough and all have borders."""
+    return np.asarray(np.array(choice.sound) & (choice._thinning > 0))
 
 
 def objection_to(choice: ClusterChoice, count: int) -> str | None:
