@@ -33,9 +33,9 @@ VARIANTS: dict[str, tuple[str, Any]] = {
         _CHOICE + "thinning._single_humps",
         lambda: (np.full((1, 201), -99.0), np.zeros(1)),
     ),
-    "The margin for lopsided ones": (_CHOICE + "thinning._STRONG", 0.0),
-    "The least thinning": (_CHOICE + "thinning._SLIGHTEST", 0.001),
-    "The cut for a weak border": (_CHOICE + "evidence._CLEAR", 0.01),
+    "The margin for lopsided ones": (_CHOICE + "thinning._LOPSIDED_MARGIN", 0.0),
+    "The least thinning": (_CHOICE + "thinning._NEGLIGIBLE_THINNING", 0.001),
+    "The cut for a weak border": (_CHOICE + "evidence._CLEAR_THINNING", 0.01),
     "The least size": (_CHOICE + "mixtures.least_rows", lambda _: 1.5),
     "Counting copies once": ("rdmm.model.repeats._BY_CHANCE", -1.0),
     "Spreading ties": (_CHOICE + "sketch._RARE", 1.0),
@@ -49,7 +49,7 @@ VARIANTS: dict[str, tuple[str, Any]] = {
 
 
 def numbers_for(dataset: Dataset) -> list[int]:
-    """Under each variant."""
+    """The number of clusters that Auto takes under each variant."""
     found, chooser = [], copy_for(RDMM("auto"), dataset)
     for name, replacement in VARIANTS.values():
         with patch(name, replacement):

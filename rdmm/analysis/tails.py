@@ -7,7 +7,7 @@ import pandas as pd
 
 from rdmm.analysis.profiles import column_quantiles
 from rdmm.data import Dataset
-from rdmm.data.dataset import unscaled
+from rdmm.data.dataset import before_column_transforms
 
 # A Gaussian's quartiles are this many standard deviations apart, and its 5% and 95% points this.
 _QUARTILE_RANGE, _OUTER_RANGE = 1.349, 3.290
@@ -30,7 +30,7 @@ def tail_table(dataset: Dataset) -> pd.DataFrame:
         quartiles, ``furthest`` is the largest distance from the median in spreads, and ``far``
         counts the values beyond four.
     """
-    values = unscaled(dataset)
+    values = before_column_transforms(dataset)
     low, first, median, third, high = column_quantiles(values)
     least, most = np.fmin.reduce(values), np.fmax.reduce(values)
     spread = (third - first) / _QUARTILE_RANGE

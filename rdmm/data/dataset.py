@@ -300,7 +300,7 @@ def original_units(dataset: Dataset, values: Array, columns: int | Array | None 
     return undone
 
 
-def unscaled(dataset: Dataset) -> Array:
+def before_column_transforms(dataset: Dataset) -> Array:
     """The values before each column's own transform, which a user may not have asked for."""
     has_any = bool(dataset.preparation.column_transforms)
     return original_units(dataset, dataset.values) if has_any else dataset.values

@@ -16,6 +16,7 @@ def log_jacobians(dataset: Dataset) -> Array:
     It is 0 for an assay, which cannot be undone: a row's mean and spread are gone.
     """
     shared, total = find_transform(dataset.preparation.transform), np.zeros(dataset.n_rows)
+    # Without a transform, this spares two arrays of the table's size.
     if shared.log_slope is not np.zeros_like:
         total += np.nansum(shared.log_slope(dataset.values), axis=1)
     for column, (own, floor) in transforms_by_column(dataset.preparation).items():

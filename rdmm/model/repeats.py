@@ -73,7 +73,11 @@ def tie_chances(rows: Array, with_gaps: bool = True) -> Array:
 
 
 def _chance_of_a_twin(distinct: Array) -> float:
-    """Distinct rows of one column never tie, so its step of rounding must speak for it."""
+    """The chance that two rows are equal, if the columns are independent.
+
+    A table of one column has no ties among its distinct rows. So a column's chance is at least its
+    step of rounding over its range.
+    """
     steps = np.diff(np.sort(distinct, axis=0), axis=0)
     ranges = np.nansum(steps, axis=0)
     finest = np.minimum(steps.min(axis=0, where=steps > 0, initial=np.inf), ranges)

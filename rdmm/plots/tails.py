@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from rdmm.analysis.tails import FAR
 from rdmm.data import Dataset
-from rdmm.data.dataset import unscaled
+from rdmm.data.dataset import before_column_transforms
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.layout import named_axis, new_figure
 from rdmm.plots.text import escape_all
@@ -32,7 +32,7 @@ def tail_strips(dataset: Dataset, tails: pd.DataFrame) -> go.Figure:
     plotly.graph_objects.Figure
         A strip for each line, with values beyond four spreads in red.
     """
-    rng, given = np.random.default_rng(0), unscaled(dataset)
+    rng, given = np.random.default_rng(0), before_column_transforms(dataset)
     parts: dict[bool, list[pd.DataFrame]] = {False: [], True: []}
     for lane, line in enumerate(tails.itertuples()):
         values = given[:, line.Index]

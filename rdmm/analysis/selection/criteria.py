@@ -50,7 +50,7 @@ def classification_figures(
 
 
 def with_autos_basis(fits: pd.DataFrame, choice: ClusterChoice | None) -> pd.DataFrame:
-    """From a row for each number of clusters. What Auto did not try stays blank."""
+    """Add Auto's figures to ``fits``, a row for each number of clusters; blank if not tried."""
     if choice is not None:
         basis = choice.table.rename(columns={"score": "gain"})
         basis["support"] = basis["support"].where(can_win(choice))

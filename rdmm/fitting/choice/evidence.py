@@ -12,7 +12,7 @@ from rdmm.model.parameters import Array
 # BIC's usual mark for strong evidence. A smaller lead is a close call.
 STRONG_LEAD = 10.0
 # A border is clear once the density falls by this share. A weaker one earns less of the gain.
-_CLEAR = 0.75
+_CLEAR_THINNING = 0.75
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class ClusterChoice:
     @property
     def support(self) -> tuple[float, ...]:
         """Each score, cut down by as much as its weakest border falls short of a clear one."""
-        scores, clarity = np.array(self.scores), np.minimum(self._thinning / _CLEAR, 1)
+        scores, clarity = np.array(self.scores), np.minimum(self._thinning / _CLEAR_THINNING, 1)
         return tuple(np.minimum(scores * clarity, scores).tolist())
 
     @property
@@ -120,7 +120,9 @@ def objection_to(choice: ClusterChoice, count: int) -> str | None:
     which = "them" if count == 2 else "two of them"
     if (fall := choice._thinning[count - 1]) == 0:
         return f"the rows do not thin out between {which}"
-    return f"the rows thin out by only {fall:.0%} between {which}" if fall < _CLEAR else None
+    return (
+        f"the rows thin out by only {fall:.0%} between {which}" if fall < _CLEAR_THINNING else None
+    )
 
 
 def gain_remarks(choice: ClusterChoice) -> list[str]:

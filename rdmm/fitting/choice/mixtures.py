@@ -58,7 +58,7 @@ class Mixture:
 
 
 def least_rows(n_rows: float) -> float:
-    """In a group. A few wrong or far rows gather by chance, and more so in a long table."""
+    """The smallest size of a group. A few far rows gather by chance, more so in a long table."""
     # Sizes are sums of probabilities, so they may fall half a row short.
     return max(3.0, math.sqrt(n_rows) / 2) - 0.5
 

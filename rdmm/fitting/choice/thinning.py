@@ -16,11 +16,11 @@ from rdmm.fitting.choice.sketch import Sketch
 from rdmm.model.columns.categories import first_slots
 from rdmm.model.parameters import Array
 
-# Less is within what sampling does to a single hump, and counts as none.
-_SLIGHTEST = 0.1
+# Less thinning is within what sampling does to a single hump, and counts as none.
+_NEGLIGIBLE_THINNING = 0.1
 # Overlapping groups of unequal size look lopsided too, so a lopsided hump must lead by this much
 # log-likelihood, which is BIC's mark for strong evidence. A symmetric one need only lead.
-_STRONG = 5.0
+_LOPSIDED_MARGIN = 5.0
 # Single humps are beta distributions with these shapes, blurred by these shares of their spread.
 _SHAPES, _BLURS = (1, 1.3, 1.7, 2.5, 4, 10), (0.07, 0.2, 0.4)
 # Rows are counted in bins, in standard deviations. The floor keeps a far row from deciding.
@@ -32,7 +32,7 @@ _LEAST_SHARE = 0.01
 
 
 def least_thinning(mixture: Mixture, sketch: Sketch, rng: np.random.Generator) -> float:
-    """Over all pairs of clusters, and 1 for a single cluster."""
+    """The thinning between the least separated pair of clusters; 1 for a single cluster."""
     noise, least = rng.uniform(-0.5, 0.5, len(sketch.points)), 1.0
     for pair in map(list, combinations(range(len(mixture.shares)), 2)):
         rows = np.flatnonzero(mixture.shares[pair].sum(axis=0) > _LEAST_SHARE)
@@ -45,7 +45,9 @@ def least_thinning(mixture: Mixture, sketch: Sketch, rng: np.random.Generator) -
 
 
 def thinning(line: Array, shares: Array, precisions: Array) -> float:
-    """Of two Gaussian humps on a line (n,), from the rows' parts and precisions in each (2, n).
+    """The fall in density between two Gaussians that are fitted to the values ``line`` (n,).
+
+    ``shares`` and ``precisions`` (2, n) are the rows' responsibilities and precision weights.
 
     Two Gaussians also fit a flat or lopsided hump better than one does, and have a dip where it has
     none. So they must hold their own against such humps.
@@ -66,7 +68,7 @@ def thinning(line: Array, shares: Array, precisions: Array) -> float:
 
     between = humps(centres[0] + apart * _BETWEEN)
     fall = 1 - float(between.min() / between[[0, -1]].min())
-    if fall < _SLIGHTEST:
+    if fall < _NEGLIGIBLE_THINNING:
         return 0.0
 
     mass = weights.sum(axis=0)
@@ -76,7 +78,7 @@ def thinning(line: Array, shares: Array, precisions: Array) -> float:
     counts = np.bincount(np.clip(bins, 0, len(_GRID) - 1), mass, len(_GRID))
     two = np.log(humps(centre + spread * _GRID) * spread + _FLOOR) @ counts
     logs, is_lopsided = _single_humps()
-    return 0.0 if (logs @ counts - _STRONG * is_lopsided).max() > two else fall
+    return 0.0 if (logs @ counts - _LOPSIDED_MARGIN * is_lopsided).max() > two else fall
 
 
 def _fishers_line(mixture: Mixture, sketch: Sketch, pair: list[int], noise: Array) -> Array:

@@ -37,7 +37,10 @@ def draw_table(search: SearchResult, criterion: str = "bic") -> None:
 
 
 def draw_evidence(chooser: FitResult) -> bool:
-    """False while the fits behind it run. They begin unasked after Auto, if they are quick."""
+    """Draw the table by number of clusters, or return False while its fits are running.
+
+    They begin unasked after Auto, if they are quick.
+    """
     runs = FitRuns.of(NUMBERS, chooser)
 
     def run(_: ui.Job, report: RunCallback) -> SearchResult:
