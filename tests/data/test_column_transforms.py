@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from rdmm import DGMM, RDMM, InputError, analysis
+from rdmm import DGMM, RDMM, InputError, analysis, plots
 from rdmm.data import Dataset
 from rdmm.data.dataset import original_units
-from rdmm.data.jacobian import log_jacobians
+from rdmm.data.jacobian import jacobian_shifts, log_jacobians
 from rdmm.data.notes import remedy_of
-from rdmm.output import open_analysis, repeat_script, save_analysis
+from rdmm.output import open_analysis, parameter_tables, repeat_script, save_analysis
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
 
@@ -128,6 +128,23 @@ def test_the_likelihood_of_logarithms_is_the_lognormals(transform):
     cell = analysis.search_architectures(dataset, [analysis.Candidate(1)], DGMM(), n_jobs=1).table
     assert cell["bic"][0] == pytest.approx(summary["bic"])
     assert cell["held_out"][0] == pytest.approx(expected / 600, abs=0.02)
+
+
+def test_the_jacobian_counts_a_row_as_often_as_its_weight():
+    frame = customers()[["income"]].assign(count=np.arange(600) % 3 + 1)
+    shifts = jacobian_shifts(Dataset.from_frame(frame, weights="count", transform="log"))
+    assert shifts["log_likelihood"] == pytest.approx(-frame["count"] @ np.log(frame["income"]))
+
+
+def test_the_exported_centres_name_each_variables_scale(result):
+    centres = parameter_tables(result)["Centres"]
+    assert centres["transform"].tolist() == ["log", "none", "sqrt", "none"]
+
+
+def test_the_chart_of_tails_is_in_the_users_units(result):
+    tails = analysis.tail_table(result.dataset).query("variable == 'income'")
+    far = plots.tail_strips(result.dataset, tails).data[1]
+    assert far.customdata[0] == pytest.approx(customers()["income"].max())
 
 
 def test_profiles_and_explanations_are_in_the_users_units(result):

@@ -3,6 +3,7 @@
 import io
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -13,7 +14,7 @@ from rdmm.analysis.clusters.verdict import verdict_on
 from rdmm.analysis.comparison import have_same_units, spent_on_far_rows
 from rdmm.analysis.groups import with_division_marked
 from rdmm.analysis.selection import numbers
-from rdmm.analysis.selection.criteria import reconcile
+from rdmm.analysis.selection.criteria import reconcile, with_autos_basis
 from rdmm.data import Dataset
 from rdmm.fitting.choice.evidence import ClusterChoice
 from rdmm.output import html_report, open_analysis, save_analysis
@@ -69,6 +70,12 @@ def test_a_search_that_cuts_a_flat_table_is_reconciled_with_auto():
 def test_each_departure_from_bic_has_its_reason(count, words):
     choice = ClusterChoice((0, 90, 99, 80), (True, True, True, False), 9, thinning=(1, 0.9, 0.3, 0))
     assert words in reconcile(choice, count, "BIC")
+
+
+def test_a_number_that_cannot_win_or_was_not_tried_shows_no_support():
+    choice = ClusterChoice((0, 90, 99, 80), (True, True, True, False), 9, thinning=(1, 0.9, 0, 0))
+    table = with_autos_basis(pd.DataFrame({"n_clusters": range(1, 6)}), choice)
+    np.testing.assert_array_equal(table["support"], [0, 90, np.nan, np.nan, np.nan])
 
 
 def test_the_bootstrap_rejects_one_cluster_for_two_and_not_two_for_three():
