@@ -3,7 +3,10 @@
 import streamlit as st
 
 from rdmm import analysis, plots, ui
+from rdmm.analysis.changes import describe_changes
+from rdmm.analysis.comparison import aligned, is_corrected_copy
 from rdmm.ui.sections.fit.running import draw_live_traces
+from rdmm.ui.sections.mending.changes import draw_change_tables
 from rdmm.ui.sections.results import comparing
 from rdmm.ui.sections.results.needs import draw_needs
 from rdmm.ui.sections.results.row import show_clicked_row
@@ -32,8 +35,8 @@ if pair is None:
 
 # Counts of outliers can only be compared under one rule.
 other, reference = (fit.with_rule(shown.rule) for fit in pair)
-show_clicked_row(reference, other)
 comparison = analysis.compare_fits(reference, other)
+show_clicked_row(reference, aligned(comparison))
 selected, has_map = draw_selection_bar(reference), bool(reference.dataset.variables)
 figures = plots.compared_scatters(comparison, selected, 370) if has_map else ()
 for side, column in enumerate(st.columns(2)):
@@ -57,6 +60,11 @@ with left:
 with right:
     st.subheader("Rows that changed", anchor=False)
     comparing.draw_changed_rows(workspace, comparison)
+
+if is_corrected_copy(other, reference):
+    st.subheader("From left to right", anchor=False)
+    st.markdown(describe_changes(comparison))
+    draw_change_tables(comparison, with_rows=False)
 
 draw_needs(shown)
 

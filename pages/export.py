@@ -3,7 +3,7 @@
 import streamlit as st
 
 from rdmm import ui
-from rdmm.ui.sections.export.downloads import draw_other_files, draw_rows
+from rdmm.ui.sections.export.downloads import draw_cleaning, draw_other_files, draw_rows
 from rdmm.ui.sections.export.opening import ask_for_saved_fit
 from rdmm.ui.sections.export.scoring import ask_for_new_file
 from rdmm.ui.sections.results.selection import draw_selection_bar
@@ -26,4 +26,5 @@ else:
     result = ui.require_fit()
     draw_selection_bar(result)
     draw_rows(result, "export")
+    draw_cleaning(result)
     draw_other_files(result)

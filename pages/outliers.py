@@ -3,6 +3,9 @@
 import streamlit as st
 
 from rdmm import plots, ui
+from rdmm.ui.sections.mending.actions import draw_row_actions
+from rdmm.ui.sections.mending.cells import draw_cells
+from rdmm.ui.sections.mending.refit import draw_decisions
 from rdmm.ui.sections.results.outliers import draw_list, draw_verdict
 from rdmm.ui.sections.results.row import draw_explanation, show_clicked_row
 from rdmm.ui.sections.results.selection import clickable_chart, draw_selection_bar, selectable_chart
@@ -20,6 +23,10 @@ with left:
 if row is not None:
     with right:
         draw_explanation(result, row, "outliers")
+    with left:
+        draw_row_actions(result, row, selected)
+draw_decisions(workspace, result)
+draw_cells(result)
 if not result.n_observed.any():
     ui.stop()
 

@@ -3,7 +3,8 @@
 from rdmm.analysis.agreement import adjusted_rand_index, misclassification_rate
 from rdmm.analysis.categories import category_profiles
 from rdmm.analysis.comparison import Comparison, compare_fits, fit_counterpart
-from rdmm.analysis.outliers import Explanation, explain_row, outlier_table
+from rdmm.analysis.drift import Drift, find_drift
+from rdmm.analysis.outliers import Explanation, explain_row, outlier_table, suspect_table
 from rdmm.analysis.overview import fit_summary
 from rdmm.analysis.profiles import Profiles, cluster_profiles
 from rdmm.analysis.projections import Projection, latent_view, separating_view
@@ -23,6 +24,7 @@ __all__ = [
     "BootstrapTest",
     "Candidate",
     "Comparison",
+    "Drift",
     "Explanation",
     "FitResult",
     "ModelCheck",
@@ -43,6 +45,7 @@ __all__ = [
     "compare_fits",
     "describe_clusters",
     "explain_row",
+    "find_drift",
     "fit_counterpart",
     "fit_dataset",
     "fit_summary",
@@ -54,5 +57,6 @@ __all__ = [
     "search_architectures",
     "separating_view",
     "standardised_loadings",
+    "suspect_table",
     "tail_table",
 ]

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from rdmm.analysis.agreement import adjusted_rand_index, match_labels
+from rdmm.analysis.matching import match_rows
 from rdmm.analysis.names import usual_name
 from rdmm.analysis.overview import fit_summary
 from rdmm.analysis.result import UNASSIGNED, FitResult, fit_dataset
 from rdmm.analysis.summaries import labels_given
+from rdmm.data.corrections import effect_of
+from rdmm.data.dataset import Dataset
+from rdmm.data.mending import are_of_one_table
 from rdmm.data.transforms import ASSAY
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM
@@ -49,6 +53,9 @@ class Comparison:
         Whether the fits put the row in different clusters.
     agreement : float
         The adjusted Rand index between the two clusterings.
+    other_rows : ndarray of shape (n_rows,), optional
+        Where the fits' tables differ, each of the reference's rows' position in the other's; -1
+        if it is not there. The other arrays follow the reference's rows.
     """
 
     reference: FitResult
@@ -57,11 +64,34 @@ class Comparison:
     other_clusters: Array
     changed: Array
     agreement: float
+    other_rows: Array | None = None
+
+    def paired(self, values: Array, blank: Any) -> Array:
+        """Put the other fit's rows in the reference's order.
+
+        Parameters
+        ----------
+        values : ndarray of shape (other.n_rows,)
+            One for each of the other fit's rows.
+        blank : object
+            For a row that the other fit lacks.
+
+        Returns
+        -------
+        ndarray of shape (n_rows,)
+            One for each of the reference's rows.
+        """
+        return values if self.other_rows is None else np.append(values, blank)[self.other_rows]
+
+    @property
+    def is_paired(self) -> Array:
+        """Whether the other fit has each row."""
+        return self.paired(np.ones(self.other.n_rows, dtype=bool), False)
 
     @property
     def assigned(self) -> Array:
         """Whether both fits give each row a cluster."""
-        return np.asarray(self.reference.assigned & self.other.assigned)
+        return np.asarray(self.reference.assigned & (self.other_clusters != UNASSIGNED))
 
     def cross_table(self) -> pd.DataFrame:
         """Count the rows by their cluster in each fit.
@@ -113,11 +143,11 @@ class Comparison:
             "row": dataset.row_ids[rows],
             "other": self.other_clusters[rows] + 1,
             "reference": self.reference.clusters[rows] + 1,
-            "weight": _robust_weights(self.reference, self.other)[rows],
+            "weight": _robust_weights(self.reference, aligned(self))[rows],
         }
         if dataset.labels is not None:
             columns["label"] = dataset.labels[rows]
-            for side, fit in ("other", self.other), ("reference", self.reference):
+            for side, fit in ("other", aligned(self)), ("reference", self.reference):
                 if (given := labels_given(replace(fit, dataset=dataset))) is not None:
                     columns[f"{side}_label"] = given[rows]
         return pd.DataFrame(columns, index=rows).sort_values("weight", kind="stable")
@@ -133,15 +163,43 @@ def matched_labels(comparison: Comparison) -> tuple[str, ...]:
     return tuple(labels)
 
 
+def aligned(comparison: Comparison) -> FitResult:
+    """The other fit's clusters, weights and distances, on the reference's rows. For drawing."""
+    other, paired = comparison.other, comparison.paired
+    if comparison.other_rows is None:
+        return other
+    blanks: dict[str, Any] = {"clusters": UNASSIGNED, "pathways": UNASSIGNED, "n_observed": 0}
+    blanks |= dict.fromkeys(("probabilities", "weights", "distances"), np.nan)
+    arrays = {name: paired(getattr(other, name), blank) for name, blank in blanks.items()}
+    shares = np.column_stack([paired(own, np.nan) for own in other.responsibilities.T])
+    return replace(other, dataset=comparison.reference.dataset, responsibilities=shares, **arrays)
+
+
 def _robust_weights(first: FitResult, second: FitResult) -> Array:
     robust = [fit.weights for fit in (first, second) if fit.parameters.tails.lowers_weights]
-    return np.asarray(np.min(robust or [first.weights], axis=0))
+    return np.asarray(np.fmin.reduce(robust or [first.weights], axis=0))
 
 
 def have_same_rows(first: FitResult, second: FitResult) -> bool:
-    """Whether two fits come from one table, however its columns were chosen or transformed."""
+    """Whether two fits' rows can be matched: those of one table, or of a corrected copy."""
+    return _matched_rows(first.dataset, second.dataset) is not None
+
+
+def is_corrected_copy(first: FitResult, second: FitResult) -> bool:
+    """Whether two fits' rows match, but other decisions or another file stand behind them."""
     one, two = first.dataset, second.dataset
-    return one.digest == two.digest or bool(one.table.equals(two.table))
+    is_same = are_of_one_table(one, two) and effect_of(one.corrections) == effect_of(
+        two.corrections
+    )
+    return not is_same and have_same_rows(first, second)
+
+
+def _matched_rows(first: Dataset, second: Dataset) -> Array | None:
+    """A page asks this of every pair of fits on every run, so the data set remembers it."""
+    known = vars(first).setdefault("_matched_rows", {})
+    if second.digest not in known:
+        known[second.digest] = match_rows(first, second)
+    return cast(Array | None, known[second.digest])
 
 
 def compare_fits(reference: FitResult, other: FitResult) -> Comparison:
@@ -153,22 +211,24 @@ def compare_fits(reference: FitResult, other: FitResult) -> Comparison:
     Parameters
     ----------
     reference, other : FitResult
-        Fits of one table. The reference's clusters keep their numbers.
+        Fits of one table, or of two whose rows can be matched by their identifiers or their cells,
+        as after corrections. The reference's clusters keep their numbers.
 
     Returns
     -------
     Comparison
         The matching, and the rows that changed.
     """
-    if not have_same_rows(reference, other):
+    if (rows := _matched_rows(reference.dataset, other.dataset)) is None:
         raise InputError(
             "These fits were made on different tables, so their rows cannot be paired. "
-            "Choose two fits of the same table."
+            "Choose two fits of the same table, or of a corrected copy."
         )
     size = max(reference.n_clusters, other.n_clusters)
-    renumbering = match_labels(reference.clusters, other.clusters, size)[: other.n_clusters]
-    matched = np.where(other.assigned, renumbering[other.clusters], UNASSIGNED)
-    both = reference.assigned & other.assigned
+    clusters = np.append(other.clusters, UNASSIGNED)[rows]
+    renumbering = match_labels(reference.clusters, clusters, size)[: other.n_clusters]
+    matched = np.where(clusters == UNASSIGNED, UNASSIGNED, renumbering[clusters])
+    both = reference.assigned & (matched != UNASSIGNED)
     return Comparison(
         reference,
         other,
@@ -176,6 +236,7 @@ def compare_fits(reference: FitResult, other: FitResult) -> Comparison:
         other_clusters=matched,
         changed=both & (matched != reference.clusters),
         agreement=adjusted_rand_index(reference.clusters[both], matched[both]),
+        other_rows=None if np.array_equal(rows, np.arange(other.n_rows)) else rows,
     )
 
 
@@ -191,8 +252,10 @@ def spent_on_far_rows(fit: FitResult, other: FitResult) -> bool:
 
 
 def have_same_units(first: FitResult, second: FitResult) -> bool:
-    """Whether two fits of one table describe the same cells, so that their likelihoods compare."""
+    """Whether two fits describe the same cells, so that their likelihoods compare."""
     one, two = first.dataset, second.dataset
+    if is_corrected_copy(first, second):
+        return False
     if ASSAY in (one.preparation.transform, two.preparation.transform):
         return np.array_equal(one.values, two.values, equal_nan=True)
     return (
@@ -208,7 +271,7 @@ def fit_counterpart(
     """Fit the other model: a DGMM for an RDMM, and an RDMM for a DGMM.
 
     It gets the same data, architecture, starting parameters and settings, so that the tails are
-    the only difference.
+    the only difference, with each model's own default for ``check_cells``.
 
     Parameters
     ----------
@@ -225,7 +288,7 @@ def fit_counterpart(
         The other model's fit of the same rows.
     """
     model = result.model
-    shared = DGMM().get_params(deep=False).keys()
+    shared = DGMM().get_params(deep=False).keys() - {"check_cells"}
     start = model.start_
     options = {key: value for key, value in model.get_params(deep=False).items() if key in shared}
     options |= {

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from rdmm.data.transforms import ASSAY
 from rdmm.errors import InputError
 from rdmm.estimator.layout import spelling
@@ -44,6 +46,13 @@ def cells_for(model: RDMM | DGMM, dataset: Dataset) -> Array:
     if layout is None or not dataset.categories:
         return dataset.values
     return layout.encode(dataset.values, dataset.features.iloc[:, dataset.n_features :])
+
+
+def trusted_cells(dataset: Dataset) -> Array | None:
+    """``dataset.trusted`` in the shape of its ``features``."""
+    if dataset.trusted is None:
+        return None
+    return np.pad(dataset.trusted, ((0, 0), (0, len(dataset.categories))))
 
 
 def levels_for(model: RDMM | DGMM) -> tuple[tuple[str, ...], ...]:

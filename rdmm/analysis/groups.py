@@ -23,6 +23,7 @@ def auto_choice(
         "auto",
         max_components=model.max_components,
         shared_unit=model.shared_unit,
+        check_cells=model.check_cells,
         categorical_features=tuple(range(n_features, cells.shape[1])) or None,
     )
     try:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rdmm.analysis.limits import nu_limit
+from rdmm.analysis.outliers.cells import open_suspects
 from rdmm.analysis.outliers.misfit import describe_misfit
 from rdmm.analysis.result import (
     FitResult,
@@ -15,11 +16,12 @@ from rdmm.analysis.result import (
     group_shares,
     notes_on_fit,
     once_per_result,
+    suspects_of,
 )
 from rdmm.analysis.summaries import label_agreement
 from rdmm.analysis.wording import format_number
 from rdmm.data.jacobian import jacobian_shifts
-from rdmm.model.inference import infer
+from rdmm.model.suspects.estimates import infer_without
 from rdmm.outliers.rules import DEFAULT_RULE, Rule
 
 
@@ -38,11 +40,13 @@ def fit_summary(result: FitResult, rule: Rule = DEFAULT_RULE) -> dict[str, Any]:
     dict
         What ``rdmm fit --json`` prints: sizes, the architecture, criteria, ν, notes, scores
         against any labels, and under ``misfit`` a warning if the model does not describe the rows.
-        The log-likelihood and the criteria are in the table's own units, whatever its transform.
+        The log-likelihood and the criteria are in the table's own units, whatever its transform,
+        and take the ``n_suspects`` suspect cells as wrong.
         ``cluster_choice`` holds the evidence, if the number of clusters was chosen, and
         ``cluster_names`` any that were given.
     """
-    return _summary(result) | {"n_outliers": int(flagged(result, rule).sum())}
+    counts = {"n_outliers": flagged(result, rule), "n_suspects": open_suspects(result)}
+    return _summary(result) | {name: int(mask.sum()) for name, mask in counts.items()}
 
 
 def describe_nu(result: FitResult) -> tuple[str, str]:
@@ -57,7 +61,8 @@ def describe_nu(result: FitResult) -> tuple[str, str]:
 @once_per_result
 def _summary(result: FitResult) -> dict[str, Any]:
     model, shape = result.model, result.architecture
-    posterior, weights = infer(result.parameters, result.cells), result.dataset.sample_weight
+    posterior = infer_without(result.parameters, result.cells, suspects_of(result))
+    weights = result.dataset.sample_weight
     summary = {
         "model": type(model).__name__,
         "n_rows": result.n_rows,

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import hashlib
+import math
 import re
 import time
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import TYPE_CHECKING, Any, Concatenate, Literal, ParamSpec, TypeAlias, TypeVar, cast
@@ -14,13 +15,20 @@ from typing import TYPE_CHECKING, Any, Concatenate, Literal, ParamSpec, TypeAlia
 import numpy as np
 import pandas as pd
 
-from rdmm.analysis.estimator_input import cells_for, copy_for, levels_for
+from rdmm.analysis.estimator_input import cells_for, copy_for, levels_for, trusted_cells
 from rdmm.analysis.names import checked_names, usual_name
+from rdmm.data.corrections import RIGHT, Correction, Log, rows_with
+from rdmm.data.dataset import trusted_by
+from rdmm.data.mending import apply_corrections
 from rdmm.data.wording import named, quoted
 from rdmm.errors import FitWarning, InputError
-from rdmm.model.inference import infer
+from rdmm.model.inference import RowPosterior, infer
 from rdmm.model.parameters import Architecture, Array, Parameters
+from rdmm.model.suspects.estimates import infer_without
+from rdmm.model.suspects.odds import with_diagonal_noise
+from rdmm.model.suspects.search import Suspects, as_gaps
 from rdmm.model.weights import weight_keyword
+from rdmm.outliers.baseline import Baseline
 from rdmm.outliers.rules import (
     DEFAULT_RULE,
     TAILS_RULE,
@@ -47,7 +55,8 @@ class FitResult:
     """A data set, a fitted model, and what the model says of each row.
 
     The arrays are read-only, follow the order of the data set's rows and count from 0. A row
-    with no values has cluster and pathway -1, and NaN for its other results.
+    with no values has cluster and pathway -1, and NaN for its other results. Clusters, pathways
+    and probabilities are judged without a row's `suspects`, and weights and distances with them.
 
     Attributes
     ----------
@@ -78,6 +87,8 @@ class FitResult:
     is_division : bool
         The clusters divide one population, in which Auto finds no separate groups. The dashboard
         and the command line set it.
+    corrections : tuple of Correction
+        The log of decisions on the table: see `with_corrections`.
     """
 
     name: str
@@ -94,6 +105,10 @@ class FitResult:
     cluster_names: tuple[str, ...] = ()
     rule: Rule = DEFAULT_RULE
     is_division: bool = False
+    corrections: Log = ()
+    _suspects: Suspects | None = None
+    # For new rows, what the fit's own were like.
+    _baseline: Baseline | None = None
     _derived: dict[Any, Any] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -122,7 +137,9 @@ class FitResult:
         FitResult
             What the model says of each of the data set's rows.
         """
-        posterior = infer(model.parameters_, cells_for(model, dataset))
+        cells = cells_for(model, dataset)
+        found = model._suspects(cells, dataset.trusted)
+        posterior = infer_without(model.parameters_, cells, found)
         assigned = posterior.has_values
 
         def per_row(values: Array, blank: float = np.nan) -> Array:
@@ -140,6 +157,8 @@ class FitResult:
             distances=per_row(posterior.mahalanobis),
             n_observed=per_row(posterior.n_observed, 0),
             seconds=seconds,
+            corrections=dataset.corrections,
+            _suspects=found,
         )
 
     def with_cluster_names(self, names: Sequence[str]) -> FitResult:
@@ -172,7 +191,30 @@ class FitResult:
         """
         if not isinstance(rule, Rule):
             raise InputError(f"{rule!r} is not a rule. Give a ScoreRule or an OutlierRule.")
-        changed = replace(self, rule=rule)
+        return self._sharing_answers(rule=rule)
+
+    def with_corrections(self, corrections: Iterable[Correction]) -> FitResult:
+        """A copy with this log of decisions, which is saved and exported with it.
+
+        What is confirmed as right is no longer raised. The other decisions change nothing until
+        ``apply_corrections(result.dataset, result.corrections)`` is fitted.
+
+        Parameters
+        ----------
+        corrections : iterable of Correction
+            The whole log, with any that the data set has had already.
+
+        Returns
+        -------
+        FitResult
+            With the same model and rows.
+        """
+        return self._sharing_answers(
+            corrections=apply_corrections(self.dataset, corrections).corrections
+        )
+
+    def _sharing_answers(self, **changes: Any) -> FitResult:
+        changed = replace(self, **changes)
         vars(changed)["_derived"] = self._derived
         return changed
 
@@ -231,6 +273,11 @@ class FitResult:
         return cells_for(self.model, self.dataset)
 
     @property
+    def suspects(self) -> Array:
+        """Which measurements the fit takes to be wrong, shape (n_rows, n_features)."""
+        return read_only(suspects_of(self).mask)
+
+    @property
     def codes(self) -> Array:
         """Each category's position in `levels`, or NaN, shape (n_rows, n_categories)."""
         return self.cells[:, self.parameters.n_features :]
@@ -263,7 +310,8 @@ class FitResult:
     @property
     def nbytes(self) -> int:
         """Memory held by the per-row results, without the data set."""
-        return sum(value.nbytes for value in vars(self).values() if isinstance(value, np.ndarray))
+        held = [*vars(self).values(), *vars(suspects_of(self)).values()]
+        return sum(value.nbytes for value in held if isinstance(value, np.ndarray))
 
     def chances(self, rule: Rule = TAILS_RULE) -> Array:
         """How unusual each row's distance from its pathway is.
@@ -338,7 +386,10 @@ def fit_dataset(
     """
     model = copy_for(estimator, dataset)
     began = time.perf_counter()
-    model.fit(dataset.features, callback=callback, **weight_keyword(dataset.sample_weight))
+    # A user's subclass may override `fit` without these.
+    more = weight_keyword(dataset.sample_weight)
+    more |= {} if dataset.trusted is None else {"trusted": trusted_cells(dataset)}
+    model.fit(dataset.features, callback=callback, **more)
     return FitResult.from_model(dataset, model, name, time.perf_counter() - began)
 
 
@@ -347,7 +398,7 @@ def once_per_result(
 ) -> Callable[Concatenate[FitResult, _P], _T]:
     """Keep a function's answers on the result, so that they are freed with it.
 
-    `with_rule` shares them, so the function must not depend on the result's rule.
+    `with_rule` shares them, as does `with_corrections`, so the function must depend on neither.
     """
 
     @wraps(function)
@@ -358,6 +409,31 @@ def once_per_result(
         return cast(_T, result._derived[key])
 
     return remembered
+
+
+def suspects_of(result: FitResult) -> Suspects:
+    return result._suspects or Suspects.none(result.n_rows, result.parameters.n_features)
+
+
+def fitted_cells(result: FitResult, rows: Array | slice = slice(None)) -> Array:
+    """These rows' cells as the fit took them, with gaps for their suspects."""
+    return as_gaps(result.cells[rows], result.suspects[rows])
+
+
+def judge_altered(result: FitResult, cells: Array) -> tuple[RowPosterior, Array]:
+    """The posterior and the outlier scores of rows that have been given gaps or other values."""
+    parameters = with_diagonal_noise(result.parameters)
+    # Full noise comes back with a cluster for each pathway.
+    posterior = replace(infer(parameters, cells), n_clusters=result.n_clusters)
+    parameters = replace(parameters, categories=result.parameters.categories)
+    return posterior, result.model._calibrated().scores(parameters, cells, posterior)
+
+
+@once_per_result
+def is_scored(result: FitResult) -> bool:
+    """Whether the model was fitted to other rows. Only its own give it its own likelihood."""
+    found = infer(result.parameters, result.cells).log_likelihood(result.dataset.sample_weight)
+    return not math.isclose(found, result.model.log_likelihood_, rel_tol=1e-9, abs_tol=1e-9)
 
 
 @once_per_result
@@ -391,16 +467,28 @@ def beyond_the_line(result: FitResult) -> Array:
 
 
 def flagged(result: FitResult, rule: Rule = DEFAULT_RULE) -> Array:
-    """Whether the rule flags each row. It never flags an unassigned one."""
-    rule = rule_in_force(result, rule)
+    """Whether the rule flags each row. It never flags an unassigned or a `confirmed` one."""
+    rule, is_open = rule_in_force(result, rule), ~confirmed(result)
     if isinstance(rule, OutlierRule):
-        return result.chances(rule) < rule.level
+        return is_open & (result.chances(rule) < rule.level)
     count = rows_wanted(rule, int(result.assigned.sum()))
     if count is None:
-        return result.outlier_scores > (rule.threshold or result.model.outlier_threshold_)
-    flags = np.zeros(result.n_rows, dtype=bool)
-    flags[rows_by_score(result)[:count]] = True
+        line = rule.threshold or result.model.outlier_threshold_
+        return is_open & (result.outlier_scores > line)
+    flags, order = np.zeros(result.n_rows, dtype=bool), rows_by_score(result)
+    flags[order[is_open[order]][:count]] = True
     return flags
+
+
+def confirmed(result: FitResult) -> Array:
+    """The rows that are known to be right, or that stand apart only by cells that are."""
+    found, trusted = np.zeros(result.n_rows, bool), trusted_by(result.dataset, result.corrections)
+    if trusted is not None:
+        rows = np.flatnonzero(trusted.any(axis=1))
+        scores = judge_altered(result, as_gaps(result.cells[rows], trusted[rows]))[1]
+        found[rows] = ~(scores > result.model.outlier_threshold_)
+        found[rows_with(result.corrections, RIGHT)] = True
+    return found
 
 
 def weights_of(result: FitResult, rows: Array | slice = slice(None)) -> Array | None:

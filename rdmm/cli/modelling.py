@@ -53,12 +53,18 @@ class ModelOptions:
     )
     polish: Annotated[bool, Option(help="Finish with exact EM.")] = True
     safeguards: Annotated[bool, Option(help="Use the prior, rough ties and a floor on ν.")] = True
+    check_cells: Annotated[
+        bool | None,
+        Option(
+            help="Treat cells that look wrong as gaps. By default rdmm does, and dgmm does not."
+        ),
+    ] = None
     as_published: Annotated[
         bool,
         Option(
             "--as-published",
             help="The paper's algorithm: --init layerwise --n-init 10 --tol 0 --no-polish "
-            "--no-safeguards. Any of these that you give yourself takes precedence.",
+            "--no-safeguards --no-check-cells. Any of these that you give takes precedence.",
         ),
     ] = False
     seed: Seed = 0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Option
 
@@ -30,6 +30,10 @@ class Results:
     ] = None
     report: Annotated[
         Path | None, Option(metavar="FILE", help="An HTML report that opens offline.")
+    ] = None
+    suspects: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="The cells that look wrong, as .csv, .tsv or .xlsx."),
     ] = None
     outlier_top: Annotated[
         int | None, Option(metavar="N", help="Flag the N rows with the highest outlier scores.")
@@ -75,10 +79,10 @@ class Results:
         """Refuse now what would otherwise fail after the fit."""
         from rdmm.output.spreadsheets import check_table
 
-        check_outputs(inputs, self.out, self.report, *other_outputs)
+        check_outputs(inputs, self.out, self.report, self.suspects, *other_outputs)
         _ = self.rule
-        if self.out is not None:
-            check_table(self.out)
+        for path in filter(None, (self.out, self.suspects)):
+            check_table(path)
 
     def check_room(self, dataset: Dataset) -> None:
         """Refuse, before the fit, rows that the file named for them cannot hold."""
@@ -96,18 +100,24 @@ class Results:
     def deliver(self, result: FitResult, evidence: Evidence | None = None) -> None:
         from rdmm import analysis, output
         from rdmm.analysis.clusters.verdict import verdict_on
+        from rdmm.analysis.drift import describe_drift
         from rdmm.analysis.limits import nu_limit
         from rdmm.analysis.outliers.reasons import describe_line
         from rdmm.analysis.overview import describe_nu
         from rdmm.analysis.wording import format_number
         from rdmm.archive import replacing
+        from rdmm.output import cleaning
+        from rdmm.output.spreadsheets import write_marked
         from rdmm.output.tables import row_table_notes
 
         rule = result.rule
         if self.out is not None:
-            output.write_table(self.out, {"Rows": output.row_table(result)})
+            write_marked(self.out, *cleaning.marked_rows(result))
             say_notes(row_table_notes(result, as_text=self.out.suffix.lower() != ".xlsx"))
             say(f"Wrote the rows to {self.out}.")
+        if self.suspects is not None:
+            output.write_table(self.suspects, {cleaning.SUSPECTS: cleaning.suspect_sheet(result)})
+            say(f"Wrote the suspect cells to {self.suspects}.")
         # After the rows are written, so that an interruption here loses nothing.
         findings = evidence.gather(result) if evidence else Findings([], {})
         if self.report is not None:
@@ -117,7 +127,7 @@ class Results:
         summary = analysis.fit_summary(result)
         n_flagged = summary["n_outliers"]
         if self.json:
-            show_json(summary | findings.summary)
+            show_json(summary | findings.summary | _drift_summary(result))
             return
 
         nu, tails = describe_nu(result)
@@ -149,4 +159,28 @@ class Results:
             f"{row.reason}, furthest out in {row.variable}"
             for row in furthest.itertuples()
         ]
-        show("\n".join([*lines, *findings.lines]))
+        show("\n".join([*describe_drift(result), *lines, *_on_suspects(result), *findings.lines]))
+
+
+def _on_suspects(result: FitResult) -> list[str]:
+    from rdmm.analysis.figures import write_numbers
+    from rdmm.analysis.outliers.cells import describe_suspects, suspect_table
+
+    if (table := suspect_table(result)).empty:
+        return []
+    lines = [describe_suspects(result)]
+    for cell in table.head(_OUTLIERS_NAMED).itertuples():
+        value, expected = write_numbers([cell.value, cell.expected])
+        slip = f"; perhaps {cell.slip}" if cell.slip else ""
+        lines.append(f"  {cell.row}: {cell.column} is {value}, expected about {expected}{slip}")
+    return lines + ["To list them all, use --suspects FILE."] * (len(table) > _OUTLIERS_NAMED)
+
+
+def _drift_summary(result: FitResult) -> dict[str, Any]:
+    from rdmm.analysis import find_drift
+
+    if (drift := find_drift(result)) is None:
+        return {}
+    tables = {name: getattr(drift, name).astype(object) for name in ("shifts", "levels", "shares")}
+    records = {name: t.where(t.notna(), None).to_dict("records") for name, t in tables.items()}
+    return {"drift": {"has_changed": drift.has_changed, "sentence": str(drift), **records}}

@@ -13,6 +13,7 @@ import pandas as pd
 
 from rdmm.data.categories import describe_levels, read_codes
 from rdmm.data.column_transforms import settle_transforms, transform_notes, transforms_by_column
+from rdmm.data.corrections import CORRECT, LEAVE_OUT, RIGHT, Action, Log, effect_of, rows_with
 from rdmm.data.options import Preparation, ReadOptions
 from rdmm.data.reading.frames import table_from_frame
 from rdmm.data.roles import Suggestion, suggest_roles
@@ -48,6 +49,10 @@ class Dataset:
         Sentences on what was assumed or set aside.
     sample_weight : ndarray of shape (n_rows,) or None
         How many rows each one counts for, if a column has that role.
+    corrections : tuple of Correction
+        The decisions that ``table`` and ``values`` have had: see `apply_corrections`.
+    untouched : Dataset or None
+        The data set before those; None if there are none.
     """
 
     name: str
@@ -56,6 +61,8 @@ class Dataset:
     preparation: Preparation
     notes: tuple[str, ...] = ()
     sample_weight: Array | None = None
+    corrections: Log = ()
+    untouched: Dataset | None = None
 
     def __post_init__(self) -> None:
         self.values.setflags(write=False)
@@ -96,8 +103,14 @@ class Dataset:
     def codes(self) -> Array:
         """Each category's position in ``preparation.levels``, or NaN: (n_rows, n_categories)."""
         codes = read_codes(self.table, self.preparation)
+        codes[rows_with(self.corrections, LEAVE_OUT)] = np.nan
         codes.setflags(write=False)
         return codes
+
+    @cached_property
+    def trusted(self) -> Array | None:
+        """Which of the ``values`` are known to be right, or were corrected; None if none is."""
+        return trusted_by(self, self.corrections, (RIGHT, CORRECT))
 
     @property
     def features(self) -> pd.DataFrame:
@@ -162,6 +175,8 @@ class Dataset:
             content.update(repr((roles.categories, roles.levels)).encode())
         if self.sample_weight is not None:
             content.update(self.sample_weight.tobytes())
+        if self.corrections:
+            content.update(repr(effect_of(self.corrections)).encode())
         fitted = set(roles.variables)
         for column, dtype in self.table.dtypes.items():
             if column not in fitted or dtype.kind not in "iuf":
@@ -280,6 +295,18 @@ def describe_columns(dataset: Dataset) -> str:
     categories = "1 category" if n_categories == 1 else f"{n_categories:,} categories"
     measurements = counted(dataset.n_features, "measurement")
     return f"{measurements} and {categories}" if dataset.n_features else categories
+
+
+def trusted_by(dataset: Dataset, log: Log, actions: tuple[Action, ...] = (RIGHT,)) -> Array | None:
+    """A mask of the values on which, or on whose rows, one of these was decided."""
+    if not (entries := [entry for entry in log if entry.action in actions]):
+        return None
+    places = {name: place for place, name in enumerate(dataset.variables)}
+    mask = np.zeros(dataset.values.shape, dtype=bool)
+    for entry in entries:
+        if entry.column is None or entry.column in places:
+            mask[entry.row, slice(None) if entry.column is None else places[entry.column]] = True
+    return mask
 
 
 def original_units(dataset: Dataset, values: Array, columns: int | Array | None = None) -> Array:

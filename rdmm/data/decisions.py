@@ -15,6 +15,8 @@ Key: TypeAlias = str | tuple[str, str]
 Choices: TypeAlias = Mapping[Key, Any]
 
 MISSING, ROLE, COLUMN_TRANSFORM = "missing", "role", "column transform"
+# Its value is the log of decisions on single cells and rows.
+CORRECTIONS = "corrections"
 # The keywords of `prepare` that give a role to each column that they list.
 LISTS = ("include", "categories", "ignore")
 

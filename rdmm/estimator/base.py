@@ -12,12 +12,11 @@ from sklearn.utils.validation import check_is_fitted
 
 from rdmm.archive import Location, write_archive
 from rdmm.errors import InputError, warn
-from rdmm.estimator.choosing import as_frame, choose_layout, kept_rows
+from rdmm.estimator.choosing import as_frame, choose_layout, kept_rows, read_mask
 from rdmm.estimator.fitted import FittedMixture
 from rdmm.estimator.persistence import model_to_section
 from rdmm.fitting import driver
 from rdmm.fitting.choice.evidence import ClusterChoice
-from rdmm.fitting.choice.sweep import choose_clusters
 from rdmm.fitting.problem import Problem
 from rdmm.fitting.progress import FitCallback
 from rdmm.fitting.results import finish
@@ -38,6 +37,7 @@ AS_PUBLISHED: dict[str, Any] = {
     "tol": 0.0,
     "polish": False,
     "safeguards": False,
+    "check_cells": False,
 }
 
 
@@ -63,7 +63,7 @@ class DeepMixture(FittedMixture):
 
     @classmethod
     def as_published(cls, n_components: Any = 2, latent_dims: Any = "auto", **options: Any) -> Self:
-        """An estimator that follows the paper, with no prior, short runs or polish.
+        """An estimator that follows the paper, with no prior, short runs, polish or check of cells.
 
         Ten layer-wise starts each run ``max_iter`` iterations of SEM, and the iterate of highest
         likelihood is kept.
@@ -89,6 +89,7 @@ class DeepMixture(FittedMixture):
         sample_weight: ArrayLike | None = None,
         *,
         callback: FitCallback | None = None,
+        trusted: ArrayLike | None = None,
     ) -> Self:
         """Estimate the parameters.
 
@@ -105,6 +106,8 @@ class DeepMixture(FittedMixture):
             Receives a `Progress` record at each iteration. If it returns True, the fit ends and
             keeps the best parameters so far. ``notes_`` says if that is only a short run, or
             if nothing had been fitted.
+        trusted : array-like of bool of shape (n_samples, n_features), optional
+            Cells that are known to be right, and so are never suspects.
 
         Returns
         -------
@@ -125,7 +128,7 @@ class DeepMixture(FittedMixture):
         # A refused fit must leave an earlier one whole, so a blank copy is fitted first.
         fresh = type(self)()
         categories, rng = options["categorical_features"], self._generator()
-        fresh._fit(*fresh._pose(X, sample_weight, categories, settings, rng, callback))
+        fresh._fit(*fresh._pose(X, sample_weight, categories, settings, rng, callback, trusted))
         self.__dict__.pop("feature_names_in_", None)
         self.__dict__.update({k: v for k, v in vars(fresh).items() if "_" in (k[0], k[-1])})
         for note in self.notes_:
@@ -281,7 +284,7 @@ class DeepMixture(FittedMixture):
         """The trials with which a fit of this "auto" estimator would begin, and no more."""
         settings = FitSettings.check(self.get_params(deep=False) | self._fixed_options)
         given = (X, sample_weight, self.categorical_features, settings, self._generator(), None)
-        return choose_clusters(type(self)()._pose(*given)[0], self.max_components)[0]
+        return driver.choose(type(self)()._pose(*given)[0])[0]
 
     def _pose(
         self,
@@ -291,30 +294,32 @@ class DeepMixture(FittedMixture):
         settings: FitSettings,
         rng: np.random.Generator,
         callback: FitCallback | None,
+        trusted: ArrayLike | None = None,
     ) -> tuple[Problem, list[str]]:
         """Read and check X. The notes are on its columns."""
         weights = None if sample_weight is None else read_weights(sample_weight, len(as_frame(X)))
+        known = None if trusted is None else read_mask(trusted, as_frame(X).shape)
         if weights is not None and not weights.all():
             X, settings = kept_rows(X, weights > 0), settings.for_rows(weights > 0)
+            known = None if known is None else known[weights > 0]
             weights = weights[weights > 0]
         self._layout, notes = choose_layout(X, categorical_features)
         data = self._read(X, reset=True)
         n_levels = None if self._layout is None else self._layout.n_levels
         scaling, column_notes = screen(data, weights, n_levels, settings, self._cell_names())
-        problem = Problem(data, weights, n_levels, scaling, settings, rng, callback)
+        known = None if known is None else known[:, self._measured()]
+        problem = Problem(data, weights, n_levels, scaling, settings, rng, callback, known)
         return problem, [*notes, *column_notes]
 
     def _fit(self, problem: Problem, notes: list[str]) -> None:
-        data, weights, scaling = problem.data, problem.weights, problem.scaling
+        data, weights, scaling = problem.given, problem.weights, problem.scaling
         min_noise = problem.settings.min_noise
         finished = finish(problem, *driver.fit(problem))
         for name, value in vars(finished).items():
             setattr(self, f"{name}_", value)
 
-        parameters, chose_clusters = finished.parameters, finished.cluster_choice is not None
-        self._scorer = calibrate(
-            parameters, data, scaling, min_noise, problem.order, chose_clusters, weights
-        )
+        parameters = finished.parameters
+        self._scorer = calibrate(parameters, data, scaling, min_noise, problem.order, weights)
         posterior = infer(parameters, data)
         self.log_likelihood_ = posterior.log_likelihood(weights)
         self.notes_ = [

@@ -55,6 +55,16 @@ def kept_rows(X: Any, kept: Array) -> Any:
     return rows if hasattr(X, "columns") else rows.to_numpy()
 
 
+def read_mask(trusted: Any, shape: tuple[int, ...]) -> Array:
+    mask = np.asarray(trusted)
+    if mask.shape != shape or mask.dtype != bool:
+        raise InputError(
+            f"trusted must hold True or False for each cell of the data, in the shape {shape}, but "
+            f"it holds {mask.dtype} in the shape {mask.shape}."
+        )
+    return mask
+
+
 def _by_dtype(frame: pd.DataFrame, numbers_first: bool) -> tuple[Layout | None, list[str]]:
     """With ``numbers_first``, a frame that can be read as numbers throughout is."""
     # A gene table has tens of thousands of columns, which need not be taken out one by one.

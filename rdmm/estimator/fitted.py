@@ -22,6 +22,8 @@ from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.screening import check_finite
 from rdmm.model import inference
 from rdmm.model.parameters import Array, Parameters
+from rdmm.model.suspects.estimates import estimate_suspects, infer_without
+from rdmm.model.suspects.search import USUAL_SHARE, Suspects, find_suspects
 from rdmm.model.weights import read_weights
 from rdmm.outliers.calibration import calibrate, calibrate_without_rows
 from rdmm.outliers.scorer import OutlierScorer
@@ -38,14 +40,19 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
     # None for a model that was saved before format version 3.
     _scorer: OutlierScorer | None = None
 
+    # None for a fit that did not check its cells.
+    wrong_share_: float | None
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Pickles of earlier releases lack newer options, and have another name for the scorer.
         if "_yardstick" in state:
             state |= {"_scorer": state.pop("_yardstick"), "prior_rows_": 0.0}
+        if "parameters_" in state and "check_cells" not in state:
+            state |= {"check_cells": False, "wrong_share_": None}
         super().__setstate__(type(self)().get_params() | state)
 
     def predict(self, X: ArrayLike) -> Array:
-        """Each row's most probable first-layer cluster.
+        """Each row's most probable first-layer cluster, judged without its `suspect_cells`.
 
         Parameters
         ----------
@@ -57,10 +64,10 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
         ndarray of shape (n_samples,)
             Clusters, from 0 for the largest.
         """
-        return self._infer(X).clusters
+        return self._infer_checked(self._read(X)).clusters
 
     def predict_proba(self, X: ArrayLike) -> Array:
-        """The probability of each first-layer cluster.
+        """The probability of each first-layer cluster, judged without the row's `suspect_cells`.
 
         Parameters
         ----------
@@ -72,10 +79,10 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
         ndarray of shape (n_samples, n_clusters)
             Each row sums to 1.
         """
-        return self._infer(X).cluster_probabilities
+        return self._infer_checked(self._read(X)).cluster_probabilities
 
     def predict_pathway(self, X: ArrayLike) -> Array:
-        """Each row's most probable pathway.
+        """Each row's most probable pathway, judged without its `suspect_cells`.
 
         Parameters
         ----------
@@ -87,10 +94,10 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
         ndarray of shape (n_samples,)
             Pathways from 0, in lexicographic order of their components (s₁, …, s_h).
         """
-        return self._infer(X).pathways
+        return self._infer_checked(self._read(X)).pathways
 
     def predict_pathway_proba(self, X: ArrayLike) -> Array:
-        """The probability of each pathway.
+        """The probability of each pathway, judged without the row's `suspect_cells`.
 
         Parameters
         ----------
@@ -102,7 +109,7 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
         ndarray of shape (n_samples, n_pathways)
             Each row sums to 1.
         """
-        return self._infer(X).responsibilities
+        return self._infer_checked(self._read(X)).responsibilities
 
     def transform(self, X: ArrayLike) -> Array:
         """Reduce the rows to the first layer's factors.
@@ -137,7 +144,7 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
         return inference.latent_means(self._fitted(), self._read(X), layer)
 
     def precision_weights(self, X: ArrayLike) -> Array:
-        """How much each row counts in the fit.
+        """How much each row, with all its cells, would count in the fit.
 
         Parameters
         ----------
@@ -165,7 +172,7 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
             The squared Mahalanobis distance d², over the measurements that the row has. A tied
             value adds the variance to which it is known.
         """
-        return self._infer(X).mahalanobis
+        return self._infer_checked(self._read(X)).mahalanobis
 
     def outlier_score(self, X: ArrayLike) -> Array:
         """How unusual each row is for the fitted table. The rows may be new.
@@ -184,6 +191,45 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
         """
         parameters, cells = self._fitted(), self._read(X)
         return self._calibrated().scores(parameters, cells, inference.infer(parameters, cells))
+
+    def suspect_cells(self, X: ArrayLike) -> Array:
+        """Which cells are more probably wrong than right, given the rest of their row.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            NaN marks a gap. The rows may be new.
+
+        Returns
+        -------
+        ndarray of bool of shape (n_samples, n_features)
+            Never a gap, a category, or over half of a row's measurements. All False if the fit
+            did not check its cells.
+        """
+        cells = self._read(X)
+        mask = np.zeros((len(cells), self.n_features_in_), dtype=bool)
+        mask[:, self._measured()] = self._suspects(cells).mask
+        return mask
+
+    def suspect_table(self, X: ArrayLike) -> pd.DataFrame:
+        """What each of the `suspect_cells` should have been.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            NaN marks a gap. The rows may be new.
+
+        Returns
+        -------
+        DataFrame of shape (n_suspects, 7)
+            The positions ``row`` and ``column``, from 0, and the ``value``. Given the row's other
+            cells, less its suspects, ``expected`` is the mean and ``low`` to ``high`` a 95% range.
+            ``probability`` is that this cell is wrong, and not another or none.
+        """
+        cells = self._read(X)
+        share, mask = self.wrong_share_ or USUAL_SHARE, self._suspects(cells).mask
+        table = estimate_suspects(self._fitted(), share, cells, mask).drop(columns="deviation")
+        return table.assign(column=self._measured()[table["column"]])
 
     def score_samples(self, X: ArrayLike) -> Array:
         """The log density of each row.
@@ -314,6 +360,20 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
 
     def _infer(self, X: ArrayLike) -> inference.RowPosterior:
         return inference.infer(self._fitted(), self._read(X))
+
+    def _suspects(self, cells: Array, trusted: Array | None = None) -> Suspects:
+        parameters = self._fitted()
+        if self.wrong_share_ is None:
+            return Suspects.none(len(cells), parameters.n_features)
+        return find_suspects(parameters, self.wrong_share_, cells, trusted)
+
+    def _infer_checked(self, cells: Array) -> inference.RowPosterior:
+        return infer_without(self._fitted(), cells, self._suspects(cells))
+
+    def _measured(self) -> Array:
+        """The position in X of each measurement."""
+        places = range(self.n_features_in_) if self._layout is None else self._layout.measurements
+        return np.array(places, dtype=int)
 
     def _criterion(self, name: str, X: ArrayLike, sample_weight: ArrayLike | None) -> float:
         posterior = self._infer(X)

@@ -93,6 +93,9 @@ class RDMM(DeepMixture):
         The strength of the prior that draws each cluster's shape towards a shared one, in
         imaginary rows for each cluster. "auto" is ten times the measurements, or ten times the
         mean cluster's rows if that is less. 0 gives plain maximum likelihood.
+    check_cells : bool, default=True
+        Treat a measurement that is improbable given the rest of its row as a gap, in the fit and
+        in `predict`: see `suspect_cells`. Full noise takes no gaps, and so has no such check.
 
     Attributes
     ----------
@@ -113,6 +116,8 @@ class RDMM(DeepMixture):
         The range within which ν was estimated; None if it was not.
     prior_rows_ : float
         The strength that the prior had.
+    wrong_share_ : float or None
+        The estimated share of wrong cells, at least 1 in 10,000; None if they were not checked.
     outlier_threshold_ : float
         The `outlier_score` above which a row stands apart, found from the fitted rows' scores.
     architecture_ : Architecture
@@ -184,6 +189,7 @@ class RDMM(DeepMixture):
         max_components: int = _MAX_COMPONENTS,
         safeguards: bool = True,
         prior_rows: float | str = "auto",
+        check_cells: bool = True,
     ) -> None:
         self.n_components = n_components
         self.latent_dims = latent_dims
@@ -210,6 +216,7 @@ class RDMM(DeepMixture):
         self.max_components = max_components
         self.safeguards = safeguards
         self.prior_rows = prior_rows
+        self.check_cells = check_cells
 
 
 class DGMM(DeepMixture):
@@ -234,6 +241,8 @@ class DGMM(DeepMixture):
         What the columns hold, as in `RDMM`.
     max_components, safeguards, prior_rows : optional
         As in `RDMM`.
+    check_cells : bool, default=False
+        As in `RDMM`. Gaussian tails make suspects of cells that heavy ones would accept.
 
     Examples
     --------
@@ -282,6 +291,7 @@ class DGMM(DeepMixture):
         max_components: int = _MAX_COMPONENTS,
         safeguards: bool = True,
         prior_rows: float | str = "auto",
+        check_cells: bool = False,
     ) -> None:
         self.n_components = n_components
         self.latent_dims = latent_dims
@@ -304,6 +314,7 @@ class DGMM(DeepMixture):
         self.max_components = max_components
         self.safeguards = safeguards
         self.prior_rows = prior_rows
+        self.check_cells = check_cells
 
 
 def load(path: Location) -> RDMM | DGMM:

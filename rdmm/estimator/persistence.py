@@ -57,6 +57,7 @@ def model_to_section(model: Any) -> dict[str, Any]:
         "layout": None if model._layout is None else vars(model._layout),
         "nu_bounds": model.nu_bounds_,
         "prior_rows": model.prior_rows_,
+        "wrong_share": model.wrong_share_,
         "yardstick": _write_scorer(model._calibrated()),
         "cluster_choice": choice and {key: getattr(choice, key) for key in _CHOICE},
     }
@@ -64,7 +65,8 @@ def model_to_section(model: Any) -> dict[str, Any]:
 
 def restore(model: Any, section: Mapping[str, Any]) -> None:
     """Give a blank estimator the options and results in a section."""
-    for name, value in section["options"].items():
+    # Before version 10 no fit checked its cells.
+    for name, value in ({"check_cells": False} | section["options"]).items():
         if isinstance(value, dict):
             value = _read_parameters(value)
         model.set_params(**{name: tuple(value) if isinstance(value, list) else value})
@@ -82,6 +84,9 @@ def restore(model: Any, section: Mapping[str, Any]) -> None:
     model.nu_bounds_ = None if bounds is None else tuple(bounds)
     # Fits saved before version 8 had no prior.
     model.prior_rows_ = float(section.get("prior_rows", 0.0))
+    model.wrong_share_ = section.get("wrong_share")
+    if model.wrong_share_ is not None and not 0 < model.wrong_share_ < 1:
+        raise ValueError("The share of wrong cells is no share.")
     model.cluster_choice_ = _read_choice(section.get("cluster_choice"), model)
     if "yardstick" in section:
         model._scorer = _read_scorer(section["yardstick"], model.parameters_)

@@ -8,13 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rdmm.fitting.choice.evidence import ClusterChoice
-from rdmm.fitting.choice.sweep import choose_clusters
-from rdmm.fitting.em.loops import Run, run_exact, run_stochastic
+from rdmm.fitting.choice.sweep import Trial, choose_clusters
+from rdmm.fitting.em.loops import MOST_LENIENCY, Run, run_exact, run_stochastic
 from rdmm.fitting.em.objective import Objective
 from rdmm.fitting.health import degeneracy, guarded_nu_bounds, is_starved
 from rdmm.fitting.initialisation.starts import Start, conform, make_starts
 from rdmm.fitting.problem import Problem
-from rdmm.fitting.progress import POLISH
+from rdmm.fitting.progress import POLISH, SUSPECTS
+from rdmm.fitting.suspects import MOST_TURNS, clear_the_sample, judge_cells, needs_another_turn
+from rdmm.model.parameters import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,7 @@ class Outcome:
     objective: Objective
     run: Run
     flaw: str | None
+    suspects: Array | None = None
 
 
 def fit(problem: Problem) -> tuple[Outcome, ClusterChoice | None]:
@@ -32,14 +35,73 @@ def fit(problem: Problem) -> tuple[Outcome, ClusterChoice | None]:
     settings, monitor = problem.settings, problem.monitor
     choice, trial = None, None
     if settings.max_components is not None:
-        choice, trial = choose_clusters(problem, settings.max_components)
+        choice, trial = choose(problem)
         # Trials have a generator of their own, so the fit is just as if K had been given.
         problem.set_clusters(choice.n_clusters)
 
-    outcomes = [] if trial and monitor.stopped else _run_all(problem, make_starts(problem))
+    outcomes = [] if trial and monitor.stopped else _run_all(problem, _starts(problem))
     if trial and monitor.stopped and not any(outcome.run.n_iter for outcome in outcomes):
-        outcomes += _run_all(problem, [trial.start(problem)])
-    return _best(problem, outcomes), choice
+        outcomes += _run_all(problem, [trial.start(trial.problem_of(problem, problem.n_clusters))])
+    best = _best(problem, outcomes)
+    return (_without_suspects(problem, best) if settings.check_cells else best), choice
+
+
+def choose(problem: Problem) -> tuple[ClusterChoice, Trial | None]:
+    """The number of clusters, chosen again without the suspects if they may have misled it."""
+    limit, monitor = problem.settings.max_components, problem.monitor
+    assert limit is not None
+    choice, trial = choose_clusters(problem, limit)
+    if trial is None or monitor.stopped or not problem.settings.check_cells:
+        return choice, trial
+    # The copy keeps these suspects from the fit, which finds its own.
+    cleared = trial.problem_of(problem, choice.n_clusters)
+    if not clear_the_sample(cleared, trial.start(cleared).parameters):
+        return choice, trial
+    cleared.monitor = monitor
+    again = choose_clusters(cleared, limit)
+    return (replace(choice, stopped=True), trial) if monitor.stopped else again
+
+
+def _starts(problem: Problem) -> list[Start]:
+    """The default start is made afresh if wrong cells may have misled it."""
+    starts, monitor = make_starts(problem), problem.monitor
+    if not (problem.settings.check_cells and starts[0].fitted_layers) or monitor.stopped:
+        return starts
+    if clear_the_sample(problem, starts[0].parameters) and not monitor.stopped:
+        fresh = make_starts(problem)
+        starts = starts if monitor.stopped else fresh
+        problem.set_aside(slice(None), *judge_cells(problem, starts[0].parameters))
+    return starts
+
+
+def _without_suspects(problem: Problem, outcome: Outcome) -> Outcome:
+    """Test the cells and go on with exact EM, until the suspects stay the same."""
+    settings, monitor, run = problem.settings, problem.monitor, outcome.run
+    objective, n_steps = outcome.objective, 0
+    report = monitor.reporter(outcome.start.number, SUSPECTS)
+    found, share = judge_cells(problem, run.parameters)
+    for _ in range(MOST_TURNS):
+        if monitor.stopped or not settings.max_iter or not needs_another_turn(problem, found):
+            break
+        problem.set_aside(slice(None), found, share)
+        constraints = objective.constraints
+        objective = problem.objective(
+            run.parameters.architecture, constraints.nu_groups, constraints.nu_bounds
+        )
+        run = run_exact(
+            run.parameters,
+            objective,
+            settings.max_iter,
+            settings.tol * MOST_LENIENCY,
+            lambda iteration, *news, done=n_steps: report(done + iteration, *news),
+        )
+        n_steps += run.n_iter
+        found, share = judge_cells(problem, run.parameters)
+    problem.wrong_share = share
+    if run is not outcome.run:
+        run = replace(run, n_iter=outcome.run.n_iter + n_steps)
+        outcome = Outcome(outcome.start, objective, run, degeneracy(problem, run))
+    return replace(outcome, suspects=found.mask)
 
 
 def _run_all(problem: Problem, starts: Sequence[Start]) -> list[Outcome]:

@@ -21,6 +21,7 @@ from rdmm.fitting.ties import find_ties
 from rdmm.model.blocks import Block, iter_blocks
 from rdmm.model.columns.levels import CategoryPrior
 from rdmm.model.parameters import Architecture, Array
+from rdmm.model.suspects.search import USUAL_SHARE, Suspects, as_gaps
 from rdmm.model.weights import repeated, resample
 
 # Enough rows to tell a good start from a bad one. More would only slow the short runs.
@@ -42,7 +43,11 @@ class Problem:
 
     Attributes
     ----------
-    data : the measurements as given, then the codes of the categories
+    given : the measurements as given, then the codes of the categories
+    trusted : (n, p) the measurements that are known to be right; None if none is
+    aside : (n, p) those that are set aside as suspects
+    wrong_share : the share of cells that the next test of them takes to be wrong
+    data : ``given``, with gaps for the cells that are set aside
     weights : how many rows each of those stands for; None if each is one
     order : the positions of the rows that have any value, in an order that their values set
     n_rows : how many those are, by their weights
@@ -62,13 +67,17 @@ class Problem:
         settings: FitSettings,
         rng: np.random.Generator,
         callback: FitCallback | None = None,
+        trusted: Array | None = None,
     ) -> None:
+        self.given, self.trusted = data, trusted
         self.data, self.weights, self.n_levels, self.scaling = data, weights, n_levels, scaling
         # Tails belong to measurements.
         self.settings = settings if len(scaling.scale) else replace(settings, nu=math.inf)
         self.rng = rng
         self.monitor = Monitor(callback, settings.verbose, scaling.log_jacobian(data, weights))
         self.n_features = len(scaling.scale)
+        self.aside, self.wrong_share = np.zeros((len(data), self.n_features), bool), USUAL_SHARE
+        self._log_prior = np.zeros(len(data))
         measurements, codes = data[:, : self.n_features], data[:, self.n_features :]
         self.column_floors = scaling.noise_floors(settings.min_noise)
         is_rough = settings.shared_unit and settings.safeguards
@@ -91,10 +100,24 @@ class Problem:
         rows[:] = self.scaling.transform(self.data[self.sample_positions, : self.n_features])
         self.filled_sample = np.nan_to_num(rows) if np.isnan(rows).any() else rows
 
+    def set_aside(self, rows: Array | slice, found: Suspects, share: float) -> None:
+        """Make gaps of these rows' suspects, in place of their earlier ones."""
+        self.aside, self._log_prior = self.aside.copy(), self._log_prior.copy()
+        self.aside[rows], self._log_prior[rows] = found.mask, found.log_prior
+        self.data, self.wrong_share = as_gaps(self.given, self.aside), share
+        self.set_sample(self.sample_positions)
+        # With the suspects' own density, the trace goes on being that of the whole table.
+        paid = self._log_prior.sum() if self.weights is None else self.weights @ self._log_prior
+        self.monitor.offset = self.scaling.log_jacobian(self.data, self.weights) + float(paid)
+
     def set_clusters(self, count: int) -> None:
         """Settle the number of clusters, on which the sample's size depends."""
         self.settings = self.settings.with_clusters(count)
         self._draw_sample()
+
+    @property
+    def n_clusters(self) -> int:
+        return self.settings.n_components[0]
 
     @property
     def sample_codes(self) -> Array:

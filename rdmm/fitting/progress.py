@@ -21,8 +21,10 @@ _LOGGED_EVERY = 10
 # to the phase's goal: a bar that always moves, and never arrives early.
 _CREEP = 0.06
 CHOOSING, FIRST_LAYER, DEEPER_LAYERS, POLISH = "choosing", "first layer", "deeper layers", "polish"
+SUSPECTS = "suspects"
 # Roughly how much of a default fit's time has passed after each phase.
-_GOALS = {FIRST_LAYER: 0.4, DEEPER_LAYERS: 0.6, "sem": 0.9, "mcem": 0.9, "em": 0.9, POLISH: 1.0}
+_GOALS = {FIRST_LAYER: 0.4, DEEPER_LAYERS: 0.6, "sem": 0.9, "mcem": 0.9, "em": 0.9}
+_GOALS |= {POLISH: 1.0, SUSPECTS: 1.0}
 # The share that goes to choosing the number of clusters, when that is asked for.
 _CHOICE_DONE = 0.7
 NOTHING_FITTED = "The fit was stopped before anything was fitted. These are only starting values."
@@ -38,7 +40,8 @@ class Progress:
         The number of the run, from 0.
     phase : str
         "choosing" while numbers of clusters are tried; "first layer" or "deeper layers" in the
-        short runs; "sem", "mcem" or "em"; "polish".
+        short runs; "sem", "mcem" or "em"; "polish"; "suspects" while the fit goes on without
+        suspect cells.
     iteration : int
         M-steps made in this phase of this start.
     log_likelihood : float
@@ -90,11 +93,14 @@ def trace_of(rows: Sequence[TraceRow]) -> pd.DataFrame:
 
 
 class Monitor:
-    """Collects the trace of one fit. Starts that run in parallel threads share it."""
+    """Collects the trace of one fit. Starts that run in parallel threads share it.
 
-    def __init__(self, callback: FitCallback | None, verbose: int, log_jacobian: float) -> None:
-        self.stopped = False
-        self._callback, self._verbose, self._log_jacobian = callback, verbose, log_jacobian
+    ``offset`` takes the objective of the internal rows to that of the table.
+    """
+
+    def __init__(self, callback: FitCallback | None, verbose: int, offset: float) -> None:
+        self.stopped, self.offset = False, offset
+        self._callback, self._verbose = callback, verbose
         self._rows: list[TraceRow] = []
         self._lock = threading.Lock()
         self._n_starts = 0
@@ -124,7 +130,7 @@ class Monitor:
         phase, goal = (CHOOSING, done) if trying else (phase, done + (1 - done) * goal)
 
         def report(iteration: int, log_likelihood: float, nu: Array) -> bool:
-            value = scale * log_likelihood + self._log_jacobian
+            value = scale * log_likelihood + self.offset
             with self._lock:
                 if self.stopped:
                     return True

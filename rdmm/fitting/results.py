@@ -13,7 +13,7 @@ from rdmm.fitting.problem import Problem
 from rdmm.fitting.progress import NOTHING_FITTED
 from rdmm.model.canonical import canonical_form, contiguous
 from rdmm.model.counting import count_parameters
-from rdmm.model.parameters import Parameters
+from rdmm.model.parameters import Array, Parameters
 
 # An average of iterates, or a last accelerated step, can end a hair inside a bound.
 ON_BOUND = 1e-3
@@ -35,6 +35,7 @@ class FinishedFit:
     nu_bounds: tuple[float, float] | None
     prior_rows: float
     cluster_choice: ClusterChoice | None
+    wrong_share: float | None
 
 
 def finish(problem: Problem, outcome: Outcome, choice: ClusterChoice | None) -> FinishedFit:
@@ -56,12 +57,14 @@ def finish(problem: Problem, outcome: Outcome, choice: ClusterChoice | None) -> 
             *_describe_choice(choice),
             *outcome.start.notes,
             *_describe_model(problem, outcome),
+            *_describe_suspects(outcome.suspects),
             *_describe_end(problem, outcome),
         ],
         trace=problem.monitor.trace(),
         nu_bounds=outcome.objective.constraints.nu_bounds if has_nu else None,
         prior_rows=problem.prior_rows,
         cluster_choice=choice,
+        wrong_share=problem.wrong_share if settings.check_cells else None,
     )
 
 
@@ -69,6 +72,15 @@ def _describe_choice(choice: ClusterChoice | None) -> list[str]:
     if choice is None or choice.repeats is None:
         return []
     return [f"{choice.repeats} Each counted once in choosing the number of clusters."]
+
+
+def _describe_suspects(mask: Array | None) -> list[str]:
+    if mask is None or not mask.any():
+        return []
+    return [
+        f"{mask.sum():,} cell(s) in {mask.any(axis=1).sum():,} row(s) are improbable given the "
+        "rest of their row, and so are suspects. They count as gaps, and the data are unchanged."
+    ]
 
 
 def _describe_model(problem: Problem, outcome: Outcome) -> list[str]:

@@ -39,6 +39,7 @@ class FitSettings:
     nu : the fixed ν, infinite for the Gaussian model
     max_components : the most clusters to try while their number is open, and counts as 1
     prior_rows : the imaginary rows in each cluster; 0 for no prior
+    check_cells : never with full noise, which cannot take a gap
     sampling : None for exact EM
     init : a method's name, first-layer labels from 0, or parameters in the units of X
     """
@@ -65,6 +66,7 @@ class FitSettings:
     safeguards: bool = True
     max_components: int | None = None
     prior_rows: float | None = None
+    check_cells: bool = False
 
     def with_clusters(self, count: int) -> FitSettings:
         return replace(self, n_components=(count, *self.n_components[1:]), max_components=None)
@@ -99,7 +101,7 @@ class FitSettings:
         n_init, n_jobs = options["n_init"], options["n_jobs"]
         if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
             raise _refusal("n_jobs", n_jobs, "None, a number of threads, or -1 for all cores")
-        for name in ("polish", "shared_unit", "safeguards"):
+        for name in ("polish", "shared_unit", "safeguards", "check_cells"):
             if not isinstance(options[name], bool | np.bool_):
                 raise _refusal(name, options[name], "True or False")
         return cls(
@@ -125,6 +127,7 @@ class FitSettings:
             safeguards=bool(options["safeguards"]),
             max_components=limit if is_open and isinstance(init, str) else None,
             prior_rows=_prior_rows(options),
+            check_cells=bool(options["check_cells"]) and options["noise"] != "full",
         )
 
 

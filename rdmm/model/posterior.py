@@ -88,6 +88,19 @@ class Evaluator:
             self._log_table = log_table(parameters.categories)
 
     def __call__(self, block: Block) -> BlockPosterior:
+        latent, distances, row_roots, n_observed, log_constant = self.condition(block)
+        joint, kernel_term = self.tails.log_kernel(distances, n_observed)
+        joint += log_constant
+        log_density = _mix(joint.reshape(-1, joint.shape[2]))
+        if block.weights is not None:
+            joint *= block.weights
+            log_density *= block.weights
+        return BlockPosterior(
+            log_density, joint, distances, kernel_term, latent, row_roots, n_observed
+        )
+
+    def condition(self, block: Block) -> tuple[Array, Array, Array | None, Array | int, Array]:
+        """Four fields of `BlockPosterior`, and the log joint density of a row at d² = 0."""
         n_observed: Array | int
         if block.observed is None:
             n_observed, row_roots, log_constant = len(block.squares), None, self._log_constant
@@ -98,18 +111,9 @@ class Evaluator:
             latent, distances, row_roots, log_det = self._condition_partial(block, observed)
             log_constant = self._normaliser(log_det, n_observed)
         np.maximum(distances, 0.0, out=distances)
-
-        joint, kernel_term = self.tails.log_kernel(distances, n_observed)
-        joint += log_constant
         if block.slots is not None:
-            joint += log_chances(self._log_table, block.slots)[:, None]
-        log_density = _mix(joint.reshape(-1, joint.shape[2]))
-        if block.weights is not None:
-            joint *= block.weights
-            log_density *= block.weights
-        return BlockPosterior(
-            log_density, joint, distances, kernel_term, latent, row_roots, n_observed
-        )
+            log_constant = log_constant + log_chances(self._log_table, block.slots)[:, None]
+        return latent, distances, row_roots, n_observed, log_constant
 
     def tie_distances(self, variances: Array) -> Array:
         """What the variances (p, B) of tied values add to d², shape (K, B)."""

@@ -13,7 +13,7 @@ from rdmm.model.moments import pathway_means
 from rdmm.model.parameters import Array, Parameters
 
 # Two Gaussians this far apart each have 2% of their rows on the other's side.
-APART = 2.0
+_APART = 2.0
 # A group is small below this part of the share that each of K equal clusters would have.
 _SMALL = 0.15
 # A small cluster can stretch back to the others through a stray row or two. It is still apart if
@@ -21,34 +21,25 @@ _SMALL = 0.15
 _FAR_LENGTHS, _LEAST_FAR = 1.75, 6.0
 
 
-def populations(parameters: Parameters, gap: float = APART) -> tuple[Array, Array]:
-    """Numbers (S,) for the pathways that a chain of smaller gaps joins.
+def populations(parameters: Parameters) -> Array:
+    """Numbers (S,) for the pathways that a cluster, or a chain of small gaps, joins.
 
-    A gap is how many of its own spreads each of two pathways must reach out for them to meet. In
-    the first array a cluster's pathways are always joined. The second divides it further.
+    A gap is how many of its own spreads each of two pathways must reach out for them to meet.
     """
-    lengths = _lengths(parameters)
-    near = lengths * lengths.T <= gap * (lengths + lengths.T)
-    clusters = parameters.architecture.pathways[:, 0]
-    coarse, fine = (
-        connected_components(links, directed=False)[1]
-        for links in (near | (clusters[:, None] == clusters), near)
+    lengths, clusters = _lengths(parameters), parameters.architecture.pathways[:, 0]
+    near = lengths * lengths.T <= _APART * (lengths + lengths.T)
+    return np.asarray(
+        connected_components(near | (clusters[:, None] == clusters), directed=False)[1]
     )
-    return coarse, fine
-
-
-def small_share(n_clusters: int) -> float:
-    """The share of the rows below which a group that lies apart is outlying, and no population."""
-    return _SMALL / max(n_clusters, 2)
 
 
 def outlying_clusters(parameters: Parameters) -> Array:
     """The clusters that hold only a small group, apart from the others."""
     weights, clusters = parameters.layers[0].weights, parameters.architecture.pathways[:, 0]
-    small = small_share(len(weights))
+    small = _SMALL / max(len(weights), 2)
     if not parameters.n_features or weights.min() >= small:
         return np.empty(0, dtype=int)
-    groups, is_small = populations(parameters)[0], weights[clusters] < small
+    groups, is_small = populations(parameters), weights[clusters] < small
     apart = np.bincount(groups, parameters.pathway_weights)[groups] < small
     reach = max(_FAR_LENGTHS * math.sqrt(parameters.n_features), _LEAST_FAR)
     far = _lengths(parameters)[:, ~is_small].min(axis=1) > reach

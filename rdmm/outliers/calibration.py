@@ -18,13 +18,11 @@ from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.settings import DEFAULT_NU_BOUNDS
 from rdmm.model.blocks import iter_blocks
 from rdmm.model.canonical import contiguous
-from rdmm.model.counting import count_parameters
 from rdmm.model.inference import RowPosterior, infer
 from rdmm.model.parameters import Array, Parameters
 from rdmm.model.sampling import sample
-from rdmm.model.separation import APART, outlying_clusters, populations, small_share
 from rdmm.model.weights import resample
-from rdmm.outliers.line import draw_line
+from rdmm.outliers.line import Line, draw_line
 from rdmm.outliers.scorer import ANSWERS_LINE, OutlierScorer, both_remotenesses
 
 # These set the line to within a few percent.
@@ -32,12 +30,10 @@ _CALIBRATION_ROWS = 2000
 _DRAWN_ROWS, _MOST_DRAWN_CELLS = (200, _CALIBRATION_ROWS), 2_000_000
 # A tight far group would take a factor, so the one cluster is fitted without the furthest rows.
 _TRIMMED_SHARE = 0.1
-# Heavy tails discount the rest. The ranking hardly depends on this ν, or on a longer run.
-_NU, _ITERATIONS, _TOLERANCE = 4.0, 6, 1e-3
-# With too few clusters, pathways stand for the groups. Small ones often hold the outliers instead.
-_SUBGROUP_SHARE = 0.15
-# A minority that is spread this much more widely than the table is scatter, and no population.
-_SCATTER_SHARE, _SCATTER_RATIO = 0.35, 4.0
+# The heaviest tails discount the rest. The ranking hardly depends on a longer run.
+_ITERATIONS, _TOLERANCE = 6, 1e-3
+# The share of the table that is a pathway's neighbourhood. So a population has over half of this.
+_NEIGHBOURHOOD = 0.2
 # Where nearly all rows are alike, a difference that rounding could make must not be flagged.
 _LEAST_THRESHOLD = 1.1
 
@@ -48,13 +44,12 @@ def calibrate(
     scaling: Scaling,
     min_noise: float,
     order: Array | None = None,
-    chose_clusters: bool = False,
     weights: Array | None = None,
 ) -> OutlierScorer:
     """The scorer of a model, in the units of the rows that it was fitted to.
 
-    Whoever asks for many clusters expects small ones. When the fit chose their number, a small one
-    may as well be a cluster of outliers, so it has to be as large as one of two would.
+    Rows are judged against the whole table. But outliers are a minority even of their own
+    neighbourhood: where most would be flagged, they are a population, and have their own median.
     """
     n_features = parameters.n_features
     if not n_features:
@@ -67,19 +62,16 @@ def calibrate(
     is_whole = weights is None and len(rows) == len(data)
     cells = np.asarray(data if is_whole else data[rows], dtype=float)
     posterior, measurements = infer(parameters, cells), cells[:, :n_features]
-    optimism = _optimism(parameters, n_rows)
 
-    outlying = np.isin(posterior.clusters, outlying_clusters(parameters))
-    bulk = measurements[~outlying] if 0 < outlying.mean() < 1 else measurements
-    whole = _one_cluster(parameters, bulk, scaling, min_noise)
+    whole = _one_cluster(parameters, measurements, scaling, min_noise)
     found = both_remotenesses(parameters, whole, measurements, posterior)
-    small = small_share(2 if chose_clusters else parameters.architecture.n_components[0])
-    typical = _typical(parameters, found, posterior.pathways, APART * optimism, small)
-    # The larger of two views is above either's median.
-    typical += np.median((found - typical[:, posterior.pathways]).max(axis=0))
-    views = np.exp(found - typical[:, posterior.pathways])
-    line = draw_line(views.max(axis=0), views[0], n_features)
-    threshold = max(line.threshold * optimism, _LEAST_THRESHOLD)
+    overall = np.repeat(np.median(found, axis=1)[:, None], len(parameters.nu), axis=1)
+    typical, scores, line = _scale_and_line(found, overall, posterior.pathways, n_features)
+    near = _neighbours(posterior)
+    if (is_population := np.median(scores[near], axis=1) > line.threshold).any():
+        own = np.where(is_population, np.median(found[:, near], axis=2), overall)
+        typical, _, line = _scale_and_line(found, own, posterior.pathways, n_features)
+    threshold = max(line.threshold * _optimism(parameters, n_rows), _LEAST_THRESHOLD)
     return OutlierScorer(whole, typical, replace(line, threshold=threshold))
 
 
@@ -111,31 +103,28 @@ def describe_outlying_clusters(
     ]
 
 
-def _typical(
-    parameters: Parameters, found: Array, pathways: Array, gap: float, small: float
-) -> Array:
-    """By pathway, the median remoteness of its population, or else of the table.
+def _scale_and_line(
+    found: Array, typical: Array, pathways: Array, n_features: int
+) -> tuple[Array, Array, Line]:
+    """``typical`` raised so that the median score is 1, the rows' scores, and their line."""
+    # The larger of two views is above either's median.
+    typical = typical + np.median((found - typical[:, pathways]).max(axis=0))
+    views = np.exp(found - typical[:, pathways])
+    return typical, views.max(axis=0), draw_line(views.max(axis=0), views[0], n_features)
 
-    A population is judged against itself, or a distant or loose one would be all outliers.
-    """
-    overall = np.median(found, axis=1)
-    typical = np.repeat(overall[:, None], len(parameters.nu), axis=1)
-    least_shares = (small, _SUBGROUP_SHARE)
-    for groups, least in zip(populations(parameters, gap), least_shares, strict=True):
-        for group in np.unique(groups[pathways]):
-            members = groups == group
-            share = parameters.pathway_weights[members].sum()
-            own = np.median(found[:, members[pathways]], axis=1)
-            is_thin = own[0] - overall[0] > math.log(_SCATTER_RATIO)
-            if share >= (_SCATTER_SHARE if is_thin else least):
-                typical[:, members] = own[:, None]
-    return typical
+
+def _neighbours(posterior: RowPosterior) -> Array:
+    """The positions (S, m) of the rows nearest to each pathway's centre."""
+    distances = posterior.distances.T / posterior.n_observed
+    count = math.ceil(_NEIGHBOURHOOD * distances.shape[1])
+    return np.argpartition(distances, count - 1, axis=1)[:, :count]
 
 
 def _optimism(parameters: Parameters, n_rows: float) -> float:
     """How much further out new rows lie than those that made the fit, as in Akaike's FPE."""
-    used = count_parameters(parameters.architecture, parameters.n_features) / parameters.n_features
-    share = min(used / n_rows, 0.5)
+    shape = parameters.architecture
+    # A column has a centre in each cluster, and the prior shares its loadings and its noise.
+    share = min((shape.n_components[0] + shape.latent_dims[0] + 1) / n_rows, 0.5)
     return math.sqrt((1 + share) / (1 - share))
 
 
@@ -159,7 +148,7 @@ def _one_cluster(
     layer = layer_from_labels(
         np.nan_to_num(scaling.transform(measurements)), labels, 1, n_factors, rough
     )
-    nu = np.clip([safe_nu(n_rows, n_factors + 1, n_factors, n_features)], _NU, DEFAULT_NU_BOUNDS[1])
+    nu = np.clip([safe_nu(n_rows, n_factors + 1, n_factors, n_features)], *DEFAULT_NU_BOUNDS)
     start = Parameters((layer,), nu)
     blocks = list(iter_blocks(measurements, start.architecture, scaling.transform, variances))
     constraints = Constraints(floors, min_noise, None, DEFAULT_NU_BOUNDS)

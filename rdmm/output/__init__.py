@@ -1,5 +1,6 @@
 """What a user takes away: tables, saved analyses, a report and a script."""
 
+from rdmm.output.cleaning import cleaned_tables
 from rdmm.output.report import html_report
 from rdmm.output.saved import SavedAnalysis, open_analysis, save_analysis
 from rdmm.output.script import repeat_script
@@ -8,6 +9,7 @@ from rdmm.output.tables import parameter_tables, row_table
 
 __all__ = [
     "SavedAnalysis",
+    "cleaned_tables",
     "html_report",
     "open_analysis",
     "parameter_tables",

@@ -15,16 +15,17 @@ from rdmm.analysis import FitResult, ModelCheck
 from rdmm.analysis.clusters.verdict import verdict_on
 from rdmm.analysis.limits import AT_ITS_LIMIT
 from rdmm.analysis.outliers import flagged
+from rdmm.analysis.outliers.cells import describe_suspects
 from rdmm.analysis.outliers.reasons import describe_count, describe_line
 from rdmm.analysis.overview import describe_nu
-from rdmm.analysis.result import once_per_result
+from rdmm.analysis.result import is_scored, once_per_result
 from rdmm.analysis.selection import needs
 from rdmm.analysis.selection.refitting import is_quick
 from rdmm.analysis.wording import format_number, format_odds
 from rdmm.data.dataset import describe_columns
 from rdmm.errors import InputError
 from rdmm.outliers.rules import DEFAULT_RULE, Rule
-from rdmm.output.script import is_scored
+from rdmm.output.cleaning import decision_table
 from rdmm.plots.choice import HOW_TO_READ_CHOICE
 from rdmm.plots.parts.palette import cluster_colour
 from rdmm.plots.traces import describe_trace
@@ -71,6 +72,8 @@ def html_report(
             "profiles": plots.profile_heatmap(result),
             "weights": plots.weight_curve(result, rule),
         }
+    if len(suspects := analysis.suspect_table(result)):
+        figures["cells"] = plots.suspect_map(result)
     if result.dataset.categories:
         figures["categories"] = plots.category_heatmap(result)
     if "ari" in summary:
@@ -98,6 +101,12 @@ def html_report(
         count=describe_count(result, rule),
         line=describe_line(result, rule),
         outliers=list(outliers.itertuples()),
+        on_suspects=describe_suspects(result),
+        suspects=list(suspects.head(_LISTED_OUTLIERS).itertuples()),
+        decisions=decision_table(result),
+        n_listed=_LISTED_OUTLIERS,
+        pending=result.corrections != result.dataset.corrections,
+        drift=analysis.find_drift(result),
         explanations=[
             analysis.explain_row(result, row, rule) for row in outliers.index[:_EXPLAINED_OUTLIERS]
         ],

@@ -10,11 +10,15 @@ from typing import Any
 import pandas as pd
 
 from rdmm.analysis import FitResult
+from rdmm.analysis.drift import baseline_of
 from rdmm.analysis.estimator_input import cells_for, levels_for
 from rdmm.analysis.names import checked_names
+from rdmm.analysis.result import is_scored
 from rdmm.archive import Location, damaged, read_archive, write_archive
 from rdmm.data import Dataset, Preparation, ReadOptions, Table, prepare, prepare_like, read_table
 from rdmm.data.column_transforms import transforms_by_column
+from rdmm.data.corrections import Correction, Log
+from rdmm.data.mending import apply_corrections, untouched
 from rdmm.data.new_files import read_like
 from rdmm.data.roles.constants import find_constants
 from rdmm.data.wording import counted, named
@@ -22,6 +26,7 @@ from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM, model_from_section
 from rdmm.estimator.persistence import model_to_section
 from rdmm.model.weights import read_weights
+from rdmm.outliers.baseline import Baseline
 from rdmm.outliers.rules import DEFAULT_RULE, OutlierRule, Rule, ScoreRule
 
 
@@ -45,6 +50,8 @@ class SavedAnalysis:
         As in `FitResult`. It flags the rows that it scores too.
     is_division : bool
         As in `FitResult`.
+    corrections : tuple of Correction
+        As in `FitResult`. They are saved only with the data, and apply to no other table.
     """
 
     name: str
@@ -54,6 +61,8 @@ class SavedAnalysis:
     cluster_names: tuple[str, ...] = ()
     rule: Rule = DEFAULT_RULE
     is_division: bool = False
+    corrections: Log = ()
+    _baseline: Baseline | None = None
 
     def result(self) -> FitResult:
         """The fit with its own rows, as it was when saved.
@@ -70,7 +79,8 @@ class SavedAnalysis:
         """
         if self.dataset is None:
             raise InputError("This fit was saved without its data. Score a file with it instead.")
-        return self._result_on(self.dataset, self.name)
+        result = self._result_on(self.dataset, self.name).with_corrections(self.corrections)
+        return result if is_scored(result) else replace(result, _baseline=None)
 
     def score_file(
         self,
@@ -142,16 +152,16 @@ class SavedAnalysis:
         return self._result_on(replace(dataset, notes=(*dataset.notes, note)), name)
 
     def _result_on(self, dataset: Dataset, name: str) -> FitResult:
-        result = replace(
-            FitResult.from_model(dataset, self.model, name), is_division=self.is_division
-        )
+        result = FitResult.from_model(dataset, self.model, name)
+        result = replace(result, is_division=self.is_division, _baseline=self._baseline)
         return result.with_cluster_names(self.cluster_names).with_rule(self.rule)
 
 
 def scorer_of(result: FitResult) -> SavedAnalysis:
     """What a fit would be if it were saved without its data."""
     own = (result.cluster_names, result.rule, result.is_division)
-    return SavedAnalysis(result.name, result.model, result.dataset.preparation, None, *own)
+    preparation, baseline = result.dataset.preparation, baseline_of(result)
+    return SavedAnalysis(result.name, result.model, preparation, None, *own, _baseline=baseline)
 
 
 def read_for(
@@ -163,7 +173,7 @@ def read_for(
 
 
 def save_analysis(target: Location, result: FitResult, with_data: bool = True) -> None:
-    """Write a fit, its preparation, names and outlier rule to a ``.rdmm`` file.
+    """Write a fit, its preparation, names, outlier rule and decisions to a ``.rdmm`` file.
 
     Parameters
     ----------
@@ -172,9 +182,9 @@ def save_analysis(target: Location, result: FitResult, with_data: bool = True) -
     result : FitResult
         A fit with its rows.
     with_data : bool, default=True
-        Include the table, so that the whole analysis reopens.
+        Include the untouched table and the log of decisions, so that the whole analysis reopens.
     """
-    dataset = result.dataset
+    dataset, baseline = untouched(result.dataset), baseline_of(result)
     sections = {
         "model": model_to_section(result.model),
         "analysis": {
@@ -183,6 +193,7 @@ def save_analysis(target: Location, result: FitResult, with_data: bool = True) -
             "cluster_names": result.cluster_names,
             "rule": asdict(result.rule),
             "is_division": result.is_division,
+            "baseline": baseline and vars(baseline),
         },
     }
     if with_data:
@@ -192,6 +203,8 @@ def save_analysis(target: Location, result: FitResult, with_data: bool = True) -
             "values": dataset.values,
             "table": _write_table(dataset.table),
             "sample_weight": dataset.sample_weight,
+            "fitted_corrections": [vars(entry) for entry in result.dataset.corrections],
+            "corrections": [vars(entry) for entry in result.corrections],
         }
     write_archive(target, sections)
 
@@ -260,7 +273,8 @@ def _read_analysis(
         raise ValueError("The preparation belongs to another model.")
     if not all(floor > 0 for _, floor in transforms_by_column(preparation).values()):
         raise ValueError("A transform has no floor.")
-    dataset = None
+    corrections: Log = ()
+    dataset, baseline = None, _read_baseline(analysis.get("baseline"), model)
     if data is not None:
         table = _read_table(data["table"])
         # Checked, but kept as saved: scaling them again would change their last digits.
@@ -274,13 +288,29 @@ def _read_analysis(
         dataset = Dataset(data["name"], table, data["values"], preparation, notes, weights)
         if model._scorer is None:
             model._calibrated(cells_for(model, dataset))
+        fitted, corrections = (
+            tuple(Correction(**entry) for entry in data.get(log, ()))
+            for log in ("fitted_corrections", "corrections")
+        )
+        dataset = apply_corrections(dataset, fitted)
+        if "baseline" not in analysis:
+            baseline = baseline_of(FitResult.from_model(dataset, model))
     names = checked_names(analysis.get("cluster_names", ()), model.architecture_.n_components[0])
     limits = analysis.get("rule", {})
     rule = OutlierRule(**limits) if "reference" in limits else ScoreRule(**limits)
     is_division = bool(analysis.get("is_division"))
-    return SavedAnalysis(
-        str(analysis["name"]), model, preparation, dataset, names, rule, is_division
-    )
+    own = (names, rule, is_division, corrections, baseline)
+    return SavedAnalysis(str(analysis["name"]), model, preparation, dataset, *own)
+
+
+def _read_baseline(stored: Mapping[str, Any] | None, model: RDMM | DGMM) -> Baseline | None:
+    if stored is None:
+        return None
+    p, n_levels = model.parameters_.n_features, sum(map(len, levels_for(model)))
+    baseline, shapes = Baseline(**stored), [(2, p), (2, p), (p,), model.weights_.shape, (n_levels,)]
+    if [part.shape for part in vars(baseline).values()] != shapes:
+        raise ValueError("The baseline is not the model's.")
+    return baseline
 
 
 def _write_table(table: pd.DataFrame) -> dict[str, Any]:

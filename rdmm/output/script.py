@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 import textwrap
 from dataclasses import asdict
@@ -10,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from rdmm.analysis import FitResult, fit_summary
+from rdmm.analysis import FitResult
 from rdmm.analysis.names import usual_name
-from rdmm.analysis.result import member_digests, rule_in_force
+from rdmm.analysis.result import is_scored, member_digests, rule_in_force
 from rdmm.data import Dataset, ReadOptions
-from rdmm.data.jacobian import jacobian_shifts
+from rdmm.data.corrections import Log
 from rdmm.data.transforms import ASSAY
 from rdmm.outliers.rules import DEFAULT_RULE, Rule
 
@@ -39,7 +38,7 @@ write_table("repeated_rows.csv", {{"Rows": row_table(result)}})
 '''
 _FITTING_IMPORTS = """from rdmm import {models}
 from rdmm.analysis import {rule}describe_clusters, fit_dataset
-from rdmm.data import Preparation, ReadOptions, prepare_like, read_table
+from rdmm.data import {mending}Preparation, ReadOptions, prepare_like, read_table
 from rdmm.output import row_table, write_table"""
 _FITTING = """preparation = Preparation(
     variables=(
@@ -48,11 +47,12 @@ _FITTING = """preparation = Preparation(
 {roles})
 {remark}model = {kind}(
 {options})
-result = fit_dataset(prepare_like(read_table(path, options), preparation), model)
+dataset = prepare_like(read_table(path, options), preparation)
+{mending}result = fit_dataset(dataset, model)
 {naming}{rule}
 print("Log-likelihood:", result.model.log_likelihood_)"""
 _SCORING_IMPORTS = """from rdmm.analysis import {rule}describe_clusters
-from rdmm.data import ReadOptions
+from rdmm.data import {mending}ReadOptions
 from rdmm.output import open_analysis, row_table, write_table"""
 _SCORING = """# Nothing is fitted: the clusters and their names are those of the saved fit.
 result = open_analysis({saved!r}).score_file(path, options)
@@ -87,6 +87,9 @@ def repeat_script(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
         kind = type(rule).__name__
         limits = ", ".join(f"{n}={_plain(v)!r}" for n, v in vars(rule).items() if v is not None)
         imported, ruling = f"{kind}, ", f"result = result.with_rule({kind}({limits}))\n"
+    if result.corrections != result.dataset.corrections:
+        ruling += "# Some of these were decided after the fit, and so did not enter it.\n"
+        ruling += f"result = result.with_corrections({_written(result.corrections)})\n"
     if is_scored(result):
         purpose, imports = "Score a file with a saved rdmm fit", _SCORING_IMPORTS
         steps = _SCORING.format(saved=FIT_FILE, rule=ruling)
@@ -94,10 +97,12 @@ def repeat_script(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
         purpose, imports = "Repeat a fit made with rdmm", _FITTING_IMPORTS
         steps = _fitting(result, ruling)
     models = type(result.model).__name__ + (", load" if _has_given_start(result) else "")
+    mending = "Correction, " if result.corrections else ""
+    mending = "Correction, apply_corrections, " if result.dataset.corrections else mending
     reading = asdict(result.dataset.preparation.reading if from_file else ReadOptions())
     return _FRAME.format(
         purpose=purpose,
-        imports=imports.format(models=models, rule=imported),
+        imports=imports.format(models=models, rule=imported, mending=mending),
         path=result.dataset.name if from_file else TABLE_FILE,
         reading=", ".join(
             f"{n}={v!r}" for n, v in reading.items() if v or (v == 0 and v is not False)
@@ -108,14 +113,6 @@ def repeat_script(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
 
 def is_from_a_file(dataset: Dataset) -> bool:
     return re.search(r"\.[A-Za-z]\w{1,7}$", dataset.name) is not None
-
-
-def is_scored(result: FitResult) -> bool:
-    """Whether the model was fitted to other rows. Only its own give it its own likelihood."""
-    found = (
-        fit_summary(result)["log_likelihood"] - jacobian_shifts(result.dataset)["log_likelihood"]
-    )
-    return not math.isclose(found, result.model.log_likelihood_, rel_tol=1e-9, abs_tol=1e-9)
 
 
 def needs_saved_fit(result: FitResult) -> bool:
@@ -156,9 +153,24 @@ def _fitting(result: FitResult, ruling: str) -> str:
         remark="".join(f"# {remark}\n" for remark in remarks),
         kind=type(model).__name__,
         options="".join(f"    {name}={value},\n" for name, value in options.items()),
+        mending=_mending(result.dataset.corrections),
         naming=_naming(result),
         rule=ruling,
     )
+
+
+def _mending(log: Log) -> str:
+    if not log:
+        return ""
+    return (
+        "# The file stays as it is. A decision applies only where it still has the same values.\n"
+        f"dataset = apply_corrections(dataset, {_written(log)})\n"
+        "print(*dataset.notes[len(dataset.untouched.notes) :], sep='\\n')\n"
+    )
+
+
+def _written(log: Log) -> str:
+    return "[\n" + "".join(f"    {entry!r},\n" for entry in log) + "]"
 
 
 def _naming(result: FitResult) -> str:

@@ -10,7 +10,7 @@ import tempfile
 import traceback
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 import pyarrow as pa
@@ -22,6 +22,10 @@ from rdmm.data.wording import quoted
 from rdmm.errors import InputError
 from rdmm.output.marks import number_cells, with_decimal_mark
 
+# The kind of mark on each cell, by its row and its column from 0.
+Marks: TypeAlias = Mapping[tuple[int, int], str]
+
+_FILLS = {"too high": "#FFC7CE", "too low": "#C9D7FF", "changed": "#FFEB9C"}
 XLSX_ROWS, XLSX_COLUMNS, XLSX_CHARACTERS = 1_048_575, 16_384, 32_767
 _SUFFIXES = ("", ".csv", ".tsv", ".txt", ".xlsx")
 _BLOCK_ROWS = 50_000
@@ -41,10 +45,17 @@ def write_table(path: str | os.PathLike[str], sheets: Mapping[str, pd.DataFrame]
     sheets : mapping of str to DataFrame
         The tables by name. Their indexes are not written.
     """
+    write_marked(path, sheets, {})
+
+
+def write_marked(
+    path: str | os.PathLike[str], sheets: Mapping[str, pd.DataFrame], marks: Marks
+) -> None:
+    """`write_table`, with these cells of a workbook's first sheet coloured."""
     check_table(path)
     suffix = Path(path).suffix.lower()
     if suffix == ".xlsx":
-        content = to_xlsx(sheets)
+        content = to_xlsx(sheets, marks)
     else:
         content = to_csv(next(iter(sheets.values())), "\t" if suffix in (".tsv", ".txt") else ",")
     with replacing(path) as file:
@@ -97,8 +108,11 @@ def check_fits_a_sheet(n_rows: int, n_columns: int) -> None:
         )
 
 
-def to_xlsx(sheets: Mapping[str, pd.DataFrame]) -> bytes:
-    """A workbook in which text is stored as text: never as a formula or a link."""
+def to_xlsx(sheets: Mapping[str, pd.DataFrame], marks: Marks | None = None) -> bytes:
+    """A workbook in which text is stored as text: never as a formula or a link.
+
+    The marks are on its first sheet.
+    """
     import xlsxwriter
 
     for frame in sheets.values():
@@ -109,8 +123,8 @@ def to_xlsx(sheets: Mapping[str, pd.DataFrame]) -> bytes:
         # XlsxWriter leaves its drafts behind when it fails.
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as drafts:
             book = xlsxwriter.Workbook(content, options | {"tmpdir": drafts})
-            for name, frame in sheets.items():
-                _fill_sheet(book, book.add_worksheet(name), frame)
+            for place, (name, frame) in enumerate(sheets.items()):
+                _fill_sheet(book, book.add_worksheet(name), frame, {} if place else marks or {})
             book.close()
     except (OSError, xlsxwriter.exceptions.FileCreateError) as error:
         cause = error if isinstance(error, OSError) else error.args[0]
@@ -153,7 +167,8 @@ def _quote(text: pa.Array, separator: str) -> pa.Array:
     return pc.if_else(special, wrapped, text)
 
 
-def _fill_sheet(book: Any, sheet: Any, frame: pd.DataFrame) -> None:
+def _fill_sheet(book: Any, sheet: Any, frame: pd.DataFrame, marks: Marks) -> None:
+    fills = {kind: book.add_format({"bg_color": colour}) for kind, colour in _FILLS.items()}
     bold = book.add_format({"bold": True, "bottom": 1})
     day, moment = (book.add_format({"num_format": f"yyyy-mm-dd{t}"}) for t in ("", " hh:mm:ss"))
     sheet.freeze_panes(1, 0)
@@ -169,14 +184,17 @@ def _fill_sheet(book: Any, sheet: Any, frame: pd.DataFrame) -> None:
         columns.append(cells)
     for i, row in enumerate(zip(*columns, strict=True), start=1):
         for j, cell in enumerate(row):
+            fill = fills[marks[i - 1, j]] if marks and (i - 1, j) in marks else None
             if isinstance(cell, str):
-                _write_text(sheet, i, j, cell)
+                _write_text(sheet, i, j, cell, fill)
             elif isinstance(cell, pd.Timestamp):
                 sheet.write_datetime(i, j, cell, day if cell == cell.normalize() else moment)
             elif isinstance(cell, bool):
-                sheet.write_boolean(i, j, cell)
+                sheet.write_boolean(i, j, cell, fill)
             elif cell is not None:
-                sheet.write_number(i, j, cell)
+                sheet.write_number(i, j, cell, fill)
+            elif fill:
+                sheet.write_blank(i, j, None, fill)
 
 
 def _typed_cells(column: pd.Series) -> list[Any]:

@@ -154,8 +154,12 @@ def _measurement_tables(result: FitResult, pathways: pd.DataFrame) -> dict[str, 
 
 @once_per_result
 def _with_points(result: FitResult) -> pd.DataFrame:
+    return with_points(result.dataset)
+
+
+def with_points(dataset: Dataset) -> pd.DataFrame:
     """The input with decimal points throughout, as its columns of nothing but numbers have."""
-    dataset, roles = result.dataset, result.dataset.preparation
+    roles = dataset.preparation
     table = with_decimal_mark(dataset.table, ".", roles.detected.decimal or ".")
     for name in filter(None, (roles.identifier, roles.labels, *roles.categories)):
         table[name] = dataset.table[name]

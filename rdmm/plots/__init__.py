@@ -1,6 +1,7 @@
 """Functions from results to Plotly figures."""
 
 from rdmm.plots.architecture import architecture_diagram
+from rdmm.plots.cells import suspect_map
 from rdmm.plots.choice import cluster_scores
 from rdmm.plots.comparison import compared_scatters, cross_heatmap
 from rdmm.plots.outliers import distance_quantiles, layer_shares, row_against_band, weight_curve
@@ -38,6 +39,7 @@ __all__ = [
     "row_stability",
     "score_histogram",
     "search_grid",
+    "suspect_map",
     "tail_strips",
     "variable_spreads",
     "weight_curve",

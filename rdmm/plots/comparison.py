@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import plotly.graph_objects as go
 
-from rdmm.analysis.comparison import Comparison, matched_labels
+from rdmm.analysis.comparison import Comparison, aligned, matched_labels
 from rdmm.analysis.projections import borrowed_view, separating_view
 from rdmm.analysis.result import cluster_labels, flagged
 from rdmm.model.parameters import Array
@@ -56,7 +56,7 @@ def compared_scatters(
     low, high = np.nanmin(places, axis=0), np.nanmax(places, axis=0)
     window = np.column_stack([low - 0.04 * (high - low), high + 0.04 * (high - low)])
     other = replace(
-        comparison.other,
+        aligned(comparison),
         clusters=comparison.other_clusters,
         cluster_names=matched_labels(comparison),
     )

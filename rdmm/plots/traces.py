@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rdmm.fitting.progress import CHOOSING
+from rdmm.fitting.progress import CHOOSING, SUSPECTS
 from rdmm.model.parameters import Array
 from rdmm.plots.parts.layout import new_figure
 from rdmm.plots.parts.palette import NEUTRAL, SEQUENTIAL, translucent
@@ -26,6 +26,7 @@ PHASES = {
     "mcem": ("MCEM (random draws)", _MAIN),
     "em": ("Exact EM", _MAIN),
     "polish": ("Polish (exact EM)", SEQUENTIAL[2]),
+    SUSPECTS: ("Without the suspect cells", SEQUENTIAL[3]),
 }
 _MOST_POINTS = 1500
 _OBJECTIVE = "Log-likelihood − penalty"
@@ -54,6 +55,8 @@ def describe_trace(trace: pd.DataFrame) -> str:
         sentences.append("Each of the fit's ν has a line of its own.")
     if "polish" in phases:
         sentences.append("The polish goes on from the best point so far, so nothing is lost.")
+    if SUSPECTS in phases:
+        sentences.append("Cells that look wrong then become gaps, and exact EM goes on.")
     return " ".join(sentences) or "A fit is finished when its log-likelihood has levelled off."
 
 
@@ -168,10 +171,9 @@ def compared_traces(traces: Mapping[str, pd.DataFrame], height: int = 320) -> go
 
 
 def _iterations(run: pd.DataFrame) -> pd.Series:
-    """For the rows of main runs: the polish counts on from its own start's last iteration."""
-    is_polish = run["phase"] == "polish"
-    before = run["iteration"].where(~is_polish, 0).groupby(run["start"]).transform("max")
-    return run["iteration"] + before.where(is_polish, 0)
+    """For the rows of main runs: each phase counts on from its own start's last iteration."""
+    steps = run["iteration"].groupby([run["start"], run["phase"]]).diff().fillna(run["iteration"])
+    return steps.groupby(run["start"]).cumsum().astype(int)
 
 
 def _iteration_axis(lines: list[go.Scatter]) -> dict[str, Any]:

@@ -20,7 +20,8 @@ Row = dict[str, Any]
 
 MODELS = ("DGMM", "RDMM")
 METHODS = {"default": "our defaults", "plain": "plain algorithm"}
-_OPTIONS: dict[str, dict[str, Any]] = {"default": {}, "plain": AS_PUBLISHED}
+# The paper's outliers are whole rows, and its DGMM has no check of cells to compare with.
+_OPTIONS: dict[str, dict[str, Any]] = {"default": {"check_cells": False}, "plain": AS_PUBLISHED}
 
 
 @dataclass(frozen=True)

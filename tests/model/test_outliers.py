@@ -138,7 +138,7 @@ def round_clusters(centres, weights, spreads=1.0):
 
 def test_clusters_are_joined_by_a_chain_of_gaps_under_two_spreads_each():
     model = round_clusters([0, 3.9, 7.8, 11.9, 19.7], [0.2] * 5, [1, 1, 1, 1, 3])
-    assert populations(model)[0].tolist() == [0, 0, 0, 1, 1]
+    assert populations(model).tolist() == [0, 0, 0, 1, 1]
 
 
 def test_only_a_cluster_that_is_both_small_and_apart_is_outlying():

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from rdmm.analysis.figures import ASSAY_UNITS
 from rdmm.analysis.outliers.answers import answer_table, describe_answers
+from rdmm.analysis.outliers.cells import suspects_in
 from rdmm.analysis.outliers.reasons import (
     AWAY_FROM_THE_BULK,
     FAR_FROM_CLUSTER,
@@ -28,13 +28,9 @@ from rdmm.analysis.result import FitResult, in_a_sentence, rule_in_force
 from rdmm.data.dataset import original_units
 from rdmm.data.transforms import ASSAY
 from rdmm.errors import InputError
-from rdmm.model.parameters import Array
 from rdmm.outliers.rules import DEFAULT_RULE, Rule
 
 BAND_COVERAGE = 0.95
-_MAX_CULPRITS = 5
-# The chance of blaming any cell of a row that the model itself generated.
-_CULPRIT_LEVEL = 0.01
 _VARIABLE_COLUMNS = ["variable", "value", "expected", "centre", "low", "high", "residual"]
 _VARIABLE_COLUMNS += ["position", "expected_position", "culprit"]
 
@@ -50,7 +46,8 @@ class Explanation:
     row_id : str
         The row's identifier.
     culprits : tuple of str
-        The variables that stand out from the rest of the row, the worst first.
+        The variables of its suspect cells, the surest first. A fit that did not check its cells
+        is put to the same test for this.
     variables : DataFrame with a line for each measurement that the row has
         The culprits come first, then the rest by size of residual. ``value``, ``expected`` (given
         the row's other values, less any culprits), and the pathway's ``centre``, ``low`` and
@@ -113,18 +110,23 @@ def explain_row(result: FitResult, row: int, rule: Rule = DEFAULT_RULE) -> Expla
     if not result.n_observed[row]:
         return _without_measurements(result, row, answers, rule)
     whole = Residuals(result, result.dataset.values[row], int(result.pathways[row]))
-    culprits, rest = _find_culprits(whole, result.codes[row])
-    variables = _variable_table(whole, rest, culprits)
+    suspects = suspects_in(result, row)
+    culprits = list(suspects["place"])
+    variables = _variable_table(whole, suspects)
     layers = _layer_table(whole)
     reason = flag_reasons(result, rule)[row]
     sentences = [verdict(result, row, rule)]
-    if reason in AWAY_FROM_THE_BULK:
+    if culprits:
+        sentences += blame(result, row, suspects, rule)
+    elif reason in AWAY_FROM_THE_BULK:
         sentences.append(against_the_bulk(result, row))
-    elif culprits:
-        sentences += blame(variables[variables["culprit"]], rest, row, rule)
     elif reason == FAR_FROM_CLUSTER:
         sentences += spread_blame(result, row, variables, layers)
-    if result.dataset.preparation.transform == ASSAY and (culprits or reason in AWAY_FROM_THE_BULK):
+    if (
+        result.dataset.preparation.transform == ASSAY
+        and not culprits
+        and reason in AWAY_FROM_THE_BULK
+    ):
         sentences.append(ASSAY_UNITS)
     sentences += describe_answers(answers, reason == RARE_CATEGORY)
     return Explanation(
@@ -166,35 +168,16 @@ def _without_measurements(
     )
 
 
-def _find_culprits(whole: Residuals, codes: Array) -> tuple[list[int], Residuals]:
-    """The columns that stand out from the rest of the row, and the row without them.
-
-    One wild cell inflates the residuals of the cells correlated with it, so cells are set aside
-    one at a time. Several hide each other by making the whole row look noisy, so the last step
-    that is significant decides, as in Rosner's test for many outliers.
-    """
-    level = _CULPRIT_LEVEL / len(whole.columns)
-    removed: list[int] = []
-    found, current = (removed[:], whole), whole
-    for _ in range(min(_MAX_CULPRITS, len(whole.columns) // 2)):
-        worst = int(np.abs(current.residuals).argmax())
-        squared, column = current.residuals[worst] ** 2, int(current.columns[worst])
-        if special.chdtrc(1, squared) >= level:
-            break
-        following = current.without(column, codes)
-        removed.append(column)
-        others = Residuals(current.result, following.values, current.pathway)
-        if current.tails.chance_of_cell(squared, others.distance, len(others.columns)) < level:
-            found = (removed[:], following)
-        current = following
-    return found
-
-
-def _variable_table(whole: Residuals, rest: Residuals, culprits: list[int]) -> pd.DataFrame:
-    dataset, columns = whole.result.dataset, whole.columns
+def _variable_table(whole: Residuals, suspects: pd.DataFrame) -> pd.DataFrame:
+    dataset, columns, culprits = whole.result.dataset, whole.columns, list(suspects["place"])
+    values = whole.values.copy()
+    values[culprits] = np.nan
+    rest = Residuals(whole.result, values, whole.pathway)
+    estimates = rest.expected()
+    estimates[culprits] = suspects["fitted"]
     reach = np.sqrt(whole.tails.distance_at(1 - BAND_COVERAGE, 1))
     half_width = reach * pathway_shapes(whole.result)[1][whole.pathway, columns]
-    centre, value, expected = (v[columns] for v in (whole.centre, whole.values, rest.expected()))
+    centre, value, expected = (v[columns] for v in (whole.centre, whole.values, estimates))
     table = pd.DataFrame(
         {
             "variable": np.array(dataset.variables, dtype=object)[columns],

@@ -10,10 +10,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
+from rdmm.analysis.drift import find_drift
 from rdmm.analysis.groups import choice_for
 from rdmm.analysis.limits import is_nu_held
 from rdmm.analysis.outliers.ranking import outlier_table
-from rdmm.analysis.result import FitResult, beyond_the_line, once_per_result
+from rdmm.analysis.result import (
+    FitResult,
+    beyond_the_line,
+    fitted_cells,
+    is_scored,
+    once_per_result,
+)
 from rdmm.analysis.wording import format_share
 from rdmm.data.assay import suggests_assay
 from rdmm.data.skew import skews_within
@@ -45,6 +52,7 @@ class Advice(NamedTuple):
 
 
 _NO_REMEDY = Advice("More clusters would not help. Take the outliers with care.")
+_UNLIKE = "They are unlike the rows that it was fitted to. Check the file, or fit it afresh."
 
 
 def describe_misfit(result: FitResult) -> str | None:
@@ -99,7 +107,7 @@ def _without_heaps(result: FitResult, rows: Array) -> tuple[Array, Array]:
 
     No density describes a heap of equal values, so a heap says nothing against the clusters.
     """
-    cells, clusters = np.array(result.cells[rows], dtype=float), result.clusters[rows]
+    cells, clusters = np.array(fitted_cells(result, rows), dtype=float), result.clusters[rows]
     values = cells[:, : result.dataset.n_features]
     for cluster in np.unique(clusters):
         heaped = tie_chances(values[clusters == cluster], with_gaps=False) > _HEAPED
@@ -135,6 +143,14 @@ def _remedies(result: FitResult, rows: Array, skewed: list[int]) -> Iterator[Adv
     def names(columns: list[int] | Array) -> str:
         return named([dataset.variables[column] for column in columns], _COLUMNS_NAMED)
 
+    if is_scored(result):
+        # The model was not made for these rows, so advice on how to fit it is beside the point.
+        drift = find_drift(result)
+        shifted = list(drift.shifts["column"]) if drift else []
+        yield Advice(
+            f"Check {named(shifted)}, which shifted since the fit." if shifted else _UNLIKE
+        )
+        return
     if (choice := choice_for(result)) and choice.n_clusters > result.n_clusters:
         yield Advice(f"Try more clusters: Auto finds {choice.n_clusters}.")
     if improbable.sum() > excess and model.nu_bounds_ is None:
@@ -161,5 +177,5 @@ def _remedies(result: FitResult, rows: Array, skewed: list[int]) -> Iterator[Adv
             )
     if np.mean(result.outlier_scores[rows] > _WILD * model.outlier_threshold_) > _WILD_SHARE:
         yield Advice(
-            "Look at the flagged rows: correct or remove those that are wrong, and fit again."
+            "Look at the flagged rows: correct or leave out those that are wrong, and fit again."
         )

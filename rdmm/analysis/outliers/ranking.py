@@ -8,6 +8,7 @@ import pandas as pd
 from rdmm.analysis.lookup import is_named, mentions
 from rdmm.analysis.outliers.answers import answer_chances
 from rdmm.analysis.outliers.bulk import bulk_offsets
+from rdmm.analysis.outliers.cells import suspect_variables
 from rdmm.analysis.outliers.reasons import AWAY_FROM_THE_BULK, RARE_CATEGORY, flag_reasons
 from rdmm.analysis.outliers.residuals import furthest_variables
 from rdmm.analysis.result import (
@@ -57,8 +58,8 @@ def outlier_table(
     -------
     DataFrame with at most ``limit`` rows
         The columns are ``rank`` (among all rows), ``row`` (the identifier), ``cluster``,
-        ``pathway``, ``weight``, ``distance2``, ``chance``, ``outlier``, ``variable`` (the one
-        furthest from what the others predict), ``residual`` (by how many standard deviations),
+        ``pathway``, ``weight``, ``distance2``, ``chance``, ``outlier``, ``variable`` (its surest
+        suspect, or else the furthest from what the others predict), ``residual`` (in deviations),
         ``outlier_score``, and the ``reason`` of a flagged row. For a row in a thin region or a far
         group, ``variable`` is the furthest from the table's centre. For a rare category, or a row
         without measurements, it is the category of the rarest answer, with no ``residual``.
@@ -110,6 +111,9 @@ def _most_unusual(result: FitResult, rows: Array, reasons: Array) -> tuple[Array
         offsets = bulk_offsets(result, rows[away])
         columns[away] = np.nanargmax(np.abs(offsets), axis=1)
         residuals[away] = offsets[np.arange(len(offsets)), columns[away]]
+    suspects = suspect_variables(result, rows)
+    if len(places := pd.Index(rows).get_indexer(suspects.index)):
+        columns[places], residuals[places] = suspects["place"], suspects["residual"]
     if by_answers.any():
         rarest = np.nanargmin(answer_chances(result, rows[by_answers]), axis=1)
         columns[by_answers] = dataset.n_features + rarest

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from rdmm.analysis.factor_scale import FactorScale
 from rdmm.analysis.result import FitResult, once_per_result
-from rdmm.model.inference import infer
 from rdmm.model.moments import latent_moments, pathway_means, pathway_variances
 from rdmm.model.parameters import Array
 from rdmm.model.tails import tails_of
@@ -58,21 +55,6 @@ class Residuals:
         self.gradient = self.scale.functionals(whitened)
         self.precisions = self.scale.precision_diagonal()
         self.residuals = self.gradient / np.sqrt(self.precisions)
-
-    def without(self, column: int, codes: Array) -> Residuals:
-        """The row less one cell. A wild cell can drag a row to the wrong pathway, so ask again.
-
-        ``codes`` are the row's categories.
-        """
-        values = self.values.copy()
-        values[column] = np.nan
-        # The cell leaves the model too, because full noise cannot take a gap.
-        parameters, kept = self.result.parameters, np.flatnonzero(~np.isnan(values))
-        marginal = parameters.with_layer(0, parameters.layers[0].order_outputs(kept))
-        pathway = infer(
-            replace(marginal, ties=None), np.append(values[kept], codes)[None]
-        ).pathways[0]
-        return Residuals(self.result, values, int(pathway))
 
     def expected(self) -> Array:
         """Each cell's mean given the row's other values, shape (p,)."""

@@ -16,8 +16,7 @@ from rdmm.analysis.outliers.reasons import (
     flag_reasons,
     score_line,
 )
-from rdmm.analysis.outliers.residuals import Residuals
-from rdmm.analysis.result import FitResult, in_a_sentence
+from rdmm.analysis.result import FitResult, confirmed, fitted_cells, in_a_sentence, judge_altered
 from rdmm.analysis.wording import format_number, format_odds, format_share
 from rdmm.data.dataset import original_units
 from rdmm.data.reading.numbers import NUMBER, parse_number
@@ -33,6 +32,8 @@ _NAMED_IN_FULL = 2
 def verdict(result: FitResult, row: int, rule: Rule) -> str:
     """Whether the row is flagged, and for which reason."""
     cluster, reason = in_a_sentence(result, result.clusters[row]), flag_reasons(result, rule)[row]
+    if confirmed(result)[row]:
+        return "This row is not flagged, since you confirmed its values."
     if isinstance(rule, OutlierRule):
         chance = result.chances(rule)[row]
         if reason:
@@ -81,26 +82,35 @@ def influence(result: FitResult, row: int) -> str:
     if not result.parameters.tails.lowers_weights:
         return result.parameters.tails.weighting
     weight = format_number(result.weights[row], 2)
-    return f"The fit gives it a weight of {weight}, where 1 is the norm."
+    if not result.suspects[row].any():
+        return f"The fit gives it a weight of {weight}, where 1 is the norm."
+    counted_as = infer(result.parameters, fitted_cells(result, np.array([row]))).precision_weights
+    return (
+        f"As it stands it has a weight of {weight}, where 1 is the norm. The fit takes the rest "
+        f"of it, with a weight of {format_number(counted_as[0], 2)}."
+    )
 
 
-def blame(culprits: pd.DataFrame, rest: Residuals, row: int, rule: Rule) -> list[str]:
-    """The cells that stand out, and what the row would be without them."""
-    sentences = []
-    for column, line in culprits.head(_NAMED_IN_FULL).iterrows():
-        value, expected = _written(rest.result, row, column, line["value"], line["expected"])
+def blame(result: FitResult, row: int, suspects: pd.DataFrame, rule: Rule) -> list[str]:
+    """The suspect cells, any slips that account for them, and the row without them."""
+    sentences, told = [], set()
+    for line in suspects.head(_NAMED_IN_FULL).itertuples():
+        value, expected = _written(result, row, line.place, line.value, line.expected)
         sentences.append(
-            f"{line['variable']} is {value}, where the rest of the row suggests about {expected}."
+            f"{line.column} is {value}, where the rest of the row suggests about {expected}."
         )
-    if others := list(culprits["variable"][_NAMED_IN_FULL:]):
+        if line.slip and line.partner not in told:
+            told.add(line.place)
+            mended = write_numbers([line.suggested, line.value])[0]
+            sentences.append(f"It may be {line.slip}: {mended} would fit.")
+    if others := list(suspects["column"].iloc[_NAMED_IN_FULL:]):
         sentences.append(f"{listed(others)} {'is' if len(others) == 1 else 'are'} also off.")
-    these = "that value" if len(culprits) == 1 else "those values"
-    cluster, is_flagged = _without(rest, list(culprits.index), row, rule)
+    these = "that value" if len(suspects) == 1 else "those values"
+    cluster, is_flagged = _without(result, row, list(suspects["place"]), rule)
     if is_flagged:
         return [*sentences, f"Even without {these} it would be flagged."]
-    if cluster != rest.result.clusters[row]:
-        other = in_a_sentence(rest.result, cluster)
-        return [*sentences, f"Without {these} it would belong to {other}."]
+    if cluster != result.clusters[row]:
+        return [*sentences, f"Without {these} it would belong to {in_a_sentence(result, cluster)}."]
     return [*sentences, f"Without {these} it would be an ordinary member of its cluster."]
 
 
@@ -135,17 +145,14 @@ def _written(result: FitResult, row: int, column: int, value: float, estimate: f
     return texts
 
 
-def _without(rest: Residuals, culprits: list[int], row: int, rule: Rule) -> tuple[int, bool]:
+def _without(result: FitResult, row: int, columns: list[int], rule: Rule) -> tuple[int, bool]:
     """The row's cluster if these cells were gaps, and whether it would be flagged."""
-    result, parameters = rest.result, rest.result.parameters
     cells = result.cells[[row]].astype(float)
-    # Full noise cannot take a gap, so there the cells get the values that the rest suggests.
-    is_full = parameters.layers[0].has_full_noise
-    cells[0, culprits] = rest.expected()[culprits] if is_full else np.nan
-    posterior = infer(parameters, cells)
+    cells[0, columns] = np.nan
+    posterior, scores = judge_altered(result, cells)
     if isinstance(rule, OutlierRule):
-        is_flagged = rule.chance(rest.distance, len(rest.columns), rest.nu) < rule.level
+        nu = result.parameters.nu[posterior.pathways]
+        is_flagged = rule.chance(posterior.mahalanobis, posterior.n_observed, nu) < rule.level
     else:
-        score = result.model._calibrated().scores(parameters, cells, posterior)[0]
-        is_flagged = score > score_line(result, rule)
-    return int(posterior.clusters[0]), bool(is_flagged)
+        is_flagged = scores > score_line(result, rule)
+    return int(posterior.clusters[0]), bool(is_flagged[0])

@@ -17,7 +17,6 @@ from rdmm.analysis.selection.refitting import (
     steady_order,
 )
 from rdmm.estimator import DGMM, RDMM
-from rdmm.model.inference import infer
 from rdmm.model.parameters import Array
 
 # Two equal Gaussians overlap this much when their means are 0.9 standard deviations apart.
@@ -70,11 +69,11 @@ def fit_cell(
     try:
         model = fit_quietly(fresh_copy(estimator), values, weights)
         flag, note = flag_fit(model, values)
-        posterior = infer(model.parameters_, model._read(values))
+        posterior = model._infer_checked(model._read(values))
         cell |= {
             "latent_dims": format_layers(model.architecture_.latent_dims),
             "n_parameters": int(model.n_parameters_),
-            "log_likelihood": float(model.log_likelihood_),
+            "log_likelihood": posterior.log_likelihood(weights),
             **{n: posterior.criterion(n, model.n_parameters_, weights) for n in ("bic", "icl")},
             **classification_figures(posterior, model.n_parameters_, weights),
             "nu": float(model.nu_.mean()),

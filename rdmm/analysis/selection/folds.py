@@ -32,5 +32,5 @@ def score_fold(estimator: RDMM | DGMM, values: Array, weights: Array | None, hel
     counts = None if weights is None else rest[rest > 0]
     model = fit_quietly(fresh_copy(estimator), values[rest > 0], counts)
     with quietly():
-        scores[held > 0] = model.score_samples(values[held > 0])
+        scores[held > 0] = model._infer_checked(model._read(values[held > 0])).log_density
     return scores

@@ -26,7 +26,6 @@ from rdmm.data.wording import counted
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM
 from rdmm.fitting.choice.evidence import STRONG_LEAD
-from rdmm.model.inference import infer
 from rdmm.model.parameters import Array
 from rdmm.parallel import RunCallback, run_tasks
 
@@ -169,11 +168,8 @@ def _attempt(task: Callable[..., Any], *arguments: Any) -> Any:
 
 def _whole_fit(model: RDMM | DGMM, cells: Array, weights: Array | None) -> tuple[int, float, Array]:
     model = fit_quietly(fresh_copy(model), cells, weights)
-    return (
-        model.n_parameters_,
-        model.bic(cells, weights),
-        infer(model.parameters_, model._read(cells)).clusters,
-    )
+    posterior, count = model._infer_checked(model._read(cells)), model.n_parameters_
+    return count, posterior.criterion("bic", count, weights), posterior.clusters
 
 
 def _conclude(fits: Mapping[tuple[str, str], _Fit], counts: Array) -> ModelCheck:

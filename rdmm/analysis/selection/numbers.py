@@ -218,7 +218,8 @@ def _ratio(
     pair: list[RDMM | DGMM], cells: Array, weights: Array | None
 ) -> tuple[Parameters, float]:
     fewer, more = (fit_quietly(fresh_copy(estimator), cells, weights) for estimator in pair)
-    return fewer.parameters_, 2 * (more.log_likelihood_ - fewer.log_likelihood_)
+    low, high = (m._infer_checked(m._read(cells)).log_likelihood(weights) for m in (fewer, more))
+    return fewer.parameters_, 2 * (high - low)
 
 
 def _drawn_ratio(

@@ -28,7 +28,6 @@ from rdmm.data import Dataset
 from rdmm.errors import InputError, quietly
 from rdmm.estimator import DGMM, RDMM
 from rdmm.fitting.settings import DEFAULT_NU_BOUNDS
-from rdmm.model.inference import infer
 from rdmm.model.parameters import Architecture, Array
 from rdmm.model.sharing import DEFAULT_SHARING, NU_SHARINGS, NuSharing
 from rdmm.parallel import Checkpoint, RunCallback, run_tasks
@@ -192,7 +191,7 @@ def bootstrap_stability(
         raise InputError(f"Give from 2 to {MAX_RESAMPLES:,} resamples, not {n_resamples}.")
     shape = model.architecture_
     values, coded = as_fitted_cells(model, X)
-    posterior = infer(model.parameters_, values)
+    posterior = model._infer_checked(values)
     clusters, pathways = posterior.clusters, posterior.pathways
     has_values = ~np.isnan(values).all(axis=1)
     template = fresh_copy(

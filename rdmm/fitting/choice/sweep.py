@@ -33,11 +33,17 @@ class Trial:
     positions: Array
     labels: Array
 
-    def start(self, problem: Problem) -> Start:
-        """The model's own short run from it, for a fit that is stopped before it has a better."""
-        problem, rows = copy.copy(problem), np.arange(len(self.labels))
-        problem.monitor = Monitor(None, 0, 0.0)
+    def problem_of(self, problem: Problem, n_clusters: int) -> Problem:
+        """A copy with these rows as its sample. It reports nothing, and spares the user's seed."""
+        problem = copy.copy(problem)
+        problem.monitor, problem.rng = Monitor(None, 0, 0.0), np.random.default_rng(SEED)
+        problem.settings = problem.settings.with_clusters(n_clusters)
         problem.set_sample(self.positions)
+        return problem
+
+    def start(self, problem: Problem) -> Start:
+        """The model's own short run from it, on `problem_of`."""
+        rows = np.arange(len(self.labels))
         dims = choose_dims(problem, rows, self.labels)
         start = first_layer_of_one_shape(problem, rows, self.labels, dims[0])
         return start_from(problem, best_short_run(problem, [start]), dims)

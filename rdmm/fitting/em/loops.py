@@ -26,7 +26,7 @@ _STOCHASTIC_WINDOW = 10
 _ROUNDING = 1e-12
 # A long polish is creeping along a ridge, so its tolerance widens up to this factor, which takes
 # the default to scikit-learn's 0.001. That halves a fit's time, and leaves the mean ARI as it is.
-_MOST_LENIENCY = 100
+MOST_LENIENCY = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ def run_exact(
     anderson, anchor = Anderson(), start
     iteration, converged, failed = 0, False, False
     # On a wider table the tolerance may come to hold for each cell, instead of each row.
-    most_leniency = max(_MOST_LENIENCY, start.n_features) if is_polish else 1
+    most_leniency = max(MOST_LENIENCY, start.n_features) if is_polish else 1
     while not (
         report(iteration, state.value, state.parameters.nu) or converged or iteration == max_iter
     ):

@@ -81,7 +81,3 @@ class Tails(ABC):
     @abstractmethod
     def distance_at(self, chance: np.ndarray | float, n_observed: np.ndarray | int) -> np.ndarray:
         """The d² that is exceeded with this chance."""
-
-    @abstractmethod
-    def chance_of_cell(self, squared: float, rest_distance: float, n_others: int) -> float:
-        """The chance of a squared residual this large in one cell, given the d² of the others."""

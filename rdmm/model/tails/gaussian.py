@@ -57,6 +57,3 @@ class GaussianTails(Tails):
 
     def distance_at(self, chance: np.ndarray | float, n_observed: np.ndarray | int) -> np.ndarray:
         return np.asarray(special.chdtri(n_observed, chance))
-
-    def chance_of_cell(self, squared: float, rest_distance: float, n_others: int) -> float:
-        return float(special.chdtrc(1, squared))

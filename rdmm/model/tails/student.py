@@ -76,9 +76,3 @@ class StudentTails(Tails):
     def distance_at(self, chance: np.ndarray | float, n_observed: np.ndarray | int) -> np.ndarray:
         # Inverting the lower tail of 1/F keeps its precision for very small chances.
         return np.asarray(n_observed / special.fdtri(self.nu, n_observed, chance))
-
-    def chance_of_cell(self, squared: float, rest_distance: float, n_others: int) -> float:
-        # Given the other cells, this one is t, and the wider the further out they are.
-        freedom = self.nu + n_others
-        widening = (self.nu + rest_distance) / freedom
-        return float(special.fdtrc(1, freedom, squared / widening))

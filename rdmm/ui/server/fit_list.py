@@ -64,4 +64,5 @@ def _are_same(stored: FitResult, new: FitResult) -> bool:
         and stored.dataset.digest == new.dataset.digest
         and new.name in (stored.name, stored.name.rpartition(" #")[0])
         and (stored.cluster_names, stored.rule) == (new.cluster_names, new.rule)
+        and stored.corrections == new.corrections
     )

@@ -108,13 +108,13 @@ class Workspace:
             self.forget_ended(FIT)
 
     def rename_fit(self, name: str, new_name: str) -> None:
-        self._change_fit(name, lambda fit: replace(fit, name=" ".join(new_name.split())))
+        self.change_fit(name, lambda fit: replace(fit, name=" ".join(new_name.split())))
 
     def name_clusters(self, name: str, cluster_names: Sequence[str]) -> None:
-        self._change_fit(name, lambda fit: fit.with_cluster_names(cluster_names))
+        self.change_fit(name, lambda fit: fit.with_cluster_names(cluster_names))
 
     def set_rule(self, name: str, rule: Rule) -> None:
-        self._change_fit(name, lambda fit: fit.with_rule(rule))
+        self.change_fit(name, lambda fit: fit.with_rule(rule))
 
     def remove_fit(self, name: str) -> None:
         with self._lock:
@@ -265,7 +265,7 @@ class Workspace:
     def _set_aside(self) -> int:
         return self._reading + sum(job.memory for job in self.active_jobs)
 
-    def _change_fit(self, name: str, change: Callable[[FitResult], FitResult]) -> None:
+    def change_fit(self, name: str, change: Callable[[FitResult], FitResult]) -> None:
         with self._lock:
             if name not in self._fits.fits:
                 raise InputError("This fit was renamed or deleted in another tab. Choose it again.")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from rdmm.data.dataset import describe_columns
+from rdmm.data.mending import untouched
 from rdmm.data.wording import counted
 from rdmm.ui.locations import ASSETS
 from rdmm.ui.server import session
@@ -137,7 +138,9 @@ def notice_if_stale(result: FitResult, slot: DeltaGenerator) -> None:
     if dataset is None or dataset.digest == result.dataset.digest:
         return
     own, current = plain(result.dataset.name), plain(dataset.name)
-    if own == current:
+    if untouched(dataset).digest == untouched(result.dataset).digest:
+        text = "Your decisions on cells and rows have changed since this fit was made."
+    elif own == current:
         text = f"The data have changed since this fit was made. It shows **{own}** as it was then."
     else:
         text = f"This fit was made on **{own}**, and not on your current data, **{current}**."

@@ -7,7 +7,8 @@ from functools import partial
 
 import streamlit as st
 
-from rdmm.data import Dataset, ReadOptions, Table, prepare, read_table
+from rdmm.data import Dataset, ReadOptions, Table, apply_corrections, prepare, read_table
+from rdmm.data.decisions import CORRECTIONS
 from rdmm.data.roles import Suggestion, suggest_roles
 from rdmm.data.roles.chosen import ChosenRoles
 from rdmm.data.roles.headers import with_header_names
@@ -22,6 +23,7 @@ from rdmm.ui.shell.guard import guarded
 from rdmm.ui.shell.text import plain
 
 SOURCE, _READ, _PREPARED, _EARLIER = "data.source", "data.read", "data.prepared", "data.earlier"
+_CORRECTED = "data.corrected"
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,9 @@ class Preparer:
 
     def use(self) -> Dataset:
         """Prepare the data for the next fit. Raises `InputError` if they cannot be fitted."""
-        workspace, dataset = self._workspace, self._dataset()
+        workspace, dataset = self._workspace, self.untouched()
+        if log := self.decider.decisions.choices.get(CORRECTIONS):
+            dataset = once(_CORRECTED, (dataset, log), partial(apply_corrections, dataset, log))
         # Another tab may have loaded a newer table meanwhile.
         if self.decider.source is not None:
             workspace.set_dataset(dataset)
@@ -59,7 +63,7 @@ class Preparer:
                 form_values.suggest("auto")
         return dataset
 
-    def _dataset(self) -> Dataset:
+    def untouched(self) -> Dataset:
         decisions = self.decider.decisions
         key = (self.source.token, decisions.reading)
         table, found = once(_READ, key, partial(self._read, decisions.reading))
@@ -85,7 +89,9 @@ class Preparer:
 
 def use_source(workspace: Workspace, source: Source) -> None:
     """Until it can be fitted, the table before it is kept. With no room, that one simply stays."""
-    before = {name: workspace.get(name) for name in (_PREPARED, _READ, SOURCE, _EARLIER)}
+    before = {
+        name: workspace.get(name) for name in (_CORRECTED, _PREPARED, _READ, SOURCE, _EARLIER)
+    }
     try:
         _leave(workspace, _earlier(workspace))
         workspace.put(SOURCE, source)
@@ -130,6 +136,6 @@ def _earlier(workspace: Workspace) -> _Earlier | None:
 
 
 def _leave(workspace: Workspace, earlier: _Earlier | None) -> None:
-    for name in (_PREPARED, _READ, SOURCE):
+    for name in (_CORRECTED, _PREPARED, _READ, SOURCE):
         workspace.put(name, None)
     workspace.put(_EARLIER, earlier, always=True)

@@ -8,17 +8,22 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import PurePath
 
+import pandas as pd
 import streamlit as st
 
 from rdmm import output, ui
 from rdmm.analysis import FitResult
+from rdmm.analysis.outliers.cells import describe_suspects, open_suspects
 from rdmm.analysis.outliers.reasons import describe_line
+from rdmm.analysis.result import is_scored
+from rdmm.data.mending import describe_log, untouched
 from rdmm.data.roles import RESULT_COLUMNS
 from rdmm.data.transforms import AUTO, NO_TRANSFORM, TRANSFORMS
-from rdmm.output import script
+from rdmm.output import cleaning, script
 from rdmm.output.spreadsheets import fits_a_sheet, to_csv, to_xlsx
 from rdmm.output.tables import row_table_notes
 from rdmm.ui.sections.results.needs import finished_check
+from rdmm.ui.server.session import get_setting
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 12
 _DIALECTS = {"Decimal point: 1.5": (",", "."), "Decimal comma: 1,5": (";", ",")}
@@ -52,7 +57,7 @@ def draw_rows(result: FitResult, key: str) -> None:
                 _offer(
                     "Excel",
                     f"{stem}_rows.xlsx",
-                    lambda: to_xlsx({"Rows": output.row_table(result)}),
+                    lambda: to_xlsx(*cleaning.marked_rows(result)),
                     key,
                 )
         preview = output.row_table(result, rows=range(min(n_rows, _PREVIEW_ROWS)))
@@ -75,6 +80,56 @@ def draw_rows(result: FitResult, key: str) -> None:
                 lambda: row_table_notes(result, True),
             )
         )
+
+
+def draw_cleaning(result: FitResult) -> None:
+    """The list of suspect cells and the cleaned table, if there is either."""
+    has_suspects = bool(open_suspects(result).any())
+    if not (has_suspects or result.corrections):
+        return
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        said = f"{describe_suspects(result)} " + "The Excel file above marks them. " * has_suspects
+        said += f"By your decisions, {describe_log(result.corrections)}." * bool(result.corrections)
+        st.markdown(f"**Suspect cells and decisions**  \n:gray[{said.strip()}]", width="stretch")
+        if has_suspects:
+            offer_csv("Suspects", result, "suspect_cells", partial(cleaning.suspect_sheet, result))
+        if result.corrections:
+            offer_cleaned(result)
+
+
+def offer_cleaned(result: FitResult, key: str = "export") -> None:
+    with st.popover("Cleaned table", icon=":material/download:"):
+        if fits_a_sheet(*result.dataset.table.shape):
+            name = f"{_stem(result)}_cleaned.xlsx"
+            _offer(
+                "Excel, with the log",
+                name,
+                lambda: to_xlsx(*cleaning.marked_cleaned(result)),
+                key,
+                True,
+            )
+        offer_csv(
+            "The table as CSV",
+            result,
+            "cleaned",
+            lambda: cleaning.cleaned_tables(result)[cleaning.CLEANED],
+            key,
+        )
+        offer_csv(
+            "The log as CSV", result, "decisions", partial(cleaning.decision_table, result), key
+        )
+
+
+def offer_csv(
+    label: str,
+    result: FitResult,
+    ending: str,
+    make: Callable[[], pd.DataFrame],
+    key: str = "export",
+) -> None:
+    """With the decimal mark that was chosen on the Export page."""
+    marks = _DIALECTS.get(get_setting("export.dialect"), ())
+    _offer(label, f"{_stem(result)}_{ending}.csv", lambda: to_csv(make(), *marks), key)
 
 
 def draw_other_files(result: FitResult) -> None:
@@ -109,12 +164,12 @@ def draw_other_files(result: FitResult) -> None:
         from_file = script.is_from_a_file(result.dataset)
         needs = "your file" if from_file else "its table"
         needs += " and the saved fit" if script.needs_saved_fit(result) else ""
-        does = "Scores these rows again" if script.is_scored(result) else "Repeats this fit"
+        does = "Scores these rows again" if is_scored(result) else "Repeats this fit"
         _describe("Python script", f"{does}. Keep it beside {needs}.")
         with st.container(horizontal=True, gap="xsmall"):
             _offer("Script", "repeat_fit.py", lambda: output.repeat_script(result))
             if not from_file:
-                _offer("Table", script.TABLE_FILE, lambda: to_csv(result.dataset.table))
+                _offer("Table", script.TABLE_FILE, lambda: to_csv(untouched(result.dataset).table))
 
 
 def _describe(title: str, text: str) -> None:

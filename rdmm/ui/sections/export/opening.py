@@ -9,6 +9,7 @@ import streamlit as st
 from rdmm import ui
 from rdmm.analysis import FitResult
 from rdmm.archive import unpacked_size
+from rdmm.data import apply_corrections
 from rdmm.output import open_analysis
 from rdmm.ui.sections.data.preparing import use_prepared
 from rdmm.ui.sections.fit import form_values
@@ -47,5 +48,5 @@ def ask_for_saved_fit(workspace: Workspace) -> None:
 def explore(workspace: Workspace, result: FitResult) -> None:
     """Show a fit on every page, with its rows as the current data."""
     workspace.add_fit(result)
-    use_prepared(workspace, result.dataset)
+    use_prepared(workspace, apply_corrections(result.dataset, result.corrections))
     form_values.adopt(result.model)

@@ -20,6 +20,7 @@ from rdmm.ui.sections.data.notes import draw_applied, draw_doubts, draw_notes
 from rdmm.ui.sections.data.reading import draw_reading, noting_sheets
 from rdmm.ui.sections.export.downloads import draw_rows
 from rdmm.ui.sections.export.opening import MODEL_ALONE, explore
+from rdmm.ui.sections.results.summary import draw_drift
 from rdmm.ui.server.outcomes import once
 from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.text import in_page_words
@@ -91,15 +92,19 @@ def _score(saved: SavedAnalysis, table: Table, remedies: tuple[str, ...]) -> Fit
 
 
 def _draw_summary(workspace: Workspace, result: FitResult) -> None:
+    n_suspects = int(result.suspects.sum())
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
             f"**{ui.plain(result.name)}:** {counted(int(result.assigned.sum()), 'row')} placed, "
-            f"with {counted(int(result.outliers.sum()), 'outlier')}.",
+            f"with {counted(int(result.outliers.sum()), 'outlier')}"
+            + f" and {counted(n_suspects, 'suspect cell')}" * bool(n_suspects)
+            + ".",
             width="stretch",
         )
         if st.button("Explore these rows", icon=":material/troubleshoot:"):
             explore(workspace, result)
             ui.go_to("outliers")
+    draw_drift(result)
 
 
 def _can_be_mended(note: str) -> bool:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import streamlit as st
 
 from rdmm.analysis import FitResult
+from rdmm.analysis.result import is_scored
 from rdmm.data.wording import counted
 from rdmm.fitting.choice.evidence import ClusterChoice
-from rdmm.output.script import is_scored
 from rdmm.plots.choice import HOW_TO_READ_CHOICE, cluster_scores
 from rdmm.ui.sections.fit import form_values
 from rdmm.ui.sections.fit.evidence import draw_bootstrap, draw_evidence

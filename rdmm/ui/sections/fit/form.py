@@ -191,6 +191,12 @@ def draw_expert_settings() -> None:
                 st.toggle("Polish with exact EM", disabled=exact or preset, **field("polish"))
                 meaning = "Use the prior, take tied values as rough, and keep ν from collapsing."
                 st.toggle("Safeguards", help=meaning, disabled=preset, **field("safeguards"))
+            st.toggle(
+                "Check cells",
+                help="Treat a cell that is improbable given the rest of its row as a gap.",
+                disabled=preset or settings["noise"] == "full",
+                **field(f"check_cells_{settings['model']}"),
+            )
         with tails:
             with st.container(horizontal=True):
                 noises = {"diagonal": "Diagonal", "full": "Full"}

@@ -54,6 +54,9 @@ DEFAULTS: FormValues = {
     "nu_high": None,
     "first_draws": None,
     "last_draws": None,
+    # Each model keeps a choice of its own, since their defaults differ.
+    "check_cells_RDMM": True,
+    "check_cells_DGMM": False,
     **_PLAIN,
 }
 _WORDS = {
@@ -140,10 +143,13 @@ def settings_of(model: RDMM | DGMM) -> FormValues:
         if name != "init" or isinstance(given[name], str):
             values[name] = None if default is None and given[name] == usual[name] else given[name]
     if is_published(given):
-        values |= {name: DEFAULTS[name] for name in _PUBLISHED_OPTIONS} | {"published": True}
+        values |= {name: DEFAULTS[name] for name in _PUBLISHED_OPTIONS if name in _PLAIN}
+        values["published"] = True
         values["n_init"] = {AS_PUBLISHED["n_init"]: None, "auto": 1}.get(
             given["n_init"], given["n_init"]
         )
+    else:
+        values[f"check_cells_{values['model']}"] = given["check_cells"]
     if not isinstance(values["random_state"], int):
         values["random_state"] = None
     components, dims = given["n_components"], given["latent_dims"]
@@ -201,6 +207,7 @@ def _architecture_values(
 
 def _options(settings: FormValues) -> dict[str, Any]:
     options = {name: settings[name] for name in ("model", *_PLAIN) if settings[name] is not None}
+    options["check_cells"] = settings[f"check_cells_{settings['model']}"]
     if settings["published"]:
         options = AS_PUBLISHED | options | _PUBLISHED_OPTIONS
     if settings["k1"] != AUTO:

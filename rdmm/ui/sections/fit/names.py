@@ -43,6 +43,8 @@ def name_of(result: FitResult) -> str:
         parts.append("as published")
     elif options["algorithm"] != "sem":
         parts.append(options["algorithm"].upper())
+    if log := result.dataset.corrections:
+        parts.append(counted(len(log), "decision"))
     if result.model.stopped_:
         parts.append("stopped")
     return f"{short_name(result.dataset)}: {', '.join(parts)}"

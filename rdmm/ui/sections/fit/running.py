@@ -9,10 +9,17 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from rdmm.analysis.comparison import counterpart_of, fit_counterpart, side_by_side
+from rdmm.analysis.changes import with_names_from
+from rdmm.analysis.comparison import (
+    counterpart_of,
+    fit_counterpart,
+    is_corrected_copy,
+    side_by_side,
+)
 from rdmm.analysis.groups import with_division_marked
 from rdmm.analysis.result import FitResult, fit_dataset
 from rdmm.data import Dataset, designs
+from rdmm.data.mending import are_of_one_table, untouched
 from rdmm.data.wording import counted
 from rdmm.estimator import DGMM, RDMM
 from rdmm.fitting.progress import NOTHING_FITTED, trace_of, trace_row
@@ -103,8 +110,15 @@ def _keep(workspace: Workspace, result: FitResult) -> FitResult | None:
         return None
     shown, result = workspace.fit, with_division_marked(result)
     # A line that was chosen for one table holds for its next fit, and means nothing for another.
-    if shown is not None and shown.dataset.digest == result.dataset.digest:
+    if shown is not None and untouched(shown.dataset).digest == untouched(result.dataset).digest:
         result = result.with_rule(shown.rule)
+    if shown is not None and are_of_one_table(shown.dataset, result.dataset):
+        # Decisions may have been made or undone meanwhile. The fit on show knows its own columns'.
+        judged = {None, *shown.dataset.variables, *shown.dataset.categories}
+        others = [entry for entry in result.corrections if entry.column not in judged]
+        result = result.with_corrections([*shown.corrections, *others])
+    if shown is not None and is_corrected_copy(shown, result):
+        result = with_names_from(shown, result)
     return workspace.add_fit(replace(result, name=name_of(result)))
 
 
@@ -120,16 +134,15 @@ def _show_pair(workspace: Workspace, result: FitResult, other: FitResult) -> Non
 
 
 def _reporter(job: Job) -> Callable[[Progress], bool]:
-    main_steps: dict[int, int] = {}
+    steps: dict[tuple[int, str], int] = {}
 
     def report(progress: Progress) -> bool:
         start, phase, iteration = progress.start, progress.phase, progress.iteration
         job.items.append(trace_row(start, phase, iteration, progress.log_likelihood, progress.nu))
-        # As on the trace and in the finished fit: the polish counts on, and short runs do not.
-        if phase == "polish":
-            iteration += main_steps.get(start, 0)
-        else:
-            main_steps[start] = iteration
+        # As on the trace and in the finished fit: later phases count on, and short runs do not.
+        steps[start, phase] = iteration
+        if phase not in SHORT_RUNS:
+            iteration = sum(n for (s, p), n in steps.items() if s == start and p not in SHORT_RUNS)
         doing = PHASES[phase][0] + ("" if phase in SHORT_RUNS else f", iteration {iteration:,}")
         if progress.trying:
             doing = f"Trying {counted(progress.trying, 'cluster')}"

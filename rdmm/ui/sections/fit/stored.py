@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,11 @@ import numpy as np
 from rdmm.analysis import FitResult
 from rdmm.analysis.comparison import counterpart_of, share_a_start
 from rdmm.analysis.estimator_input import copy_for
+from rdmm.analysis.result import is_scored
 from rdmm.data import Dataset
+from rdmm.data.corrections import effect_of
+from rdmm.data.mending import are_of_one_table
 from rdmm.estimator import DGMM, RDMM
-from rdmm.output.script import is_scored
 from rdmm.ui.server.workspace import Workspace
 
 
@@ -53,6 +56,16 @@ def stored_counterpart(workspace: Workspace, result: FitResult) -> FitResult | N
         ),
         None,
     )
+
+
+def fit_before_corrections(workspace: Workspace, result: FitResult) -> FitResult | None:
+    """The latest earlier fit of this table, if it had other decisions than this one."""
+    earlier = takewhile(lambda fit: fit.model is not result.model, workspace.fits.values())
+    effect = effect_of(result.dataset.corrections)
+    own = [
+        f for f in earlier if not f.model.stopped_ and are_of_one_table(f.dataset, result.dataset)
+    ]
+    return own[-1] if own and effect_of(own[-1].dataset.corrections) != effect else None
 
 
 def _comparable(value: Any) -> Any:

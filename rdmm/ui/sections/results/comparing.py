@@ -10,9 +10,11 @@ from rdmm import RDMM, ui
 from rdmm.analysis import Comparison, FitResult, fit_summary
 from rdmm.analysis.comparison import (
     SCORES,
+    aligned,
     counterpart_of,
     have_same_rows,
     have_same_units,
+    is_corrected_copy,
     matched_labels,
     share_a_start,
     side_by_side,
@@ -38,12 +40,19 @@ def chosen_pair(workspace: Workspace, shown: FitResult) -> tuple[FitResult, FitR
     fits = workspace.fits
     names = workspace.settings.get(COMPARED_PAIR, ())
     if shown.name in names and all(name in fits for name in names):
-        return fits[names[0]], fits[names[1]]
+        pair = fits[names[0]], fits[names[1]]
+        if have_same_rows(*pair):
+            return pair
     others = [fit for fit in fits.values() if fit is not shown and have_same_rows(fit, shown)]
     if not others:
         return None
     finished = [fit for fit in others if not fit.model.stopped_]
-    return side_by_side(shown, (finished or others)[-1])
+    other = (finished or others)[-1]
+    if is_corrected_copy(other, shown):
+        # Before goes on the left.
+        first, second = (fit for fit in fits.values() if fit is other or fit is shown)
+        return first, second
+    return side_by_side(shown, other)
 
 
 def offer_counterpart(workspace: Workspace, shown: FitResult, is_main: bool) -> None:
@@ -103,12 +112,23 @@ def describe_change(comparison: Comparison) -> str:
     if share_a_start(comparison.reference, comparison.other):
         text += " Both fits had the same data, architecture and start."
     left, right = comparison.other, comparison.reference
-    for side, fit, other in ("left", left, right), ("right", right, left):
+    if comparison.other_rows is not None:
+        n_paired = int(comparison.is_paired.sum())
+        text += (
+            f" The tables differ: {n_paired:,} rows were matched, of {left.n_rows:,} on the left "
+            f"and {right.n_rows:,} on the right."
+        )
+    for side, fit, other in (
+        ("left", aligned(comparison), right),
+        ("right", right, aligned(comparison)),
+    ):
         if fit.model.stopped_:
             text += f" The {side} fit was stopped early, so the comparison is not a fair one."
         elif spent_on_far_rows(fit, other):
             text += f" The {side} fit spent a cluster on the far rows."
-    if not have_same_units(left, right):
+    if is_corrected_copy(left, right):
+        text += " The fits had different cells, so their likelihoods cannot be compared."
+    elif not have_same_units(left, right):
         text += " The fits used different variables, so their likelihoods cannot be compared."
     elif not np.array_equal(left.dataset.values, right.dataset.values, equal_nan=True):
         text += " Their transforms differ, so the likelihoods are both in your own units."

@@ -10,12 +10,14 @@ from rdmm import plots, ui
 from rdmm.analysis import FitResult, outlier_table
 from rdmm.analysis.lookup import is_named
 from rdmm.analysis.outliers import flagged
+from rdmm.analysis.outliers.cells import describe_suspects, open_suspects
 from rdmm.analysis.outliers.reasons import describe_count, describe_line, reason_counts
+from rdmm.data.corrections import ACTIONS
 from rdmm.model.parameters import Array
 from rdmm.ui.sections.results.naming import with_names
-from rdmm.ui.sections.results.row import ask_for_search, row_title, table_of_rows
+from rdmm.ui.sections.results.row import ask_for_search, row_title, table_of_rows, why_unassigned
 from rdmm.ui.sections.results.rule import ask_for_rule
-from rdmm.ui.sections.results.summary import draw_misfit
+from rdmm.ui.sections.results.summary import draw_drift, draw_misfit
 from rdmm.ui.server.workspace import Workspace
 
 _LISTED = 200
@@ -24,6 +26,7 @@ _LISTED = 200
 def draw_verdict(workspace: Workspace, result: FitResult) -> None:
     """Say how many rows are flagged and why, and let the visitor move the line."""
     rule = result.rule
+    draw_drift(result)
     draw_misfit(result)
     with st.container(border=True):
         verdict, action = st.columns([5, 1], vertical_alignment="center")
@@ -39,6 +42,8 @@ def draw_verdict(workspace: Workspace, result: FitResult) -> None:
     outliers = flagged(result, rule)
     counts = [f"{reason} ({count:,})" for reason, count in reason_counts(result, rule).items()]
     reasons = f"  \n:gray[Reasons: {', '.join(counts)}.]" if counts else ""
+    if open_suspects(result).any():
+        reasons += f"  \n{describe_suspects(result)} [See the list](#cells)."
     verdict.markdown(f"**{describe_count(result, rule)}.** {describe_line(result, rule)}{reasons}")
     action.button(
         "Select flagged",
@@ -61,7 +66,9 @@ def draw_list(result: FitResult, selected: Array) -> int | None:
     among = selected if wanted and not is_search else None
     named = np.flatnonzero(is_named(result, search))
     if len(named) and not result.assigned[named].any():
-        st.caption(f"{ui.plain(row_title(result, named[0]))} has no values, and so no score.")
+        st.caption(
+            f"{ui.plain(row_title(result, named[0]))} {why_unassigned(result, named[0])}, and so no score."
+        )
         return None
     table = outlier_table(result, limit=_LISTED, search=search, among=among)
     if table.empty:
@@ -84,6 +91,9 @@ def _draw_table(result: FitResult, table: pd.DataFrame, selected: Array, search:
     shown = with_names(result, table[[name for name in columns if name in table]])
     if not measured:
         shown = shown.drop(columns="weight")
+    if result.corrections:
+        decided = {entry.row: ACTIONS[entry.action] for entry in result.corrections}
+        shown.insert(2, "decided", [decided.get(row, "") for row in table.index])
     if len(selected):
         shown = shown.assign(selected=np.isin(table.index, selected))
     number = st.column_config.NumberColumn
@@ -95,6 +105,7 @@ def _draw_table(result: FitResult, table: pd.DataFrame, selected: Array, search:
         {
             "rank": number("#", width=40),
             "row": "Row",
+            "decided": "Decided",
             "label": labels,
             "cluster": st.column_config.Column(
                 "Cluster", width=None if result.cluster_names else 60

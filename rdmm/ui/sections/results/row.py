@@ -15,6 +15,7 @@ from rdmm.analysis.clusters.members import runners_up, telling_columns
 from rdmm.analysis.clusters.neighbours import nearest_rows
 from rdmm.analysis.result import cluster_labels
 from rdmm.analysis.wording import format_number, format_share
+from rdmm.data.corrections import LEAVE_OUT, rows_with
 from rdmm.data.table import as_text
 from rdmm.ui.sections.results.cards import cluster_badge
 from rdmm.ui.shell.browser import is_narrow, take_clicked_row
@@ -28,6 +29,15 @@ _VALUES, _NEAREST, _LAYERS, _ANSWERS = "Its values", "Nearest rows", "By layer",
 def row_title(result: FitResult, row: int) -> str:
     prefix = "Row " if result.dataset.preparation.identifier is None else ""
     return f"{prefix}{result.dataset.row_ids[row]}"
+
+
+def why_unassigned(result: FitResult, row: int) -> str:
+    is_left_out = row in rows_with(result.dataset.corrections, LEAVE_OUT)
+    return (
+        "was left out by your decision. It has no values in this fit"
+        if is_left_out
+        else "has no values"
+    )
 
 
 def ask_for_search(result: FitResult, key: str, placeholder: str) -> str:
@@ -126,7 +136,7 @@ def _draw_whole(results: Sequence[FitResult], row: int) -> None:
 
 def _membership(result: FitResult, row: int) -> str:
     if not result.assigned[row]:
-        return "This row has no values, and so no cluster."
+        return f"This row {why_unassigned(result, row)}, and so no cluster."
     (other,), (chance,) = runners_up(result, np.array([row]))
     own = format_share(min(result.probabilities[row], 0.999) if result.n_clusters > 1 else 1)
     text = f"{cluster_badge(result, result.clusters[row])} :gray[{own} sure]"

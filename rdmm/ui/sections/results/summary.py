@@ -6,9 +6,11 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from rdmm.analysis import Agreement, FitResult, fit_summary, label_agreement
+from rdmm.analysis import Agreement, FitResult, find_drift, fit_summary, label_agreement
 from rdmm.analysis.clusters.verdict import Kind, verdict_on
+from rdmm.analysis.drift import describe_drift
 from rdmm.analysis.limits import AT_ITS_LIMIT
+from rdmm.analysis.outliers.cells import describe_suspects, open_suspects
 from rdmm.analysis.outliers.misfit import describe_misfit
 from rdmm.analysis.outliers.reasons import describe_line
 from rdmm.analysis.overview import describe_nu
@@ -42,6 +44,9 @@ def draw_verdict(result: FitResult) -> DeltaGenerator:
         reasons += limit_remarks(choice)
     if (agreement := label_agreement(result)) and result.n_clusters > 1:
         reasons.append(_against_labels(agreement, quoted(result.dataset.preparation.labels)))
+    if open_suspects(result).any():
+        reasons.append(describe_suspects(result))
+    draw_drift(result)
     with st.container(border=True, gap="xsmall", key="verdict"):
         st.header(f"{_SIGNS[verdict.kind]} {verdict.headline}", anchor=False)
         st.markdown(plain(in_page_words(" ".join(reasons))))
@@ -105,6 +110,16 @@ def draw_figures(result: FitResult) -> None:
     figures(*entries)
     if limit:
         st.caption(plain(in_page_words(limit)))
+
+
+def draw_drift(result: FitResult) -> None:
+    """For a scored file: how it differs from the fit's own rows."""
+    drift, sentences = find_drift(result), list(map(plain, describe_drift(result)))
+    if drift and drift.has_changed:
+        body = "\n".join(f"- {sentence}" for sentence in sentences)
+        st.warning(body, title="This file differs from the fitted rows", icon=":material/moving:")
+    elif sentences:
+        st.caption(" ".join(sentences))
 
 
 def draw_misfit(result: FitResult) -> None:

@@ -1,0 +1,101 @@
+"""Slips that would account for a suspect cell: a power of ten, or two cells swapped."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from rdmm.analysis.figures import without_noise
+from rdmm.analysis.result import FitResult, judge_altered
+from rdmm.data.units import in_fitted_units, in_table_units
+from rdmm.data.wording import quoted
+from rdmm.model.parameters import Array
+from rdmm.model.suspects.estimates import FEW_SUSPECTS
+from rdmm.model.suspects.search import USUAL_SHARE, find_suspects
+
+_POWERS = np.array([-3, -2, -1, 1, 2, 3])
+# A slip has to land within this many times the cell's range, which takes in nearly all right cells.
+_REACH = 1.5
+# Among more columns, some value would fit by chance, so only other suspects are tried.
+_FEW_COLUMNS = 20
+NO_PARTNER = -1
+
+
+def find_slips(result: FitResult, found: pd.DataFrame) -> dict[str, Array]:
+    """For each line of `estimate_suspects`, the slip whose undoing best mends its row.
+
+    ``slip`` describes it, ``suggested`` is the cell's value then, and ``partner`` the other column
+    of a swap. The row's other suspects are gaps meanwhile.
+    """
+    slips = np.full(len(found), "", dtype=object)
+    suggested, partners = np.full(len(found), np.nan), np.full(len(found), NO_PARTNER)
+    tried = _candidates(result, found)
+    if len(tried):
+        best = (
+            _ordinary(result, found, tried)
+            .sort_values("merit")
+            .drop_duplicates("line", keep="last")
+        )
+        lines, names = best["line"].to_numpy(), result.dataset.variables
+        suggested[lines] = [without_noise(number) for number in best["number"]]
+        partners[lines] = best["partner"]
+        slips[lines] = [
+            f"swapped with {quoted(names[partner])}"
+            if partner != NO_PARTNER
+            else f"{10 ** abs(power):,} times too {'large' if power < 0 else 'small'}"
+            for partner, power in zip(best["partner"], best["power"], strict=True)
+        ]
+    return {"slip": slips, "suggested": suggested, "partner": partners}
+
+
+def _candidates(result: FitResult, found: pd.DataFrame) -> pd.DataFrame:
+    """The ``number`` that a ``power`` or a ``partner`` would give the cell of a ``line``."""
+    dataset = result.dataset
+    is_ordered = np.isin(dataset.variables, [name for name, _ in dataset.preparation.scales])
+    is_few = found.groupby("row")["row"].transform("size") <= FEW_SUSPECTS
+    lines = found.loc[is_few & ~is_ordered[found["column"]]].rename_axis("line").reset_index()
+    lines["own"] = _numbers(result, lines["row"], lines["column"])
+
+    scaled = lines.merge(pd.DataFrame({"power": _POWERS, "partner": NO_PARTNER}), how="cross")
+    scaled["number"] = scaled["own"] * 10.0 ** scaled["power"]
+    if dataset.n_features <= _FEW_COLUMNS:
+        swapped = lines.merge(pd.DataFrame({"partner": np.flatnonzero(~is_ordered)}), how="cross")
+    else:
+        swapped = lines.merge(lines[["row", "column"]].rename(columns={"column": "partner"}))
+    swapped = swapped.assign(power=0, number=_numbers(result, swapped["row"], swapped["partner"]))
+
+    tried = pd.concat([scaled, swapped], ignore_index=True)
+    tried["value"] = in_fitted_units(
+        dataset, *(tried[n].to_numpy() for n in ("row", "column", "number"))
+    )
+    return tried[
+        (tried["value"] - tried["expected"]).abs() < _REACH * (tried["high"] - tried["expected"])
+    ]
+
+
+def _ordinary(result: FitResult, found: pd.DataFrame, tried: pd.DataFrame) -> pd.DataFrame:
+    """The candidates that leave no suspect and no outlier, each with its ``merit``."""
+    rows, columns, partners, own = (
+        tried[n].to_numpy() for n in ("row", "column", "partner", "own")
+    )
+    parameters, cells = result.parameters, np.array(result.cells[rows], dtype=float)
+    suspects = tried[["row"]].reset_index(drop=True).reset_index().merge(found[["row", "column"]])
+    cells[suspects["index"], suspects["column"]] = np.nan
+    cells[np.arange(len(rows)), columns] = tried["value"]
+    swaps = np.flatnonzero(partners != NO_PARTNER)
+    given = in_fitted_units(result.dataset, rows[swaps], partners[swaps], own[swaps])
+    is_possible = np.ones(len(rows), dtype=bool)
+    is_possible[swaps] = np.isfinite(given)
+    cells[swaps, partners[swaps]] = np.where(is_possible[swaps], given, np.nan)
+
+    posterior, scores = judge_altered(result, cells)
+    left = find_suspects(parameters, result.model.wrong_share_ or USUAL_SHARE, cells).mask
+    is_ordinary = is_possible & (scores <= result.model.outlier_threshold_) & ~left.any(axis=1)
+    # A swap of two suspects accounts for both, and so comes before any slip of one.
+    merits = posterior.n_observed + 1 / (1 + posterior.mahalanobis)
+    return tried.assign(merit=merits)[is_ordinary]
+
+
+def _numbers(result: FitResult, rows: pd.Series, columns: pd.Series) -> Array:
+    place = rows.to_numpy(dtype=int), columns.to_numpy(dtype=int)
+    return in_table_units(result.dataset, *place, result.dataset.values[place])

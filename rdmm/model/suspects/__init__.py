@@ -1,0 +1,1 @@
+"""Cells that are improbable given the rest of their row."""
