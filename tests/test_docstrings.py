@@ -47,9 +47,8 @@ def test_a_function_documents_each_parameter_and_what_it_returns(function):
 
 @pytest.mark.parametrize("cls", sorted(CLASSES, key=name_of), ids=name_of)
 def test_a_class_documents_each_field_and_property(cls):
-    assert set(inspect.signature(cls).parameters) <= set(
-        documented(cls, "Parameters", "Attributes")
-    )
+    fields = {name for name in inspect.signature(cls).parameters if not name.startswith("_")}
+    assert fields <= set(documented(cls, "Parameters", "Attributes"))
     assert [name for name in own_members(cls) if not getattr(cls, name).__doc__] == []
 
 

@@ -86,7 +86,7 @@ def describe_changes(comparison: Comparison) -> str:
         f"{counted(n_changed, 'row') if n_changed else 'No row'} changed cluster, and "
         f"{counted(n_moved, 'centre') if n_moved else 'no centre'} moved by a tenth of its "
         "cluster's spread or more.",
-        f"Of the outliers' flags, {(flags == WENT).sum():,} went and {(flags == CAME).sum():,} came.",
+        f"Of the flags on rows, {(flags == WENT).sum():,} went and {(flags == CAME).sum():,} came.",
     ]
     if after.n_clusters != before.n_clusters:
         sentences.insert(0, f"There were {before.n_clusters} clusters, and now {after.n_clusters}.")

@@ -170,7 +170,9 @@ def aligned(comparison: Comparison) -> FitResult:
         return other
     blanks: dict[str, Any] = {"clusters": UNASSIGNED, "pathways": UNASSIGNED, "n_observed": 0}
     blanks |= dict.fromkeys(("probabilities", "weights", "distances"), np.nan)
-    arrays = {name: paired(getattr(other, name), blank) for name, blank in blanks.items()}
+    arrays: dict[str, Any] = {
+        name: paired(getattr(other, name), blank) for name, blank in blanks.items()
+    }
     shares = np.column_stack([paired(own, np.nan) for own in other.responsibilities.T])
     return replace(other, dataset=comparison.reference.dataset, responsibilities=shares, **arrays)
 

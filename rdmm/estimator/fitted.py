@@ -23,7 +23,8 @@ from rdmm.fitting.screening import check_finite
 from rdmm.model import inference
 from rdmm.model.parameters import Array, Parameters
 from rdmm.model.suspects.estimates import estimate_suspects, infer_without
-from rdmm.model.suspects.search import USUAL_SHARE, Suspects, find_suspects
+from rdmm.model.suspects.law import USUAL_LAW, CellLaw
+from rdmm.model.suspects.search import Suspects, find_suspects
 from rdmm.model.weights import read_weights
 from rdmm.outliers.calibration import calibrate, calibrate_without_rows
 from rdmm.outliers.scorer import OutlierScorer
@@ -41,14 +42,14 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
     _scorer: OutlierScorer | None = None
 
     # None for a fit that did not check its cells.
-    wrong_share_: float | None
+    cell_law_: CellLaw | None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Pickles of earlier releases lack newer options, and have another name for the scorer.
         if "_yardstick" in state:
             state |= {"_scorer": state.pop("_yardstick"), "prior_rows_": 0.0}
         if "parameters_" in state and "check_cells" not in state:
-            state |= {"check_cells": False, "wrong_share_": None}
+            state |= {"check_cells": False, "cell_law_": None}
         super().__setstate__(type(self)().get_params() | state)
 
     def predict(self, X: ArrayLike) -> Array:
@@ -227,8 +228,8 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
             ``probability`` is that this cell is wrong, and not another or none.
         """
         cells = self._read(X)
-        share, mask = self.wrong_share_ or USUAL_SHARE, self._suspects(cells).mask
-        table = estimate_suspects(self._fitted(), share, cells, mask).drop(columns="deviation")
+        law, mask = self.cell_law_ or USUAL_LAW, self._suspects(cells).mask
+        table = estimate_suspects(self._fitted(), law, cells, mask).drop(columns="deviation")
         return table.assign(column=self._measured()[table["column"]])
 
     def score_samples(self, X: ArrayLike) -> Array:
@@ -363,9 +364,9 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
 
     def _suspects(self, cells: Array, trusted: Array | None = None) -> Suspects:
         parameters = self._fitted()
-        if self.wrong_share_ is None:
+        if self.cell_law_ is None:
             return Suspects.none(len(cells), parameters.n_features)
-        return find_suspects(parameters, self.wrong_share_, cells, trusted)
+        return find_suspects(parameters, self.cell_law_, cells, trusted)
 
     def _infer_checked(self, cells: Array) -> inference.RowPosterior:
         return infer_without(self._fitted(), cells, self._suspects(cells))

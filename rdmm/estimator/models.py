@@ -116,8 +116,9 @@ class RDMM(DeepMixture):
         The range within which ν was estimated; None if it was not.
     prior_rows_ : float
         The strength that the prior had.
-    wrong_share_ : float or None
-        The estimated share of wrong cells, at least 1 in 10,000; None if they were not checked.
+    cell_law_ : CellLaw or None
+        The estimated `share` of wrong cells, at least 1 in 10,000, and the degrees of freedom `nu`
+        of a right cell given the rest of its row. None if the cells were not checked.
     outlier_threshold_ : float
         The `outlier_score` above which a row stands apart, found from the fitted rows' scores.
     architecture_ : Architecture

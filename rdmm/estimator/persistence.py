@@ -17,6 +17,7 @@ from rdmm.fitting.progress import CHOOSING
 from rdmm.model.columns.categories import Categories, sum_by_column
 from rdmm.model.columns.ties import Ties
 from rdmm.model.parameters import Layer, Parameters
+from rdmm.model.suspects.law import CellLaw
 from rdmm.outliers.line import Basis, Line
 from rdmm.outliers.scorer import OutlierScorer
 
@@ -57,7 +58,7 @@ def model_to_section(model: Any) -> dict[str, Any]:
         "layout": None if model._layout is None else vars(model._layout),
         "nu_bounds": model.nu_bounds_,
         "prior_rows": model.prior_rows_,
-        "wrong_share": model.wrong_share_,
+        "cell_law": model.cell_law_ and vars(model.cell_law_),
         "yardstick": _write_scorer(model._calibrated()),
         "cluster_choice": choice and {key: getattr(choice, key) for key in _CHOICE},
     }
@@ -84,9 +85,7 @@ def restore(model: Any, section: Mapping[str, Any]) -> None:
     model.nu_bounds_ = None if bounds is None else tuple(bounds)
     # Fits saved before version 8 had no prior.
     model.prior_rows_ = float(section.get("prior_rows", 0.0))
-    model.wrong_share_ = section.get("wrong_share")
-    if model.wrong_share_ is not None and not 0 < model.wrong_share_ < 1:
-        raise ValueError("The share of wrong cells is no share.")
+    model.cell_law_ = CellLaw(**section["cell_law"]) if section.get("cell_law") else None
     model.cluster_choice_ = _read_choice(section.get("cluster_choice"), model)
     if "yardstick" in section:
         model._scorer = _read_scorer(section["yardstick"], model.parameters_)

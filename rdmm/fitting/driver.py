@@ -9,7 +9,7 @@ import numpy as np
 
 from rdmm.fitting.choice.evidence import ClusterChoice
 from rdmm.fitting.choice.sweep import Trial, choose_clusters
-from rdmm.fitting.em.loops import MOST_LENIENCY, Run, run_exact, run_stochastic
+from rdmm.fitting.em.loops import Run, most_leniency, run_exact, run_stochastic
 from rdmm.fitting.em.objective import Objective
 from rdmm.fitting.health import degeneracy, guarded_nu_bounds, is_starved
 from rdmm.fitting.initialisation.starts import Start, conform, make_starts
@@ -70,7 +70,7 @@ def _starts(problem: Problem) -> list[Start]:
     if clear_the_sample(problem, starts[0].parameters) and not monitor.stopped:
         fresh = make_starts(problem)
         starts = starts if monitor.stopped else fresh
-        problem.set_aside(slice(None), *judge_cells(problem, starts[0].parameters))
+        problem.set_aside(judge_cells(problem, starts[0].parameters))
     return starts
 
 
@@ -79,11 +79,11 @@ def _without_suspects(problem: Problem, outcome: Outcome) -> Outcome:
     settings, monitor, run = problem.settings, problem.monitor, outcome.run
     objective, n_steps = outcome.objective, 0
     report = monitor.reporter(outcome.start.number, SUSPECTS)
-    found, share = judge_cells(problem, run.parameters)
+    found = judge_cells(problem, run.parameters)
     for _ in range(MOST_TURNS):
         if monitor.stopped or not settings.max_iter or not needs_another_turn(problem, found):
             break
-        problem.set_aside(slice(None), found, share)
+        problem.set_aside(found)
         constraints = objective.constraints
         objective = problem.objective(
             run.parameters.architecture, constraints.nu_groups, constraints.nu_bounds
@@ -92,12 +92,11 @@ def _without_suspects(problem: Problem, outcome: Outcome) -> Outcome:
             run.parameters,
             objective,
             settings.max_iter,
-            settings.tol * MOST_LENIENCY,
+            settings.tol * most_leniency(problem.n_features),
             lambda iteration, *news, done=n_steps: report(done + iteration, *news),
         )
         n_steps += run.n_iter
-        found, share = judge_cells(problem, run.parameters)
-    problem.wrong_share = share
+        found = judge_cells(problem, run.parameters)
     if run is not outcome.run:
         run = replace(run, n_iter=outcome.run.n_iter + n_steps)
         outcome = Outcome(outcome.start, objective, run, degeneracy(problem, run))

@@ -21,7 +21,8 @@ from rdmm.fitting.ties import find_ties
 from rdmm.model.blocks import Block, iter_blocks
 from rdmm.model.columns.levels import CategoryPrior
 from rdmm.model.parameters import Architecture, Array
-from rdmm.model.suspects.search import USUAL_SHARE, Suspects, as_gaps
+from rdmm.model.suspects.law import USUAL_LAW
+from rdmm.model.suspects.search import Suspects, as_gaps
 from rdmm.model.weights import repeated, resample
 
 # Enough rows to tell a good start from a bad one. More would only slow the short runs.
@@ -30,6 +31,8 @@ _SAMPLE_ROWS_PER_CLUSTER = 300
 # A shape has more to estimate the more variables there are, so the prior has this many rows for
 # each. But it needs no more than this many for each real row, and would only slow EM with them.
 _PRIOR_STRENGTH = 10.0
+# The first test is bold, since a start that wrong cells have widened makes them look mild.
+_FIRST_LAW = replace(USUAL_LAW, share=0.02)
 
 T = TypeVar("T")
 
@@ -46,7 +49,7 @@ class Problem:
     given : the measurements as given, then the codes of the categories
     trusted : (n, p) the measurements that are known to be right; None if none is
     aside : (n, p) those that are set aside as suspects
-    wrong_share : the share of cells that the next test of them takes to be wrong
+    cell_law : the latest estimate, from which the next test of the cells starts
     data : ``given``, with gaps for the cells that are set aside
     weights : how many rows each of those stands for; None if each is one
     order : the positions of the rows that have any value, in an order that their values set
@@ -71,13 +74,13 @@ class Problem:
     ) -> None:
         self.given, self.trusted = data, trusted
         self.data, self.weights, self.n_levels, self.scaling = data, weights, n_levels, scaling
-        # Tails belong to measurements.
+        # Tails belong to measurements, and it takes two of those to check each other.
+        settings = settings if len(scaling.scale) > 1 else replace(settings, check_cells=False)
         self.settings = settings if len(scaling.scale) else replace(settings, nu=math.inf)
         self.rng = rng
         self.monitor = Monitor(callback, settings.verbose, scaling.log_jacobian(data, weights))
         self.n_features = len(scaling.scale)
-        self.aside, self.wrong_share = np.zeros((len(data), self.n_features), bool), USUAL_SHARE
-        self._log_prior = np.zeros(len(data))
+        self.aside, self.cell_law = np.zeros((len(data), self.n_features), bool), _FIRST_LAW
         measurements, codes = data[:, : self.n_features], data[:, self.n_features :]
         self.column_floors = scaling.noise_floors(settings.min_noise)
         is_rough = settings.shared_unit and settings.safeguards
@@ -100,14 +103,12 @@ class Problem:
         rows[:] = self.scaling.transform(self.data[self.sample_positions, : self.n_features])
         self.filled_sample = np.nan_to_num(rows) if np.isnan(rows).any() else rows
 
-    def set_aside(self, rows: Array | slice, found: Suspects, share: float) -> None:
-        """Make gaps of these rows' suspects, in place of their earlier ones."""
-        self.aside, self._log_prior = self.aside.copy(), self._log_prior.copy()
-        self.aside[rows], self._log_prior[rows] = found.mask, found.log_prior
-        self.data, self.wrong_share = as_gaps(self.given, self.aside), share
+    def set_aside(self, found: Suspects) -> None:
+        """Make gaps of these suspects, in place of any earlier ones."""
+        self.aside, self.data = found.mask, as_gaps(self.given, found.mask)
         self.set_sample(self.sample_positions)
         # With the suspects' own density, the trace goes on being that of the whole table.
-        paid = self._log_prior.sum() if self.weights is None else self.weights @ self._log_prior
+        paid = found.log_prior.sum() if self.weights is None else self.weights @ found.log_prior
         self.monitor.offset = self.scaling.log_jacobian(self.data, self.weights) + float(paid)
 
     def set_clusters(self, count: int) -> None:

@@ -14,6 +14,7 @@ from rdmm.fitting.progress import NOTHING_FITTED
 from rdmm.model.canonical import canonical_form, contiguous
 from rdmm.model.counting import count_parameters
 from rdmm.model.parameters import Array, Parameters
+from rdmm.model.suspects.law import CellLaw
 
 # An average of iterates, or a last accelerated step, can end a hair inside a bound.
 ON_BOUND = 1e-3
@@ -35,7 +36,7 @@ class FinishedFit:
     nu_bounds: tuple[float, float] | None
     prior_rows: float
     cluster_choice: ClusterChoice | None
-    wrong_share: float | None
+    cell_law: CellLaw | None
 
 
 def finish(problem: Problem, outcome: Outcome, choice: ClusterChoice | None) -> FinishedFit:
@@ -64,7 +65,7 @@ def finish(problem: Problem, outcome: Outcome, choice: ClusterChoice | None) -> 
         nu_bounds=outcome.objective.constraints.nu_bounds if has_nu else None,
         prior_rows=problem.prior_rows,
         cluster_choice=choice,
-        wrong_share=problem.wrong_share if settings.check_cells else None,
+        cell_law=problem.cell_law if settings.check_cells else None,
     )
 
 

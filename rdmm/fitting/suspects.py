@@ -11,12 +11,12 @@ from rdmm.fitting.initialisation.short_runs import best_short_run
 from rdmm.fitting.problem import Problem
 from rdmm.model.counting import count_parameters
 from rdmm.model.parameters import Architecture, Array, Parameters
-from rdmm.model.suspects.search import Suspects, find_suspects
+from rdmm.model.suspects.law import FAR, estimate_law
+from rdmm.model.suspects.odds import CellOdds
+from rdmm.model.suspects.search import Suspects, find_suspects, gather_evidence
 
-# However clean a long table is, one of its cells, or of the next file's, may be wrong.
-_LEAST_SHARE = 1e-4
-# Suspects that gain less log odds than this for each row cannot move the fit.
-_LEAST_GAIN = 0.01
+# Suspects that gain less log odds than this for each cell of the table cannot move the fit.
+_LEAST_GAIN = 1e-3
 # The turns end once no more than this share of the suspects come or go, or after so many.
 _SETTLED, MOST_TURNS = 0.15, 2
 
@@ -26,52 +26,50 @@ def clear_the_sample(problem: Problem, start: Parameters) -> bool:
 
     They do when they gain more than BIC charges for a cluster.
     """
-    rows = problem.sample_positions
-    found, share = judge_cells(problem, start, rows)
+    found, rows = _judge_sample(problem, start), problem.sample_positions
     one_cluster = Architecture((1,), start.architecture.latent_dims[:1])
     price = count_parameters(one_cluster, problem.n_features) * math.log(len(rows)) / 2
-    if found.log_odds.sum() <= price:
+    if found.log_odds[rows].sum() <= price:
         return False
-    problem.set_aside(rows, found, share)
+    problem.set_aside(found)
     # The wrong cells had widened the start, and so hid the milder ones.
-    narrower = best_short_run(problem, [start]).run.parameters
-    problem.set_aside(rows, *judge_cells(problem, narrower, rows))
+    problem.set_aside(_judge_sample(problem, best_short_run(problem, [start]).run.parameters))
     return True
 
 
-def judge_cells(
-    problem: Problem, parameters: Parameters, rows: Array | slice = slice(None)
-) -> tuple[Suspects, float]:
-    """The suspects of these rows under a model in internal units, and the share that they imply."""
-    model = replace(problem.scaling.to_original(parameters), ties=problem.ties)
-    cells, trusted = problem.given[rows], None if problem.trusted is None else problem.trusted[rows]
-    # The sample has each row as often as its weight.
-    weights = problem.weights if isinstance(rows, slice) else None
-    n_observed = np.count_nonzero(~np.isnan(cells[:, : problem.n_features]), axis=1)
+def judge_cells(problem: Problem, parameters: Parameters) -> Suspects:
+    """Estimate the law of the cells under this model, and find all the table's suspects by it."""
+    share = problem.cell_law.share
+    found = _judge_sample(problem, parameters)
+    is_whole = len(np.unique(problem.sample_positions)) == len(problem.order)
+    if is_whole and problem.cell_law.share == share:
+        return found
+    model = _in_given_units(problem, parameters)
+    return find_suspects(model, problem.cell_law, problem.given, problem.trusted)
 
-    def share_of(found: Suspects) -> float:
-        counts = np.stack([found.mask.sum(axis=1), n_observed])
-        wrong, total = counts.sum(axis=1) if weights is None else counts @ weights
-        return max(float((wrong + 1) / (total + 2)), _LEAST_SHARE)
 
-    share = problem.wrong_share
-    found = find_suspects(model, share, cells, trusted)
-    implied = share_of(found)
-    if abs(implied - share) <= _SETTLED * share:
-        return found, share
-    # At a lower share, no row gains a suspect.
-    again = np.flatnonzero(found.mask.any(axis=1) | (implied > share))
-    second = find_suspects(
-        model, implied, cells[again], None if trusted is None else trusted[again]
+def _judge_sample(problem: Problem, parameters: Parameters) -> Suspects:
+    """The same, with suspects only in the sample. It has each row as often as its weight."""
+    rows, share = problem.sample_positions, problem.cell_law.share
+    odds = CellOdds(_in_given_units(problem, parameters), share)
+    evidence = gather_evidence(odds, problem.given, rows, problem.trusted)
+    far = evidence.scores > FAR
+    n_cells = np.count_nonzero(~np.isnan(problem.given[rows, : problem.n_features]))
+    law = estimate_law(evidence.scores[far], evidence.log_wrong[far], int(n_cells))
+    # A share that has settled is kept, so that the candidates need not be sought again.
+    problem.cell_law = (
+        law if abs(law.share - share) > _SETTLED * share else replace(law, share=share)
     )
-    for name, values in vars(second).items():
-        getattr(found, name)[again] = values
-    return found, implied
+    return evidence.suspects(problem.cell_law, *problem.aside.shape)
+
+
+def _in_given_units(problem: Problem, parameters: Parameters) -> Parameters:
+    return replace(problem.scaling.to_original(parameters), ties=problem.ties)
 
 
 def needs_another_turn(problem: Problem, found: Suspects) -> bool:
     gain = found.log_odds.sum() if problem.weights is None else problem.weights @ found.log_odds
-    matters = gain > _LEAST_GAIN * problem.n_rows or problem.aside.any()
+    matters = gain > _LEAST_GAIN * problem.n_rows * problem.n_features or problem.aside.any()
     return bool(matters and not _is_settled(problem.aside, found.mask))
 
 

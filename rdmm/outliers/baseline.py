@@ -9,8 +9,8 @@ import numpy as np
 from rdmm.model.columns.categories import indicators
 from rdmm.model.inference import infer
 from rdmm.model.parameters import Array, Parameters
+from rdmm.model.suspects.law import USUAL_LAW
 from rdmm.model.suspects.odds import CellOdds, with_diagonal_noise
-from rdmm.model.suspects.search import USUAL_SHARE
 
 # Of each end, so that a few wrong cells or far rows make no shift.
 _TRIMMED_SHARE = 0.1
@@ -51,7 +51,7 @@ class Baseline:
 def _residuals(parameters: Parameters, cells: Array) -> Array:
     if not parameters.n_features:
         return np.empty((2, len(cells), 0))
-    odds = CellOdds(parameters, USUAL_SHARE)
+    odds = CellOdds(parameters, USUAL_LAW.share)
     parts = [odds.residuals(*odds.standardise(cells[part])) for part in odds.parts(len(cells))]
     return np.asarray(np.concatenate(parts, axis=1) * odds.spread)
 

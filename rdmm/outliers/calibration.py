@@ -34,6 +34,8 @@ _TRIMMED_SHARE = 0.1
 _ITERATIONS, _TOLERANCE = 6, 1e-3
 # The share of the table that is a pathway's neighbourhood. So a population has over half of this.
 _NEIGHBOURHOOD = 0.2
+# A population is allowed to be this many times as loose as the table, and garbage is looser.
+_LOOSEST = 4.0
 # Where nearly all rows are alike, a difference that rounding could make must not be flagged.
 _LEAST_THRESHOLD = 1.1
 
@@ -70,6 +72,7 @@ def calibrate(
     near = _neighbours(posterior)
     if (is_population := np.median(scores[near], axis=1) > line.threshold).any():
         own = np.where(is_population, np.median(found[:, near], axis=2), overall)
+        own[0] = np.minimum(own[0], overall[0] + math.log(_LOOSEST))
         typical, _, line = _scale_and_line(found, own, posterior.pathways, n_features)
     threshold = max(line.threshold * _optimism(parameters, n_rows), _LEAST_THRESHOLD)
     return OutlierScorer(whole, typical, replace(line, threshold=threshold))

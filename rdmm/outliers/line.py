@@ -26,8 +26,7 @@ _HEAVIEST_NU = 5.0
 MOST_IN_TAIL = 0.1
 # The likelihood is taken over this many quantiles of the scores.
 _QUANTILES = 400
-# With a ν much under 4, one group could pass for two.
-_LOG_NU_BOUNDS = (1.3, 7.0)
+_LOG_NU_BOUNDS = (0.0, 7.0)
 # The second group is a minority, and at least 1.65 times as far out.
 _SHARE_BOUNDS, _LEAST_LOG_RATIO = (0.005, 0.45), 1.0
 _START_SHARES, _START_LOG_NU = (0.01, 0.05, 0.25), 2.3

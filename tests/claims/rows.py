@@ -79,9 +79,12 @@ def _check_values(export, explanation):
                 assert found[1] == cell and found[3] != f"“{cell}”"
                 kinds.add("value in words")
             else:
-                check_number(found[2], export.numbers(name).iloc[explanation.row])
+                # A suspect is given as the file has it, since that is where it gets corrected.
+                is_assay = export.roles.transform == "assay" and not explanation.culprits
+                value = export.numbers(name).iloc[explanation.row] if is_assay else cell
+                check_number(found[2], float(value))
                 assert found[2] != found[3]
-                assert ("Under Assay" in explanation.summary) == (export.roles.transform == "assay")
+                assert ("Under Assay" in explanation.summary) == is_assay
                 kinds.add("value")
     assert "for most rows" not in explanation.summary, "an estimate passes for a count"
     assert "No single value" not in explanation.summary or len(explanation.variables) > 1

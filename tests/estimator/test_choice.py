@@ -134,7 +134,7 @@ def test_the_evidence_is_saved(model):
     assert opened.cluster_choice_ == model.cluster_choice_ and opened.n_components == "auto"
 
 
-def test_a_small_far_cluster_that_nobody_asked_for_counts_as_outliers():
+def test_a_small_far_cluster_counts_as_outliers_whether_or_not_it_was_asked_for():
     values = blobs(1000, k=5, nu=1e6)[0]
     values[:50] = np.random.default_rng(0).normal(150, 1, (50, values.shape[1]))
     chosen, asked = auto(values), RDMM(6, random_state=0).fit(values)
@@ -142,7 +142,7 @@ def test_a_small_far_cluster_that_nobody_asked_for_counts_as_outliers():
     flagged = [
         (m.outlier_score(values) > m.outlier_threshold_)[:50].mean() for m in (chosen, asked)
     ]
-    assert flagged[0] == 1 and flagged[1] < 0.2
+    assert flagged == [1, 1]
 
 
 @pytest.mark.parametrize(

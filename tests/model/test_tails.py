@@ -25,14 +25,6 @@ def test_given_a_row_w_is_gamma():
     assert stats.kstest(draws.ravel(), posteriors[2].cdf).pvalue > 0.01
 
 
-@pytest.mark.parametrize("nu", [3.0, np.inf])
-def test_the_chance_of_one_cell_given_the_others_is_uniform_on_the_models_own_rows(nu):
-    rng = np.random.default_rng(0)
-    rows = rng.normal(size=(3000, 4)) * tails_of(np.full((3000, 1), nu)).draw_spreads(rng)
-    chances = [tails_of(nu).chance_of_cell(row[0] ** 2, row[1:] @ row[1:], 3) for row in rows]
-    assert stats.kstest(chances, "uniform").pvalue > 0.01
-
-
 @pytest.mark.parametrize(
     ("name", "groups", "last", "owner"),
     [

@@ -17,7 +17,8 @@ from rdmm.data.units import in_table_units
 from rdmm.data.wording import counted
 from rdmm.model.parameters import Array
 from rdmm.model.suspects.estimates import estimate_suspects
-from rdmm.model.suspects.search import USUAL_SHARE, find_suspects
+from rdmm.model.suspects.law import USUAL_LAW
+from rdmm.model.suspects.search import find_suspects
 
 # A row's position, and the name of a column.
 Cell: TypeAlias = tuple[int, str]
@@ -65,7 +66,7 @@ def describe_suspects(result: FitResult) -> str:
     """How many there are, or why none was looked for."""
     if result.parameters.n_features < 2:
         return "Cells are checked against the rest of their row, which takes two measurements."
-    if result.model.wrong_share_ is None:
+    if result.model.cell_law_ is None:
         return "This fit did not check its cells."
     mask = open_suspects(result)
     if not (count := int(mask.sum())):
@@ -80,8 +81,8 @@ def suspects_in(result: FitResult, row: int) -> pd.DataFrame:
     A fit that did not check its cells is put to the same test now.
     """
     mask, trusted = result.suspects[[row]], trusted_by(result.dataset, result.corrections)
-    if result.model.wrong_share_ is None:
-        mask = find_suspects(result.parameters, USUAL_SHARE, result.cells[[row]]).mask
+    if result.model.cell_law_ is None:
+        mask = find_suspects(result.parameters, USUAL_LAW, result.cells[[row]]).mask
     return _describe(result, np.array([row]), mask if trusted is None else mask & ~trusted[[row]])
 
 
@@ -111,9 +112,9 @@ def _all_suspects(result: FitResult) -> pd.DataFrame:
 
 
 def _describe(result: FitResult, rows: Array, mask: Array) -> pd.DataFrame:
-    dataset, share = result.dataset, result.model.wrong_share_ or USUAL_SHARE
+    dataset, law = result.dataset, result.model.cell_law_ or USUAL_LAW
     trusted = None if dataset.trusted is None else dataset.trusted[rows]
-    found = estimate_suspects(result.parameters, share, result.cells[rows], mask, trusted)
+    found = estimate_suspects(result.parameters, law, result.cells[rows], mask, trusted)
     found["row"] = positions = rows[found["row"]]
     columns, offsets = found["column"].to_numpy(), found["value"] - found["expected"]
     figures = in_table_units(dataset, positions, columns, found[_FIGURES].to_numpy().T)

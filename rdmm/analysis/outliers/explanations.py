@@ -120,14 +120,9 @@ def explain_row(result: FitResult, row: int, rule: Rule = DEFAULT_RULE) -> Expla
         sentences += blame(result, row, suspects, rule)
     elif reason in AWAY_FROM_THE_BULK:
         sentences.append(against_the_bulk(result, row))
+        sentences += [ASSAY_UNITS] * (result.dataset.preparation.transform == ASSAY)
     elif reason == FAR_FROM_CLUSTER:
         sentences += spread_blame(result, row, variables, layers)
-    if (
-        result.dataset.preparation.transform == ASSAY
-        and not culprits
-        and reason in AWAY_FROM_THE_BULK
-    ):
-        sentences.append(ASSAY_UNITS)
     sentences += describe_answers(answers, reason == RARE_CATEGORY)
     return Explanation(
         row=int(row),

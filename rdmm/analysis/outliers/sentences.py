@@ -86,8 +86,8 @@ def influence(result: FitResult, row: int) -> str:
         return f"The fit gives it a weight of {weight}, where 1 is the norm."
     counted_as = infer(result.parameters, fitted_cells(result, np.array([row]))).precision_weights
     return (
-        f"As it stands it has a weight of {weight}, where 1 is the norm. The fit takes the rest "
-        f"of it, with a weight of {format_number(counted_as[0], 2)}."
+        f"As it stands it has a weight of {weight}, where 1 is the norm. The fit takes only its "
+        f"other cells, which weigh {format_number(counted_as[0], 2)}."
     )
 
 

@@ -11,7 +11,8 @@ from rdmm.data.units import in_fitted_units, in_table_units
 from rdmm.data.wording import quoted
 from rdmm.model.parameters import Array
 from rdmm.model.suspects.estimates import FEW_SUSPECTS
-from rdmm.model.suspects.search import USUAL_SHARE, find_suspects
+from rdmm.model.suspects.law import USUAL_LAW
+from rdmm.model.suspects.search import find_suspects
 
 _POWERS = np.array([-3, -2, -1, 1, 2, 3])
 # A slip has to land within this many times the cell's range, which takes in nearly all right cells.
@@ -31,11 +32,7 @@ def find_slips(result: FitResult, found: pd.DataFrame) -> dict[str, Array]:
     suggested, partners = np.full(len(found), np.nan), np.full(len(found), NO_PARTNER)
     tried = _candidates(result, found)
     if len(tried):
-        best = (
-            _ordinary(result, found, tried)
-            .sort_values("merit")
-            .drop_duplicates("line", keep="last")
-        )
+        best = _ordinary(result, found, tried).drop_duplicates("line")
         lines, names = best["line"].to_numpy(), result.dataset.variables
         suggested[lines] = [without_noise(number) for number in best["number"]]
         partners[lines] = best["partner"]
@@ -58,6 +55,9 @@ def _candidates(result: FitResult, found: pd.DataFrame) -> pd.DataFrame:
 
     scaled = lines.merge(pd.DataFrame({"power": _POWERS, "partner": NO_PARTNER}), how="cross")
     scaled["number"] = scaled["own"] * 10.0 ** scaled["power"]
+    # Where about zero is expected, any division would fit. It must give a size that the column has.
+    least = {column: _least_size(result, column) / 2 for column in set(lines["column"])}
+    scaled = scaled[scaled["number"].abs() >= scaled["column"].map(least)]
     if dataset.n_features <= _FEW_COLUMNS:
         swapped = lines.merge(pd.DataFrame({"partner": np.flatnonzero(~is_ordered)}), how="cross")
     else:
@@ -74,7 +74,7 @@ def _candidates(result: FitResult, found: pd.DataFrame) -> pd.DataFrame:
 
 
 def _ordinary(result: FitResult, found: pd.DataFrame, tried: pd.DataFrame) -> pd.DataFrame:
-    """The candidates that leave no suspect and no outlier, each with its ``merit``."""
+    """The candidates that leave no suspect and no outlier, the likeliest first."""
     rows, columns, partners, own = (
         tried[n].to_numpy() for n in ("row", "column", "partner", "own")
     )
@@ -89,11 +89,16 @@ def _ordinary(result: FitResult, found: pd.DataFrame, tried: pd.DataFrame) -> pd
     cells[swaps, partners[swaps]] = np.where(is_possible[swaps], given, np.nan)
 
     posterior, scores = judge_altered(result, cells)
-    left = find_suspects(parameters, result.model.wrong_share_ or USUAL_SHARE, cells).mask
+    left = find_suspects(parameters, result.model.cell_law_ or USUAL_LAW, cells).mask
     is_ordinary = is_possible & (scores <= result.model.outlier_threshold_) & ~left.any(axis=1)
-    # A swap of two suspects accounts for both, and so comes before any slip of one.
-    merits = posterior.n_observed + 1 / (1 + posterior.mahalanobis)
-    return tried.assign(merit=merits)[is_ordinary]
+    # A swap of two suspects accounts for both. After that, the smaller slip is the likelier.
+    order = np.lexsort((posterior.mahalanobis, tried["power"].abs().clip(1), -posterior.n_observed))
+    return tried.iloc[order[is_ordinary[order]]]
+
+
+def _least_size(result: FitResult, column: int) -> float:
+    cells = pd.to_numeric(result.dataset.table[result.dataset.variables[column]], "coerce").abs()
+    return float(np.nan_to_num(cells[cells > 0].min()))
 
 
 def _numbers(result: FitResult, rows: pd.Series, columns: pd.Series) -> Array:

@@ -89,9 +89,11 @@ def checkpoint_options(estimator: RDMM | DGMM) -> dict[str, Any]:
     """The options that key a checkpoint. Unused ones that version 1 lacks must not orphan its."""
     options, usual = estimator.get_params(), type(estimator)().get_params()
     later = ("categorical_features", "shared_unit", "max_components", "safeguards", "prior_rows")
-    for name in (*later, "check_cells"):
+    for name in later:
         if np.array_equal(options[name], usual[name]):
             del options[name]
+    # A run that an earlier release began had no check, and has to resume with either default.
+    del options["check_cells"]
     return dict(options)
 
 

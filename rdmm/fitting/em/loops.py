@@ -26,7 +26,7 @@ _STOCHASTIC_WINDOW = 10
 _ROUNDING = 1e-12
 # A long polish is creeping along a ridge, so its tolerance widens up to this factor, which takes
 # the default to scikit-learn's 0.001. That halves a fit's time, and leaves the mean ARI as it is.
-MOST_LENIENCY = 100
+_MOST_LENIENCY = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +74,7 @@ def run_exact(
     history, least_gain = [state.value], tol * state.sums.counts.sum() * _EXACT_WINDOW
     anderson, anchor = Anderson(), start
     iteration, converged, failed = 0, False, False
-    # On a wider table the tolerance may come to hold for each cell, instead of each row.
-    most_leniency = max(MOST_LENIENCY, start.n_features) if is_polish else 1
+    limit = most_leniency(start.n_features) if is_polish else 1
     while not (
         report(iteration, state.value, state.parameters.nu) or converged or iteration == max_iter
     ):
@@ -90,9 +89,14 @@ def run_exact(
         state, iteration = following, iteration + 1
         history.append(state.value)
         if len(history) > _EXACT_WINDOW:
-            leniency = min((iteration / _EXACT_WINDOW) ** 2, most_leniency)
+            leniency = min((iteration / _EXACT_WINDOW) ** 2, limit)
             converged = state.value - history[-1 - _EXACT_WINDOW] < least_gain * leniency
     return replace(Run.at(state), n_iter=iteration, converged=bool(converged), failed=failed)
+
+
+def most_leniency(n_features: int) -> int:
+    """On a wider table the tolerance may come to hold for each cell, instead of each row."""
+    return max(_MOST_LENIENCY, n_features)
 
 
 def plain_step(objective: Objective, state: Expectation) -> Expectation | None:

@@ -31,6 +31,13 @@ class Ties:
     values: np.ndarray
     variances: np.ndarray
 
+    @property
+    def widths(self) -> np.ndarray:
+        """The widest interval that any value of each column stands for, shape (p,)."""
+        variances = self.rounding.copy()
+        np.maximum.at(variances, self.columns, self.variances)
+        return np.sqrt(12 * variances)
+
     def variances_of(self, rows: np.ndarray) -> np.ndarray:
         """How roughly each cell is known.
 

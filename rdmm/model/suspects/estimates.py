@@ -10,6 +10,7 @@ from scipy import special, stats
 
 from rdmm.model.inference import RowPosterior, infer
 from rdmm.model.parameters import Array, Parameters
+from rdmm.model.suspects.law import CellLaw
 from rdmm.model.suspects.odds import CellOdds
 from rdmm.model.suspects.search import Suspects, as_gaps
 
@@ -29,13 +30,16 @@ def infer_without(parameters: Parameters, cells: Array, found: Suspects) -> RowP
         return given
     rest = infer(parameters, as_gaps(cells[rows], found.mask[rows]))
     given.responsibilities[rows] = rest.responsibilities
-    given.log_density[rows] = rest.log_density + found.log_prior[rows]
-    right = given.n_observed * np.log1p(-found.mask.sum() / given.n_observed.sum())
-    return replace(given, log_density=given.log_density + right)
+    densities = given.log_density.copy()
+    densities[rows] = rest.log_density + found.log_prior[rows]
+    densities += given.n_observed * np.log1p(-found.mask.sum() / given.n_observed.sum())
+    # That no cell is wrong is one of the model's cases, and for a stray suspect the likelier.
+    is_better = densities.sum() > given.log_density.sum()
+    return replace(given, log_density=densities) if is_better else given
 
 
 def estimate_suspects(
-    parameters: Parameters, share: float, cells: Array, mask: Array, trusted: Array | None = None
+    parameters: Parameters, law: CellLaw, cells: Array, mask: Array, trusted: Array | None = None
 ) -> pd.DataFrame:
     """A line for each cell of the mask, in the order of the table.
 
@@ -47,15 +51,15 @@ def estimate_suspects(
     table = pd.DataFrame({"row": rows, "column": columns, "value": cells[rows, columns]})
     found, marked = np.empty((len(rows), len(_ESTIMATES))), np.unique(rows)
     if len(marked):
-        odds = CellOdds(parameters, share)
+        odds = CellOdds(parameters, law.share)
         for own in (marked[part] for part in odds.parts(len(marked))):
             begin, end = np.searchsorted(rows, [own[0], own[-1] + 1])
             known = np.zeros_like(mask[own]) if trusted is None else trusted[own]
-            found[begin:end] = _estimate(odds, cells[own], mask[own], known)
+            found[begin:end] = _estimate(odds, law, cells[own], mask[own], known)
     return table.assign(**dict(zip(_ESTIMATES, found.T, strict=True)))
 
 
-def _estimate(odds: CellOdds, cells: Array, mask: Array, trusted: Array) -> Array:
+def _estimate(odds: CellOdds, law: CellLaw, cells: Array, mask: Array, trusted: Array) -> Array:
     whole, roughness = odds.standardise(cells)
     priors, rest = np.where(trusted, -np.inf, odds.log_prior(whole)), as_gaps(whole, mask)
     means, deviations, reaches, log_odds = np.empty((4, *mask.shape))
@@ -66,22 +70,23 @@ def _estimate(odds: CellOdds, cells: Array, mask: Array, trusted: Array) -> Arra
         variances = (shares * (gaps.scales + (gaps.means - means[place]) ** 2)).sum(axis=0)
         deviations[place] = np.sqrt(variances)
         freedom = gaps.freedom[shares.argmax(axis=0), np.arange(len(gaps.rows))]
-        reaches[place] = stats.t.ppf((1 + _COVERAGE) / 2, freedom) * deviations[place]
-        value = np.nan_to_num(whole[place])
-        logs = stats.t.logpdf(value, gaps.freedom, gaps.means, np.sqrt(gaps.scales))
-        log_odds[place] = priors[place] - special.logsumexp(gaps.log_shares + logs, axis=0)
+        reaches[place] = (
+            stats.t.ppf((1 + _COVERAGE) / 2, np.minimum(freedom, law.nu)) * deviations[place]
+        )
+        logs = gaps.log_densities(np.nan_to_num(whole[place]), law.nu)
+        log_odds[place] = priors[place] - special.logsumexp(logs, axis=0)
 
     rows, columns = np.nonzero(mask)
-    against = np.zeros(len(rows))
+    against = np.full(len(rows), -np.inf)
     few = np.flatnonzero(mask.sum(axis=1)[rows] <= FEW_SUSPECTS)
     # Of two cells that disagree, either may be the wrong one.
     restored, place = rest[rows[few]], (np.arange(len(few)), columns[few])
     restored[place] = whole[rows[few], columns[few]]
     rivals = odds.leave_one_out(restored, roughness[:, rows[few]]).gains + priors[rows[few]]
-    rivals[place] = 0.0
-    against[few] = special.logsumexp(rivals, axis=1)
+    own, rivals[place] = rivals[place], -np.inf
+    against[few] = special.logsumexp(rivals, axis=1) - own
 
     ends = means[mask][:, None] + reaches[mask][:, None] * [0, -1, 1]
     ends = odds.centre[columns, None] + odds.spread[columns, None] * ends
-    probabilities = special.expit(log_odds[mask] - against)
+    probabilities = special.expit(-np.logaddexp(-log_odds[mask], against))
     return np.column_stack([ends, probabilities, odds.spread[columns] * deviations[mask]])

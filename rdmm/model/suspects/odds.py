@@ -21,7 +21,7 @@ from rdmm.model.blocks import Block, iter_blocks
 from rdmm.model.moments import pathway_distributions, pathway_means, pathway_variances
 from rdmm.model.parameters import Array, Layer, Parameters
 from rdmm.model.posterior import Evaluator
-from rdmm.model.tails import tails_of
+from rdmm.model.tails import StudentTails, tails_of
 
 # Of g, in spreads of the column. It is nearly flat over the values that the column usually has.
 _WIDTH = 10.0
@@ -31,6 +31,7 @@ _NUMBERS_AT_ONCE = 2**17
 _MOST_FACTORS = 30
 # In spreads. The square of a further value would overflow, and it is no more wrong.
 _FURTHEST = 1e100
+LOG_TWO_PI = math.log(2 * math.pi)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,10 @@ class CellOdds:
         self.parameters, self.n_features = parameters.with_layer(0, first), parameters.n_features
         self.tails = tails_of(parameters.nu[:, None, None])
         self._evaluator = Evaluator(self.parameters)
+        ties, self.share = parameters.ties, share
+        # A heap of equal values narrows its column, and would make every other value look wrong.
+        widths = np.zeros(self.n_features) if ties is None else ties.widths / self.spread
+        self.least_scales = widths**2
         self._log_peak = math.log(share / (1 - share) / (math.pi * _WIDTH))
         self._noise = first.noise.repeat(len(weights) // len(first.noise), axis=0)[:, :, None]
         self._coefficients = np.concatenate([first.means[:, :, None], first.loadings], axis=2)
@@ -96,6 +101,28 @@ class CellOdds:
         """log(ε g / (1 − ε)) for each measurement (n, p); −∞ in the gaps."""
         logs = self._log_peak - np.log1p(np.square(rows[:, : self.n_features] / _WIDTH))
         return np.nan_to_num(logs, nan=-np.inf, copy=False)
+
+    def might_be_wrong(self, rows: Array, roughness: Array) -> Array:
+        """Whether any cell of each row could be a suspect: a bound, for a third of the work.
+
+        It tries each pathway's worst cell at its greatest width, and under Gaussian tails too.
+        """
+        found = np.empty(len(rows), dtype=bool)
+        for own in self._condition(rows, roughness):
+            squares, unexplained = self._errors(own)
+            squares *= squares
+            squares /= self._noise * unexplained
+            if own.block.observed is not None:
+                squares *= own.block.observed
+            worst = squares.max(axis=1, keepdims=True)
+            prior = self._log_peak + 0.5 * np.log((self._noise / unexplained).max(1, keepdims=True))
+            joint = own.log_constant + self.tails.log_kernel(own.distances, own.n_observed)[0]
+            gaussian = np.take_along_axis(
+                prior + (worst + LOG_TWO_PI) / 2, joint.argmax(0)[None], 0
+            )
+            own_tails = _log_sum(self._without(own, worst) + prior) - _log_sum(joint)
+            found[own.block.rows] = np.maximum(own_tails, gaussian[0])[0] > 0
+        return found
 
     def leave_one_out(self, rows: Array, roughness: Array) -> LeftOut:
         shape = (len(rows), self.n_features)
@@ -138,13 +165,15 @@ class CellOdds:
             columns, places = np.nonzero(~own.block.observed)
             counts = np.asarray(own.n_observed)[places]
             weights = self.tails.precision_means(own.distances, own.n_observed)[:, 0, places]
+            scales = (own.leverage + self._noise)[:, columns, places] / weights
             yield Predicted(
                 own.block.rows[places],
                 columns,
                 (joint - _log_sum(joint.copy()))[:, 0, places],
                 own.fitted[:, columns, places],
-                (own.leverage + self._noise)[:, columns, places] / weights,
+                scales,
                 self.parameters.nu[:, None] + counts,
+                np.maximum(scales, self.least_scales[columns]),
             )
 
     def _without_each(self, own: _Conditioned) -> tuple[Array, Array, Array, Array]:
@@ -152,19 +181,27 @@ class CellOdds:
 
         Then, given those: the cell's residual, its squared standard score, and its log deviation.
         """
-        # Rounding can take the difference below zero when Ψ is at its floor.
-        unexplained = np.maximum(1 - own.leverage / self._noise, np.finfo(float).eps)
-        errors = np.subtract(own.block.values[1:], own.fitted, out=own.fitted)
+        errors, unexplained = self._errors(own)
         errors /= unexplained
         squares = np.square(errors)
         squares *= unexplained / self._noise
-        widths, count = 0.5 * np.log(self._noise / unexplained), own.n_observed
-        rest = np.subtract(own.distances, squares)
-        without = self.tails.log_kernel(np.maximum(rest, 0.0, out=rest), count - 1)[0]
+        widths, without = 0.5 * np.log(self._noise / unexplained), self._without(own, squares)
         without += widths
-        height = self.tails.normalise(np.zeros(1), count)
-        without += self.tails.normalise(own.log_constant - height, np.maximum(count - 1, 0))
         return without, errors, squares, widths
+
+    def _errors(self, own: _Conditioned) -> tuple[Array, Array]:
+        """The cells less their fitted values, which they replace, and one less their leverage."""
+        # Rounding can take the difference below zero when Ψ is at its floor.
+        unexplained = np.maximum(1 - own.leverage / self._noise, np.finfo(float).eps)
+        return np.subtract(own.block.values[1:], own.fitted, out=own.fitted), unexplained
+
+    def _without(self, own: _Conditioned, squares: Array) -> Array:
+        """The log joint density less a cell of this squared score, and of unit deviation."""
+        rest, fewer = np.subtract(own.distances, squares), np.maximum(own.n_observed - 1, 0)
+        logs = self.tails.log_kernel(np.maximum(rest, 0.0, out=rest), fewer)[0]
+        height = self.tails.normalise(np.zeros(1), own.n_observed)
+        logs += self.tails.normalise(own.log_constant - height, fewer)
+        return logs
 
     def _condition(self, rows: Array, roughness: Array) -> Iterator[_Conditioned]:
         parameters, evaluator = self.parameters, self._evaluator
@@ -212,6 +249,15 @@ class LeftOut:
     squares: Array
     log_widths: Array
 
+    def studentised(self, least_scales: Array) -> tuple[Array, Array]:
+        """``squares`` and ``log_widths`` at the precision W that the row's other cells imply."""
+        rest = np.maximum(self.distances[:, None] - self.squares, 0.0)
+        others = np.maximum(self.n_observed[:, None] - 1, 0)
+        precisions = tails_of(self.nu[:, None]).precision_means(rest, others)
+        variances = np.exp(2 * self.log_widths)
+        scales = np.maximum(variances / precisions, least_scales)
+        return self.squares * variances / scales, 0.5 * np.log(scales)
+
 
 @dataclass(frozen=True, eq=False)
 class Predicted:
@@ -222,6 +268,7 @@ class Predicted:
     rows, columns : (m,) where they are
     log_shares, means, scales, freedom : (S, m) each pathway's log weight, centre, squared scale
         and degrees of freedom
+    judged_scales : (S, m) ``scales``, but no finer than the column's ties allow
     """
 
     rows: Array
@@ -230,6 +277,13 @@ class Predicted:
     means: Array
     scales: Array
     freedom: Array
+    judged_scales: Array
+
+    def log_densities(self, values: Array, most_freedom: float) -> Array:
+        """Of these values (m,) jointly with each pathway, shape (S, m)."""
+        tails = StudentTails(np.minimum(self.freedom, most_freedom))
+        kernels = tails.log_kernel((values - self.means) ** 2 / self.judged_scales, 1)[0]
+        return tails.normalise(self.log_shares + kernels - 0.5 * np.log(self.judged_scales), 1)
 
 
 def _log_sum(logs: Array) -> Array:

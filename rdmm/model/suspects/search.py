@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from rdmm.model.parameters import Array, Parameters
-from rdmm.model.suspects.odds import CellOdds, LeftOut
+from rdmm.model.suspects.law import FAR, LEAST_NU, CellLaw
+from rdmm.model.suspects.odds import LOG_TWO_PI, CellOdds, LeftOut
 from rdmm.model.tails import tails_of
-
-# Stands in for a share that has not been estimated: 1 cell in 500.
-USUAL_SHARE = 0.002
-_LOG_TWO_PI = math.log(2 * math.pi)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,22 +33,80 @@ class Suspects:
         return cls(np.zeros((n_rows, n_features), dtype=bool), *np.zeros((2, n_rows)))
 
 
-def find_suspects(
-    parameters: Parameters, share: float, cells: Array, trusted: Array | None = None
-) -> Suspects:
-    """``share`` of all cells are taken to be wrong, but never those in the mask ``trusted``."""
-    found = Suspects.none(len(cells), parameters.n_features)
-    if parameters.n_features < 2 or not len(cells):
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """The m cells of a table that are far or candidates, each given its row less the candidates.
+
+    Attributes
+    ----------
+    rows, columns : (m,) where they are
+    scores : (m,) their standard scores
+    log_wrong : (m,) the log density of that score for a wrong cell
+    log_prior : (m,) `CellOdds.log_prior`, in the units of the table
+    is_candidate : (m,) whether the cell is in its row's likeliest set of wrong cells
+    row_odds : (m,) the log odds of that set
+    """
+
+    rows: Array
+    columns: Array
+    scores: Array
+    log_wrong: Array
+    log_prior: Array
+    is_candidate: Array
+    row_odds: Array
+
+    def suspects(self, law: CellLaw, n_rows: int, n_features: int) -> Suspects:
+        """The candidates that the tails of right cells cannot account for either."""
+        found = Suspects.none(n_rows, n_features)
+        kept = self.is_candidate & (law.log_odds(self.scores, self.log_wrong) > 0)
+        found.mask[self.rows[kept], self.columns[kept]] = True
+        found.log_odds[self.rows[kept]] = self.row_odds[kept]
+        cells = np.unique([self.rows[kept], self.columns[kept]], axis=1, return_index=True)[1]
+        np.add.at(found.log_prior, self.rows[kept][cells], self.log_prior[kept][cells])
         return found
-    odds = CellOdds(parameters, share)
-    for part in odds.parts(len(cells)):
-        rows, roughness = odds.standardise(cells[part])
-        priors = odds.log_prior(rows)
+
+
+def find_suspects(
+    parameters: Parameters, law: CellLaw, cells: Array, trusted: Array | None = None
+) -> Suspects:
+    """Cells in the mask ``trusted`` are never suspects."""
+    if parameters.n_features < 2:
+        return Suspects.none(len(cells), parameters.n_features)
+    odds = CellOdds(parameters, law.share)
+    doubts = [
+        odds.might_be_wrong(*odds.standardise(cells[part])) for part in odds.parts(len(cells))
+    ]
+    if not len(rows := np.flatnonzero(np.concatenate(doubts))):
+        return Suspects.none(len(cells), parameters.n_features)
+    return gather_evidence(odds, cells, rows, trusted).suspects(law, len(cells), odds.n_features)
+
+
+def gather_evidence(odds: CellOdds, cells: Array, wanted: Array, trusted: Array | None) -> Evidence:
+    """On the rows at the positions ``wanted``, which may repeat."""
+    parts = []
+    for part in (wanted[run] for run in odds.parts(len(wanted))):
+        whole, roughness = odds.standardise(cells[part])
+        priors = odds.log_prior(whole)
         if trusted is not None:
             priors[trusted[part]] = -np.inf
-        found.mask[part], found.log_odds[part] = _search(odds, rows, roughness, priors)
-        found.log_prior[part] = (priors - np.log(odds.spread)).sum(axis=1, where=found.mask[part])
-    return found
+        first = odds.leave_one_out(whole, roughness)
+        candidates, row_odds = _search(odds, whole.copy(), roughness, priors, first)
+        squares, log_scales = _given_the_rest(odds, whole, roughness, candidates, first)
+        rows, columns = place = np.nonzero(
+            candidates | (squares > FAR**2) & ~np.isnan(whole[:, : odds.n_features])
+        )
+        parts.append(
+            (
+                part[rows],
+                columns,
+                np.sqrt(squares[place]),
+                priors[place] - special.logit(odds.share) + log_scales[place],
+                priors[place] - np.log(odds.spread[columns]),
+                candidates[place],
+                row_odds[rows],
+            )
+        )
+    return Evidence(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def as_gaps(cells: Array, mask: Array) -> Array:
@@ -63,7 +118,29 @@ def as_gaps(cells: Array, mask: Array) -> Array:
     return gapped
 
 
-def _search(odds: CellOdds, rows: Array, roughness: Array, priors: Array) -> tuple[Array, Array]:
+def _given_the_rest(
+    odds: CellOdds, whole: Array, roughness: Array, candidates: Array, first: LeftOut
+) -> tuple[Array, Array]:
+    """Each cell's squared standard score and log scale, given its row less the candidates."""
+    squares, log_scales = first.studentised(odds.least_scales)
+    if len(rows := np.flatnonzero(candidates.any(axis=1))):
+        rest, own = as_gaps(whole[rows], candidates[rows]), roughness[:, rows]
+        squares[rows], log_scales[rows] = odds.leave_one_out(rest, own).studentised(
+            odds.least_scales
+        )
+        for gaps in odds.predict_gaps(rest, own):
+            place = rows[gaps.rows], gaps.columns
+            values = np.nan_to_num(whole[place])
+            # A cell is judged in the pathway that excuses it best.
+            best = gaps.log_densities(values, LEAST_NU).argmax(axis=0), np.arange(len(values))
+            squares[place] = (values - gaps.means[best]) ** 2 / gaps.judged_scales[best]
+            log_scales[place] = 0.5 * np.log(gaps.judged_scales[best])
+    return squares, log_scales
+
+
+def _search(
+    odds: CellOdds, rows: Array, roughness: Array, priors: Array, left: LeftOut
+) -> tuple[Array, Array]:
     """Set cells aside, the worst first, and keep each row's best stage.
 
     One wrong cell makes those correlated with it look wrong, so the row is judged again after each.
@@ -72,8 +149,7 @@ def _search(odds: CellOdds, rows: Array, roughness: Array, priors: Array) -> tup
     most = np.count_nonzero(~np.isnan(values), axis=1) // 2
     aside, best = np.zeros((2, *values.shape), dtype=bool)
     paid, top = np.zeros((2, len(rows)))
-    live, left = np.arange(len(rows)), odds.leave_one_out(rows, roughness)
-    whole, lead = left.log_density, np.zeros(len(rows))
+    live, whole, lead = np.arange(len(rows)), left.log_density, np.zeros(len(rows))
     while True:
         open_priors = np.where(aside[live], -np.inf, priors[live])
         wanted = _promising(left, open_priors, top[live] - lead)
@@ -107,7 +183,7 @@ def _promising(left: LeftOut, priors: Array, needed: Array) -> Array:
     """
     alone, costs = (left.gains + priors).max(axis=1), priors + left.log_widths
     counts = (alone > needed).astype(int)
-    rows = np.flatnonzero((costs + (left.squares + _LOG_TWO_PI) / 2).max(axis=1) > 0)
+    rows = np.flatnonzero((costs + (left.squares + LOG_TWO_PI) / 2).max(axis=1) > 0)
     squares = np.where(np.isinf(priors[rows]), 0.0, left.squares[rows])
     order = np.argsort(-squares, axis=1)
     tails, distances = tails_of(left.nu[rows, None]), left.distances[rows, None]

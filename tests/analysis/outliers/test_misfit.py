@@ -79,7 +79,10 @@ def test_one_wild_column_is_named(step):
     wild = values[::step, 3]
     wild += np.random.default_rng(0).normal(0, 300, len(wild))
     # From the default start, so many wild rows can take a cluster instead, and then a note says so.
-    assert "Most far rows are far in “v3”" in misfit(values, RDMM((2,), (1,), init=labels))
+    unchecked = RDMM((2,), (1,), init=labels, check_cells=False)
+    assert "Most far rows are far in “v3”" in misfit(values, unchecked)
+    # With those cells as gaps, the model describes the rest.
+    assert misfit(values, RDMM((2,), (1,), init=labels)) is None
 
 
 def test_wild_rows_that_bend_the_tails_are_blamed():

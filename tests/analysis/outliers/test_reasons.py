@@ -41,7 +41,10 @@ def test_each_planted_row_gets_its_reason_its_variable_and_its_sentence():
     assert "c is 70, where" in wild.summary and "Without that value it would" in wild.summary
     assert "answers are improbable" in rare.summary and "kind is “z”" in rare.summary
     assert "one of a far group of 10 rows" in grouped.summary
-    assert f"e is {result.dataset.values[2, 4]:.0f}, against about 5" in grouped.summary
+    assert (
+        f"e is {result.dataset.values[2, 4]:.0f}, where the rest of the row suggests about 5"
+        in grouped.summary
+    )
     assert reason_counts(result, ScoreRule())["small far group"] == 10
 
 

@@ -134,7 +134,10 @@ def _record_typed(result: FitResult, boxes: dict[Cell, str], key: str) -> None:
 @ui.guarded()
 def _record(result: FitResult, action: Action, values: Mapping[Any, Any], key: str) -> None:
     remark = " ".join(st.session_state.get(f"{key}.remark", "").split())
-    decide(result, [Correction(*place, action, value, remark) for place, value in values.items()])
+    decide(
+        result,
+        [Correction(row, name, action, value, remark) for (row, name), value in values.items()],
+    )
     st.toast(f"{counted(len(values), 'decision')} recorded.", icon=":material/check:")
 
 

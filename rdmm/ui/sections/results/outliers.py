@@ -66,9 +66,8 @@ def draw_list(result: FitResult, selected: Array) -> int | None:
     among = selected if wanted and not is_search else None
     named = np.flatnonzero(is_named(result, search))
     if len(named) and not result.assigned[named].any():
-        st.caption(
-            f"{ui.plain(row_title(result, named[0]))} {why_unassigned(result, named[0])}, and so no score."
-        )
+        title = ui.plain(row_title(result, named[0]))
+        st.caption(f"{title} {why_unassigned(result, named[0])}, and so no score.")
         return None
     table = outlier_table(result, limit=_LISTED, search=search, among=among)
     if table.empty:
