@@ -60,6 +60,8 @@ if __name__ == "__main__":
     paths = [path for kind in kinds for path in public_tables.find(Path(sys.argv[1]), kind)]
     runs = pd.concat(Parallel(-1)(delayed(trials)(path) for path in paths))
     means = runs.drop(columns="Table").groupby("Tables", sort=False).mean()
-    print_table(["Tables", *means], means.map("{:.1%}".format).itertuples())
+    print_table(
+        ["Tables", *means], means.map("{:.1%}".format, na_action="ignore").fillna("").itertuples()
+    )
     alarms = runs.groupby("Table")["False alarms"].sum().nlargest(5)
     print(f"Most false alarms of {N_SPLITS}:", ", ".join(f"{n} {c:.0f}" for n, c in alarms.items()))

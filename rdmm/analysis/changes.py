@@ -89,7 +89,8 @@ def describe_changes(comparison: Comparison) -> str:
         f"Of the flags on rows, {(flags == WENT).sum():,} went and {(flags == CAME).sum():,} came.",
     ]
     if after.n_clusters != before.n_clusters:
-        sentences.insert(0, f"There were {before.n_clusters} clusters, and now {after.n_clusters}.")
+        now = counted(after.n_clusters, "cluster")
+        sentences.insert(0, f"In place of {before.n_clusters}, the fit has {now}.")
     old, new = (int(open_suspects(fit).sum()) for fit in (before, after))
     if old or new:
         sentences.append(f"Suspect cells went from {old:,} to {new:,}.")

@@ -270,4 +270,4 @@ def _describe_share(subject: str, line: pd.Series) -> str:
 
 
 def _by_chance(chance: float) -> str:
-    return f"the odds of that by chance are {format_odds(chance)}"
+    return f"the chance of that from the same source is {format_odds(chance)}"

@@ -45,7 +45,9 @@ def stretch_tails(nu: float, n_rows: int = 800) -> StretchedSample:
     quantiles = rng.permutation((np.arange(n_rows) + 0.5) / n_rows)
     precisions = gamma.ppf(quantiles, nu / 2, scale=2 / nu)
     stretched = _table(gaussian / np.sqrt(precisions)[:, None])
-    fit = fit_dataset(stretched, RDMM((1,), (1,), algorithm="em", random_state=0))
+    fit = fit_dataset(
+        stretched, RDMM((1,), (1,), algorithm="em", random_state=0, check_cells=False)
+    )
     return StretchedSample(nu, gaussian, precisions, fit)
 
 
@@ -74,7 +76,9 @@ def arches(nu: float) -> Parameters:
 def fit_arches(n_clusters: int, n_strokes: int) -> FitResult:
     """Fit K = (n_clusters, n_strokes) to one fixed sample of `arches`."""
     values, _ = sample(arches(nu=12.0), 600, np.random.default_rng(0))
-    return fit_dataset(_table(values), RDMM((n_clusters, n_strokes), (2, 1), random_state=0))
+    return fit_dataset(
+        _table(values), RDMM((n_clusters, n_strokes), (2, 1), random_state=0, check_cells=False)
+    )
 
 
 @lru_cache(maxsize=1)
@@ -160,12 +164,21 @@ def sem_steps() -> tuple[Step, ...]:
         noise=np.full((3, 2), 1.5),
     )
     start = Parameters((guess,), np.full(3, 20.0))
-    fit = fit_dataset(dataset, RDMM((3,), (1,), init=start, max_iter=0, polish=False))
+    fit = fit_dataset(
+        dataset, RDMM((3,), (1,), init=start, max_iter=0, polish=False, check_cells=False)
+    )
     steps = [Step(fit, np.arange(3))]
     for seed in range(N_SEM_STEPS):
         last = steps[-1]
         one_step = RDMM(
-            (3,), (1,), init=last.fit.model, max_iter=1, burn_in=0, polish=False, random_state=seed
+            (3,),
+            (1,),
+            init=last.fit.model,
+            max_iter=1,
+            burn_in=0,
+            polish=False,
+            random_state=seed,
+            check_cells=False,
         )
         fit = fit_dataset(dataset, one_step)
         steps.append(Step(fit, match_labels(last.numbers[last.fit.clusters], fit.clusters, 3)))

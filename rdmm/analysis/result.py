@@ -75,7 +75,7 @@ class FitResult:
     weights : ndarray of shape (n_rows,)
         The precision weight E[W | y]; 1 for a DGMM.
     distances : ndarray of shape (n_rows,)
-        The squared Mahalanobis distance d² to the row's pathway.
+        The squared Mahalanobis distance d² to the pathway that all its cells make likeliest.
     n_observed : ndarray of shape (n_rows,)
         How many measurements the row has.
     seconds : float, optional
@@ -139,7 +139,8 @@ class FitResult:
         """
         cells = cells_for(model, dataset)
         found = model._suspects(cells, dataset.trusted)
-        posterior = infer_without(model.parameters_, cells, found)
+        given = infer(model.parameters_, cells)
+        posterior = infer_without(model.parameters_, cells, found, given)
         assigned = posterior.has_values
 
         def per_row(values: Array, blank: float = np.nan) -> Array:
@@ -153,8 +154,8 @@ class FitResult:
             clusters=per_row(posterior.clusters, UNASSIGNED),
             pathways=per_row(posterior.pathways, UNASSIGNED),
             probabilities=per_row(posterior.cluster_probabilities.max(axis=1)),
-            weights=per_row(posterior.precision_weights),
-            distances=per_row(posterior.mahalanobis),
+            weights=per_row(given.precision_weights),
+            distances=per_row(given.mahalanobis),
             n_observed=per_row(posterior.n_observed, 0),
             seconds=seconds,
             corrections=dataset.corrections,

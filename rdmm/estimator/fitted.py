@@ -160,7 +160,7 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
         return self._infer(X).precision_weights
 
     def mahalanobis(self, X: ArrayLike) -> Array:
-        """How far each row lies from its most probable pathway.
+        """How far each row, with all its cells, lies from the pathway that is then most probable.
 
         Parameters
         ----------
@@ -173,7 +173,7 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
             The squared Mahalanobis distance d², over the measurements that the row has. A tied
             value adds the variance to which it is known.
         """
-        return self._infer_checked(self._read(X)).mahalanobis
+        return self._infer(X).mahalanobis
 
     def outlier_score(self, X: ArrayLike) -> Array:
         """How unusual each row is for the fitted table. The rows may be new.

@@ -78,9 +78,10 @@ def _describe_choice(choice: ClusterChoice | None) -> list[str]:
 def _describe_suspects(mask: Array | None) -> list[str]:
     if mask is None or not mask.any():
         return []
+    count = f"{mask.sum():,} suspect cells, each" if mask.sum() > 1 else "1 suspect cell,"
     return [
-        f"{mask.sum():,} cell(s) in {mask.any(axis=1).sum():,} row(s) are improbable given the "
-        "rest of their row, and so are suspects. They count as gaps, and the data are unchanged."
+        f"The fit found {count} improbable given the rest of its row. Suspects count as gaps, and "
+        "the data are unchanged."
     ]
 
 

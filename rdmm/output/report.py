@@ -15,7 +15,7 @@ from rdmm.analysis import FitResult, ModelCheck
 from rdmm.analysis.clusters.verdict import verdict_on
 from rdmm.analysis.limits import AT_ITS_LIMIT
 from rdmm.analysis.outliers import flagged
-from rdmm.analysis.outliers.cells import describe_suspects
+from rdmm.analysis.outliers.cells import as_text, describe_suspects
 from rdmm.analysis.outliers.reasons import describe_count, describe_line
 from rdmm.analysis.overview import describe_nu
 from rdmm.analysis.result import is_scored, once_per_result
@@ -102,7 +102,7 @@ def html_report(
         line=describe_line(result, rule),
         outliers=list(outliers.itertuples()),
         on_suspects=describe_suspects(result),
-        suspects=list(suspects.head(_LISTED_OUTLIERS).itertuples()),
+        suspects=list(as_text(suspects.head(_LISTED_OUTLIERS)).itertuples()),
         decisions=decision_table(result),
         n_listed=_LISTED_OUTLIERS,
         pending=result.corrections != result.dataset.corrections,

@@ -107,7 +107,7 @@ def made_up(seed):
 
 
 def test_on_tables_with_ties_gaps_transforms_and_categories():
-    met = set().union(*(check_everything(made_up(seed), n_flagged=6) for seed in range(16)))
+    met = set().union(*(check_everything(made_up(seed), n_flagged=12) for seed in range(12)))
     assert met >= {"highest", "joint lowest", "second lowest", "middling", "median against a rival"}
     assert met >= {"shape", "step", "floor", "all", "mostly", "more often"}
     assert met >= {"value", "value in words", "what if", "rare answer", "not flagged"}

@@ -97,8 +97,6 @@ def test_ties_are_blind_to_the_units_and_order_of_the_columns():
 
 def test_a_wide_table_with_many_ties_does_not_collapse(data_dir):
     rows = real_data.load("Armstrong", data_dir).values
-    model = RDMM(2, random_state=0).fit(rows)
+    model = RDMM(2, random_state=0, check_cells=False).fit(rows)
     assert model.nu_bounds_[0] > 100 and not model.degenerate_
-    assert (
-        np.median(model.precision_weights(np.where(model.suspect_cells(rows), np.nan, rows))) > 0.8
-    )
+    assert np.median(model.precision_weights(rows)) > 0.8

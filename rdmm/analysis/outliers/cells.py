@@ -11,6 +11,7 @@ import pandas as pd
 from rdmm.analysis.figures import without_noise
 from rdmm.analysis.outliers.slips import NO_PARTNER, find_slips
 from rdmm.analysis.result import FitResult, once_per_result
+from rdmm.analysis.wording import format_number
 from rdmm.data.corrections import ACTIONS, RIGHT
 from rdmm.data.dataset import trusted_by
 from rdmm.data.units import in_table_units
@@ -86,6 +87,20 @@ def suspects_in(result: FitResult, row: int) -> pd.DataFrame:
     return _describe(result, np.array([row]), mask if trusted is None else mask & ~trusted[[row]])
 
 
+def as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """`suspect_table` for people: ``expected`` and a ``range``, to two figures of that range."""
+    widths = np.nan_to_num((table["high"] - table["low"]).to_numpy(float), posinf=1.0)
+    decimals = 1 - np.floor(np.log10(np.maximum(widths, 1e-300))).astype(int)
+    expected, low, high = (
+        [
+            format_number(round(x, n), 12)
+            for x, n in zip(table[name], decimals.tolist(), strict=True)
+        ]
+        for name in _FIGURES[1:]
+    )
+    return table.assign(expected=expected, range=[*map("{} to {}".format, low, high)])
+
+
 def suggested_values(result: FitResult, cells: Iterable[Cell]) -> dict[Cell, float | None]:
     """For each cell, the value that undoes its likely slip, if any. A swap adds the other cell."""
     values: dict[Cell, float | None] = dict.fromkeys(cells)
@@ -97,6 +112,14 @@ def suggested_values(result: FitResult, cells: Iterable[Cell]) -> dict[Cell, flo
             if line.partner != NO_PARTNER:
                 values[line.Index, result.dataset.variables[line.partner]] = line.value
     return values
+
+
+def swapped_values(result: FitResult, row: int, names: tuple[str, ...]) -> dict[Cell, float]:
+    """The values that undo an `Explanation.swap`."""
+    columns = np.array([result.dataset.variables.index(name) for name in names], dtype=int)
+    rows = np.full(len(names), row)
+    numbers = in_table_units(result.dataset, rows, columns, result.dataset.values[rows, columns])
+    return {(row, name): without_noise(x) for name, x in zip(names, numbers[::-1], strict=True)}
 
 
 def suspect_variables(result: FitResult, rows: Array) -> pd.DataFrame:

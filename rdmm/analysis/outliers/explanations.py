@@ -24,9 +24,11 @@ from rdmm.analysis.outliers.sentences import (
     spread_blame,
     verdict,
 )
+from rdmm.analysis.outliers.slips import find_swap
 from rdmm.analysis.result import FitResult, in_a_sentence, rule_in_force
 from rdmm.data.dataset import original_units
 from rdmm.data.transforms import ASSAY
+from rdmm.data.wording import named
 from rdmm.errors import InputError
 from rdmm.outliers.rules import DEFAULT_RULE, Rule
 
@@ -67,6 +69,8 @@ class Explanation:
     reason : str
         Why the row is flagged: "far from its cluster", "thin region", "rare category" or "small far
         group". Empty if it is not.
+    swap : tuple of str
+        For a flagged row without culprits, any two variables whose swap would make it ordinary.
     """
 
     row: int
@@ -79,6 +83,7 @@ class Explanation:
     summary: str
     answers: pd.DataFrame = field(default_factory=pd.DataFrame)
     reason: str = ""
+    swap: tuple[str, ...] = ()
 
 
 def explain_row(result: FitResult, row: int, rule: Rule = DEFAULT_RULE) -> Explanation:
@@ -115,9 +120,12 @@ def explain_row(result: FitResult, row: int, rule: Rule = DEFAULT_RULE) -> Expla
     variables = _variable_table(whole, suspects)
     layers = _layer_table(whole)
     reason = flag_reasons(result, rule)[row]
+    swap = find_swap(result, row, variables.index.to_numpy()) if reason and not culprits else ()
     sentences = [verdict(result, row, rule)]
     if culprits:
         sentences += blame(result, row, suspects, rule)
+    elif swap:
+        sentences.append(f"It would be an ordinary row if {named(swap)} were swapped.")
     elif reason in AWAY_FROM_THE_BULK:
         sentences.append(against_the_bulk(result, row))
         sentences += [ASSAY_UNITS] * (result.dataset.preparation.transform == ASSAY)
@@ -135,6 +143,7 @@ def explain_row(result: FitResult, row: int, rule: Rule = DEFAULT_RULE) -> Expla
         summary=" ".join([*sentences, influence(result, row)]),
         answers=answers,
         reason=reason,
+        swap=swap,
     )
 
 

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from rdmm.analysis.figures import without_noise
 from rdmm.analysis.result import FitResult, judge_altered
 from rdmm.data.units import in_fitted_units, in_table_units
 from rdmm.data.wording import quoted
+from rdmm.model.inference import RowPosterior
 from rdmm.model.parameters import Array
 from rdmm.model.suspects.estimates import FEW_SUSPECTS
 from rdmm.model.suspects.law import USUAL_LAW
@@ -45,10 +47,46 @@ def find_slips(result: FitResult, found: pd.DataFrame) -> dict[str, Array]:
     return {"slip": slips, "suggested": suggested, "partner": partners}
 
 
+def find_swap(result: FitResult, row: int, columns: Array) -> tuple[str, ...]:
+    """For a row without suspects: any two of these columns whose swap would make it ordinary.
+
+    Two wrong cells among a few can pass for one far row. The swap has to be likelier than that,
+    although it is as rare as a wrong cell and could have been any pair.
+    """
+    columns = columns[~_is_ordered(result)[columns]][:_FEW_COLUMNS]
+    if len(columns) < 2:
+        return ()
+    pairs = columns[np.stack(np.triu_indices(len(columns), 1))]
+    rows, lines = np.full(pairs.size, row), np.tile(np.arange(pairs.shape[1]), 2)
+    numbers = _numbers(result, rows, pairs[::-1].ravel())
+    cells = np.tile(result.cells[row].astype(float), (pairs.shape[1] + 1, 1))
+    cells[lines, pairs.ravel()] = in_fitted_units(result.dataset, rows, pairs.ravel(), numbers)
+    is_possible = np.isfinite(cells[:, columns]).all(axis=1)
+    cells[~is_possible] = cells[-1]
+    posterior, is_ordinary = _judge(result, cells)
+    gains = np.where(is_ordinary, posterior.log_density - posterior.log_density[-1], -np.inf)[:-1]
+    share = (result.model.cell_law_ or USUAL_LAW).share
+    if gains.max() <= np.log(len(gains) / share):
+        return ()
+    return tuple(result.dataset.variables[column] for column in np.sort(pairs[:, gains.argmax()]))
+
+
+def _is_ordered(result: FitResult) -> Array:
+    """Ordered answers are chosen, and not typed."""
+    dataset = result.dataset
+    return np.isin(dataset.variables, [name for name, _ in dataset.preparation.scales])
+
+
+def _judge(result: FitResult, cells: Array) -> tuple[RowPosterior, Array]:
+    """These rows' posterior, and whether each is free of suspects and within the fit's line."""
+    posterior, scores = judge_altered(result, cells)
+    left = find_suspects(result.parameters, result.model.cell_law_ or USUAL_LAW, cells).mask
+    return posterior, (scores <= result.model.outlier_threshold_) & ~left.any(axis=1)
+
+
 def _candidates(result: FitResult, found: pd.DataFrame) -> pd.DataFrame:
     """The ``number`` that a ``power`` or a ``partner`` would give the cell of a ``line``."""
-    dataset = result.dataset
-    is_ordered = np.isin(dataset.variables, [name for name, _ in dataset.preparation.scales])
+    dataset, is_ordered = result.dataset, _is_ordered(result)
     is_few = found.groupby("row")["row"].transform("size") <= FEW_SUSPECTS
     lines = found.loc[is_few & ~is_ordered[found["column"]]].rename_axis("line").reset_index()
     lines["own"] = _numbers(result, lines["row"], lines["column"])
@@ -78,7 +116,7 @@ def _ordinary(result: FitResult, found: pd.DataFrame, tried: pd.DataFrame) -> pd
     rows, columns, partners, own = (
         tried[n].to_numpy() for n in ("row", "column", "partner", "own")
     )
-    parameters, cells = result.parameters, np.array(result.cells[rows], dtype=float)
+    cells = np.array(result.cells[rows], dtype=float)
     suspects = tried[["row"]].reset_index(drop=True).reset_index().merge(found[["row", "column"]])
     cells[suspects["index"], suspects["column"]] = np.nan
     cells[np.arange(len(rows)), columns] = tried["value"]
@@ -88,12 +126,10 @@ def _ordinary(result: FitResult, found: pd.DataFrame, tried: pd.DataFrame) -> pd
     is_possible[swaps] = np.isfinite(given)
     cells[swaps, partners[swaps]] = np.where(is_possible[swaps], given, np.nan)
 
-    posterior, scores = judge_altered(result, cells)
-    left = find_suspects(parameters, result.model.cell_law_ or USUAL_LAW, cells).mask
-    is_ordinary = is_possible & (scores <= result.model.outlier_threshold_) & ~left.any(axis=1)
+    posterior, is_ordinary = _judge(result, cells)
     # A swap of two suspects accounts for both. After that, the smaller slip is the likelier.
     order = np.lexsort((posterior.mahalanobis, tried["power"].abs().clip(1), -posterior.n_observed))
-    return tried.iloc[order[is_ordinary[order]]]
+    return tried.iloc[order[(is_ordinary & is_possible)[order]]]
 
 
 def _least_size(result: FitResult, column: int) -> float:
@@ -101,6 +137,6 @@ def _least_size(result: FitResult, column: int) -> float:
     return float(np.nan_to_num(cells[cells > 0].min()))
 
 
-def _numbers(result: FitResult, rows: pd.Series, columns: pd.Series) -> Array:
-    place = rows.to_numpy(dtype=int), columns.to_numpy(dtype=int)
+def _numbers(result: FitResult, rows: ArrayLike, columns: ArrayLike) -> Array:
+    place = np.asarray(rows, dtype=int), np.asarray(columns, dtype=int)
     return in_table_units(result.dataset, *place, result.dataset.values[place])

@@ -20,22 +20,24 @@ _COVERAGE = 0.95
 FEW_SUSPECTS = 4
 
 
-def infer_without(parameters: Parameters, cells: Array, found: Suspects) -> RowPosterior:
+def infer_without(
+    parameters: Parameters, cells: Array, found: Suspects, given: RowPosterior | None = None
+) -> RowPosterior:
     """With the suspects taken as wrong in the responsibilities and the density.
 
-    Distances and weights stay those of the rows as given, since they say how far out a row lies.
+    ``given`` is the posterior of the rows with all their cells, if it is at hand.
     """
-    given, rows = infer(parameters, cells), np.flatnonzero(found.mask.any(axis=1))
+    given, rows = given or infer(parameters, cells), np.flatnonzero(found.mask.any(axis=1))
     if not len(rows):
         return given
     rest = infer(parameters, as_gaps(cells[rows], found.mask[rows]))
-    given.responsibilities[rows] = rest.responsibilities
-    densities = given.log_density.copy()
+    shares, densities = given.responsibilities.copy(), given.log_density.copy()
+    shares[rows] = rest.responsibilities
     densities[rows] = rest.log_density + found.log_prior[rows]
     densities += given.n_observed * np.log1p(-found.mask.sum() / given.n_observed.sum())
     # That no cell is wrong is one of the model's cases, and for a stray suspect the likelier.
-    is_better = densities.sum() > given.log_density.sum()
-    return replace(given, log_density=densities) if is_better else given
+    likelier = max(given.log_density, densities, key=np.sum)
+    return replace(given, responsibilities=shares, log_density=likelier)
 
 
 def estimate_suspects(

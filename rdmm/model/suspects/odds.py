@@ -72,8 +72,9 @@ class CellOdds:
         self._evaluator = Evaluator(self.parameters)
         ties, self.share = parameters.ties, share
         # A heap of equal values narrows its column, and would make every other value look wrong.
+        # So no cell is judged more finely than the heap's width, in full once that is a spread.
         widths = np.zeros(self.n_features) if ties is None else ties.widths / self.spread
-        self.least_scales = widths**2
+        self.least_scales = np.minimum(widths, widths**2) ** 2
         self._log_peak = math.log(share / (1 - share) / (math.pi * _WIDTH))
         self._noise = first.noise.repeat(len(weights) // len(first.noise), axis=0)[:, :, None]
         self._coefficients = np.concatenate([first.means[:, :, None], first.loadings], axis=2)

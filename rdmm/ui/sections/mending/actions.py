@@ -9,8 +9,8 @@ import numpy as np
 import streamlit as st
 
 from rdmm import ui
-from rdmm.analysis import FitResult, outlier_table
-from rdmm.analysis.outliers.cells import Cell, open_suspects, suggested_values
+from rdmm.analysis import FitResult, explain_row, outlier_table
+from rdmm.analysis.outliers.cells import Cell, open_suspects, suggested_values, swapped_values
 from rdmm.data import Correction
 from rdmm.data.corrections import ACTIONS, CORRECT, GAP, LEAVE_OUT, RIGHT, Action
 from rdmm.data.mending import answers_of, cell_texts
@@ -27,6 +27,7 @@ _MOST_TYPED = 12
 def draw_row_actions(result: FitResult, row: int, selected: Array) -> None:
     """For the row on show, or for all the selected ones."""
     dataset, rows = result.dataset, [row]
+    swapped: dict[Cell, float] = {}
     with st.container(border=True, key="outliers.row_actions"):
         with st.container(horizontal=True, vertical_alignment="center"):
             heading = st.container(width="stretch")
@@ -41,20 +42,29 @@ def draw_row_actions(result: FitResult, row: int, selected: Array) -> None:
             )
         else:
             heading.markdown(f"**Decide on {ui.plain(row_title(result, row))}**")
+            swap = explain_row(result, row).swap
             chosen = st.multiselect(
                 "Cells to correct, or to treat as gaps",
                 [*dataset.variables, *dataset.categories],
                 [name for _, name in cells]
+                or list(swap)
                 or list(outlier_table(result, among=np.array(rows))["variable"]),
                 key=ui.key_for(dataset, f"mend.columns.{row}"),
             )
             cells = [(row, name) for name in chosen]
-        draw_actions(result, [(own, None) for own in rows], cells, "row")
+            swapped = swapped_values(result, row, swap) if set(swap) <= set(chosen) else {}
+        draw_actions(result, [(own, None) for own in rows], cells, "row", swapped)
         if len(rows) == 1:
             _draw_decided(result, row)
 
 
-def draw_actions(result: FitResult, subjects: Sequence[Place], cells: list[Cell], key: str) -> None:
+def draw_actions(
+    result: FitResult,
+    subjects: Sequence[Place],
+    cells: list[Cell],
+    key: str,
+    swapped: Mapping[Cell, float] | None = None,
+) -> None:
     """The ``subjects`` can be confirmed and their rows left out. The ``cells`` can be changed."""
     # The keys name the subjects, so that a second click cannot reach the next ones.
     key = ui.key_for(result.dataset, f"mend.{key}.{hash((*subjects, *cells))}")
@@ -74,7 +84,7 @@ def draw_actions(result: FitResult, subjects: Sequence[Place], cells: list[Cell]
         offer("It is right", ":material/check:", RIGHT, subjects)
         turn = f"{key}.popover.{hash(result.corrections)}"
         with st.popover("Correct it", icon=":material/edit:", disabled=not cells, key=turn):
-            _ask_for_values(result, cells, key)
+            _ask_for_values(result, {**suggested_values(result, cells), **(swapped or {})}, key)
         offer("Treat as a gap", ":material/check_box_outline_blank:", GAP, cells)
         offer(f"Leave the row{'s' * (len(rows) > 1)} out", ":material/block:", LEAVE_OUT, rows)
         st.text_input(
@@ -87,9 +97,8 @@ def draw_actions(result: FitResult, subjects: Sequence[Place], cells: list[Cell]
         )
 
 
-def _ask_for_values(result: FitResult, cells: list[Cell], key: str) -> None:
+def _ask_for_values(result: FitResult, values: dict[Cell, float | None], key: str) -> None:
     """A box starts from the value that undoes a likely slip, and never from an estimate."""
-    values = suggested_values(result, cells)
     if len(values) > _MOST_TYPED:
         slips = {cell: value for cell, value in values.items() if value is not None}
         st.markdown(

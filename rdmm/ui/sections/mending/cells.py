@@ -7,8 +7,7 @@ import streamlit as st
 
 from rdmm import plots, ui
 from rdmm.analysis import FitResult, suspect_table
-from rdmm.analysis.outliers.cells import describe_suspects
-from rdmm.analysis.wording import format_number
+from rdmm.analysis.outliers.cells import as_text, describe_suspects
 from rdmm.output.cleaning import suspect_sheet
 from rdmm.ui.sections.export.downloads import offer_csv
 from rdmm.ui.sections.mending.actions import draw_actions
@@ -49,16 +48,15 @@ def draw_cells(result: FitResult) -> None:
     with right:
         chosen = _draw_list(result, table)
         cells = list(chosen["column"].items())
-        draw_actions(result, cells, cells, "cells")
+        with st.container(key="outliers.cell_actions"):
+            draw_actions(result, cells, cells, "cells")
 
 
 def _draw_list(result: FitResult, table: pd.DataFrame) -> pd.DataFrame:
     """Returns the lines that are chosen."""
     listed = table.head(_LISTED)
-    shown = listed.assign(
+    shown = as_text(listed).assign(
         row=listed["row"] if result.dataset.preparation.identifier else listed.index + 1,
-        expected=listed["expected"].map(format_number),
-        range=listed["low"].map(format_number) + " to " + listed["high"].map(format_number),
         probability=100 * listed["probability"],
     )
     names = ["row", "column", "value", "expected", "range", "probability", "slip", "decision"]

@@ -54,4 +54,6 @@ def draw_change_tables(comparison: Comparison, with_rows: bool = True) -> None:
     ):
         column.caption(title + f" (the first {_LISTED})" * (len(table) > _LISTED))
         shown = table.head(_LISTED).rename(columns=str.capitalize)
-        column.dataframe(shown, hide_index=True, height=ui.table_height(len(shown), 215))
+        column.dataframe(
+            shown, hide_index=True, placeholder="", height=ui.table_height(len(shown), 215)
+        )
