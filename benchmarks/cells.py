@@ -98,12 +98,12 @@ def tables_in(folder: Path) -> Iterator[tuple[str, Array, Array]]:
 
 
 def trial(
-    rows: Array, labels: Array, wrong: Array, seed: int, without: str = ""
+    rows: Array, labels: Array, wrong: Array, seed: int, without: str = "", auto: bool = False
 ) -> dict[str, float]:
     """An ablation leaves out the fit that has no check."""
     figures, seconds = {}, {}
     for name, checks in (("ARI", True), ("ARI, unchecked", False))[: 1 if without else 2]:
-        model = RDMM(len(set(labels)), random_state=seed, check_cells=checks)
+        model = RDMM("auto" if auto else len(set(labels)), random_state=seed, check_cells=checks)
         with quietly(), ABLATIONS[without or "Nothing"]():
             began = time.process_time()
             model.fit(rows)
@@ -156,7 +156,12 @@ def report_tables(folder: Path, file: str, python: str | None, pool: Parallel) -
     _print(means.reset_index())
 
     kinds = list(spoilers)[:3]
-    some = {key: case for key, case in cases.items() if key[1] in kinds and key[3] < 2}
+    some = {key: case for key, case in cases.items() if key[1] in kinds[::2] and not key[3]}
+    index = pd.MultiIndex.from_tuples([key[:2] for key in some], names=["Tables", "Errors, Auto"])
+    runs = pd.DataFrame(pool(delayed(trial)(*case, auto=True) for case in some.values()), index)
+    _print(runs.groupby(index.names, sort=False).mean().reset_index())
+
+    some = {key: case for key, case in cases.items() if key[1] in kinds and not key[3]}
     lines = []
     for without in ABLATIONS:
         own = pd.DataFrame(pool(delayed(trial)(*case, without) for case in some.values()))
@@ -176,7 +181,7 @@ def report_designs(file: str, pool: Parallel) -> None:
     _print(pd.DataFrame(lines))
 
     lines = []
-    for n_rows, copies in ((10_000, 1), (100_000, 1), (1000, 10), (1000, 100)):
+    for n_rows, copies in ((10_000, 1), (100_000, 1), (200, 10), (200, 100)):
         drawn = [simulation_1(4, n_rows, 0)] * copies
         noise = np.random.default_rng(0).normal(size=(n_rows, 20 * copies)) * (copies > 1)
         rows = np.hstack([sample.values for sample in drawn]) + noise

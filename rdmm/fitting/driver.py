@@ -55,7 +55,7 @@ def choose(problem: Problem) -> tuple[ClusterChoice, Trial | None]:
         return choice, trial
     # The copy keeps these suspects from the fit, which finds its own.
     cleared = trial.problem_of(problem, choice.n_clusters)
-    if not clear_the_sample(cleared, trial.start(cleared).parameters):
+    if not clear_the_sample(cleared, trial.start(cleared).parameters, is_trial=True):
         return choice, trial
     cleared.monitor = monitor
     again = choose_clusters(cleared, limit)

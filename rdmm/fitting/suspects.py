@@ -21,16 +21,20 @@ _LEAST_GAIN = 1e-3
 _SETTLED, MOST_TURNS = 0.15, 2
 
 
-def clear_the_sample(problem: Problem, start: Parameters) -> bool:
+def clear_the_sample(problem: Problem, start: Parameters, is_trial: bool = False) -> bool:
     """Set aside the sample's suspects, if they weigh enough to have misled this start.
 
-    They do when they gain more than BIC charges for a cluster.
+    They do when they gain more than BIC charges for a cluster. A trial of the number of clusters
+    may have given wrong cells small clusters of their own, so it is then judged without those.
     """
     found, rows = _judge_sample(problem, start), problem.sample_positions
     one_cluster = Architecture((1,), start.architecture.latent_dims[:1])
     price = count_parameters(one_cluster, problem.n_features) * math.log(len(rows)) / 2
     if found.log_odds[rows].sum() <= price:
         return False
+    while is_trial and (is_small := _small_clusters(start, problem.cell_law.share)).any():
+        start = start.select(0, np.flatnonzero(~is_small))
+        found = _judge_sample(problem, start)
     problem.set_aside(found)
     # The wrong cells had widened the start, and so hid the milder ones.
     problem.set_aside(_judge_sample(problem, best_short_run(problem, [start]).run.parameters))
@@ -61,6 +65,12 @@ def _judge_sample(problem: Problem, parameters: Parameters) -> Suspects:
         law if abs(law.share - share) > _SETTLED * share else replace(law, share=share)
     )
     return evidence.suspects(problem.cell_law, *problem.aside.shape)
+
+
+def _small_clusters(parameters: Parameters, share: float) -> Array:
+    """Those that the wrong cells of a column or two could fill."""
+    weights = parameters.layers[0].weights
+    return np.asarray(weights < min(2 * share, weights.max()))
 
 
 def _in_given_units(problem: Problem, parameters: Parameters) -> Parameters:

@@ -28,7 +28,7 @@ def button(visitor, part, label):
     return visitor.main.locator(f".st-key-outliers-{part} button:visible").filter(has_text=label)
 
 
-def test_the_whole_loop(visitor, tmp_path, shot=lambda name: None):
+def test_the_whole_loop(visitor, tmp_path):
     path, page = tmp_path / "iris.csv", visitor.page
     spoiled.frame().to_csv(path, index=False)
     typed = path.read_bytes()
@@ -40,7 +40,6 @@ def test_the_whole_loop(visitor, tmp_path, shot=lambda name: None):
     visitor.settle()
     button(visitor, "row_actions", "Correct it").click()
     expect(page.get_by_label(re.compile("sepal length.*now 59"))).to_have_value("5.9")
-    shot("1")
     page.get_by_role("button", name="Save").click()
     visitor.sees("1 cell is corrected").sees("sepal length: Corrected to 5.9")
     page.keyboard.press("Escape")
@@ -58,14 +57,11 @@ def test_the_whole_loop(visitor, tmp_path, shot=lambda name: None):
     visitor.settle()
     button(visitor, "cell_actions", "It is right").click()
     visitor.sees("2 cells in 2 rows look wrong")
-    shot("2")
     other = visitor.new_tab().open("outliers").sees("1 value is confirmed").press("Undo last")
     other.sees("3 cells in 3 rows look wrong")
     other.page.close()
 
     visitor.press("Fit again").sees("Before and after").sees("Suspect cells went from 3 to 1")
-    visitor.expand("The log")
-    shot("3")
     visitor.press("Cleaned table")
     with page.expect_download() as download:
         page.get_by_role("button", name="Excel, with the log").click()
@@ -79,4 +75,3 @@ def test_the_whole_loop(visitor, tmp_path, shot=lambda name: None):
 
     page.keyboard.press("Escape")
     visitor.press("Side by side").sees("From left to right")
-    shot("4")

@@ -35,6 +35,12 @@ def contents(path, table, rule=DEFAULT_RULE):
         "column sums": np.nansum(result.dataset.values, axis=0),
         "row weights": result.dataset.sample_weight,
         "prior rows": model.prior_rows_,
+        "cell law": model.cell_law_ and asdict(model.cell_law_),
+        "suspects": np.argwhere(result.suspects),
+        "corrections": [
+            [*map(asdict, log)] for log in (result.dataset.corrections, saved.corrections)
+        ],
+        "baseline": saved._baseline and asdict(saved._baseline),
         "cluster sizes": result.cluster_sizes,
         "rows": row_table(result, rule, range(_ROWS_SCORED)),
     }

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from rdmm import DGMM, RDMM, analysis, studies
-from rdmm.data import load_dataset
+from rdmm.data import Correction, apply_corrections, load_dataset
 from rdmm.output import open_analysis, save_analysis
 from tests.models import blobs, mixed_table
 from tests.released import surface
@@ -105,6 +105,21 @@ def write_rescaled_fits():
     fit = ["fit", "rescaled.csv", "--transform", "auto", "--algorithm", "em", "--no-by-clusters"]
     surface.command(*fit, "--components", "auto", "--save", "rescaled.rdmm")
     surface.command(*fit, "--n-init", 1, "--save", "rescaled-divided.rdmm", "--no-save-data")
+
+
+def write_mended_fits():
+    values = (blobs(n=60, p=4, k=2, nu=50)[0] + 40).round(2)
+    values[[3, 8, 20], [0, 2, 1]] *= 10
+    pd.DataFrame(values, columns=list("abcd")).to_csv("mended.csv", index=False)
+    log = [
+        Correction(3, "a", "correct", values[3, 0] / 10, "Lab"),
+        Correction(5, None, "leave out"),
+    ]
+    dataset = apply_corrections(load_dataset("mended.csv"), log)
+    result = analysis.fit_dataset(dataset, RDMM(algorithm="em", n_init=1, random_state=0))
+    result = result.with_corrections([*log, Correction(8, "c", "right")])
+    save_analysis("mended.rdmm", result)
+    save_analysis("mended-without-data.rdmm", result, with_data=False)
 
 
 def scored_by(path):

@@ -190,6 +190,8 @@ def _promising(left: LeftOut, priors: Array, needed: Array) -> Array:
     n_observed = left.n_observed[rows, None]
     n_left = np.maximum(n_observed - 1 - np.arange(order.shape[1]), 0)
     rest = np.maximum(distances - np.take_along_axis(squares, order, axis=1).cumsum(axis=1), 0.0)
+    # That understates what two correlated cells account for, so a pair is given the benefit of it.
+    rest[:, 1] = np.minimum(rest[:, 1], n_left[:, 1])
 
     together = np.take_along_axis(costs[rows], order, axis=1).cumsum(axis=1)
     together += tails.normalise(tails.log_kernel(rest, n_left)[0], n_left)
