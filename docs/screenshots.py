@@ -26,6 +26,13 @@ def main() -> None:
             visitor.go(page).screenshot(IMAGES / f"{page.lower()}.png")
         visitor.go("Fit").screenshot(IMAGES / "fit.png", whole_page=True)
 
+        visitor.go("Outliers").press("Treat as a gap").fill("Find a row", "A-0088")
+        visitor.press("Leave the row out").press("Fit again").sees("Before and after").settle()
+        decisions = visitor.main.locator(".st-key-outliers-decisions")
+        decisions.evaluate("box => box.scrollIntoView({block: 'start'})")
+        visitor.page.mouse.wheel(0, -70)
+        visitor.screenshot(IMAGES / "mending.png")
+
 
 if __name__ == "__main__":
     main()

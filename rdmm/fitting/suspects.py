@@ -57,7 +57,8 @@ def _judge_sample(problem: Problem, parameters: Parameters) -> Suspects:
     rows, share = problem.sample_positions, problem.cell_law.share
     odds = CellOdds(_in_given_units(problem, parameters), share)
     evidence = gather_evidence(odds, problem.given, rows, problem.trusted)
-    far = evidence.scores > FAR
+    # One far cell that is trusted would otherwise excuse all the others, as a heavy tail.
+    far = (evidence.scores > FAR) & np.isfinite(evidence.log_wrong)
     n_cells = np.count_nonzero(~np.isnan(problem.given[rows, : problem.n_features]))
     law = estimate_law(evidence.scores[far], evidence.log_wrong[far], int(n_cells))
     # A share that has settled is kept, so that the candidates need not be sought again.

@@ -165,7 +165,7 @@ def _mending(log: Log) -> str:
     return (
         "# The file stays as it is. A decision applies only where it still has the same values.\n"
         f"dataset = apply_corrections(dataset, {_written(log)})\n"
-        "print(*dataset.notes[len(dataset.untouched.notes) :], sep='\\n')\n"
+        'print(*dataset.notes, sep="\\n")\n'
     )
 
 

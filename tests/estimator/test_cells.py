@@ -150,6 +150,12 @@ def test_a_trusted_cell_stays_in_the_fit():
         RDMM().fit(rows, trusted=trusted[:5])
 
 
+def test_a_trusted_wild_cell_does_not_excuse_the_others():
+    rows, trusted = blobs(k=1, nu=1e6)[0], np.zeros((240, 6), bool)
+    rows[3, 2], rows[9, 4], trusted[3, 2] = 1e6, rows[9, 4] + 30, True
+    assert RDMM(1, random_state=0).fit(rows, trusted=trusted).cell_law_.nu > 10
+
+
 @pytest.mark.parametrize(
     "model", [DGMM(3), RDMM(3, noise="full"), RDMM.as_published(3, n_init=1, max_iter=5)]
 )

@@ -12,7 +12,7 @@ from rdmm.analysis.figures import without_noise
 from rdmm.analysis.outliers.slips import NO_PARTNER, find_slips
 from rdmm.analysis.result import FitResult, once_per_result
 from rdmm.analysis.wording import format_number
-from rdmm.data.corrections import ACTIONS, RIGHT
+from rdmm.data.corrections import ACTIONS
 from rdmm.data.dataset import trusted_by
 from rdmm.data.units import in_table_units
 from rdmm.data.wording import counted
@@ -48,13 +48,14 @@ def suspect_table(result: FitResult) -> pd.DataFrame:
         that has been made since the fit.
     """
     table = _all_suspects(result)
+    table = table[open_suspects(result)[table.index, table["place"]]]
     decided = {entry.place: entry.action for entry in result.corrections}
     actions = [
         decided.get((row, None)) or decided.get((row, column))
         for row, column in table["column"].items()
     ]
-    table = table.assign(decision=[ACTIONS[action] if action else "" for action in actions])
-    return table[table["decision"] != ACTIONS[RIGHT]].drop(columns=_WORKING)
+    decisions = [ACTIONS[action] if action else "" for action in actions]
+    return table.drop(columns=_WORKING).assign(decision=decisions)
 
 
 def open_suspects(result: FitResult) -> Array:

@@ -61,6 +61,7 @@ class Evidence:
         kept = self.is_candidate & (law.log_odds(self.scores, self.log_wrong) > 0)
         found.mask[self.rows[kept], self.columns[kept]] = True
         found.log_odds[self.rows[kept]] = self.row_odds[kept]
+        # A weighted sample can hold a row several times.
         cells = np.unique([self.rows[kept], self.columns[kept]], axis=1, return_index=True)[1]
         np.add.at(found.log_prior, self.rows[kept][cells], self.log_prior[kept][cells])
         return found
