@@ -12,6 +12,9 @@ from rdmm.model.suspects.law import FAR, LEAST_NU, CellLaw
 from rdmm.model.suspects.odds import LOG_TWO_PI, CellOdds, LeftOut
 from rdmm.model.tails import tails_of
 
+# At most this many steps set aside all the cells that a row may lose, however wide it is.
+_STEPS_IN_A_ROW = 16
+
 
 @dataclass(frozen=True, eq=False)
 class Suspects:
@@ -160,9 +163,10 @@ def _search(
             break
         gains = np.where(np.isinf(open_priors[going]), -np.inf, left.gains[going])
         live = live[going]
-        # A wide row can have hundreds, so the steps lengthen once the very worst have gone.
+        # A wide row can have hundreds, and there one cell hardly sways another, so many go at once.
+        longest = np.maximum(n_aside[going] // 2, most[live] // _STEPS_IN_A_ROW)
         ranks = np.argsort(np.argsort(-gains, axis=1, kind="stable"), axis=1)
-        taken = ranks < np.maximum(np.minimum(wanted, n_aside)[going] // 2, 1)[:, None]
+        taken = ranks < np.maximum(np.minimum(wanted[going], longest), 1)[:, None]
         aside[live] |= taken
         values[live] = np.where(taken, np.nan, values[live])
         paid[live] += priors[live].sum(axis=1, where=taken)
@@ -182,8 +186,8 @@ def _promising(left: LeftOut, priors: Array, needed: Array) -> Array:
     Under heavy tails wrong cells hide each other, by making their row look noisy. So in a row with
     a cell that Gaussian tails would suspect, the worst are also tried together, as if independent.
     """
-    alone, costs = (left.gains + priors).max(axis=1), priors + left.log_widths
-    counts = (alone > needed).astype(int)
+    alone, costs = left.gains + priors, priors + left.log_widths
+    counts = np.count_nonzero(alone > needed[:, None], axis=1)
     rows = np.flatnonzero((costs + (left.squares + LOG_TWO_PI) / 2).max(axis=1) > 0)
     squares = np.where(np.isinf(priors[rows]), 0.0, left.squares[rows])
     order = np.argsort(-squares, axis=1)
@@ -197,6 +201,7 @@ def _promising(left: LeftOut, priors: Array, needed: Array) -> Array:
     together = np.take_along_axis(costs[rows], order, axis=1).cumsum(axis=1)
     together += tails.normalise(tails.log_kernel(rest, n_left)[0], n_left)
     together -= tails.normalise(tails.log_kernel(distances, n_observed)[0], n_observed)
-    together[:, 0] = alone[rows]
-    counts[rows] = (together.argmax(axis=1) + 1) * (together.max(axis=1) > needed[rows])
+    together[:, 0] = alone[rows].max(axis=1)
+    in_a_set = (together.argmax(axis=1) + 1) * (together.max(axis=1) > needed[rows])
+    counts[rows] = np.maximum(counts[rows], in_a_set)
     return counts
