@@ -11,7 +11,7 @@ import pandas as pd
 from benchmarks import public_tables
 from benchmarks.comparison import by_table, print_faults, print_groups, print_summary, run_trials
 from benchmarks.peers import CLUSTERERS, DETECTORS
-from benchmarks.trials import FAULTS, OURS, OURS_AUTO, cluster_trial, outlier_trial
+from benchmarks.trials import FAULTS, OURS, OURS_AUTO, OURS_BY_K, cluster_trial, outlier_trial
 
 _UNSTEADY = 0.2
 
@@ -37,6 +37,14 @@ def report_outliers(paths: list[Path]) -> None:
     cells = areas.map("{:.3f} / ".format) + f1.map("{:.3f}".format)
     chosen = by_table(runs, "K", "median")[OURS_AUTO].map("{:.0f}".format)
     print_groups(pd.concat([cells, chosen.rename("Auto's K")], axis="columns"))
+    report_outliers_by_k(paths)
+
+
+def report_outliers_by_k(paths: list[Path]) -> None:
+    areas = by_table(run_trials(paths, outlier_trial, list(OURS_BY_K), seeds=range(1)), "AUC")
+    ranges = areas.max(axis="columns") - areas.min(axis="columns")
+    print("Mean ROC AUC:", ", ".join(f"{area:.3f} at {k}" for k, area in areas.mean().items()))
+    print(f"A table's range over K: {ranges.mean():.3f} on average, at most {ranges.max():.3f}")
 
 
 if __name__ == "__main__":

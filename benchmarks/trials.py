@@ -16,6 +16,7 @@ from rdmm.data import Dataset
 from rdmm.fitting.settings import DEFAULT_NU_BOUNDS
 
 OURS, OURS_AUTO = "rdmm", "rdmm, Auto"
+OURS_BY_K = {f"K = {count}": count for count in range(1, 6)}
 ANOMALY = "1"
 FAULTS: dict[str, Callable[[FitResult], bool]] = {
     "ν on its floor": lambda result: result.parameters.nu.min() <= DEFAULT_NU_BOUNDS[0],
@@ -49,8 +50,9 @@ def cluster_trial(dataset: Dataset, tool: str, seed: int, *, auto: bool) -> dict
 
 def outlier_trial(dataset: Dataset, tool: str, seed: int) -> dict[str, float]:
     """The ROC AUC of the ranking, and the F1 of the default flags."""
-    if tool in (OURS, OURS_AUTO):
-        result = _fit(dataset, 2 if tool == OURS else "auto", seed)
+    counts: dict[str, int | str] = {OURS: 2, OURS_AUTO: "auto", **OURS_BY_K}
+    if tool in counts:
+        result = _fit(dataset, counts[tool], seed)
         scores, flags, more = result.outlier_scores, result.outliers, {"K": result.n_clusters}
     else:
         (scores, flags), more = peer_outliers(tool, for_peers(dataset), seed), {}
