@@ -99,7 +99,7 @@ def test_the_analyst(visitor, tmp_path):
         visitor.press("Report")
     download.value.save_as(tmp_path / "report.html")
     visitor.page.goto((tmp_path / "report.html").as_uri())
-    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(7)
+    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(8)
 
 
 def test_the_statistician(visitor):

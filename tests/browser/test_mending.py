@@ -66,7 +66,7 @@ def test_the_whole_loop(visitor, tmp_path):
     with page.expect_download() as download:
         page.get_by_role("button", name="Excel, with the log").click()
     sheets = pd.read_excel(download.value.path(), sheet_name=None)
-    cleaned, log = sheets["Cleaned"].set_index("id"), sheets["Decisions"].fillna("")
+    cleaned, log = sheets["Cleaned"].set_index("id"), sheets["Decisions"].astype(object).fillna("")
     assert len(cleaned) == 149 and "F101" not in cleaned.index
     assert cleaned.at["F071", "sepal length"] == 5.9 and cleaned.isna().sum().sum() == 1
     assert log["decision"].tolist() == ["Corrected", "Row left out", "A gap"]

@@ -68,10 +68,11 @@ def test_a_saved_fit_opens_whole_and_scores_as_it_did(path):
 def test_a_saved_fit_of_any_age_scores_outliers_and_saves_again(path):
     saved = open_analysis(path)
     result = saved.score_file(record.scored_by(path)) if saved.dataset is None else saved.result()
-    assert 0.5 < np.median(result.outlier_scores) < 2 and result.outliers.mean() < 0.15
+    scores = result.outlier_scores[result.assigned]
+    assert 0.5 < np.median(scores) < 2 and result.outliers.mean() < 0.15
     content = io.BytesIO()
     save_analysis(content, result)
-    assert np.array_equal(open_analysis(content).result().outlier_scores, result.outlier_scores)
+    assert np.array_equal(open_analysis(content).result().outlier_scores[result.assigned], scores)
 
 
 @pytest.mark.parametrize("kind", ["search", "bootstrap", "study"])

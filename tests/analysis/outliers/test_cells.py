@@ -23,7 +23,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
 def test_the_list_has_the_typed_cells_and_the_slips_that_mend_them():
     table = suspect_table(spoiled.fit()).sort_index()
     assert list(table["column"].items()) == list(spoiled.SLIPS)
-    typed, right = zip(*spoiled.SLIPS.values(), strict=True)
+    typed, right = np.transpose(list(spoiled.SLIPS.values()))
     assert table["value"].tolist() == list(typed) and set(table["direction"]) == {"too high"}
     assert ((table["low"] < right) & (right < table["high"])).all()
     assert table["slip"].tolist() == ["10 times too large"] * 2 + [""]
