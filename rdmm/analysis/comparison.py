@@ -139,15 +139,16 @@ class Comparison:
             is matched with: the fit has the row right where that is its ``label``.
         """
         rows, dataset = np.flatnonzero(self.changed), self.reference.dataset
+        other = aligned(self)
         columns = {
             "row": dataset.row_ids[rows],
             "other": self.other_clusters[rows] + 1,
             "reference": self.reference.clusters[rows] + 1,
-            "weight": _robust_weights(self.reference, aligned(self))[rows],
+            "weight": _robust_weights(self.reference, other)[rows],
         }
         if dataset.labels is not None:
             columns["label"] = dataset.labels[rows]
-            for side, fit in ("other", aligned(self)), ("reference", self.reference):
+            for side, fit in ("other", other), ("reference", self.reference):
                 if (given := labels_given(replace(fit, dataset=dataset))) is not None:
                     columns[f"{side}_label"] = given[rows]
         return pd.DataFrame(columns, index=rows).sort_values("weight", kind="stable")

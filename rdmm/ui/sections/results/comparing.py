@@ -118,10 +118,8 @@ def describe_change(comparison: Comparison) -> str:
             f" The tables differ: {n_paired:,} rows were matched, of {left.n_rows:,} on the left "
             f"and {right.n_rows:,} on the right."
         )
-    for side, fit, other in (
-        ("left", aligned(comparison), right),
-        ("right", right, aligned(comparison)),
-    ):
+    paired = aligned(comparison)
+    for side, fit, other in ("left", paired, right), ("right", right, paired):
         if fit.model.stopped_:
             text += f" The {side} fit was stopped early, so the comparison is not a fair one."
         elif spent_on_far_rows(fit, other):
