@@ -38,7 +38,7 @@ def close(visitor):
 def test_three_clicks_give_a_verdict_in_words_and_names_reach_the_files(visitor):
     visitor.open().press("Use my own table").upload(ORCHARD).sees("300 rows").press("Fit")
     visitor.sees(re.compile(r"3 well-separated clusters, and \d+ outliers")).settle()
-    for text in ("well-separated", "Cluster 3", "mostly “Late”"):
+    for text in ("well-separated", "Cluster 3", "all “Late”"):
         expect(visitor.main.get_by_text(text).first).to_be_in_viewport()
     assert not re.search("ν|BIC|ARI|K =|RDMM", visitor.page.inner_text("body"))
 
