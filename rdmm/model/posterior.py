@@ -7,6 +7,7 @@ matrix. A gap drops out of every sum over variables, which marginalises it exact
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -152,25 +153,39 @@ class Evaluator:
         distances -= np.einsum("ktrb,ktrb->ktb", explained[:, :, 1:], explained[:, :, 1:])
         return self.conditionals[0].colouring @ explained, distances
 
-    def _condition_partial(
-        self, block: Block, observed: Array
-    ) -> tuple[Array, Array, Array, Array]:
-        first, conditional = self.parameters.layers[0], self.conditionals[0]
+    @cached_property
+    def _terms_by_variable(self) -> Array:
+        """What each observed variable adds to a row's sums, whatever its value: (K, m, p).
+
+        That is log ψ, η²/ψ, the r terms of −Λᵀη/ψ and the r² of ΛᵀΛ/ψ.
+        """
+        first = self.parameters.layers[0]
         if first.has_full_noise:
             raise InputError(
                 "The data have missing values (NaN), and gaps can be marginalised only with "
                 "diagonal noise. Choose diagonal noise, or fill the gaps."
             )
-        n_components, _, n_factors = first.loadings.shape
-        projector = conditional.projection[:, 1:, 1:]
-        pull = first.means * self.inverse_noise
-        values = block.values[1:]
+        projector, means = self.conditionals[0].projection[:, 1:, 1:], first.means[:, None]
+        pairs = projector[:, :, None] * first.loadings.mT[:, None]
+        terms = (
+            np.log(first.noise)[:, None],
+            np.square(means) * self.inverse_noise[:, None],
+            -projector * means,
+            pairs.reshape(len(pairs), -1, pairs.shape[3]),
+        )
+        return np.concatenate(terms, axis=1)
 
-        projected = projector @ values - (projector * first.means[:, None]) @ observed
-        noise_distance = self.inverse_noise @ block.squares - 2 * pull @ values
-        noise_distance += (pull * first.means) @ observed
-        per_variable = projector[:, :, None] * first.loadings.mT[:, None]
-        information = per_variable.reshape(-1, len(observed)) @ observed
+    def _condition_partial(
+        self, block: Block, observed: Array
+    ) -> tuple[Array, Array, Array, Array]:
+        terms, conditional = self._terms_by_variable, self.conditionals[0]
+        n_components, _, n_factors = self.parameters.layers[0].loadings.shape
+        sums = (terms.reshape(-1, len(observed)) @ observed).reshape(*terms.shape[:2], -1)
+        linear = self._projection[:, 1:, 1:] @ block.values[1:]
+
+        projected = linear[:, :-1] + sums[:, 2 : 2 + n_factors]
+        noise_distance = self.inverse_noise @ block.squares + linear[:, -1] + sums[:, 1]
+        information = sums[:, 2 + n_factors :]
         information = information.reshape(n_components, 1, n_factors, n_factors, len(block.rows))
         roots, log_det = _inverse_roots(information + conditional.prior_precision[..., None])
 
@@ -180,7 +195,7 @@ class Evaluator:
         latent[:, :, 1:] = np.einsum("ktijb,ktib->ktjb", roots, whitened)
         distances = noise_distance[:, None] + self._prior_distance[:, None]
         distances -= np.einsum("ktib,ktib->ktb", whitened, whitened)
-        log_det += (np.log(first.noise) @ observed)[:, None] + self._prior_log_det[:, None]
+        log_det += sums[:, :1] + self._prior_log_det[:, None]
         return latent, distances, roots, log_det
 
 

@@ -165,8 +165,8 @@ def _search(
         live = live[going]
         # A wide row can have hundreds, and there one cell hardly sways another, so many go at once.
         longest = np.maximum(n_aside[going] // 2, most[live] // _STEPS_IN_A_ROW)
-        ranks = np.argsort(np.argsort(-gains, axis=1, kind="stable"), axis=1)
-        taken = ranks < np.maximum(np.minimum(wanted[going], longest), 1)[:, None]
+        counts = np.maximum(np.minimum(wanted[going], longest), 1)
+        taken = ~(gains < np.sort(gains, axis=1)[np.arange(len(live)), -counts][:, None])
         aside[live] |= taken
         values[live] = np.where(taken, np.nan, values[live])
         paid[live] += priors[live].sum(axis=1, where=taken)
