@@ -3,7 +3,7 @@
 import streamlit as st
 
 from rdmm import ui
-from rdmm.analysis.result import notes_on_fit
+from rdmm.analysis.grouping import notes_on_fit
 from rdmm.data.wording import counted, listed
 from rdmm.ui.sections.fit import form, form_values
 from rdmm.ui.sections.fit.choice import draw_choice

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.stats.contingency import chi2_contingency
 
-from rdmm.analysis.result import FitResult, Grouping, groups_of, once_per_result, weights_of
+from rdmm.analysis.grouping import Grouping, groups_of
+from rdmm.analysis.result import FitResult, once_per_result, weights_of
 from rdmm.model.parameters import Array
 
 DESCRIBING = ["category", "level", "separation", "differs"]

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from rdmm.analysis.comparison import Comparison, compare_fits
+from rdmm.analysis.grouping import cluster_labels
 from rdmm.analysis.names import usual_name
 from rdmm.analysis.outliers.cells import open_suspects
-from rdmm.analysis.result import FitResult, cluster_labels
+from rdmm.analysis.result import FitResult
 from rdmm.data.dataset import original_units
 from rdmm.data.wording import counted
 from rdmm.model.moments import cluster_means, pathway_variances

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from rdmm.analysis.result import FitResult, cluster_labels, is_scored, once_per_result
+from rdmm.analysis.grouping import cluster_labels
+from rdmm.analysis.result import FitResult, is_scored, once_per_result
 from rdmm.analysis.wording import format_number, format_odds, format_share
 from rdmm.data.dataset import original_units
 from rdmm.data.transforms import ASSAY

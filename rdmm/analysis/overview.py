@@ -6,18 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from rdmm.analysis.grouping import group_shares, notes_on_fit
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.outliers.cells import open_suspects
 from rdmm.analysis.outliers.misfit import describe_misfit
-from rdmm.analysis.result import (
-    FitResult,
-    beyond_the_line,
-    flagged,
-    group_shares,
-    notes_on_fit,
-    once_per_result,
-    suspects_of,
-)
+from rdmm.analysis.result import FitResult, beyond_the_line, flagged, once_per_result, suspects_of
 from rdmm.analysis.summaries import label_agreement
 from rdmm.analysis.wording import format_number
 from rdmm.data.jacobian import jacobian_shifts

@@ -7,14 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rdmm.analysis.result import (
-    FitResult,
-    Grouping,
-    group_totals,
-    groups_of,
-    once_per_result,
-    weights_of,
-)
+from rdmm.analysis.grouping import Grouping, group_totals, groups_of
+from rdmm.analysis.result import FitResult, once_per_result, weights_of
 from rdmm.data.dataset import original_units
 from rdmm.data.transforms import NO_TRANSFORM
 from rdmm.model.moments import pathway_means, pathway_variances

@@ -4,23 +4,22 @@ from __future__ import annotations
 
 import hashlib
 import math
-import re
 import time
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
-from typing import TYPE_CHECKING, Any, Concatenate, Literal, ParamSpec, TypeAlias, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
 from rdmm.analysis.estimator_input import cells_for, copy_for, levels_for, trusted_cells
-from rdmm.analysis.names import checked_names, usual_name
+from rdmm.analysis.names import checked_names
 from rdmm.data.corrections import RIGHT, Correction, Log, rows_with
 from rdmm.data.dataset import trusted_by
 from rdmm.data.mending import apply_corrections
-from rdmm.data.wording import named, quoted
+from rdmm.data.wording import named
 from rdmm.errors import FitWarning, InputError
 from rdmm.model.inference import RowPosterior, infer
 from rdmm.model.parameters import Architecture, Array, Parameters
@@ -42,7 +41,6 @@ if TYPE_CHECKING:
     from rdmm.data import Dataset
     from rdmm.estimator import DGMM, RDMM
 
-Grouping: TypeAlias = Literal["cluster", "pathway"]
 
 UNASSIGNED = -1
 
@@ -498,36 +496,9 @@ def weights_of(result: FitResult, rows: Array | slice = slice(None)) -> Array | 
     return None if weights is None else np.asarray(weights[rows])
 
 
-@once_per_result
-def group_totals(result: FitResult, by: Grouping = "cluster") -> Array:
-    """How much each cluster's, or each pathway's, rows count in all."""
-    groups, names = groups_of(result, by)
-    rows = result.assigned
-    return read_only(np.bincount(groups[rows], weights_of(result, rows), len(names)))
-
-
-def group_shares(result: FitResult, by: Grouping = "cluster") -> Array:
-    """`group_totals` as shares; all 0 if no row is assigned."""
-    totals = group_totals(result, by)
-    return np.asarray(totals / (totals.sum() or 1))
-
-
 def read_only(values: Array) -> Array:
     values.flags.writeable = False
     return values
-
-
-def pathway_names(architecture: Architecture) -> list[str]:
-    """Each pathway's number and its route through the layers, from 1: "3 (2→1)"."""
-    if architecture.depth == 1:
-        return [str(number + 1) for number in range(architecture.n_pathways)]
-    routes = ("→".join(map(str, route + 1)) for route in architecture.pathways)
-    return [f"{number} ({route})" for number, route in enumerate(routes, start=1)]
-
-
-def cluster_labels(result: FitResult) -> tuple[str, ...]:
-    """What to call each cluster: the user's name for it, or else "Cluster 1" and so on."""
-    return result.cluster_names or tuple(map(usual_name, range(result.n_clusters)))
 
 
 def member_digests(result: FitResult) -> list[str]:
@@ -538,30 +509,6 @@ def member_digests(result: FitResult) -> list[str]:
     rows = np.ascontiguousarray(cells).view(f"V{4 * cells.shape[1]}").ravel()
     members = (np.sort(rows[result.clusters == k]) for k in range(result.n_clusters))
     return [hashlib.sha256(own.tobytes()).hexdigest()[:16] for own in members]
-
-
-def in_a_sentence(result: FitResult, cluster: int) -> str:
-    """Such as "cluster 2", or its name in quotation marks."""
-    label = cluster_labels(result)[cluster]
-    return label.lower() if label == usual_name(cluster) else quoted(label)
-
-
-def notes_on_fit(result: FitResult) -> list[str]:
-    """The model's notes, which know its clusters only by number, with their names."""
-    labels = {usual_name(k): label for k, label in enumerate(cluster_labels(result))}
-    return [
-        re.sub(r"^Cluster \d+", lambda found: labels.get(found[0], found[0]), note)
-        for note in result.model.notes_
-    ]
-
-
-def groups_of(result: FitResult, by: Grouping) -> tuple[Array, tuple[str, ...]]:
-    """Each row's cluster or pathway, and the names of those."""
-    if by == "cluster":
-        return result.clusters, cluster_labels(result)
-    if by == "pathway":
-        return result.pathways, tuple(f"Pathway {n}" for n in pathway_names(result.architecture))
-    raise InputError(f"Rows cannot be grouped by {by!r}. Use 'cluster' or 'pathway'.")
 
 
 def require_measurements(result: FitResult, view: str, least: int = 1) -> None:

@@ -10,16 +10,8 @@ from scipy.optimize import linear_sum_assignment
 
 from rdmm.analysis.agreement import adjusted_rand_index, misclassification_rate
 from rdmm.analysis.factor_scale import latent_scale
-from rdmm.analysis.result import (
-    FitResult,
-    Grouping,
-    flagged,
-    group_shares,
-    groups_of,
-    once_per_result,
-    pathway_names,
-    require_measurements,
-)
+from rdmm.analysis.grouping import Grouping, group_shares, groups_of, pathway_names
+from rdmm.analysis.result import FitResult, flagged, once_per_result, require_measurements
 from rdmm.data.dataset import NO_LABEL
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array

@@ -228,7 +228,7 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
             ``probability`` is that this cell is wrong, and not another or none.
         """
         cells = self._read(X)
-        law, mask = self.cell_law_ or USUAL_LAW, self._suspects(cells).mask
+        law, mask = self._law(), self._suspects(cells).mask
         table = estimate_suspects(self._fitted(), law, cells, mask).drop(columns="deviation")
         return table.assign(column=self._measured()[table["column"]])
 
@@ -361,6 +361,10 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
 
     def _infer(self, X: ArrayLike) -> inference.RowPosterior:
         return inference.infer(self._fitted(), self._read(X))
+
+    def _law(self) -> CellLaw:
+        """The usual one stands in if the fit did not check its cells."""
+        return self.cell_law_ or USUAL_LAW
 
     def _suspects(self, cells: Array, trusted: Array | None = None) -> Suspects:
         parameters = self._fitted()

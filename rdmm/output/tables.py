@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from rdmm.analysis import FitResult, category_profiles, cluster_profiles, pathway_table
+from rdmm.analysis.grouping import cluster_labels, pathway_names
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.outliers.reasons import flag_reasons
-from rdmm.analysis.result import cluster_labels, once_per_result, pathway_names
+from rdmm.analysis.result import once_per_result
 from rdmm.data import Dataset
 from rdmm.data.roles import RESULT_COLUMNS
 from rdmm.data.transforms import NO_TRANSFORM

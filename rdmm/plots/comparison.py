@@ -8,8 +8,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from rdmm.analysis.comparison import Comparison, aligned, matched_labels
+from rdmm.analysis.grouping import cluster_labels
 from rdmm.analysis.projections import borrowed_view, separating_view
-from rdmm.analysis.result import cluster_labels, flagged
+from rdmm.analysis.result import flagged
 from rdmm.model.parameters import Array
 from rdmm.outliers.rules import DEFAULT_RULE, Rule
 from rdmm.plots.parts import palette

@@ -7,7 +7,8 @@ from collections import Counter
 import numpy as np
 import plotly.graph_objects as go
 
-from rdmm.analysis.result import FitResult, Grouping, cluster_labels, flagged, groups_of
+from rdmm.analysis.grouping import Grouping, cluster_labels, groups_of
+from rdmm.analysis.result import FitResult, flagged
 from rdmm.analysis.summaries import label_agreement, rows_by_pathway
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array

@@ -10,8 +10,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from rdmm.analysis.categories import category_profiles
+from rdmm.analysis.grouping import Grouping
 from rdmm.analysis.profiles import Profiles, cluster_profiles, row_quantiles
-from rdmm.analysis.result import FitResult, Grouping, require_measurements
+from rdmm.analysis.result import FitResult, require_measurements
 from rdmm.analysis.summaries import standardised_loadings
 from rdmm.analysis.wording import format_apart
 from rdmm.errors import InputError

@@ -10,8 +10,9 @@ import plotly.graph_objects as go
 
 from rdmm.analysis.clusters.members import typical_first
 from rdmm.analysis.clusters.variables import own_values, telling_variables
+from rdmm.analysis.grouping import cluster_labels
 from rdmm.analysis.profiles import column_quantiles
-from rdmm.analysis.result import FitResult, cluster_labels, flagged
+from rdmm.analysis.result import FitResult, flagged
 from rdmm.analysis.wording import format_number
 from rdmm.data.transforms import ASSAY, LOG
 from rdmm.data.wording import counted

@@ -8,8 +8,9 @@ from typing import Literal
 import numpy as np
 
 from rdmm.analysis.clusters.overlap import borders, shares_in_doubt
+from rdmm.analysis.grouping import cluster_labels
 from rdmm.analysis.outliers.misfit import Advice, fewer_columns, find_misfit
-from rdmm.analysis.result import FitResult, cluster_labels, flagged, once_per_result
+from rdmm.analysis.result import FitResult, flagged, once_per_result
 from rdmm.analysis.wording import format_share
 from rdmm.data.wording import counted, listed
 from rdmm.fitting.choice.evidence import gain_remarks

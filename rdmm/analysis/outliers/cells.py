@@ -18,7 +18,6 @@ from rdmm.data.units import in_table_units
 from rdmm.data.wording import counted
 from rdmm.model.parameters import Array
 from rdmm.model.suspects.estimates import estimate_suspects
-from rdmm.model.suspects.law import USUAL_LAW
 from rdmm.model.suspects.search import find_suspects
 
 # A row's position, and the name of a column.
@@ -84,7 +83,7 @@ def suspects_in(result: FitResult, row: int) -> pd.DataFrame:
     """
     mask, trusted = result.suspects[[row]], trusted_by(result.dataset, result.corrections)
     if result.model.cell_law_ is None:
-        mask = find_suspects(result.parameters, USUAL_LAW, result.cells[[row]]).mask
+        mask = find_suspects(result.parameters, result.model._law(), result.cells[[row]]).mask
     return _describe(result, np.array([row]), mask if trusted is None else mask & ~trusted[[row]])
 
 
@@ -136,7 +135,7 @@ def _all_suspects(result: FitResult) -> pd.DataFrame:
 
 
 def _describe(result: FitResult, rows: Array, mask: Array) -> pd.DataFrame:
-    dataset, law = result.dataset, result.model.cell_law_ or USUAL_LAW
+    dataset, law = result.dataset, result.model._law()
     trusted = None if dataset.trusted is None else dataset.trusted[rows]
     found = estimate_suspects(result.parameters, law, result.cells[rows], mask, trusted)
     found["row"] = positions = rows[found["row"]]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rdmm.analysis.figures import ASSAY_UNITS
+from rdmm.analysis.grouping import in_a_sentence
 from rdmm.analysis.outliers.answers import answer_table, describe_answers
 from rdmm.analysis.outliers.cells import suspects_in
 from rdmm.analysis.outliers.reasons import (
@@ -25,7 +26,7 @@ from rdmm.analysis.outliers.sentences import (
     verdict,
 )
 from rdmm.analysis.outliers.slips import find_swap
-from rdmm.analysis.result import FitResult, in_a_sentence, rule_in_force
+from rdmm.analysis.result import FitResult, rule_in_force
 from rdmm.data.dataset import original_units
 from rdmm.data.transforms import ASSAY
 from rdmm.data.wording import named

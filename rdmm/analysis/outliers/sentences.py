@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rdmm.analysis.figures import steps_of, write_numbers
+from rdmm.analysis.grouping import in_a_sentence
 from rdmm.analysis.outliers.bulk import bulk_of, bulk_offsets, far_groups
 from rdmm.analysis.outliers.reasons import (
     FAR_GROUP,
@@ -16,7 +17,7 @@ from rdmm.analysis.outliers.reasons import (
     flag_reasons,
     score_line,
 )
-from rdmm.analysis.result import FitResult, confirmed, fitted_cells, in_a_sentence, judge_altered
+from rdmm.analysis.result import FitResult, confirmed, fitted_cells, judge_altered
 from rdmm.analysis.wording import format_number, format_odds, format_share
 from rdmm.data.dataset import original_units
 from rdmm.data.reading.numbers import NUMBER, parse_number

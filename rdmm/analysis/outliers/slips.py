@@ -13,7 +13,6 @@ from rdmm.data.wording import quoted
 from rdmm.model.inference import RowPosterior
 from rdmm.model.parameters import Array
 from rdmm.model.suspects.estimates import FEW_SUSPECTS
-from rdmm.model.suspects.law import USUAL_LAW
 from rdmm.model.suspects.search import find_suspects
 
 _POWERS = np.array([-3, -2, -1, 1, 2, 3])
@@ -65,7 +64,7 @@ def find_swap(result: FitResult, row: int, columns: Array) -> tuple[str, ...]:
     cells[~is_possible] = cells[-1]
     posterior, is_ordinary = _judge(result, cells)
     gains = np.where(is_ordinary, posterior.log_density - posterior.log_density[-1], -np.inf)[:-1]
-    share = (result.model.cell_law_ or USUAL_LAW).share
+    share = result.model._law().share
     if gains.max() <= np.log(len(gains) / share):
         return ()
     return tuple(result.dataset.variables[column] for column in np.sort(pairs[:, gains.argmax()]))
@@ -80,7 +79,7 @@ def _is_ordered(result: FitResult) -> Array:
 def _judge(result: FitResult, cells: Array) -> tuple[RowPosterior, Array]:
     """These rows' posterior, and whether each is free of suspects and within the fit's line."""
     posterior, scores = judge_altered(result, cells)
-    left = find_suspects(result.parameters, result.model.cell_law_ or USUAL_LAW, cells).mask
+    left = find_suspects(result.parameters, result.model._law(), cells).mask
     return posterior, (scores <= result.model.outlier_threshold_) & ~left.any(axis=1)
 
 

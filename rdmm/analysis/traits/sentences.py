@@ -9,8 +9,9 @@ import numpy as np
 
 from rdmm.analysis.categories import level_counts
 from rdmm.analysis.figures import writer_of
+from rdmm.analysis.grouping import group_shares, group_totals
 from rdmm.analysis.profiles import cluster_profiles, group_variances, row_quantiles, spread_within
-from rdmm.analysis.result import FitResult, group_shares, group_totals, once_per_result, weights_of
+from rdmm.analysis.result import FitResult, once_per_result, weights_of
 from rdmm.analysis.traits.leads import NOTABLE_GAP, Trait, choose, typical_gap
 from rdmm.analysis.traits.medians import (
     cluster_rows,

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from rdmm.analysis.figures import steps_of, without_noise, write_floor
-from rdmm.analysis.result import FitResult, group_totals, once_per_result, weights_of
+from rdmm.analysis.grouping import group_totals
+from rdmm.analysis.result import FitResult, once_per_result, weights_of
 from rdmm.analysis.traits.leads import LEAST_OBSERVED, NOTABLE_GAP, Lead, Trait, span, typical_gap
 from rdmm.analysis.traits.medians import cluster_rows
 from rdmm.analysis.wording import format_share

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
-from rdmm.analysis.result import FitResult, groups_of
+from rdmm.analysis.grouping import groups_of
+from rdmm.analysis.result import FitResult
 from rdmm.analysis.wording import format_number
 from rdmm.data.dataset import original_units
 from rdmm.data.table import as_text

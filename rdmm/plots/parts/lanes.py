@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rdmm.analysis.result import FitResult, cluster_labels
+from rdmm.analysis.grouping import cluster_labels
+from rdmm.analysis.result import FitResult
 from rdmm.model.parameters import Array
 from rdmm.plots.parts.layout import named_axis
 

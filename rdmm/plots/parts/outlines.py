@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from rdmm.analysis.grouping import Grouping, groups_of
 from rdmm.analysis.projections import Projection
-from rdmm.analysis.result import FitResult, Grouping, groups_of
+from rdmm.analysis.result import FitResult
 from rdmm.model.parameters import Array
 from rdmm.plots.parts.lanes import LANE_WIDTH
 from rdmm.plots.parts.points import Points

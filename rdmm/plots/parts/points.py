@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from rdmm.analysis.result import FitResult, cluster_labels
+from rdmm.analysis.grouping import cluster_labels
+from rdmm.analysis.result import FitResult
 from rdmm.model.parameters import Array
 from rdmm.plots.parts.colouring import Series, colour_by_result, set_apart
 from rdmm.plots.parts.palette import SELECTED

@@ -7,7 +7,7 @@ import streamlit as st
 from rdmm import ui
 from rdmm.analysis import Comparison
 from rdmm.analysis.changes import changed_flags, describe_changes, moved_centres
-from rdmm.analysis.result import cluster_labels
+from rdmm.analysis.grouping import cluster_labels
 from rdmm.analysis.wording import format_apart
 from rdmm.ui.sections.fit.running import COMPARED_PAIR
 from rdmm.ui.server.workspace import Workspace

@@ -10,7 +10,7 @@ import streamlit as st
 
 from rdmm.analysis import FitResult
 from rdmm.analysis.figures import ASSAY_UNITS
-from rdmm.analysis.result import cluster_labels
+from rdmm.analysis.grouping import cluster_labels
 from rdmm.analysis.traits import (
     Trait,
     cluster_traits,

@@ -20,8 +20,8 @@ from rdmm.analysis.comparison import (
     side_by_side,
     spent_on_far_rows,
 )
+from rdmm.analysis.grouping import cluster_labels
 from rdmm.analysis.overview import describe_nu
-from rdmm.analysis.result import cluster_labels
 from rdmm.analysis.wording import format_share
 from rdmm.data.dataset import NO_LABEL
 from rdmm.data.wording import counted

@@ -12,8 +12,8 @@ from rdmm import ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.clusters import members
 from rdmm.analysis.clusters.overlap import SURE
+from rdmm.analysis.grouping import cluster_labels
 from rdmm.analysis.lookup import find_rows
-from rdmm.analysis.result import cluster_labels
 from rdmm.analysis.wording import format_share
 from rdmm.data.wording import counted
 from rdmm.model.parameters import Array

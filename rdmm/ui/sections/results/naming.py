@@ -6,8 +6,8 @@ import pandas as pd
 import streamlit as st
 
 from rdmm.analysis import FitResult
+from rdmm.analysis.grouping import cluster_labels
 from rdmm.analysis.names import LONGEST_NAME, usual_name
-from rdmm.analysis.result import cluster_labels
 from rdmm.errors import InputError
 from rdmm.ui.server.session import current_workspace
 from rdmm.ui.shell.text import plain

@@ -8,8 +8,8 @@ import streamlit as st
 
 from rdmm import analysis, plots, ui
 from rdmm.analysis import FitResult
+from rdmm.analysis.grouping import Grouping, cluster_labels
 from rdmm.analysis.limits import nu_limit
-from rdmm.analysis.result import Grouping, cluster_labels
 from rdmm.data.transforms import ASSAY
 from rdmm.data.wording import named
 from rdmm.model.parameters import Array

@@ -13,7 +13,7 @@ from rdmm import analysis, plots, ui
 from rdmm.analysis import Explanation, FitResult
 from rdmm.analysis.clusters.members import runners_up, telling_columns
 from rdmm.analysis.clusters.neighbours import nearest_rows
-from rdmm.analysis.result import cluster_labels
+from rdmm.analysis.grouping import cluster_labels
 from rdmm.analysis.wording import format_number, format_share
 from rdmm.data.corrections import LEAVE_OUT, rows_with
 from rdmm.data.table import as_text
