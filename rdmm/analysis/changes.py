@@ -13,6 +13,7 @@ from rdmm.analysis.result import FitResult
 from rdmm.data.dataset import original_units
 from rdmm.data.wording import counted
 from rdmm.model.moments import cluster_means, pathway_variances
+from rdmm.outliers.rules import DEFAULT_RULE
 
 CAME, WENT = "came", "went"
 # In deviations within the cluster. Fits from other starts differ by less.
@@ -79,7 +80,7 @@ def changed_flags(comparison: Comparison) -> pd.DataFrame:
 
 
 def describe_changes(comparison: Comparison) -> str:
-    """From the other fit to the reference, in two or three sentences."""
+    """From the other fit to the reference, in a few sentences."""
     after, before = comparison.reference, comparison.other
     n_changed, n_moved = int(comparison.changed.sum()), len(moved_centres(comparison))
     flags = changed_flags(comparison)["flag"]
@@ -89,6 +90,10 @@ def describe_changes(comparison: Comparison) -> str:
         "cluster's spread or more.",
         f"Of the flags on rows, {(flags == WENT).sum():,} went and {(flags == CAME).sum():,} came.",
     ]
+    # Otherwise a flag would seem to come for no reason, to a row whose score is the same.
+    lines = [f"{fit.model.outlier_threshold_:.2f}" for fit in (before, after)]
+    if len(flags) and lines[0] != lines[1] and before.rule == after.rule == DEFAULT_RULE:
+        sentences.append("The line that flags them moved from {} to {}.".format(*lines))
     if after.n_clusters != before.n_clusters:
         now = counted(after.n_clusters, "cluster")
         sentences.insert(0, f"In place of {before.n_clusters}, the fit has {now}.")

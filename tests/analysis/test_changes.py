@@ -8,6 +8,7 @@ from rdmm.analysis import compare_fits, fit_dataset
 from rdmm.analysis.changes import changed_flags, describe_changes, moved_centres, with_names_from
 from rdmm.analysis.matching import match_rows
 from rdmm.data import Dataset
+from rdmm.outliers.rules import ScoreRule
 from tests import spoiled
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
@@ -64,6 +65,14 @@ def test_before_and_after_across_an_upload():
     assert set(backwards.changed_rows()["row"]) == set(comparison.changed_rows()["row"])
     left = plots.compared_scatters(backwards)[0]
     assert sum(len(trace.customdata) for trace in left.data if trace.customdata is not None) == 148
+
+
+def test_a_line_that_moved_is_given_only_if_it_flags_the_rows():
+    before, after = spoiled.fit(), mended()
+    old, new = before.model.outlier_threshold_, after.model.outlier_threshold_
+    assert f"moved from {old:.2f} to {new:.2f}." in describe_changes(compare_fits(after, before))
+    chosen = after.with_rule(ScoreRule(threshold=5))
+    assert "The line" not in describe_changes(compare_fits(chosen, before))
 
 
 def test_names_go_to_the_clusters_with_the_same_rows_and_to_no_mixture():
