@@ -110,3 +110,19 @@ def test_the_statistics_are_yuens_and_fishers():
     )
     exact = stats.fisher_exact([[30, 70], [25, 25]], alternative="less").pvalue
     assert _share_chances(np.array([30.0, 70]), np.array([25.0, 25]))[0] == pytest.approx(2 * exact)
+
+
+def test_many_columns_raise_no_more_alarms_than_a_few():
+    def table(seed):
+        rng = np.random.default_rng(seed)
+        values = rng.normal(size=(200, 60)) + rng.normal(size=(200, 1))
+        return pd.DataFrame(values).add_prefix("x")
+
+    fitted, content = (
+        fit_dataset(Dataset.from_frame(table(0)), RDMM(1, random_state=0)),
+        io.BytesIO(),
+    )
+    save_analysis(content, fitted)
+    analysis = open_analysis(content)
+    files = (table_from_frame(table(seed), "next", ReadOptions()) for seed in range(1, 21))
+    assert sum(find_drift(analysis.score(file)).has_changed for file in files) <= 1

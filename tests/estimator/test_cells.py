@@ -150,6 +150,14 @@ def test_a_trusted_cell_stays_in_the_fit():
         RDMM().fit(rows, trusted=trusted[:5])
 
 
+def test_a_trusted_cell_is_no_suspect_in_a_table_that_is_longer_than_the_sample():
+    rows = np.random.default_rng(0).normal(size=(12_000, 4))
+    trusted = np.zeros(rows.shape, bool)
+    rows[[3, 9], 2], trusted[3, 2] = 1e3, True
+    with pytest.warns(FitWarning, match="found 1 suspect cell,"):
+        RDMM(1, random_state=0).fit(rows, trusted=trusted)
+
+
 def test_a_trusted_wild_cell_does_not_excuse_the_others():
     rows, trusted = blobs(k=1, nu=1e6)[0], np.zeros((240, 6), bool)
     rows[3, 2], rows[9, 4], trusted[3, 2] = 1e6, rows[9, 4] + 30, True

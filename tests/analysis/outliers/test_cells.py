@@ -115,3 +115,18 @@ def test_the_map_draws_each_cell_in_its_row_and_lane():
         (121, 1, 120),
     ]
     assert not len(low.x)
+
+
+def test_a_row_with_a_wrong_cell_is_in_the_cluster_of_its_other_cells():
+    result = spoiled.fit()
+    assert result.clusters[46] == result.clusters[0] and result.probabilities[46] > 0.99
+    assert result.weights[46] < 0.1
+
+
+def test_a_confirmed_row_is_not_flagged_for_its_rare_answers_either():
+    frame = spoiled.clean_frame().assign(bed=["north", "south"] * 75, pot="clay", soil="loam")
+    frame.loc[3, ["pot", "soil"]] = ["tin", "sand"]
+    dataset = Dataset.from_frame(frame, categories=["bed", "pot", "soil"])
+    result = fit_dataset(dataset, RDMM(3, random_state=0))
+    assert result.outliers[3]
+    assert not result.with_corrections([Correction(3, None, "right")]).outliers[3]
