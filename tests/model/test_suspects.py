@@ -1,6 +1,7 @@
 """The test of cells, against SciPy's densities of the row with and without each cell."""
 
 import itertools
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -89,6 +90,17 @@ def test_a_wide_row_can_have_hundreds():
     model = random_model((2,), (2,), p=3000)
     rows, wrong = spoiled(model, 4, 0.06)
     assert np.array_equal(find_suspects(model, LAW, rows).mask, wrong)
+
+
+def test_a_wide_row_that_is_a_little_noisy_throughout_takes_few_passes():
+    model = random_model((1,), (2,), p=3000)
+    rng = np.random.default_rng(0)
+    rows = sample(model, 4, rng)[0]
+    rows += np.sqrt(model.layers[0].noise) * rng.normal(size=rows.shape)
+    odds = CellOdds(model, LAW.share)
+    with patch.object(odds, "leave_one_out", wraps=odds.leave_one_out) as passes:
+        evidence = gather_evidence(odds, rows, np.arange(4), None)
+    assert passes.call_count <= 10 and evidence.is_candidate.sum() < 0.01 * rows.size
 
 
 def test_expected_values_are_conditional_means_and_ranges_hold_95_percent():

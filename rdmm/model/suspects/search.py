@@ -14,6 +14,9 @@ from rdmm.model.tails import tails_of
 
 # At most this many steps set aside all the cells that a row may lose, however wide it is.
 _STEPS_IN_A_ROW = 16
+# Pairs are tried on trust only this many cells past a row's best stage. A wide row that is noisy
+# throughout would otherwise be tried pair by pair to its end.
+_LOOK_AHEAD = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,8 +159,9 @@ def _search(
     live, whole, lead = np.arange(len(rows)), left.log_density, np.zeros(len(rows))
     while True:
         open_priors = np.where(aside[live], -np.inf, priors[live])
-        wanted = _promising(left, open_priors, top[live] - lead)
         n_aside = aside[live].sum(axis=1)
+        tries_pair = n_aside - best[live].sum(axis=1) < _LOOK_AHEAD
+        wanted = _promising(left, open_priors, top[live] - lead, tries_pair)
         going = (wanted > 0) & (n_aside <= most[live]) & (most[live] > 0)
         if not going.any():
             break
@@ -180,7 +184,7 @@ def _search(
     return best & ~is_far[:, None], np.where(is_far, 0.0, top)
 
 
-def _promising(left: LeftOut, priors: Array, needed: Array) -> Array:
+def _promising(left: LeftOut, priors: Array, needed: Array, tries_pair: Array) -> Array:
     """How many more cells of each row might together gain the log odds ``needed``; 0 if none.
 
     Under heavy tails wrong cells hide each other, by making their row look noisy. So in a row with
@@ -196,7 +200,7 @@ def _promising(left: LeftOut, priors: Array, needed: Array) -> Array:
     n_left = np.maximum(n_observed - 1 - np.arange(order.shape[1]), 0)
     rest = np.maximum(distances - np.take_along_axis(squares, order, axis=1).cumsum(axis=1), 0.0)
     # That understates what two correlated cells account for, so a pair is given the benefit of it.
-    rest[:, 1] = np.minimum(rest[:, 1], n_left[:, 1])
+    np.minimum(rest[:, 1], n_left[:, 1], out=rest[:, 1], where=tries_pair[rows])
 
     together = np.take_along_axis(costs[rows], order, axis=1).cumsum(axis=1)
     together += tails.normalise(tails.log_kernel(rest, n_left)[0], n_left)
