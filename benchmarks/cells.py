@@ -27,7 +27,7 @@ from benchmarks.timing import print_table
 from rdmm import RDMM
 from rdmm.data.designs import simulation_1, simulation_2
 from rdmm.errors import quietly
-from rdmm.fitting import driver, problem
+from rdmm.fitting import driver, problem, suspects
 from rdmm.model.columns.ties import Ties
 from rdmm.model.parameters import Array
 from rdmm.model.suspects import law
@@ -49,6 +49,7 @@ ABLATIONS: dict[str, Callable[[], Any]] = {
     ),
     "The bold first test": partial(patch.object, problem, "_FIRST_LAW", law.USUAL_LAW),
     "The fresh start": partial(patch.object, driver, "clear_the_sample", lambda *_: False),
+    "The early stop": partial(patch.multiple, suspects, _LEAST_GAIN=0.0, _SETTLED=0.0),
 }
 
 
@@ -112,6 +113,7 @@ def trial(
             if checks:
                 found = model.suspect_cells(rows)
                 figures |= {"Suspected": found.mean(), "F1": _f1(wrong, found)}
+                figures["Seconds"] = seconds[checks]
     return figures | ({} if without else {"Time": seconds[True] / seconds[False]})
 
 
@@ -188,7 +190,8 @@ def report_designs(file: str, pool: Parallel) -> None:
         line: dict[str, Any] = {"Table": "{:,} × {:,}".format(*rows.shape)}
         for name, share in (("clean", 0), ("5% wrong", 0.05)):
             own = planted(file, share, rows, np.random.default_rng(0))[0] if share else rows
-            line[f"Time, {name}"] = trial(own, drawn[0].clusters, np.zeros(1), 0)["Time"]
+            runs = pd.DataFrame(trial(own, drawn[0].clusters, np.zeros(1), 0) for _ in range(3))
+            line |= runs[["Time", "Seconds"]].median().add_suffix(f", {name}").to_dict()
         lines.append(line)
     _print(pd.DataFrame(lines))
 
