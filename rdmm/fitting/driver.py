@@ -10,6 +10,7 @@ import numpy as np
 from rdmm.fitting.choice.evidence import ClusterChoice
 from rdmm.fitting.choice.sweep import Trial, choose_clusters
 from rdmm.fitting.em.loops import Run, most_leniency, run_exact, run_stochastic
+from rdmm.fitting.em.maximisation import Constraints
 from rdmm.fitting.em.objective import Objective
 from rdmm.fitting.health import degeneracy, guarded_nu_bounds, is_starved
 from rdmm.fitting.initialisation.starts import Start, conform, make_starts
@@ -24,7 +25,8 @@ class Outcome:
     """A main run: its start, what it raised, where it ended, and its `degeneracy`."""
 
     start: Start
-    objective: Objective
+    # Not the objective, whose blocks are twice the table.
+    constraints: Constraints
     run: Run
     flaw: str | None
     suspects: Array | None = None
@@ -77,20 +79,17 @@ def _starts(problem: Problem) -> list[Start]:
 def _without_suspects(problem: Problem, outcome: Outcome) -> Outcome:
     """Test the cells and go on with exact EM, until the suspects stay the same."""
     settings, monitor, run = problem.settings, problem.monitor, outcome.run
-    objective, n_steps = outcome.objective, 0
+    constraints, n_steps = outcome.constraints, 0
     report = monitor.reporter(outcome.start.number, SUSPECTS)
     found = judge_cells(problem, run.parameters)
     for _ in range(MOST_TURNS):
         if monitor.stopped or not settings.max_iter or not needs_another_turn(problem, found):
             break
         problem.set_aside(found)
-        constraints = objective.constraints
-        objective = problem.objective(
-            run.parameters.architecture, constraints.nu_groups, constraints.nu_bounds
-        )
+        shape = run.parameters.architecture
         run = run_exact(
             run.parameters,
-            objective,
+            problem.objective(shape, constraints.nu_groups, constraints.nu_bounds),
             settings.max_iter,
             settings.tol * most_leniency(problem.n_features),
             lambda iteration, *news, done=n_steps: report(done + iteration, *news),
@@ -99,7 +98,7 @@ def _without_suspects(problem: Problem, outcome: Outcome) -> Outcome:
         found = judge_cells(problem, run.parameters)
     if run is not outcome.run:
         run = replace(run, n_iter=outcome.run.n_iter + n_steps)
-        outcome = Outcome(outcome.start, objective, run, degeneracy(problem, run))
+        outcome = Outcome(outcome.start, constraints, run, degeneracy(problem, run))
     return replace(outcome, suspects=found.mask)
 
 
@@ -136,7 +135,7 @@ def _main_run(
             report = monitor.reporter(start.number, POLISH, share=share)
             polished = run_exact(run.parameters, *limits, report, is_polish=True)
             run = replace(polished, n_iter=run.n_iter + polished.n_iter)
-    return Outcome(start, objective, run, degeneracy(problem, run))
+    return Outcome(start, objective.constraints, run, degeneracy(problem, run))
 
 
 def _best(problem: Problem, outcomes: Sequence[Outcome]) -> Outcome:

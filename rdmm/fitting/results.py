@@ -62,7 +62,7 @@ def finish(problem: Problem, outcome: Outcome, choice: ClusterChoice | None) -> 
             *_describe_end(problem, outcome),
         ],
         trace=problem.monitor.trace(),
-        nu_bounds=outcome.objective.constraints.nu_bounds if has_nu else None,
+        nu_bounds=outcome.constraints.nu_bounds if has_nu else None,
         prior_rows=problem.prior_rows,
         cluster_choice=choice,
         cell_law=problem.cell_law if settings.check_cells else None,
@@ -87,7 +87,7 @@ def _describe_suspects(mask: Array | None) -> list[str]:
 
 def _describe_model(problem: Problem, outcome: Outcome) -> list[str]:
     settings, parameters = problem.settings, outcome.run.parameters
-    notes, floor = [], outcome.objective.constraints.nu_bounds[0]
+    notes, floor = [], outcome.constraints.nu_bounds[0]
     is_raised = settings.nu is None and floor > settings.nu_bounds[0]
     if is_raised and parameters.nu.min() <= floor * (1 + ON_BOUND):
         notes.append(

@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import tracemalloc
 
 import numpy as np
 import pandas as pd
@@ -190,3 +191,12 @@ def test_a_stop_among_the_suspects_keeps_the_fit_so_far():
     assert model.stopped_ and not model.converged_ and model.suspect_cells(rows)[70, 0]
     trace = spoiled.fit().model.trace_.groupby("phase")["log_likelihood"]
     assert trace.first()["suspects"] > trace.last()["polish"]
+
+
+def test_wrong_cells_cost_about_one_more_copy_of_a_long_table():
+    rows = with_errors(close_groups(60_000, 30)[0], 0.05)[0]
+    tracemalloc.start()
+    RDMM((3,), (1,), max_iter=2, random_state=0).fit(rows)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 4.3 * rows.nbytes
