@@ -363,7 +363,7 @@ class FittedMixture(ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMi
         return inference.infer(self._fitted(), self._read(X))
 
     def _law(self) -> CellLaw:
-        """The usual one stands in if the fit did not check its cells."""
+        """The share of wrong cells and the right ones' tail: as fitted, or else by default."""
         return self.cell_law_ or USUAL_LAW
 
     def _suspects(self, cells: Array, trusted: Array | None = None) -> Suspects:

@@ -22,10 +22,10 @@ from rdmm.model.parameters import Array
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A main run: its start, what it raised, where it ended, and its `degeneracy`."""
+    """A main run: its start, its constraints, where it ended, and its `degeneracy`."""
 
     start: Start
-    # Not the objective, whose blocks are twice the table.
+    # Keeping the whole objective would hold two copies of the table in memory.
     constraints: Constraints
     run: Run
     flaw: str | None

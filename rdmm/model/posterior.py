@@ -181,11 +181,11 @@ class Evaluator:
         terms, conditional = self._terms_by_variable, self.conditionals[0]
         n_components, _, n_factors = self.parameters.layers[0].loadings.shape
         sums = (terms.reshape(-1, len(observed)) @ observed).reshape(*terms.shape[:2], -1)
+        noise_log_det, centre, offsets, information = np.split(sums, [1, 2, 2 + n_factors], axis=1)
         linear = self._projection[:, 1:, 1:] @ block.values[1:]
 
-        projected = linear[:, :-1] + sums[:, 2 : 2 + n_factors]
-        noise_distance = self.inverse_noise @ block.squares + linear[:, -1] + sums[:, 1]
-        information = sums[:, 2 + n_factors :]
+        projected = linear[:, :-1] + offsets
+        noise_distance = self.inverse_noise @ block.squares + linear[:, -1] + centre[:, 0]
         information = information.reshape(n_components, 1, n_factors, n_factors, len(block.rows))
         roots, log_det = _inverse_roots(information + conditional.prior_precision[..., None])
 
@@ -195,7 +195,7 @@ class Evaluator:
         latent[:, :, 1:] = np.einsum("ktijb,ktib->ktjb", roots, whitened)
         distances = noise_distance[:, None] + self._prior_distance[:, None]
         distances -= np.einsum("ktib,ktib->ktb", whitened, whitened)
-        log_det += sums[:, :1] + self._prior_log_det[:, None]
+        log_det += noise_log_det + self._prior_log_det[:, None]
         return latent, distances, roots, log_det
 
 

@@ -118,11 +118,8 @@ def test_many_columns_raise_no_more_alarms_than_a_few():
         values = rng.normal(size=(200, 60)) + rng.normal(size=(200, 1))
         return pd.DataFrame(values).add_prefix("x")
 
-    fitted, content = (
-        fit_dataset(Dataset.from_frame(table(0)), RDMM(1, random_state=0)),
-        io.BytesIO(),
-    )
-    save_analysis(content, fitted)
+    fitted = fit_dataset(Dataset.from_frame(table(0)), RDMM(1, random_state=0))
+    save_analysis(content := io.BytesIO(), fitted)
     analysis = open_analysis(content)
     files = (table_from_frame(table(seed), "next", ReadOptions()) for seed in range(1, 21))
     assert sum(find_drift(analysis.score(file)).has_changed for file in files) <= 1

@@ -14,8 +14,8 @@ from rdmm.model.tails import tails_of
 
 # At most this many steps set aside all the cells that a row may lose, however wide it is.
 _STEPS_IN_A_ROW = 16
-# Pairs are tried on trust only this many cells past a row's best stage. A wide row that is noisy
-# throughout would otherwise be tried pair by pair to its end.
+# Two wrong cells can hide each other, so the search tries pairs that show no gain yet. It gives
+# that up this many cells past a row's likeliest set, or a noisy row would cost a pass per pair.
 _LOOK_AHEAD = 4
 
 
@@ -170,6 +170,7 @@ def _search(
         # A wide row can have hundreds, and there one cell hardly sways another, so many go at once.
         longest = np.maximum(n_aside[going] // 2, most[live] // _STEPS_IN_A_ROW)
         counts = np.maximum(np.minimum(wanted[going], longest), 1)
+        # Each row's `counts` highest gains, and any that tie with the last of them.
         taken = ~(gains < np.sort(gains, axis=1)[np.arange(len(live)), -counts][:, None])
         aside[live] |= taken
         values[live] = np.where(taken, np.nan, values[live])
