@@ -27,7 +27,7 @@ from rdmm.errors import InputError
 Location: TypeAlias = str | os.PathLike[str] | IO[bytes]
 
 FORMAT = "rdmm"
-VERSION = 10
+VERSION = 11
 MAX_UNPACKED_BYTES = 4 * 2**30
 _MANIFEST = "manifest.json"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError, RuntimeError)

@@ -60,7 +60,7 @@ def _category_profiles(result: FitResult, by: Grouping) -> pd.DataFrame:
         return pd.DataFrame(columns=[*DESCRIBING, *names])
     lines = []
     for column, counts in enumerate(level_counts(result, groups, len(names))):
-        about = (_cramers_v(counts), bool(categories.differs[column]))
+        about = (cramers_v(counts), bool(categories.differs[column]))
         lines += [
             (result.dataset.categories[column], level, *about, *shares)
             for level, shares in zip(result.levels[column], shares_of(counts).T, strict=True)
@@ -70,7 +70,7 @@ def _category_profiles(result: FitResult, by: Grouping) -> pd.DataFrame:
     return table.iloc[order].reset_index(drop=True)
 
 
-def _cramers_v(counts: Array) -> float:
+def cramers_v(counts: Array) -> float:
     counts = counts[counts.any(axis=1)][:, counts.any(axis=0)]
     if min(counts.shape) < 2:
         return 0.0

@@ -11,6 +11,7 @@ from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.outliers.cells import open_suspects
 from rdmm.analysis.outliers.misfit import describe_misfit
 from rdmm.analysis.result import FitResult, beyond_the_line, flagged, once_per_result, suspects_of
+from rdmm.analysis.selection.criteria import classification_figures
 from rdmm.analysis.summaries import label_agreement
 from rdmm.analysis.wording import format_number
 from rdmm.data.jacobian import jacobian_shifts
@@ -34,7 +35,8 @@ def fit_summary(result: FitResult, rule: Rule = DEFAULT_RULE) -> dict[str, Any]:
         What ``rdmm fit --json`` prints: sizes, the architecture, criteria, ν, notes, scores
         against any labels, and under ``misfit`` a warning if the model does not describe the rows.
         The log-likelihood and the criteria are in the table's own units, whatever its transform,
-        and take the ``n_suspects`` suspect cells as wrong.
+        and take the ``n_suspects`` suspect cells as wrong. ``entropy`` runs from 0 to 1, which
+        is certain membership, and ``sabic`` is BIC adjusted for the sample size.
         ``cluster_choice`` holds the evidence, if the number of clusters was chosen, and
         ``cluster_names`` any that were given.
     """
@@ -75,6 +77,8 @@ def _summary(result: FitResult) -> dict[str, Any]:
         "n_unassigned": int(np.count_nonzero(~result.assigned)),
         "notes": [*result.dataset.notes, *notes_on_fit(result)],
     }
+    figures = classification_figures(posterior, model.n_parameters_, weights)
+    summary |= {name: figures[name] for name in ("sabic", "entropy")}
     shifts = jacobian_shifts(result.dataset)
     summary |= {name: summary[name] + by for name, by in shifts.items() if name in summary}
     for prefix, found in (

@@ -107,6 +107,8 @@ class FitResult:
     _suspects: Suspects | None = None
     # For new rows, what the fit's own were like.
     _baseline: Baseline | None = None
+    # What is slow to compute and rests on the model and the rows alone, so that copies share it.
+    _lasting: dict[str, Any] = field(default_factory=dict)
     _derived: dict[Any, Any] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -494,6 +496,12 @@ def weights_of(result: FitResult, rows: Array | slice = slice(None)) -> Array | 
     """How much these rows count in a median or a share; None if each counts once."""
     weights = result.dataset.sample_weight
     return None if weights is None else np.asarray(weights[rows])
+
+
+def counted_weights(result: FitResult) -> Array:
+    """How much every row counts: 0 if it is unassigned."""
+    weights = weights_of(result)
+    return np.asarray(result.assigned * (1.0 if weights is None else weights))
 
 
 def read_only(values: Array) -> Array:

@@ -60,12 +60,12 @@ def transforms_by_column(preparation: Preparation) -> dict[int, tuple[Rectified,
     return {places[n]: (rectified(kind), floor) for n, kind, floor in preparation.column_transforms}
 
 
-def describe_transforms(preparation: Preparation) -> str | None:
+def describe_transforms(preparation: Preparation, limit: int = 4) -> str | None:
     """Such as "the logarithm of “income” and the square root of “visits”"."""
     parts = []
     for kind, noun in _NOUNS.items():
         if names := [name for name, own, _ in preparation.column_transforms if own == kind]:
-            parts.append(f"the {noun} of {named(names, 4)}")
+            parts.append(f"the {noun} of {named(names, limit)}")
     return " and ".join(parts) or None
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -183,6 +184,13 @@ class Dataset:
                 content.update("\0".join(as_text(self.table[column])).encode(errors="replace"))
         return content.hexdigest()
 
+    @cached_property
+    def _titles(self) -> dict[str, str]:
+        """A wording that several columns share, or that is another's name, tells none apart."""
+        questions = dict(self.preparation.questions)
+        uses = Counter(questions.get(name, name) for name in self.table.columns)
+        return {n: text if uses[text] == 1 else f"{text} ({n})" for n, text in questions.items()}
+
     def _groups(self, column: str | None) -> Array | None:
         if column is None:
             return None
@@ -285,6 +293,11 @@ def prepare_like(table: Table, preparation: Preparation) -> Dataset:
         If one of the fit's variables is absent, or holds text.
     """
     return _build(table, *match_roles(table, preparation))
+
+
+def title_of(dataset: Dataset, column: str) -> str:
+    """What a reader is shown for a column: the question's wording, or else its name."""
+    return dataset._titles.get(column, column)
 
 
 def describe_columns(dataset: Dataset) -> str:

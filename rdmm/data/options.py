@@ -80,6 +80,10 @@ class Preparation:
     column_transforms : tuple of (str, {"sqrt", "log"}, float)
         The variables that have a transform of their own, each with it and its floor. Below the
         floor the transform goes on in a straight line, so that it takes any value.
+    questions : tuple of (str, str)
+        The columns that the file words, as SPSS and Stata do, each with that wording.
+    orders : tuple of (str, tuple of str)
+        The unfitted columns whose answers the file orders, each with them in that order.
     """
 
     variables: tuple[str, ...]
@@ -99,3 +103,5 @@ class Preparation:
     weights: str | None = None
     survey_weights: bool = False
     column_transforms: tuple[tuple[str, str, float], ...] = ()
+    questions: tuple[tuple[str, str], ...] = field(default=(), compare=False)
+    orders: tuple[tuple[str, tuple[str, ...]], ...] = field(default=(), compare=False)

@@ -91,6 +91,8 @@ class Table:
         The marks of those numbers that can be read in one way only, such as 1.5 or 1,5.
     has_ambiguous_numbers : bool
         Whether any is written like 1,234 or 1.234, whose value depends on the decimal mark.
+    questions : mapping of str to str
+        The wording that the file gives a column besides its name: its variable label.
     """
 
     name: str
@@ -107,6 +109,7 @@ class Table:
     orders: Mapping[str, Order] = field(default_factory=dict)
     decimal_marks: frozenset[str] = frozenset()
     has_ambiguous_numbers: bool = False
+    questions: Mapping[str, str] = field(default_factory=dict)
 
     def locate(self, row: int) -> str:
         """Say where a user will find a row.

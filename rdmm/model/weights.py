@@ -58,6 +58,11 @@ def are_counts(weights: Array) -> bool:
     return bool((weights == weights.round()).all() and weights.max() < _MOST_COUNTED / len(weights))
 
 
+def squared_weights(weights: Array) -> Array:
+    """What each row adds to the variance of a weighted sum. A count stands for separate rows."""
+    return weights if are_counts(weights) else np.square(weights)
+
+
 def repeated(rows: Array, weights: Array | None) -> Array:
     """The table that counts stand for, thinned if it is long, but with every row in it."""
     if weights is None or not are_counts(weights):

@@ -264,6 +264,8 @@ def _read_analysis(
         "units": tuple(map(tuple, roles.get("units", ()))),
         "constants": tuple((str(name), value) for name, value in roles.get("constants", ())),
         "column_transforms": tuple(map(tuple, roles.get("column_transforms", ()))),
+        "questions": tuple((str(name), str(text)) for name, text in roles.get("questions", ())),
+        "orders": tuple((name, tuple(own)) for name, own in roles.get("orders", ())),
         "remedies": tuple(roles.get("remedies", ())),
     }
     preparation = Preparation(**roles | sequences | options)

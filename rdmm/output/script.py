@@ -58,8 +58,8 @@ _SCORING = """# Nothing is fitted: the clusters and their names are those of the
 result = open_analysis({saved!r}).score_file(path, options)
 {rule}
 print(*result.dataset.notes, sep="\\n")"""
-# Written elsewhere in the script, or needed only to score another file.
-_NOT_AMONG_THE_ROLES = ("variables", "reading", "constants", "detected")
+# Written elsewhere in the script, read from the file, or needed only to score another file.
+_NOT_AMONG_THE_ROLES = ("variables", "reading", "constants", "detected", "questions", "orders")
 
 
 def repeat_script(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from rdmm.analysis.profiles import cluster_profiles, spread_within
 from rdmm.analysis.result import FitResult, beyond_the_line, once_per_result
 from rdmm.analysis.traits.leads import LEAST_OBSERVED
-from rdmm.data.dataset import original_units
+from rdmm.data.units import in_table_units
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 
@@ -35,9 +35,12 @@ def own_values(result: FitResult, name: str) -> Array:
         return np.asarray(dataset.table[name].to_numpy(float, na_value=np.nan))
     if name not in dataset.variables:
         raise InputError(f"The table has no column of numbers called {name!r}. Choose another.")
-    # A variable with stray words is text in the table.
-    column = dataset.variables.index(name)
-    return original_units(dataset, dataset.values[:, column], column)
+    # Ordered answers, and a variable with stray words, are text in the table.
+    column, rows = dataset.variables.index(name), np.arange(dataset.n_rows)
+    values = in_table_units(dataset, rows, np.full(len(rows), column), dataset.values[:, column])
+    for _, score in dict(dataset.preparation.scales).get(name, ()):
+        values[np.isclose(values, score)] = score  # Undoing a transform blurs the last digit.
+    return values
 
 
 @once_per_result

@@ -39,12 +39,12 @@ def classification_figures(
 ) -> dict[str, float]:
     """What latent profile analyses report of a fit, besides BIC."""
     counts = posterior.has_values * (1.0 if weights is None else weights)
-    n_rows, n_clusters = float(counts.sum()), posterior.n_clusters
+    n_rows, n_clusters = float(counts.sum()) or 1.0, posterior.n_clusters
     doubt = float(counts @ entr(posterior.cluster_probabilities).sum(axis=1)) / n_rows
     charge = n_parameters * math.log((n_rows + 2) / 24)
     return {
         "sabic": charge - 2 * posterior.log_likelihood(weights),
-        "entropy": 1 - doubt / math.log(n_clusters) if n_clusters > 1 else 1.0,
+        "entropy": max(1 - doubt / math.log(n_clusters), 0.0) if n_clusters > 1 else 1.0,
         "smallest": float(np.bincount(posterior.clusters, counts, n_clusters).min()) / n_rows,
     }
 

@@ -23,8 +23,8 @@ class Contents:
     detected : the options as given, with what the reader detected filled in
     sheets : the names of all the file's tables, if it can hold several
     names : of the columns, if the format tells them. The cells are then the data alone.
-    roles, orders, groups : what the file says of its columns, by position. ``groups`` are not
-        measurements, even if they hold digits.
+    roles, orders, groups, questions : what the file says of its columns, by position. ``groups``
+        are not measurements, even if they hold digits.
     """
 
     body: Cells | pd.DataFrame
@@ -35,6 +35,7 @@ class Contents:
     roles: Mapping[int, Role] = field(default_factory=dict)
     orders: Mapping[int, Order] = field(default_factory=dict)
     groups: frozenset[int] = frozenset()
+    questions: Mapping[int, str] = field(default_factory=dict)
 
 
 class SheetError(InputError):

@@ -26,11 +26,13 @@ class Codebook:
     labels : by code
     gaps : the least and the greatest code of each range that is declared missing
     measure : "nominal" or "ordinal". Anything else says nothing, being a program's default.
+    question : the variable's own label
     """
 
     labels: Mapping[Any, str] = field(default_factory=dict)
     gaps: Sequence[tuple[Any, Any]] = ()
     measure: str = ""
+    question: str | None = None
 
 
 class TypedColumns:
@@ -42,6 +44,7 @@ class TypedColumns:
         self._columns: list[Any] = []
         self._roles: dict[int, Role] = {}
         self._orders: dict[int, Order] = {}
+        self._questions: dict[int, str] = {}
         self._gaps: Counter[str] = Counter()
         self._gappy: list[str] = []
         self._labelled: list[str] = []
@@ -58,6 +61,8 @@ class TypedColumns:
         self._left_out.append(name)
 
     def add_coded(self, name: str, values: pd.Series, codebook: Codebook) -> None:
+        if question := " ".join((codebook.question or "").split()):
+            self._questions[len(self._names)] = question
         if codebook.gaps:
             values = self._without_gaps(name, values, codebook)
         if codebook.labels:
@@ -67,7 +72,14 @@ class TypedColumns:
     def contents(self, detected: ReadOptions) -> Contents:
         frame = pd.DataFrame(dict(enumerate(self._columns))).set_axis(self._names, axis=1)
         notes = (*self._summaries(detected.missing), *self.notes)
-        return Contents(frame, detected, notes=notes, roles=self._roles, orders=self._orders)
+        return Contents(
+            frame,
+            detected,
+            notes=notes,
+            roles=self._roles,
+            orders=self._orders,
+            questions=self._questions,
+        )
 
     def _without_gaps(self, name: str, values: pd.Series, codebook: Codebook) -> pd.Series:
         declared = {

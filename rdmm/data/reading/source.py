@@ -118,4 +118,5 @@ def _as_declared(table: Table, contents: Contents) -> Table:
     names = table.frame.columns
     roles = {names[position]: role for position, role in contents.roles.items()}
     orders = {names[position]: order for position, order in contents.orders.items()}
-    return replace(table, roles=roles, orders={**table.orders, **orders})
+    questions = {names[position]: text for position, text in contents.questions.items()}
+    return replace(table, roles=roles, orders={**table.orders, **orders}, questions=questions)

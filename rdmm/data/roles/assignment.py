@@ -107,6 +107,8 @@ def assign_roles(
         ),
         detected=_detected(table),
         weights=weights,
+        questions=tuple(table.questions.items()),
+        orders=_orders(table, (*variables, *fitted)),
     )
     preparation = replace(preparation, constants=find_constants(table, preparation, ignored))
     forced = sorted(included - suggestion.scales.keys())
@@ -158,6 +160,7 @@ def match_roles(table: Table, preparation: Preparation) -> tuple[Preparation, li
             f"This table has no weights in {quoted(preparation.weights)}, so each row counts once. "
             "That changes no row's cluster or score under the fit."
         )
+    questions = {renamed[name]: text for name, text in preparation.questions if name in renamed}
     matched = replace(
         preparation,
         variables=variables,
@@ -171,9 +174,15 @@ def match_roles(table: Table, preparation: Preparation) -> tuple[Preparation, li
         column_transforms=tuple((renamed[n], t, f) for n, t, f in preparation.column_transforms),
         detected=_detected(table),
         weights=weights,
+        questions=tuple({**questions, **table.questions}.items()),
+        orders=_orders(table, spelt),
     )
     matched, on_answers = with_new_answers(table, matched)
     return matched, [*notes, *constant_notes(table, matched.constants), *on_answers]
+
+
+def _orders(table: Table, fitted: tuple[str, ...]) -> tuple[tuple[str, tuple[str, ...]], ...]:
+    return tuple((n, tuple(order.scores)) for n, order in table.orders.items() if n not in fitted)
 
 
 def _detected(table: Table) -> ReadOptions:

@@ -87,6 +87,10 @@ def _is_text(column: Column) -> bool:
     return column.n_numbers <= column.n_words / 4
 
 
+def _is_written_date(column: Column) -> bool:
+    return _is_text(column) and looks_like_dates(column.table.frame[column.name])
+
+
 def _is_mixed(column: Column) -> bool:
     """One word, or words in a fifth of the cells, are only strays among measurements."""
     numbers, words = column.n_numbers, column.n_words
@@ -200,7 +204,12 @@ COUNTER = Kind("a count of the rows", _is_counter, may_name_rows=True, is_a_gues
 NUMBERED_GROUP = Kind(
     "numbered groups", _is_numbered_group, may_label=True, may_be_category=True, is_a_guess=True
 )
-# Given by `suggest_roles`, since they show only among several columns.
+TEXT = Kind("text", _is_text, **_SIDE)
+YEARS = Kind(
+    "years", _has(evidence_of_years, Evidence.CLEAR), may_be_category=True, is_a_guess=True
+)
+# Given by `suggest_roles`: text whose values repeat, and what shows only among several columns.
+WORDS = Kind("categories", _never, **_SIDE)
 TOTAL = Kind("the sum or mean of other columns", _never, is_a_guess=True)
 NEAR_TOTAL = Kind("in most rows the sum or mean of other columns", _never, **_DOUBTFUL)
 
@@ -210,13 +219,15 @@ KINDS = (
     Kind("empty", _is_empty),
     ANNOTATION,
     ORDERED,
-    Kind("text or dates", _is_text, **_SIDE),
+    Kind("dates", _is_written_date, **_SIDE),
+    TEXT,
+    WORDS,
     Kind("a mixture of numbers and words", _is_mixed, **_SIDE),
     Kind("unnamed and mostly empty", _is_aside),
     Kind("constant", _is_constant),
     Kind("measurements", _is_declared(Role.MEASUREMENT), is_fitted=True),
     COUNTER,
-    Kind("years", _has(evidence_of_years, Evidence.CLEAR), may_be_category=True, is_a_guess=True),
+    YEARS,
     Kind("dates", _is_date, is_a_guess=True),
     Kind("identifiers or codes", _has(evidence_of_codes, Evidence.CLEAR), **_CODE),
     NUMBERED_GROUP,

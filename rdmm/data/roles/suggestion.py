@@ -12,7 +12,9 @@ from rdmm.data.roles.kinds import (
     NEAR_TOTAL,
     NUMBERED_GROUP,
     ORDERED,
+    TEXT,
     TOTAL,
+    WORDS,
     Kind,
     kind_of,
     looks_like_dates,
@@ -69,6 +71,7 @@ def suggest_roles(table: Table) -> Suggestion:
         kinds[column.name] = kind_of(column)
         if is_category(column, kinds[column.name]):
             categories.append(column.name)
+    kinds |= {name: WORDS for name in categories if kinds[name] is TEXT}
     measured = [name for name, kind in kinds.items() if kind.is_fitted and kind is not ORDERED]
     totals = find_totals(table, [name for name in measured if name not in table.roles])
     kinds |= {name: TOTAL if total.always_holds else NEAR_TOTAL for name, total in totals.items()}

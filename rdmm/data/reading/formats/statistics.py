@@ -75,7 +75,8 @@ def read(data: bytes, options: ReadOptions) -> Contents:
         labels = about.variable_value_labels.get(name, {})
         labels = {code: label for code, label in labels.items() if isinstance(code, str) == is_text}
         ranges = [(ends["lo"], ends["hi"]) for ends in about.missing_ranges.get(name, ())]
-        columns.add_coded(name, values, Codebook(labels, ranges, about.variable_measure[name]))
+        measure, question = about.variable_measure[name], about.column_names_to_labels.get(name)
+        columns.add_coded(name, values, Codebook(labels, ranges, measure, question))
     columns.notes += notes + (_catalogue_notes(frame, about) if package.name == "SAS" else [])
     if package.reader == "read_xport" and len(data) % _XPORT_RECORD:
         columns.notes.append("The file ends in the middle of a record. Check that it is complete.")

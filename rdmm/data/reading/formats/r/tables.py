@@ -123,10 +123,11 @@ def _add(columns: TypedColumns, name: str, node: Node, n_rows: int) -> None:
         codes = np.where(node.values == NA_INTEGER, 0, node.values)
         levels = [None, *node.attribute("levels")]
         kind = pd.CategoricalDtype(pd.Series(levels).dropna().unique(), node.inherits("ordered"))
-        columns.add(name, pd.Series(np.array(levels, dtype=object)[codes], dtype=kind))
+        values = pd.Series(np.array(levels, dtype=object)[codes], dtype=kind)
+        columns.add_coded(name, values, Codebook(question=_codebook(node).question))
     elif "dim" in node.attributes:
-        values = _as_matrix(node, columns, name, n_rows)
-        _add_matrix(columns, name, values, node.attributes.get("dimnames"))
+        matrix = _as_matrix(node, columns, name, n_rows)
+        _add_matrix(columns, name, matrix, node.attributes.get("dimnames"))
     else:
         columns.add_coded(name, pd.Series(_plain(node, columns, name)), _codebook(node))
 
@@ -203,4 +204,6 @@ def _codebook(node: Node) -> Codebook:
     gaps = [(code, code) for code in node.attribute("na_values")]
     if ends := node.attribute("na_range"):
         gaps.append((ends[0], ends[-1]))
-    return Codebook({code: label for code, label in pairs if code == code and label}, gaps)
+    answers = {code: label for code, label in pairs if code == code and label}
+    question = next((text for text in node.attribute("label") if isinstance(text, str)), None)
+    return Codebook(answers, gaps, question=question)

@@ -1,0 +1,1 @@
+"""A few plain rules that place a new row without the model."""

@@ -1,0 +1,1 @@
+"""How the clusters differ in the columns that were not fitted."""
