@@ -43,7 +43,7 @@ for side, column in enumerate(st.columns(2)):
     with column.container(border=True, gap=None):
         comparing.ask_for_side(workspace, pair, side)
         if figures:
-            clickable_chart(figures[side], "", f"compare.map.{side}")
+            clickable_chart(figures[side], "", f"compare.map.{side}", f"map {pair[side].name}")
 with st.container(horizontal=True, vertical_alignment="center"):
     reading = (
         "The same rows, in the same places, coloured by each fit. Click a dot to see its row."
@@ -76,6 +76,7 @@ if more.open:
             plots.cross_heatmap(comparison),
             f"Rows off the diagonal changed cluster. Their ARI is {comparison.agreement:.2f}.",
             key="compare.cross",
+            name="clusters of two fits",
         )
     with right:
         sides = zip(comparing.side_names(comparison), pair, strict=True)
@@ -83,4 +84,5 @@ if more.open:
             plots.compared_traces({name: fit.model.trace_ for name, fit in sides}, 280),
             "The higher line describes the rows better.",
             key="compare.traces",
+            name="traces of two fits",
         )

@@ -5,11 +5,11 @@ import streamlit as st
 from rdmm import ui
 from rdmm.analysis.grouping import notes_on_fit
 from rdmm.data.wording import counted, listed
+from rdmm.plots.parts.owners import each_nu
 from rdmm.ui.sections.fit import form, form_values
 from rdmm.ui.sections.fit.choice import draw_choice
 from rdmm.ui.sections.fit.diagram import check_architecture, draw_diagram
 from rdmm.ui.sections.fit.running import draw_live_traces, draw_traces
-from rdmm.ui.sections.results.cards import draw_cluster_cards
 from rdmm.ui.sections.results.history import draw_fit_list
 from rdmm.ui.sections.results.summary import draw_figures, draw_verdict
 from rdmm.ui.server.workspace import FIT
@@ -54,7 +54,6 @@ with st.container():
                 ui.go_to("clusters")
             if st.button("See the outliers", icon=":material/troubleshoot:"):
                 ui.go_to("outliers")
-        draw_cluster_cards(result)
         draw_choice(workspace, result)
 
         st.subheader("How the fit went", anchor=False)
@@ -66,5 +65,5 @@ with st.container():
         st.markdown(f"**{ui.plain(result.name)}** :gray[· {ending} {when}{took}]")
         draw_figures(result)
         ui.notes(notes_on_fit(result))
-        draw_traces(model.trace_, 260, "fit.trace")
+        draw_traces(model.trace_, 260, "fit.trace", each_nu(result))
 draw_fit_list(workspace)

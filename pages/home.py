@@ -6,6 +6,7 @@ from rdmm import RDMM, ui
 from rdmm.plots.lessons import model_panels
 from rdmm.ui.sections.fit.running import start_demonstration
 from rdmm.ui.shell.browser import is_narrow
+from rdmm.ui.shell.widgets import STILL
 
 workspace = ui.open_page("home", titled=False)
 
@@ -28,7 +29,8 @@ with st.container(border=True, horizontal=True, horizontal_alignment="distribute
     for number, (title, text, figure) in enumerate(model_panels(), start=1):
         with st.container(width=140 if is_narrow() else 205, gap=None):
             figure.layout.height = 140 if is_narrow() else 205
-            ui.chart(figure, "", key=f"home.picture.{number}", config={"staticPlot": True})
+            figure.update_layout(dragmode=False, hovermode=False)
+            ui.chart(figure, "", key=f"home.picture.{number}", name=title, config=STILL)
             st.markdown(f"**{title}**  \n{text}", text_alignment="center")
 
 steps = {

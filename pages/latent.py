@@ -78,8 +78,8 @@ reading += f" An outline holds 80% of a {outlined_by(result)}." if ellipses else
 reading += " Crosses are flagged as outliers." if result.outliers.any() else ""
 if len(axes) == 3:
     reading += " Drag to turn, and click a dot to see its row. Selecting and labels need 2D."
-    clickable_chart(figure, reading, "latent.space")
+    clickable_chart(figure, reading, "latent.space", f"3D map {view}")
 else:
     marks.add_to(figure)
-    selectable_chart(result, figure, reading, "latent.map")
+    selectable_chart(result, figure, reading, "latent.map", f"map {view}")
 draw_selection_bar(result, explained=True)

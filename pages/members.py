@@ -3,6 +3,7 @@
 import streamlit as st
 
 from rdmm import ui
+from rdmm.ui.sections.findings.assignment import draw_rules
 from rdmm.ui.sections.results import members
 from rdmm.ui.sections.results.cards import draw_card
 from rdmm.ui.sections.results.naming import ask_for_names
@@ -14,13 +15,18 @@ result = ui.require_fit()
 show_clicked_row(result)
 draw_selection_bar(result)
 
-with st.container(horizontal=True, vertical_alignment="center"):
-    cluster = members.ask_for_cluster(result)
-    ask_for_names(result)
-parts = [draw_card, members.draw_typical, members.draw_doubtful][: 2 + (result.n_clusters > 1)]
-for column, draw in zip(st.columns([2, 1.1, 1.4][: len(parts)]), parts, strict=True):
-    with column.container(border=True, height="stretch"):
-        draw(result, cluster)
+cluster = 0
+if result.n_clusters > 1:
+    if ui.ask_for_view("members", ["These rows", "Rules for a new row"]) != "These rows":
+        draw_rules(result)
+        ui.stop()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        cluster = members.ask_for_cluster(result)
+        ask_for_names(result)
+    parts = [draw_card, members.draw_typical, members.draw_doubtful]
+    for column, draw in zip(st.columns([2, 1.1, 1.4]), parts, strict=True):
+        with column.container(border=True, height="stretch"):
+            draw(result, cluster)
 
 left, right = st.columns([4, 3], gap="medium")
 with left:

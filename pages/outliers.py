@@ -38,6 +38,7 @@ with left:
         plots.weight_curve(result, selected=selected),
         f"{tails.weighting} Crosses are flagged.",
         "outliers.weights",
+        "weights against distance",
     )
 with right:
     st.subheader("Do the tails fit?", anchor=False)
@@ -45,4 +46,5 @@ with right:
         plots.distance_quantiles(result, selected=selected),
         "Dots on the line lie as far out as expected. Dots above it lie further.",
         "outliers.quantiles",
+        "QQ plot of distances",
     )

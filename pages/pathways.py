@@ -1,25 +1,25 @@
 """How do the clusters differ?"""
 
-import streamlit as st
-
 from rdmm import ui
+from rdmm.ui.sections.findings import others, profiles
 from rdmm.ui.sections.results import pathways
 from rdmm.ui.sections.results.selection import draw_selection_bar
 
 ui.open_page("pathways")
 result = ui.require_fit()
 selected = draw_selection_bar(result)
+view = ui.ask_for_view("pathways", ["Profiles", "Other columns", "Inside the model"])
 
-pathways.draw_profiles(result, selected)
-pathways.draw_categories(result)
-left, right = st.columns(2, gap="medium")
-with left:
-    pathways.draw_routes(result)
-with right:
-    pathways.draw_responsibilities(result, selected)
-pathways.draw_table(result)
-
-parts = [pathways.draw_loadings] + [pathways.draw_agreement] * (result.dataset.labels is not None)
-for column, draw in zip(st.columns(len(parts), gap="medium"), parts, strict=True):
-    with column:
-        draw(result)
+if view == "Profiles":
+    profiles.draw_profiles(result)
+    profiles.draw_spreads(result, selected)
+    profiles.draw_categories(result)
+elif view == "Other columns":
+    others.draw_other_columns(result)
+    others.draw_totals(result)
+    pathways.draw_agreement(result)
+else:
+    pathways.draw_routes(result, selected)
+    pathways.draw_table(result)
+    pathways.draw_classification(result)
+    pathways.draw_loadings(result)

@@ -15,14 +15,7 @@ from rdmm.ui.sections.search.stability import STABILITY, ask_for_stability, draw
 workspace = ui.open_page("search")
 dataset = ui.require_data()
 
-view = st.segmented_control(
-    "View",
-    ["Architectures", "Stability of a fit"],
-    default="Architectures",
-    required=True,
-    label_visibility="collapsed",
-    **ui.kept("search.view"),
-)
+view = ui.ask_for_view("search", ["Architectures", "Stability of a fit"])
 
 if view == "Architectures":
     request = ask_for_search(dataset)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rdmm.analysis.grouping import group_shares, notes_on_fit
+from rdmm.analysis.grouping import group_shares, groups_of, notes_on_fit
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.outliers.cells import open_suspects
 from rdmm.analysis.outliers.misfit import describe_misfit
@@ -15,6 +15,8 @@ from rdmm.analysis.selection.criteria import classification_figures
 from rdmm.analysis.summaries import label_agreement
 from rdmm.analysis.wording import format_number
 from rdmm.data.jacobian import jacobian_shifts
+from rdmm.data.wording import listed
+from rdmm.model.sharing import DEFAULT_SHARING, NU_SHARINGS
 from rdmm.model.suspects.estimates import infer_without
 from rdmm.outliers.rules import DEFAULT_RULE, Rule
 
@@ -51,6 +53,23 @@ def describe_nu(result: FitResult) -> tuple[str, str]:
     nu, limit = result.parameters.nu, nu_limit(result.model)
     ends = [format_number(end, 3 if limit or end >= 100 else 2) for end in (nu.min(), nu.max())]
     return " to ".join(dict.fromkeys(ends)), str(limit or result.parameters.tails.describe())
+
+
+def nu_by_owner(result: FitResult) -> dict[str, int]:
+    """If a fit has several ν, each one's cluster or pathway by name, with a pathway that has it."""
+    model, shape = result.model, result.architecture
+    sharing = NU_SHARINGS[getattr(model, "nu_sharing", DEFAULT_SHARING)]
+    if model.nu_bounds_ is None or (count := sharing.count(shape)) == 1:
+        return {}
+    names = groups_of(result, "cluster" if count == result.n_clusters else "pathway")[1]
+    return dict(zip(names, np.unique(sharing.groups(shape)).tolist(), strict=True))
+
+
+def describe_each_nu(result: FitResult) -> str:
+    """Such as "ν is 4.1 in Cluster 1 and 12 in Cluster 2."; empty if there is only one."""
+    nu = result.parameters.nu
+    each = [f"{format_number(nu[s], 2)} in {name}" for name, s in nu_by_owner(result).items()]
+    return f"ν is {listed(each, 9)}." if each else ""
 
 
 @once_per_result

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import statistics
 from collections.abc import Sequence
 
 
@@ -35,6 +36,32 @@ def format_share(share: float) -> str:
     if 0 < share < 0.005:
         return "under 1%"
     return "over 99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
+def format_intervals(figures: Sequence[Sequence[float]], are_shares: bool = False) -> list[str]:
+    """Each (estimate, low, high) as "3.20 (2.78 to 3.61)", or as "60.2% (53.0 to 67.1)".
+
+    All go to the second figure of a typical interval's reach, so that they line up.
+    """
+    reaches = [(high - low) / 2 for _, low, high in figures if 0 < high - low < math.inf]
+    decimals = 1 - math.floor(math.log10(statistics.median(reaches))) if reaches else 99
+    form = f"z,.{max(decimals, 0)}f" if -12 < decimals < 8 else None
+
+    def write(value: float, unit: str = "") -> str:
+        if are_shares and math.isfinite(value):
+            return f"{100 * value:.1f}{unit}"
+        return format(value, form) if form and math.isfinite(value) else format_number(value, 4)
+
+    return [
+        write(estimate, "%") + f" ({write(low)} to {write(high)})" * bool(high > low)
+        for estimate, low, high in figures
+    ]
+
+
+def format_p_value(p_value: float) -> str:
+    if math.isnan(p_value):
+        return "–"
+    return "< 0.001" if p_value < 0.001 else f"{p_value:.3f}"
 
 
 def format_odds(chance: float) -> str:

@@ -17,11 +17,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Findings:
-    """What to print, the same for ``--json``, and the check for a report."""
+    """What to print, the same for ``--json``, and the same again for a report."""
 
     lines: list[str]
     summary: dict[str, Any]
     check: ModelCheck | None = None
+    by_clusters: SearchResult | None = None
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Evidence:
         from rdmm.analysis.selection import needs
         from rdmm.analysis.selection.refitting import is_quick, seed_of
 
-        choice, wanted, check = result.model.cluster_choice_, self.by_clusters, None
+        choice, wanted, check, search = result.model.cluster_choice_, self.by_clusters, None, None
         lines: list[str] = []
         summary: dict[str, Any] = {}
         if (
@@ -81,7 +82,7 @@ class Evidence:
                 check = analysis.check_model(result, callback=report)
             lines += [needs.as_text(check).to_string(index=False), check.on_tails, check.on_depth]
             summary["model_check"] = vars(check) | {"table": records(check.table)}
-        return Findings(lines, summary, check)
+        return Findings(lines, summary, check, search)
 
 
 def by_clusters_lines(search: SearchResult, criterion: str) -> list[str]:

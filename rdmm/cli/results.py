@@ -28,6 +28,17 @@ class Results:
         Path | None,
         Option(metavar="FILE", help="Every row with its results, as .csv, .tsv or .xlsx."),
     ] = None
+    probabilities: Annotated[
+        bool, Option("--probabilities", help="Add each cluster's probability to those rows.")
+    ] = False
+    tables: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A paper's tables and its methods paragraph, as .xlsx."),
+    ] = None
+    rules: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Simple rules for a new row, as an .xlsx file to type into."),
+    ] = None
     report: Annotated[
         Path | None, Option(metavar="FILE", help="An HTML report that opens offline.")
     ] = None
@@ -79,7 +90,14 @@ class Results:
         """Refuse now what would otherwise fail after the fit."""
         from rdmm.output.spreadsheets import check_table
 
-        check_outputs(inputs, self.out, self.report, self.suspects, *other_outputs)
+        books = (self.tables, self.rules)
+        check_outputs(inputs, self.out, self.report, self.suspects, *books, *other_outputs)
+        if any(path and path.suffix.lower() != ".xlsx" for path in books):
+            raise InputError("The tables and the rules fill several sheets. End the name in .xlsx.")
+        if self.probabilities and self.out is None:
+            raise InputError(
+                "--probabilities adds columns to the rows. Name their file with --out."
+            )
         _ = self.rule
         for path in filter(None, (self.out, self.suspects)):
             check_table(path)
@@ -103,27 +121,24 @@ class Results:
         from rdmm.analysis.drift import describe_drift
         from rdmm.analysis.limits import nu_limit
         from rdmm.analysis.outliers.reasons import describe_line
-        from rdmm.analysis.overview import describe_nu
+        from rdmm.analysis.overview import describe_each_nu, describe_nu
         from rdmm.analysis.wording import format_number
-        from rdmm.archive import replacing
         from rdmm.output import cleaning
         from rdmm.output.spreadsheets import write_marked
         from rdmm.output.tables import row_table_notes
 
         rule = result.rule
         if self.out is not None:
-            write_marked(self.out, *cleaning.marked_rows(result))
-            say_notes(row_table_notes(result, as_text=self.out.suffix.lower() != ".xlsx"))
+            write_marked(self.out, *cleaning.marked_rows(result, self.probabilities))
+            as_text = self.out.suffix.lower() != ".xlsx"
+            say_notes(row_table_notes(result, as_text, self.probabilities))
             say(f"Wrote the rows to {self.out}.")
         if self.suspects is not None:
             output.write_table(self.suspects, {cleaning.SUSPECTS: cleaning.suspect_sheet(result)})
             say(f"Wrote the suspect cells to {self.suspects}.")
         # After the rows are written, so that an interruption here loses nothing.
         findings = evidence.gather(result) if evidence else Findings([], {})
-        if self.report is not None:
-            with replacing(self.report) as file:
-                file.write(output.html_report(result, check=findings.check).encode())
-            say(f"Wrote the report to {self.report}.")
+        self._hand_over(result, findings)
         summary = analysis.fit_summary(result)
         n_flagged = summary["n_outliers"]
         if self.json:
@@ -135,6 +150,7 @@ class Results:
         lines = [
             str(verdict),
             f"{summary['model']} with {result.architecture}; ν = {nu} ({tails}).",
+            *filter(None, [describe_each_nu(result)]),
             f"Log-likelihood {summary['log_likelihood']:,.1f}, BIC {summary['bic']:,.1f}.",
             *analysis.describe_clusters(result),
         ]
@@ -143,6 +159,8 @@ class Results:
             lines[:1] = [choice.sentence, " ".join([f"{verdict.headline}.", *said])]
             if evidence and verdict.kind == "one group":
                 lines.append("To divide it anyway, into three segments, say, use --components 3.")
+        if (others := analysis.compare_other_columns(result)).tests["differs"].any():
+            lines.append(others.sentence)
         if "ari" in summary:
             lines.append(
                 f"Against the labels: ARI {summary['ari']:.3f}, "
@@ -160,6 +178,26 @@ class Results:
             for row in furthest.itertuples()
         ]
         show("\n".join([*describe_drift(result), *lines, *_on_suspects(result), *findings.lines]))
+
+    def _hand_over(self, result: FitResult, findings: Findings) -> None:
+        from rdmm import analysis, output
+        from rdmm.archive import replacing
+        from rdmm.output.findings import rules_workbook
+
+        if self.tables is not None:
+            output.write_table(self.tables, output.summary_tables(result, findings.by_clusters))
+            say(f"Wrote the tables to {self.tables}.")
+        if self.rules is not None:
+            with replacing(self.rules) as file:
+                file.write(rules_workbook(result))
+            say(f"Wrote the rules to {self.rules}. {analysis.assignment_rules(result).verdict}")
+        if self.report is not None:
+            page = output.html_report(
+                result, check=findings.check, by_clusters=findings.by_clusters
+            )
+            with replacing(self.report) as file:
+                file.write(page.encode())
+            say(f"Wrote the report to {self.report}.")
 
 
 def _on_suspects(result: FitResult) -> list[str]:

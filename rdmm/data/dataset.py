@@ -24,7 +24,7 @@ from rdmm.data.table import Table, as_text
 from rdmm.data.transforms import NO_TRANSFORM, find_transform
 from rdmm.data.values import read_values, transform_values
 from rdmm.data.weights import column_weights
-from rdmm.data.wording import counted
+from rdmm.data.wording import counted, quoted
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 from rdmm.model.repeats import find_repeats
@@ -298,6 +298,11 @@ def prepare_like(table: Table, preparation: Preparation) -> Dataset:
 def title_of(dataset: Dataset, column: str) -> str:
     """What a reader is shown for a column: the question's wording, or else its name."""
     return dataset._titles.get(column, column)
+
+
+def in_prose(dataset: Dataset, column: str) -> str:
+    """The same within a sentence, where a question needs quotation marks."""
+    return quoted(dataset._titles[column], 100) if column in dataset._titles else column
 
 
 def describe_columns(dataset: Dataset) -> str:

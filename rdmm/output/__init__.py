@@ -1,6 +1,7 @@
 """What a user takes away: tables, saved analyses, a report and a script."""
 
 from rdmm.output.cleaning import cleaned_tables
+from rdmm.output.findings import summary_tables
 from rdmm.output.report import html_report
 from rdmm.output.saved import SavedAnalysis, open_analysis, save_analysis
 from rdmm.output.script import repeat_script
@@ -16,5 +17,6 @@ __all__ = [
     "repeat_script",
     "row_table",
     "save_analysis",
+    "summary_tables",
     "write_table",
 ]

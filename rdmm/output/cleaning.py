@@ -62,9 +62,11 @@ def suspect_sheet(result: FitResult) -> pd.DataFrame:
     return table
 
 
-def marked_rows(result: FitResult) -> tuple[dict[str, pd.DataFrame], Marks]:
+def marked_rows(
+    result: FitResult, probabilities: bool = False
+) -> tuple[dict[str, pd.DataFrame], Marks]:
     """The rows with their suspect and changed cells marked, then any sheets that list those."""
-    sheets, suspects = {ROWS: row_table(result)}, suspect_sheet(result)
+    sheets, suspects = {ROWS: row_table(result, probabilities=probabilities)}, suspect_sheet(result)
     places = {name: place for place, name in enumerate(result.dataset.table.columns)}
     marks = {
         (entry.row, places[str(entry.column)]): _CHANGED

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import textwrap
 from dataclasses import asdict
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from rdmm.data import Dataset, ReadOptions
 from rdmm.data.corrections import Log
 from rdmm.data.transforms import ASSAY
 from rdmm.outliers.rules import DEFAULT_RULE, Rule
+from rdmm.plots.saving import file_stem
 
 TABLE_FILE = "data.csv"
 FIT_FILE = "fit.rdmm"
@@ -113,6 +115,13 @@ def repeat_script(result: FitResult, rule: Rule = DEFAULT_RULE) -> str:
 
 def is_from_a_file(dataset: Dataset) -> bool:
     return re.search(r"\.[A-Za-z]\w{1,7}$", dataset.name) is not None
+
+
+def stem_of(dataset: Dataset) -> str:
+    """How the files that are made from it begin."""
+    name = dataset.name
+    stem = PurePath(name).stem if is_from_a_file(dataset) else name.partition(" (")[0]
+    return file_stem(stem) or "data"
 
 
 def needs_saved_fit(result: FitResult) -> bool:

@@ -22,13 +22,13 @@ from rdmm.data.wording import quoted
 from rdmm.errors import InputError
 from rdmm.output.marks import number_cells, with_decimal_mark
 
-# The kind of mark on each cell, by its row and its column from 0.
+# The kind of mark, or the formula, of a cell, by its row and its column from 0.
 Marks: TypeAlias = Mapping[tuple[int, int], str]
 
 _FILLS = {"too high": "#FFC7CE", "too low": "#C9D7FF", "changed": "#FFEB9C"}
 XLSX_ROWS, XLSX_COLUMNS, XLSX_CHARACTERS = 1_048_575, 16_384, 32_767
 _SUFFIXES = ("", ".csv", ".tsv", ".txt", ".xlsx")
-_BLOCK_ROWS = 50_000
+_BLOCK_ROWS, _WIDEST_COLUMN = 50_000, 100
 
 _FORMULA = r"^\s*[=+\-@]."
 _ARITHMETIC_ONLY = r"^[+\-][0-9.,' %$€£\-]*([eE][+\-]?[0-9]+)?$"
@@ -108,10 +108,12 @@ def check_fits_a_sheet(n_rows: int, n_columns: int) -> None:
         )
 
 
-def to_xlsx(sheets: Mapping[str, pd.DataFrame], marks: Marks | None = None) -> bytes:
+def to_xlsx(
+    sheets: Mapping[str, pd.DataFrame], marks: Marks | None = None, formulas: Marks | None = None
+) -> bytes:
     """A workbook in which text is stored as text: never as a formula or a link.
 
-    The marks are on its first sheet.
+    The marks are on its first sheet, as are any formulas, which fill empty cells.
     """
     import xlsxwriter
 
@@ -124,7 +126,8 @@ def to_xlsx(sheets: Mapping[str, pd.DataFrame], marks: Marks | None = None) -> b
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as drafts:
             book = xlsxwriter.Workbook(content, options | {"tmpdir": drafts})
             for place, (name, frame) in enumerate(sheets.items()):
-                _fill_sheet(book, book.add_worksheet(name), frame, {} if place else marks or {})
+                extras = ({}, {}) if place else (marks or {}, formulas or {})
+                _fill_sheet(book, book.add_worksheet(name), frame, *extras)
             book.close()
     except (OSError, xlsxwriter.exceptions.FileCreateError) as error:
         cause = error if isinstance(error, OSError) else error.args[0]
@@ -167,9 +170,10 @@ def _quote(text: pa.Array, separator: str) -> pa.Array:
     return pc.if_else(special, wrapped, text)
 
 
-def _fill_sheet(book: Any, sheet: Any, frame: pd.DataFrame, marks: Marks) -> None:
+def _fill_sheet(book: Any, sheet: Any, frame: pd.DataFrame, marks: Marks, formulas: Marks) -> None:
     fills = {kind: book.add_format({"bg_color": colour}) for kind, colour in _FILLS.items()}
     bold = book.add_format({"bold": True, "bottom": 1})
+    prose = book.add_format({"text_wrap": True})
     day, moment = (book.add_format({"num_format": f"yyyy-mm-dd{t}"}) for t in ("", " hh:mm:ss"))
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(frame), frame.shape[1] - 1)
@@ -179,7 +183,8 @@ def _fill_sheet(book: Any, sheet: Any, frame: pd.DataFrame, marks: Marks) -> Non
         longest = max(
             (len(str(cell)) for cell in cells[:50] if not isinstance(cell, float)), default=0
         )
-        sheet.set_column(j, j, min(max(len(str(name)) + 4, longest + 1, 10), 100))
+        width = min(max(len(str(name)) + 4, longest + 1, 10), _WIDEST_COLUMN)
+        sheet.set_column(j, j, width, prose if frame.shape[1] == 1 else None)
         _write_text(sheet, 0, j, str(name), bold)
         columns.append(cells)
     for i, row in enumerate(zip(*columns, strict=True), start=1):
@@ -193,6 +198,8 @@ def _fill_sheet(book: Any, sheet: Any, frame: pd.DataFrame, marks: Marks) -> Non
                 sheet.write_boolean(i, j, cell, fill)
             elif cell is not None:
                 sheet.write_number(i, j, cell, fill)
+            elif formulas and (i - 1, j) in formulas:
+                sheet.write_formula(i, j, formulas[i - 1, j], None, "")
             elif fill:
                 sheet.write_blank(i, j, None, fill)
 

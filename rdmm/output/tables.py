@@ -20,12 +20,16 @@ from rdmm.data.wording import counted, quoted
 from rdmm.model.moments import pathway_means, pathway_variances
 from rdmm.model.parameters import Array
 from rdmm.outliers.rules import DEFAULT_RULE, Rule
+from rdmm.output.findings import classification_sheet
 from rdmm.output.marks import with_decimal_mark
 from rdmm.output.spreadsheets import check_table, count_formulas
 
 
 def row_table(
-    result: FitResult, rule: Rule = DEFAULT_RULE, rows: Array | range | None = None
+    result: FitResult,
+    rule: Rule = DEFAULT_RULE,
+    rows: Array | range | None = None,
+    probabilities: bool = False,
 ) -> pd.DataFrame:
     """The input's rows and columns, then each row's results.
 
@@ -37,6 +41,8 @@ def row_table(
         Which rows count as outliers.
     rows : ndarray of shape (n_chosen,) or range, optional
         Positions of the rows to give. By default all.
+    probabilities : bool, default=False
+        End with each cluster's probability, as ``probability_1`` and so on.
 
     Returns
     -------
@@ -45,13 +51,17 @@ def row_table(
         the clusters have names, ``cluster_name`` follows. An input column with one of these names
         gains " (input)".
     """
-    own = _with_points(result).rename(columns=_renamed(result)).reset_index(drop=True)
+    own = (
+        _with_points(result).rename(columns=_renamed(result, probabilities)).reset_index(drop=True)
+    )
     chosen = slice(None) if rows is None else rows
     reasons = pd.Series(flag_reasons(result, rule), name="outlier_reason", dtype="str")
     parts = [own, result.rows(rule), reasons.where(reasons != "")]
     if result.cluster_names:
         names = np.array([*result.cluster_names, None], dtype=object)[result.clusters]
         parts.append(pd.Series(names, name="cluster_name"))
+    if probabilities:
+        parts.append(pd.DataFrame(result.cluster_probabilities, columns=_probability_names(result)))
     return pd.concat([part.iloc[chosen] for part in parts], axis=1)
 
 
@@ -61,11 +71,11 @@ def check_row_table(path: Path, dataset: Dataset) -> None:
     check_table(path, n_rows, n_columns + len(RESULT_COLUMNS) - 1)
 
 
-def row_table_notes(result: FitResult, as_text: bool) -> list[str]:
+def row_table_notes(result: FitResult, as_text: bool, probabilities: bool = False) -> list[str]:
     """Where an export of the rows departs from the input."""
     notes = [
         f"The input's column {quoted(old)} is written as {quoted(new)}: a result has its name."
-        for old, new in _renamed(result).items()
+        for old, new in _renamed(result, probabilities).items()
     ]
     if as_text and (count := count_formulas(result.dataset.table)):
         notes.append(
@@ -92,7 +102,7 @@ def parameter_tables(result: FitResult, rule: Rule = DEFAULT_RULE) -> dict[str, 
         variable) and each "Layer" (a line for each component and output) are in the units that were
         fitted. With categories, "Category profiles" has each cluster's observed shares, and
         "Categories" the fitted probabilities. Without measurements there are only those two and
-        "Pathways".
+        "Pathways". With several clusters, the last is their "Classification" table.
     """
     parameters = result.parameters
     pathways = pathway_table(result, rule)
@@ -103,9 +113,13 @@ def parameter_tables(result: FitResult, rule: Rule = DEFAULT_RULE) -> dict[str, 
         pathways["nu_limit"] = [str(nu_limit(result.model, nu) or "") for nu in parameters.nu]
     if result.cluster_names:
         pathways["cluster_name"] = [result.cluster_names[k - 1] for k in pathways["cluster"]]
-    if not parameters.n_features:
-        return {"Pathways": pathways, **_category_tables(result)}
-    return _measurement_tables(result, pathways) | _category_tables(result)
+    sheets = (
+        _measurement_tables(result, pathways) if parameters.n_features else {"Pathways": pathways}
+    )
+    sheets |= _category_tables(result)
+    if result.n_clusters > 1:
+        sheets["Classification"] = classification_sheet(result)
+    return sheets
 
 
 def _category_tables(result: FitResult) -> dict[str, pd.DataFrame]:
@@ -167,9 +181,14 @@ def with_points(dataset: Dataset) -> pd.DataFrame:
     return table
 
 
-def _renamed(result: FitResult) -> dict[str, str]:
+def _probability_names(result: FitResult) -> list[str]:
+    return [f"probability_{cluster + 1}" for cluster in range(result.n_clusters)]
+
+
+def _renamed(result: FitResult, probabilities: bool) -> dict[str, str]:
     taken, renamed = set(result.dataset.table.columns), {}
     written = [name for name in RESULT_COLUMNS if name != "cluster_name" or result.cluster_names]
+    written += _probability_names(result) * probabilities
     for name in filter(taken.__contains__, written):
         renamed[name] = f"{name} (input)"
         while renamed[name] in taken:

@@ -4,6 +4,7 @@ from rdmm.plots.architecture import architecture_diagram
 from rdmm.plots.cells import suspect_map
 from rdmm.plots.choice import cluster_scores
 from rdmm.plots.comparison import compared_scatters, cross_heatmap
+from rdmm.plots.estimates import other_column_plot, profile_plot
 from rdmm.plots.outliers import distance_quantiles, layer_shares, row_against_band, weight_curve
 from rdmm.plots.pathways import confusion_heatmap, pathway_flow, responsibility_heatmap
 from rdmm.plots.profiles import (
@@ -31,8 +32,10 @@ __all__ = [
     "fit_traces",
     "layer_shares",
     "loadings_heatmap",
+    "other_column_plot",
     "pathway_flow",
     "profile_heatmap",
+    "profile_plot",
     "projection_scatter",
     "responsibility_heatmap",
     "row_against_band",

@@ -18,7 +18,8 @@ from rdmm.model.tails import tails_of
 from rdmm.outliers.rules import DEFAULT_RULE, OutlierRule, Rule, reference_of, reference_tails
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.lasso import keep_cloud
-from rdmm.plots.parts.layout import named_axis, new_figure
+from rdmm.plots.parts.layout import LABEL_LENGTH, named_axis, new_figure
+from rdmm.plots.parts.owners import OwnNu, each_nu
 from rdmm.plots.parts.points import Points
 from rdmm.plots.parts.thinning import note_thinning
 from rdmm.plots.text import escape
@@ -66,17 +67,15 @@ def weight_curve(
         cutoffs = np.unique(rule.distance_at(rule.level, n_features, shown_nu))
     span = np.concatenate([places[:, 0], cutoffs])
     distances = np.geomspace(span.min(), span.max(), 120)
-    name = "Fitted curve" if len(all_nu) == 1 else "Fitted curves, by ν"
+    fitted = each_nu(result) or [OwnNu(all_nu[0], "Fitted curve", palette.NEUTRAL)]
     curves = [
         points.trace(
-            np.column_stack([distances, tails_of(nu).precision_means(distances, n_features)]),
-            line={"color": palette.NEUTRAL, "width": 1.5},
-            name=name,
-            legendgroup="curves",
-            showlegend=bool(nu == shown_nu[0]),
+            np.column_stack([distances, tails_of(own.nu).precision_means(distances, n_features)]),
+            line={"color": own.colour, "width": 1.5},
+            name=own.label,
             **_GUIDE,
         )
-        for nu in shown_nu
+        for own in fitted[:: math.ceil(len(fitted) / _MAX_CURVES)]
     ]
     figure = new_figure(
         [*curves, *points.dots(places, series)],
@@ -229,7 +228,11 @@ def row_against_band(explanation: Explanation, limit: int = 8) -> go.Figure:
             "fixedrange": True,
         },
         yaxis=named_axis(
-            table["variable"], range=[len(table) - 0.5, -0.5], showgrid=False, fixedrange=True
+            table["variable"],
+            LABEL_LENGTH,
+            range=[len(table) - 0.5, -0.5],
+            showgrid=False,
+            fixedrange=True,
         ),
     )
 

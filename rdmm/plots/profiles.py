@@ -10,17 +10,19 @@ import numpy as np
 import plotly.graph_objects as go
 
 from rdmm.analysis.categories import category_profiles
+from rdmm.analysis.figures import without_noise
 from rdmm.analysis.grouping import Grouping
 from rdmm.analysis.profiles import Profiles, cluster_profiles, row_quantiles
 from rdmm.analysis.result import FitResult, require_measurements
 from rdmm.analysis.summaries import standardised_loadings
 from rdmm.analysis.wording import format_apart
+from rdmm.data.dataset import Dataset, title_of
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.grids import cell_grid, colour_bar, heading, largest
-from rdmm.plots.parts.layout import add_note, new_figure
-from rdmm.plots.text import escape
+from rdmm.plots.parts.layout import add_note, answer_axis, new_figure
+from rdmm.plots.text import escape, wrapped
 
 _MAX_GROUPS = 16
 _PANEL_COLUMNS = 2
@@ -53,8 +55,8 @@ def profile_heatmap(result: FitResult, by: Grouping = "cluster", limit: int = 10
     reach = float(np.clip(np.abs(np.nan_to_num(contrasts)).max(), 1, 3))
     figure = cell_grid(
         contrasts,
-        [format_apart(profiles.medians[groups, column]) for column in columns],
-        [profiles.variables[column] for column in columns],
+        [_written(result.dataset, column, profiles.medians[groups, column]) for column in columns],
+        [title_of(result.dataset, profiles.variables[column]) for column in columns],
         [heading(profiles.names[group], by) for group in groups],
         colorscale=palette.DIVERGING,
         zmin=-reach,
@@ -101,7 +103,7 @@ def category_heatmap(result: FitResult, by: Grouping = "cluster", limit: int = 1
     figure = cell_grid(
         contrasts[lines],
         [["–" if np.isnan(s) else f"{s:.0%}" for s in shares[line]] for line in lines],
-        [f"{table['category'][line]}: {table['level'][line]}" for line in lines],
+        [f"{title_of(result.dataset, table['category'][i])}: {table['level'][i]}" for i in lines],
         [heading(profiles.names[group], by) for group in groups],
         colorscale=palette.DIVERGING,
         zmin=-_FULL_CONTRAST,
@@ -157,22 +159,27 @@ def variable_spreads(
         for lane, (name, colour, quantiles) in enumerate(boxes)
     ]
     n_lines = math.ceil(len(columns) / _PANEL_COLUMNS)
-    line_height = max(150, 70 + 16 * len(boxes))
+    # Worded questions and answers take two lines each.
+    roles = result.dataset.preparation
+    foot = 90 if roles.questions or roles.scales else 55
+    line_height = foot + max(95, 15 + 16 * len(boxes))
     axes: dict[str, Any] = {}
     for panel, column in enumerate(columns):
         line, place = divmod(panel, _PANEL_COLUMNS)
+        name = profiles.variables[column]
         top, left = 1 - line / n_lines, place / _PANEL_COLUMNS
         axes[f"xaxis{panel + 1}"] = {
             "domain": [left + 0.02, left + 1 / _PANEL_COLUMNS - 0.02],
             "anchor": f"y{panel + 1}",
-            "title": {"text": escape(profiles.variables[column], 28), "standoff": 4},
+            "title": {"text": wrapped(title_of(result.dataset, name), 28), "standoff": 4},
             "showgrid": True,
             "zeroline": False,
             "nticks": 5,
             "tickangle": 0,
+            **_ends(answer_axis(result.dataset, [name])),
         }
         axes[f"yaxis{panel + 1}"] = {
-            "domain": [top - (1 - 55 / line_height) / n_lines, top],
+            "domain": [top - (1 - foot / line_height) / n_lines, top],
             "anchor": f"x{panel + 1}",
             "range": [len(boxes) - 0.4, -0.6],
             "visible": False,
@@ -217,7 +224,9 @@ def loadings_heatmap(
         loadings[shown],
         [[f"{value + 0.0:.2f}" for value in line] for line in loadings[shown].round(2)],
         [
-            result.dataset.variables[i] if layer == 1 else f"Layer {layer - 1}, factor {i + 1}"
+            title_of(result.dataset, result.dataset.variables[i])
+            if layer == 1
+            else f"Layer {layer - 1}, factor {i + 1}"
             for i in shown
         ],
         [f"Factor {j + 1}" for j in range(loadings.shape[1])],
@@ -226,6 +235,25 @@ def loadings_heatmap(
         zmax=1,
         colorbar=colour_bar({-1: "−1", 0: "0", 1: "+1"}),
     )
+
+
+def _written(dataset: Dataset, column: int, medians: Array) -> list[str]:
+    """An ordered answer is its word. A median between two stays a number."""
+    ticks = answer_axis(dataset, [dataset.variables[column]])
+    words = dict(zip(ticks.get("tickvals", ()), ticks.get("ticktext", ()), strict=True))
+    pairs = zip(medians, format_apart(list(medians)), strict=True)
+    return [words.get(without_noise(median), text) for median, text in pairs]
+
+
+def _ends(ticks: dict[str, Any]) -> dict[str, Any]:
+    """A small panel has room for the words at the two ends of a scale."""
+    if not ticks:
+        return {}
+    values, texts = ticks["tickvals"], ticks["ticktext"]
+    room = 0.18 * (values[-1] - values[0])
+    blanks = [""] * (len(texts) - 2)
+    span = [values[0] - room, values[-1] + room]
+    return ticks | {"ticktext": [texts[0], *blanks, texts[-1]], "range": span}
 
 
 def _columns(profiles: Profiles, variables: Sequence[str] | None) -> Array:

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from rdmm.analysis.projections import Projection
 from rdmm.analysis.result import FitResult
+from rdmm.data.dataset import title_of
 from rdmm.data.wording import counted
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
@@ -163,8 +164,9 @@ def frame(result: FitResult, projection: Projection, axes: tuple[int, ...]) -> d
         if len(axes) == 3 or abs(correlations[closest]) < _NOTABLE_CORRELATION:
             return projection.axes[axis]
         way = "higher" if correlations[closest] > 0 else "lower"
-        variable = escape(result.dataset.variables[closest], 24)
-        return f"{projection.axes[axis]} · {way} {variable} →"
+        variable = escape(title_of(result.dataset, result.dataset.variables[closest]), 30)
+        joint = "<br>" if result.dataset.preparation.questions else " · "
+        return f"{projection.axes[axis]}{joint}{way} {variable} →"
 
     titled = {
         f"{letter}axis": {"title": {"text": title(axis)}, "zeroline": False}

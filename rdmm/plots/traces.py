@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from scipy.optimize import linear_sum_assignment
 
 from rdmm.fitting.progress import CHOOSING, SUSPECTS
 from rdmm.model.parameters import Array
 from rdmm.plots.parts.layout import new_figure
+from rdmm.plots.parts.owners import OwnNu
 from rdmm.plots.parts.palette import NEUTRAL, SEQUENTIAL, translucent
 from rdmm.plots.text import escape
 
@@ -28,7 +30,7 @@ PHASES = {
     "polish": ("Polish (exact EM)", SEQUENTIAL[2]),
     SUSPECTS: ("Without the suspect cells", SEQUENTIAL[3]),
 }
-_MOST_POINTS = 1500
+_MOST_POINTS, _MOST_NU_IN_LEGEND = 1500, 9
 _OBJECTIVE = "Log-likelihood − penalty"
 
 
@@ -78,6 +80,12 @@ def fit_traces(trace: pd.DataFrame, height: int = 300) -> go.Figure:
         The penalised log-likelihood and, unless the model is Gaussian, each ν. The main run counts
         its iterations from 0, up to ``n_iter_``, and any short runs lie before that.
     """
+    return labelled_traces(trace, height, ())
+
+
+def labelled_traces(trace: pd.DataFrame, height: int, fitted: Sequence[OwnNu]) -> go.Figure:
+    """`fit_traces`, with several ν named after those that were fitted, or else numbered."""
+    looks, named = _nu_looks(trace, fitted), set()
     if (own := trace["phase"] != CHOOSING).any():
         trace = trace[own]
     has_nu = bool(len(trace)) and bool(np.isfinite(trace["nu"]).all())
@@ -95,12 +103,13 @@ def fit_traces(trace: pd.DataFrame, height: int = 300) -> go.Figure:
         }
         lines.append(go.Scatter(y=_broken(rows["log_likelihood"], rows), **style))
         if has_nu:
-            each = [column for column in rows if column.startswith("nu_")]
-            columns = each if each and phase not in SHORT_RUNS and not is_beaten else ["nu"]
+            is_apart = looks and phase not in SHORT_RUNS and not is_beaten
             style |= {"xaxis": "x2", "yaxis": "y2", "showlegend": False}
-            if len(columns) > 1:
-                style["line"] = {"color": colour, "width": 1.3}
-            lines += [go.Scatter(y=_broken(rows[column], rows), **style) for column in columns]
+            for column, look in looks.items() if is_apart else [("nu", {})]:
+                is_new = bool(look) and column not in named and len(looks) <= _MOST_NU_IN_LEGEND
+                own_style = style | look | {"showlegend": is_new}
+                lines.append(go.Scatter(y=_broken(rows[column], rows), **own_style))
+                named.add(column)
     iterations = _iteration_axis(lines)
     figure = new_figure(
         lines,
@@ -118,9 +127,26 @@ def fit_traces(trace: pd.DataFrame, height: int = 300) -> go.Figure:
     return figure
 
 
-def stacked_traces(trace: pd.DataFrame, height: int) -> go.Figure:
-    """`fit_traces` for a narrow screen, with ν below the log-likelihood."""
-    figure = fit_traces(trace, height)
+def _nu_looks(trace: pd.DataFrame, fitted: Sequence[OwnNu]) -> dict[str, dict[str, Any]]:
+    """A fit sorts its clusters only at its end, so a column is known by the value it ended on."""
+    columns = [column for column in trace if column.startswith("nu_")]
+    labels = [(f"ν {place + 1}", SEQUENTIAL[place % 5]) for place in range(len(columns))]
+    run = trace[~trace["phase"].isin(SHORT_RUNS)].dropna(subset=columns)
+    if columns and len(fitted) >= len(columns) and len(run):
+        run = run[run["start"] == _highest_start(run)]
+        run = run[run["phase"] == run["phase"].iloc[-1]]
+        ends = run[columns].iloc[run["log_likelihood"].argmax()].to_numpy(float)
+        gaps = np.square(np.log(ends)[:, None] - np.log([one.nu for one in fitted]))
+        labels = [(fitted[j].label, fitted[j].colour) for j in linear_sum_assignment(gaps)[1]]
+    return {
+        column: {"name": name, "legendgroup": name, "line": {"color": colour, "width": 1.8}}
+        for column, (name, colour) in zip(columns, labels, strict=True)
+    }
+
+
+def stacked_traces(trace: pd.DataFrame, height: int, fitted: Sequence[OwnNu] = ()) -> go.Figure:
+    """`labelled_traces` for a narrow screen, with ν below the log-likelihood."""
+    figure = labelled_traces(trace, height, fitted)
     if any(line.yaxis == "y2" for line in figure.data):
         figure.update_layout(
             height=height + 140,

@@ -14,6 +14,7 @@ from rdmm.analysis.grouping import cluster_labels
 from rdmm.analysis.profiles import column_quantiles
 from rdmm.analysis.result import FitResult, flagged
 from rdmm.analysis.wording import format_number
+from rdmm.data.dataset import title_of
 from rdmm.data.transforms import ASSAY, LOG
 from rdmm.data.wording import counted
 from rdmm.model.parameters import Array
@@ -22,11 +23,11 @@ from rdmm.plots.parts import palette
 from rdmm.plots.parts.grids import colour_bar
 from rdmm.plots.parts.lanes import lane_axis, lane_places
 from rdmm.plots.parts.lasso import keep_cloud
-from rdmm.plots.parts.layout import FOOT, ROOMY, add_note, named_axis, new_figure
+from rdmm.plots.parts.layout import FOOT, ROOMY, add_note, answer_axis, named_axis, new_figure
 from rdmm.plots.parts.points import Points
 from rdmm.plots.parts.scales import framed, hide_each_other, is_crowded_low, spread_ties
 from rdmm.plots.parts.thinning import note_thinning, thin
-from rdmm.plots.text import escape, escape_all
+from rdmm.plots.text import escape, escape_all, wrapped
 
 _HEAT_VARIABLES, _HEAT_ROWS = 24, 300
 _HEAT_COLOURS = ("#3B5BDB", "rgba(160, 150, 175, 0.08)", "#E5484D")
@@ -49,7 +50,8 @@ def _place(result: FitResult, columns: Sequence[str], rule: Rule) -> _Placement:
         values = own_values(result, name)
         usual = is_usual & np.isfinite(values)
         suits_logs = _was_logged(result, name) or is_crowded_low(values[usual])
-        is_log.append(suits_logs and not (values <= 0).any())
+        is_scale = name in dict(result.dataset.preparation.scales)
+        is_log.append(suits_logs and not (is_scale or (values <= 0).any()))
         values = np.log(values) if is_log[-1] else values
         axes.append(framed(values, values[usual]))
         is_pinned |= np.isfinite(values) & (axes[-1] != values)
@@ -72,7 +74,9 @@ def variable_scatter(
     values = np.column_stack([own_values(result, name) for name in columns])
     is_placed = result.assigned & np.isfinite(values).all(axis=1)
     points = Points(result, outliers, selected, among=is_placed)
-    rows, names = points.rows, escape_all(columns, 40)
+    titles = [title_of(result.dataset, name) for name in columns]
+    rows, names = points.rows, escape_all(titles, 40)
+    ticks = [answer_axis(result.dataset, [name]) for name in columns]
     notes = [
         "<br>".join(
             f"{name}: {format_number(cell, 5)}" for name, cell in zip(names, line, strict=True)
@@ -81,12 +85,13 @@ def variable_scatter(
     ]
     axes = {
         f"{letter}axis": {
-            "title": {"text": title + " (log scale)" * is_log},
+            "title": {"text": wrapped(title, 40) + " (log scale)" * is_log},
             "type": "log" if is_log else "linear",
             "minorloglabels": "complete",
             "zeroline": False,
+            **words,
         }
-        for letter, is_log, title in zip("xy", placed.is_log, names, strict=False)
+        for letter, is_log, title, words in zip("xy", placed.is_log, titles, ticks, strict=False)
     }
     if len(columns) == 1:
         axes["yaxis"] = lane_axis(result)
@@ -117,16 +122,17 @@ def rows_heatmap(result: FitResult, rule: Rule = DEFAULT_RULE) -> go.Figure:
     means = [np.nan_to_num(shades[clusters == k]).mean(axis=0) for k in np.unique(clusters)]
     down = np.argsort(np.argmax(means, axis=0), kind="stable")
     names = [dataset.variables[j] for j in columns[down]]
+    titles = [title_of(dataset, name) for name in names]
     whose = [
         f"<b>{escape(dataset.row_ids[row], 60)}</b>, {escape(labels[result.clusters[row]])}"
         for row in rows
     ]
     hover = [
         [
-            f"{who}<br>{escape(name, 40)}: {format_number(value, 5)}"
+            f"{who}<br>{escape(title, 60)}: {format_number(value, 5)}"
             for who, value in zip(whose, own_values(result, name)[rows].tolist(), strict=True)
         ]
-        for name in names
+        for name, title in zip(names, titles, strict=True)
     ]
     traces = [
         go.Heatmap(
@@ -163,7 +169,7 @@ def rows_heatmap(result: FitResult, rule: Rule = DEFAULT_RULE) -> go.Figure:
         90 + 17 * (len(names) + 3),
         showlegend=True,
         xaxis={"visible": False, "range": [-0.5, len(rows) - 0.5], **still},
-        yaxis=named_axis(names, range=[len(names) - 0.5, -2.8], **still),
+        yaxis=named_axis(titles, range=[len(names) - 0.5, -2.8], **still),
     )
     left_out = [f"{len(names)} of {dataset.n_features:,} variables"] * (
         len(names) < dataset.n_features

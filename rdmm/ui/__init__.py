@@ -5,7 +5,7 @@ from rdmm.ui.server.session import current_workspace, kept, key_for, set_setting
 from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.frame import open_page, require_data, require_fit, run_app
 from rdmm.ui.shell.guard import fragment, guarded, stop
-from rdmm.ui.shell.navigation import go_to, link_to
+from rdmm.ui.shell.navigation import ask_for_view, go_to, link_to
 from rdmm.ui.shell.progress import watch
 from rdmm.ui.shell.text import plain
 from rdmm.ui.shell.widgets import chart, empty_state, figures, folded, notes, table_height
@@ -13,6 +13,7 @@ from rdmm.ui.shell.widgets import chart, empty_state, figures, folded, notes, ta
 __all__ = [
     "Job",
     "Workspace",
+    "ask_for_view",
     "chart",
     "current_workspace",
     "empty_state",

@@ -76,10 +76,13 @@ def in_words(path: Path, titles: Mapping[str, str]) -> str:
     return listed(clauses, None)
 
 
-def as_formula(tree: Tree, cells: Mapping[str, str], names: Sequence[str], decimal: str) -> str:
+def as_formula(
+    tree: Tree, cells: Mapping[str, str], names: Sequence[str], decimal: str, unless_empty: bool
+) -> str:
     """Nested IFs over the ``cells`` of the columns, blank if a number that is needed is not one.
 
-    With a decimal comma, arguments are separated by semicolons.
+    With a decimal comma, arguments are separated by semicolons. ``unless_empty`` leaves a line
+    blank until something is typed in it.
     """
 
     def call(function: str, *arguments: str) -> str:
@@ -101,7 +104,10 @@ def as_formula(tree: Tree, cells: Mapping[str, str], names: Sequence[str], decim
         whole = call("IF", test, *branches)
         return whole if cell in checked else call("IF", is_number, whole, '""')
 
-    return "=" + write(tree, frozenset())
+    whole = write(tree, frozenset())
+    return "=" + (
+        call("IF", call("COUNTA", *cells.values()), whole, '""') if unless_empty else whole
+    )
 
 
 def _range(steps: Path) -> str:

@@ -128,12 +128,18 @@ def assignment_rules(result: FitResult) -> AssignmentRules:
     return _rules(result)
 
 
-def formula_at(rules: AssignmentRules, row: int, places: tuple[int, ...], decimal: str) -> str:
+def formula_at(
+    rules: AssignmentRules,
+    row: int,
+    places: tuple[int, ...],
+    decimal: str,
+    unless_empty: bool = False,
+) -> str:
     """For a sheet that has the rules' columns at these places. Both count from 0."""
     from xlsxwriter.utility import xl_rowcol_to_cell
 
     cells = {n: xl_rowcol_to_cell(row, at) for n, at in zip(rules.columns, places, strict=True)}
-    return as_formula(rules._tree, cells, rules._names, decimal)
+    return as_formula(rules._tree, cells, rules._names, decimal, unless_empty)
 
 
 @once_per_result

@@ -94,7 +94,7 @@ def centres_or_medians(result: FitResult) -> str:
     )
     if roles.column_transforms or (roles.transform not in (NO_TRANSFORM, ASSAY, "auto")):
         sentence += ", taken on the fitted scale"
-    return f"{sentence}. The cards give medians of the assigned rows, which can differ."
+    return f"{sentence}. Cards and sentences give medians of the assigned rows instead."
 
 
 def classification_table(result: FitResult) -> pd.DataFrame:

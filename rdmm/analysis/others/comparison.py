@@ -54,7 +54,7 @@ class OtherColumns:
         """The columns that differ most, each with its range over the clusters."""
         n_tested = int(self.tests["p_value"].notna().sum())
         if not n_tested:
-            return "The table has no other column that can be compared between clusters."
+            return "No other column can be compared between clusters."
         differing = self.tests[self.tests["differs"]]
         if differing.empty:
             tested = counted(n_tested, "other column")
@@ -71,8 +71,8 @@ class OtherColumns:
         level = (ranges["max"] - ranges["min"]).round(9)[::-1].idxmax()
         ends = ranges.loc[level].tolist()
         low, high = map(format_share, ends) if level else write_numbers(ends)
-        figures = f"{low} to {high} {quoted(level)}" if level else f"means of {low} to {high}"
-        return f"{quoted(own['question'].iloc[0], 80)} (estimated {figures})"
+        what = f"share of {quoted(level)}" if level else "mean"
+        return f"{quoted(own['question'].iloc[0], 80)} (estimated {what}: {low} to {high})"
 
 
 def compare_other_columns(result: FitResult) -> OtherColumns:

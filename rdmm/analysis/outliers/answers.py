@@ -10,6 +10,7 @@ import pandas as pd
 from rdmm.analysis.categories import level_counts
 from rdmm.analysis.result import FitResult, once_per_result
 from rdmm.analysis.wording import format_share
+from rdmm.data.dataset import in_prose
 from rdmm.data.wording import counted, listed, quoted
 from rdmm.model.parameters import Array
 
@@ -47,8 +48,9 @@ def answer_table(result: FitResult, row: int) -> pd.DataFrame:
     return table.sort_values(["chance", "probability"], ignore_index=True)
 
 
-def describe_answers(answers: pd.DataFrame, are_the_reason: bool) -> list[str]:
+def describe_answers(result: FitResult, answers: pd.DataFrame, are_the_reason: bool) -> list[str]:
     """The rare answers. A row that is flagged for its answers may have none that is rare alone."""
+    answers = answers.assign(category=[in_prose(result.dataset, n) for n in answers["category"]])
     rare = answers[answers["rare"]]
     if rare.empty:
         return [_describe_together(answers)] if are_the_reason else []

@@ -132,7 +132,7 @@ def explain_row(result: FitResult, row: int, rule: Rule = DEFAULT_RULE) -> Expla
         sentences += [ASSAY_UNITS] * (result.dataset.preparation.transform == ASSAY)
     elif reason == FAR_FROM_CLUSTER:
         sentences += spread_blame(result, row, variables, layers)
-    sentences += describe_answers(answers, reason == RARE_CATEGORY)
+    sentences += describe_answers(result, answers, reason == RARE_CATEGORY)
     return Explanation(
         row=int(row),
         row_id=row_id,
@@ -157,7 +157,10 @@ def _without_measurements(
         if reason
         else f"This row belongs to {in_a_sentence(result, cluster)} by its categories alone: "
         "it has no measurements, and so no distance.",
-        *(describe_answers(answers, bool(reason)) or ["The fit finds none of its answers rare."]),
+        *(
+            describe_answers(result, answers, bool(reason))
+            or ["The fit finds none of its answers rare."]
+        ),
     ]
     return Explanation(
         row=int(row),

@@ -19,7 +19,7 @@ from rdmm.analysis.outliers.reasons import (
 )
 from rdmm.analysis.result import FitResult, confirmed, fitted_cells, judge_altered
 from rdmm.analysis.wording import format_number, format_odds, format_share
-from rdmm.data.dataset import original_units
+from rdmm.data.dataset import in_prose, original_units
 from rdmm.data.reading.numbers import NUMBER, parse_number
 from rdmm.data.transforms import ASSAY
 from rdmm.data.wording import counted, listed, quoted
@@ -75,7 +75,8 @@ def against_the_bulk(result: FitResult, row: int) -> str:
     for column in columns[offsets[columns] >= offsets[columns[0]] / 2]:
         pair = np.array([dataset.values[row, column], centre[column]])
         value, usual = _written(result, row, column, *original_units(dataset, pair, column))
-        parts.append(f"{dataset.variables[column]} is {value}, against about {usual}")
+        name = in_prose(dataset, dataset.variables[column])
+        parts.append(f"{name} is {value}, against about {usual}")
     return "; ".join([f"{parts[0]} at the fitted centre of the table", *parts[1:]]) + "."
 
 
@@ -97,14 +98,13 @@ def blame(result: FitResult, row: int, suspects: pd.DataFrame, rule: Rule) -> li
     sentences, told = [], set()
     for line in suspects.head(_NAMED_IN_FULL).itertuples():
         value, expected = _written(result, row, line.place, line.value, line.expected)
-        sentences.append(
-            f"{line.column} is {value}, where the rest of the row suggests about {expected}."
-        )
+        name = in_prose(result.dataset, line.column)
+        sentences.append(f"{name} is {value}, where the rest of the row suggests about {expected}.")
         if line.slip and line.partner not in told:
             told.add(line.place)
             mended = write_numbers([line.suggested, line.value])[0]
             sentences.append(f"It may be {line.slip}: {mended} would fit.")
-    if others := list(suspects["column"].iloc[_NAMED_IN_FULL:]):
+    if others := [in_prose(result.dataset, name) for name in suspects["column"][_NAMED_IN_FULL:]]:
         sentences.append(f"{listed(others)} {'is' if len(others) == 1 else 'are'} also off.")
     these = "that value" if len(suspects) == 1 else "those values"
     cluster, is_flagged = _without(result, row, list(suspects["place"]), rule)
@@ -122,8 +122,9 @@ def spread_blame(
     if len(variables) == 1:
         name, value, centre = variables[["variable", "value", "centre"]].iloc[0]
         value, centre = _written(result, row, variables.index[0], value, centre)
+        name = in_prose(result.dataset, name)
         return [f"{name} is {value}, against about {centre} at the fitted centre of its cluster."]
-    furthest = listed(variables["variable"][:3])
+    furthest = listed(in_prose(result.dataset, name) for name in variables["variable"][:3])
     sentences = [f"No single value is to blame, though {furthest} agree least with the rest."]
     off, usual = layers["share"].iloc[0], layers["typical_share"].iloc[0]
     if off < usual / 2:

@@ -64,6 +64,7 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
         {
             heading: ["–" if pd.isna(value) else format(value, f"z{form}") for value in table[name]]
             for name, (heading, form, _) in COLUMNS.items()
+            if table[name].notna().any()
         }
     )
     return text.assign(Flag=table["flag"]) if table["flag"].any() else text

@@ -40,17 +40,20 @@ class Trait:
     relative_to: str | None = None
     rival: str | None = None
 
-    def __str__(self) -> str:
-        figures = f"{self.own}, against {self.elsewhere}"
+    @property
+    def phrase(self) -> str:
         than = f" than {self.rival}" if self.rival else ""
         if self.answer is not None:
-            return f"{self.level} {quoted(self.answer)} for {self.variable}{than} ({figures})"
+            return f"{self.level} {quoted(self.answer)} for {self.variable}{than}"
         if self.above is not None:
-            return f"{self.variable} {self.level} above {self.above}{than} ({figures})"
-        if self.relative_to is not None:
-            figures = f"{self.own} from the fitted trend, against {self.elsewhere}"
-            return f"{self.level} {self.variable} for its {self.relative_to}{than} ({figures})"
-        return f"{self.level} {self.variable}{than} (median {figures})"
+            return f"{self.variable} {self.level} above {self.above}{than}"
+        trend = "" if self.relative_to is None else f" for its {self.relative_to}"
+        return f"{self.level} {self.variable}{trend}{than}"
+
+    def __str__(self) -> str:
+        own = f"median {self.own}" if self.answer is None and self.above is None else self.own
+        own = own if self.relative_to is None else f"{self.own} from the fitted trend"
+        return f"{self.phrase} ({own}, against {self.elsewhere})"
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from rdmm.analysis.traits.medians import (
 )
 from rdmm.analysis.traits.shares import answer_lead, floor_leads, unfitted_counts
 from rdmm.analysis.wording import format_share
+from rdmm.data.dataset import in_prose
 from rdmm.data.transforms import ASSAY
 from rdmm.data.wording import counted, listed
 from rdmm.model.parameters import Array
@@ -101,7 +103,7 @@ def cluster_traits(result: FitResult, cluster: int, limit: int = 3) -> list[Trai
     for column, counts in _counts_in_clusters(result).items():
         named = (result.dataset.categories[column], result.levels[column])
         leads += answer_lead(*named, counts, totals, cluster, others, rivals)
-    return choose(leads, sizes, limit)
+    return _worded(result, choose(leads, sizes, limit))
 
 
 def unfitted_traits(result: FitResult, cluster: int) -> list[Trait]:
@@ -118,7 +120,7 @@ def unfitted_traits(result: FitResult, cluster: int) -> list[Trait]:
         if typical_gap(lead.gaps, sizes[others]) >= max(NOTABLE_GAP, _BEYOND_CHANCE * error)
         and lead.trait.rival is None
     ]
-    return choose(leads, sizes[others], _UNFITTED_NAMED)
+    return _worded(result, choose(leads, sizes[others], _UNFITTED_NAMED))
 
 
 def without_traits(result: FitResult, cluster: int) -> str:
@@ -165,7 +167,15 @@ def row_traits(result: FitResult, rows: Array, limit: int = 3) -> list[Trait]:
     for column, counts in enumerate(level_counts(result, groups, 2)):
         named = (dataset.categories[column], result.levels[column])
         leads += answer_lead(*named, counts, sizes, 0, np.array([1]), ["the rest"])
-    return choose(leads, sizes[1:], limit)
+    return _worded(result, choose(leads, sizes[1:], limit))
+
+
+def _worded(result: FitResult, traits: list[Trait]) -> list[Trait]:
+    word = partial(in_prose, result.dataset)
+    return [
+        replace(t, variable=word(t.variable), relative_to=t.relative_to and word(t.relative_to))
+        for t in traits
+    ]
 
 
 @once_per_result

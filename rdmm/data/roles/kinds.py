@@ -76,7 +76,8 @@ def looks_like_dates(cells: pd.Series) -> bool:
 def _is_result(column: Column) -> bool:
     """An exported file ends with these columns, which must not be fitted again."""
     frame = column.table.frame
-    return column.name in RESULT_COLUMNS and all(name in frame for name in _ALWAYS_EXPORTED)
+    is_named = column.name in RESULT_COLUMNS or re.fullmatch(r"probability_\d+", column.name)
+    return bool(is_named) and all(name in frame for name in _ALWAYS_EXPORTED)
 
 
 def _is_empty(column: Column) -> bool:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from rdmm.model.parameters import Array
-from rdmm.plots.parts.layout import named_axis, new_figure
+from rdmm.plots.parts.layout import LABEL_LENGTH, named_axis, new_figure
 from rdmm.plots.text import escape
 
 _MAX_WRITTEN_COLUMNS = 10
@@ -40,11 +41,13 @@ def cell_grid(
         written = [text for line in texts for text in line]
         traces.append(go.Scatter(x=x, y=y, text=written, mode="text", hoverinfo="skip"))
     still = {"showgrid": False, "fixedrange": True}
+    rows = named_axis(down, LABEL_LENGTH, range=[len(down) - 0.5, -0.5], **still)
+    is_wrapped = any("<br>" in text for text in chain(rows["ticktext"], *texts))
     return new_figure(
         traces,
-        height=max(170, 60 + 27 * len(down)),
+        height=max(170, 60 + (35 if is_wrapped else 27) * len(down)),
         xaxis=named_axis(across, side="top", range=[-0.5, len(across) - 0.5], **still),
-        yaxis=named_axis(down, range=[len(down) - 0.5, -0.5], **still),
+        yaxis=rows,
         showlegend=False,
     )
 

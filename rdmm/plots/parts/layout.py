@@ -7,14 +7,17 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from rdmm.data import Dataset
+from rdmm.data.transforms import ASSAY
 from rdmm.plots.parts.palette import CLUSTER_COLOURS, GRID
-from rdmm.plots.text import escape_all
+from rdmm.plots.text import escape_all, wrapped
 
 _CLEAR = "rgba(0, 0, 0, 0)"
 _AXIS = {"gridcolor": GRID, "zerolinecolor": GRID, "linecolor": GRID, "automargin": True}
 # Text has no colour of its own here: the page or the report supplies it.
 _TEMPLATE = {"layout": {"colorway": CLUSTER_COLOURS, "xaxis": _AXIS, "yaxis": _AXIS}}
-_LABEL_LENGTH = 26
+LABEL_LENGTH = 26
+_ANSWER_LENGTH = 11
 # Room for the titles from the start: a margin that has to grow makes the browser draw all again.
 # The top holds the toolbar, and the legend below it.
 ROOMY = {"l": 70, "b": 62, "t": 50}
@@ -56,18 +59,32 @@ def new_figure(traces: Sequence[Any] = (), height: int = 380, **layout: Any) -> 
     return figure.update_layout(layout)
 
 
-def named_axis(names: Sequence[object], **axis: Any) -> dict[str, Any]:
-    """An axis that shows users' names at 0, 1, 2, …
+def named_axis(names: Sequence[object], wrap: int | None = None, **axis: Any) -> dict[str, Any]:
+    """An axis that shows users' names at 0, 1, 2, …, on two lines if they are wider than ``wrap``.
 
     On Plotly's own category axis, equal names merge and names like "2021" become numbers.
     """
+    texts = [wrapped(name, wrap) for name in names] if wrap else escape_all(names, LABEL_LENGTH)
     return {
         "tickmode": "array",
         "tickvals": list(range(len(names))),
-        "ticktext": escape_all(names, _LABEL_LENGTH),
+        "ticktext": texts,
         "zeroline": False,
         **axis,
     }
+
+
+def answer_axis(dataset: Dataset, columns: Sequence[str]) -> dict[str, Any]:
+    """Words for ticks, if all these columns are ordered answers that agree on each step's word."""
+    scales = dict(dataset.preparation.scales)
+    if not columns or dataset.preparation.transform == ASSAY or set(columns) - scales.keys():
+        return {}
+    each = [{score: answer for answer, score in scales[name]} for name in columns]
+    steps = dict(sorted(step for own in each for step in own.items()))
+    if any(steps[score] != answer for own in each for score, answer in own.items()):
+        return {}
+    texts = [wrapped(answer, _ANSWER_LENGTH) for answer in steps.values()]
+    return {"tickmode": "array", "tickvals": list(steps), "ticktext": texts}
 
 
 def add_note(figure: go.Figure, text: str, corner: str = "bottom right") -> None:

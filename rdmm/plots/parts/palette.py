@@ -24,6 +24,9 @@ CLUSTER_COLOURS = (
     "#8C5A3C",
 )
 _SYMBOLS = ("circle", "square", "diamond", "cross", "x")
+# For charts that are printed in grey.
+_PRINTED_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down", "star")
+_DASHES = ("solid", "9px,4px", "2px,3px", "11px,3px,2px,3px", "16px,5px", "5px,6px")
 
 NEUTRAL = "#808791"
 GRID = "rgba(128, 135, 145, 0.2)"
@@ -44,6 +47,16 @@ def cluster_colour(cluster: int) -> str:
 def cluster_symbol(cluster: int) -> str:
     """A marker shape that tells clusters apart once the colours have started again."""
     return _SYMBOLS[max(cluster, 0) // len(CLUSTER_COLOURS) % len(_SYMBOLS)]
+
+
+def printed_symbol(cluster: int) -> str:
+    """A marker shape that tells clusters apart without their colours."""
+    turn, place = divmod(cluster, len(_PRINTED_SYMBOLS))
+    return _PRINTED_SYMBOLS[place] + "-open" * (turn % 2)
+
+
+def cluster_dash(cluster: int) -> str:
+    return _DASHES[cluster % len(_DASHES)]
 
 
 def pathway_colours(architecture: Architecture) -> list[str]:

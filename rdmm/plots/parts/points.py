@@ -68,8 +68,9 @@ class Points:
         result, rows = self.result, self.rows[members]
         names = escape_all(cluster_labels(result))
         hover = [
-            f"<b>{escape(row_id, 60)}</b><br>{names[cluster]} ({probability:.0%})"
-            f"<br>Weight {weight:.2g}, d² {distance:,.1f}"
+            f"<b>{escape(row_id, 60)}</b>"
+            + f"<br>{names[cluster]} ({probability:.0%})" * (len(names) > 1)
+            + f"<br>Weight {weight:.2g}, d² {distance:,.1f}"
             for row_id, cluster, probability, weight, distance in zip(
                 result.dataset.row_ids[rows],
                 result.clusters[rows].tolist(),

@@ -1,4 +1,5 @@
 // What the server cannot see for itself: the cookie, the width of the screen, a click on a dot.
+// It runs after plots/saving.js, which gives it offerPictures.
 
 const NARROW = "(max-width: 640px)";
 const POLL_MILLISECONDS = 500;
@@ -58,6 +59,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
   };
 
   const look = () => {
+    offerPictures();
     const cookie = settleCookie(data.cookie);
     const refused = cookie ? "" : window.self === window.top ? "blocked" : "framed";
     const setting = `${matchMedia(NARROW).matches ? "narrow" : "wide"} ${refused}`.trim();

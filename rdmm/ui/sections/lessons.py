@@ -33,12 +33,14 @@ def tails() -> None:
             "Red rows drew a small W. Seeing only the dots, a fit estimates "
             f"ν = {_nu_of(sample.fit)}.",
             key="learn.sample",
+            name="sample of a t",
         )
     with right:
         ui.chart(
             figures.tail_chances(nu, 340),
             "What a Gaussian calls impossible, a t expects now and then, so it need not bend.",
             key="learn.chances",
+            name="tail chances",
         )
 
 
@@ -63,6 +65,7 @@ def layers() -> None:
             "Each ellipse is a pathway, on two of six variables. Three pieces draw both arches: "
             "take some away, and see what is lost.",
             key="learn.arches",
+            name="layers and arches",
         )
 
 
@@ -99,6 +102,7 @@ def outliers() -> None:
                 figure,
                 "",
                 key=key,
+                name=f"outliers pull {title}",
                 on_select=add,
                 selection_mode="points",
                 config={"displayModeBar": False},
@@ -138,6 +142,7 @@ def stochastic_em() -> None:
             figures.sem_climb(steps, reached, 240),
             "The draws are random, so the climb wobbles once it is near the top.",
             key="learn.climb",
+            name="climb of SEM",
         )
     with left:
         where = f"After {counted(reached, 'iteration')}" if reached else "A deliberately poor start"
@@ -146,6 +151,7 @@ def stochastic_em() -> None:
             figures.sem_state(steps[reached], steps[reached - 1] if reached else None, 410),
             "Dotted ellipses are the previous iteration. Faint rows have low weight.",
             key="learn.state",
+            name="state of SEM",
         )
 
 

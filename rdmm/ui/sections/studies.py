@@ -72,6 +72,7 @@ def draw_simulation(results: StudyResults, study: str) -> None:
         f"{_HOW_TO_READ[measure.split('_')[-1]]} Boxes hold the middle half of our replications, "
         "dashed at their mean; diamonds are the paper's mean ± one standard deviation.",
         key="studies.boxes",
+        name=f"{study} {measure}",
     )
     st.subheader(f"{MEASURES[measure]}: mean (standard deviation)", anchor=False)
     st.table(simulation_table(results, study, measure), hide_index=True, border="horizontal")
@@ -83,6 +84,7 @@ def draw_case(results: StudyResults, study: str) -> None:
         case_scores(results, study, method),
         f"A mark is one architecture. {_HOW_TO_READ['ari']}",
         key="studies.scores",
+        name=f"{study} scores",
     )
     st.subheader("Choosing an architecture, with and without the labels", anchor=False)
     choices = case_choices(results, study)

@@ -7,11 +7,12 @@ from functools import partial
 
 import streamlit as st
 
+from rdmm.plots import saving
 from rdmm.ui.locations import ASSETS
 from rdmm.ui.server import session
 from rdmm.ui.server.workspace import Workspace
 
-_SCRIPT = (ASSETS / "browser.js").read_text(encoding="utf-8")
+_SCRIPT = saving.SCRIPT + (ASSETS / "browser.js").read_text(encoding="utf-8")
 _KEY, _SETTING, _KNOWN, _DOT = (f"rdmm.{name}" for name in ("browser", "setting", "known", "dot"))
 _WITHOUT_COOKIES = {
     "blocked": "Your browser blocks cookies for this site. Allow them, and reload the page.",

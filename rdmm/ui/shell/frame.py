@@ -11,6 +11,7 @@ import streamlit as st
 from rdmm.data.dataset import describe_columns
 from rdmm.data.mending import untouched
 from rdmm.data.wording import counted
+from rdmm.output.script import stem_of
 from rdmm.ui.locations import ASSETS
 from rdmm.ui.server import session
 from rdmm.ui.server.clean_up import forget_callbacks, forget_containers
@@ -20,7 +21,7 @@ from rdmm.ui.shell.guard import PageEnded, guarded, stop
 from rdmm.ui.shell.navigation import PAGES, draw_menu
 from rdmm.ui.shell.progress import begin_run, watch, watch_from_sidebar
 from rdmm.ui.shell.text import plain
-from rdmm.ui.shell.widgets import empty_state
+from rdmm.ui.shell.widgets import SUBJECT, empty_state
 
 if TYPE_CHECKING:
     from streamlit.delta_generator import DeltaGenerator
@@ -79,6 +80,7 @@ def open_page(name: str, *, titled: bool = True) -> Workspace:
         # A cold server that is asked for a page's own address runs that page without app.py.
         run_app()
         st.stop()
+    st.session_state[SUBJECT] = "rdmm"
     if titled:
         bar = st.container(horizontal=True, vertical_alignment="center", key="title_bar")
         with bar.container(horizontal=True, vertical_alignment="bottom", key="title"):
@@ -94,6 +96,7 @@ def require_data() -> Dataset:
     if dataset is None:
         empty_state("No data yet", "Upload a table, or pick one of the examples.", "data")
         stop()
+    st.session_state[SUBJECT] = stem_of(dataset)
     return dataset
 
 
@@ -109,6 +112,7 @@ def require_fit() -> FitResult:
             require_data()
             empty_state("No fit yet", "Press Fit, and the clusters will be found for you.", "fit")
         stop()
+    st.session_state[SUBJECT] = stem_of(result.dataset)
     _title_bar.get().selectbox(
         "Fit on show",
         list(workspace.fits),

@@ -7,6 +7,8 @@ from typing import NoReturn
 
 import streamlit as st
 
+from rdmm.ui.server.session import kept, set_setting
+
 
 @dataclass(frozen=True)
 class PageInfo:
@@ -57,5 +59,19 @@ def link_to(name: str, label: str | None = None) -> None:
     st.page_link(_script(name), label=label or PAGES[name].title, icon=PAGES[name].icon)
 
 
-def go_to(name: str) -> NoReturn:
+def ask_for_view(page: str, views: list[str]) -> str:
+    """Which part of a page to show. Only that one is drawn."""
+    return st.segmented_control(
+        "View",
+        views,
+        default=views[0],
+        required=True,
+        label_visibility="collapsed",
+        **kept(f"{page}.view"),
+    )
+
+
+def go_to(name: str, view: str | None = None) -> NoReturn:
+    if view is not None:
+        set_setting(f"{name}.view", view)
     st.switch_page(_script(name))

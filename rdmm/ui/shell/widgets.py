@@ -6,30 +6,37 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from rdmm.data.table import distinct_names
 from rdmm.plots.parts.layout import FOOT, NOTE_LINE, lengthen_foot
+from rdmm.plots.saving import saved_as
 from rdmm.ui.server.session import kept
 from rdmm.ui.shell.browser import is_narrow
 from rdmm.ui.shell.navigation import PAGES, go_to
 from rdmm.ui.shell.text import in_page_words, plain
 
-_LEGEND_LINE, _LOW_PLANE = 20, 250
+_LEGEND_LINE, _LOW_PLANE, _LONG_TABLE = 20, 250, 16
 _CHART_CONFIG = {
     "displaylogo": False,
     "showSendToCloud": False,
     "modeBarButtonsToRemove": ["zoomIn2d", "zoomOut2d", "autoScale2d"],
-    "toImageButtonOptions": {"scale": 2},
 }
+# The toolbar of a picture that cannot be zoomed or selected in.
+STILL = {"modeBarButtons": [["toImage"]]}
+SUBJECT = "rdmm.subject"
 
 
-def chart(figure: go.Figure, how_to_read: str, *, key: str, **options: Any) -> Any:
+def chart(figure: go.Figure, how_to_read: str, *, key: str, name: str, **options: Any) -> Any:
     """Draw a figure above one plain sentence (Markdown) on how to read it.
 
+    ``name`` says what it is, in its saved picture's name, after the page's table.
     `options` go to `st.plotly_chart`, whose selection is returned.
     """
-    options["config"] = {**_CHART_CONFIG, **options.get("config", {})}
+    saving = saved_as(st.session_state.get(SUBJECT, "rdmm"), name)
+    options["config"] = _CHART_CONFIG | saving | options.get("config", {})
     if is_narrow():
         _fit_to_a_phone(figure)
     event = st.plotly_chart(figure, key=key, **options)
@@ -75,6 +82,12 @@ def notes(sentences: Iterable[str]) -> None:
 def folded(label: str, key: str, icon: str | None = None) -> Any:
     """An expander that remembers its state. Draw into it only if it is ``open``, to save time."""
     return st.expander(label, icon=icon, key=key, on_change=kept(key)["on_change"])
+
+
+def printed_table(table: pd.DataFrame) -> None:
+    """A table of text, which scrolls if it is long. A cluster may have the name of a heading."""
+    table = table.set_axis(distinct_names(table.columns)[0], axis="columns")
+    st.dataframe(table, hide_index=True, height="content" if len(table) < _LONG_TABLE else 520)
 
 
 def table_height(n_rows: int, most: int = 320) -> int:

@@ -66,6 +66,7 @@ def draw_tails(dataset: Dataset) -> None:
                 f"{some}Red values are further out than a bell curve allows; grey is a sample "
                 "of the rest.",
                 key="data.tails",
+                name="tails of the variables",
             )
         else:
             st.caption("No variable has that in its name.")

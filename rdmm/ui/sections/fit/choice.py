@@ -4,24 +4,35 @@ from __future__ import annotations
 
 import streamlit as st
 
-from rdmm.analysis import FitResult
+from rdmm.analysis import FitResult, SearchResult
 from rdmm.analysis.result import is_scored
 from rdmm.data.wording import counted
 from rdmm.fitting.choice.evidence import ClusterChoice
 from rdmm.plots.choice import HOW_TO_READ_CHOICE, cluster_scores
 from rdmm.ui.sections.fit import form_values
-from rdmm.ui.sections.fit.evidence import draw_bootstrap, draw_evidence
+from rdmm.ui.sections.fit.evidence import NUMBERS, draw_bootstrap, draw_evidence
 from rdmm.ui.sections.fit.running import start_fit
+from rdmm.ui.sections.runs import FitRuns
 from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.guard import guarded
-from rdmm.ui.shell.widgets import chart
+from rdmm.ui.shell.widgets import STILL, chart
 
 
-def draw_choice(workspace: Workspace, shown: FitResult) -> None:
-    """The evidence stays in view for a later fit of the same data, so that one can go back."""
+def finished_numbers(workspace: Workspace, shown: FitResult) -> SearchResult | None:
+    """The table by number of clusters that the Fit page has for this fit, if it has any."""
+    chooser = _chooser(workspace, shown)
+    search: SearchResult | None = FitRuns.of(NUMBERS, _basis(shown, chooser)).finished
+    return search
+
+
+def _basis(shown: FitResult, chooser: FitResult | None) -> FitResult:
+    return shown if not chooser or chooser.model.stopped_ else chooser
+
+
+def _chooser(workspace: Workspace, shown: FitResult) -> FitResult | None:
     # A sweep that ran to its end knows more than one that was stopped.
     others = sorted(workspace.fits.values(), key=lambda fit: not fit.model.stopped_)
-    chooser = next(
+    return next(
         (
             fit
             for fit in (shown, *reversed(others))
@@ -29,13 +40,18 @@ def draw_choice(workspace: Workspace, shown: FitResult) -> None:
         ),
         None,
     )
+
+
+def draw_choice(workspace: Workspace, shown: FitResult) -> None:
+    """The evidence stays in view for a later fit of the same data, so that one can go back."""
+    chooser = _chooser(workspace, shown)
     can_refit = not (shown.model.stopped_ or is_scored(shown))
     if chooser is None and not can_refit:
         return
     with st.container(border=True):
         if chooser is not None and (choice := chooser.model.cluster_choice_):
             _draw_trials(workspace, shown, chooser, choice)
-        if can_refit and draw_evidence(shown if not chooser or chooser.model.stopped_ else chooser):
+        if can_refit and draw_evidence(_basis(shown, chooser)):
             draw_bootstrap(shown)
 
 
@@ -62,7 +78,13 @@ def _draw_trials(
                     args=(workspace, chooser, count),
                 )
     with picture:
-        chart(cluster_scores(choice), "", key="fit.choice", config={"displayModeBar": False})
+        chart(
+            cluster_scores(choice),
+            "",
+            key="fit.choice",
+            name="support by number of clusters",
+            config=STILL,
+        )
 
 
 @guarded()

@@ -15,6 +15,7 @@ from rdmm.ui.sections.fit import form_values
 from rdmm.ui.sections.fit.form_values import AUTO, FormValues
 from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.text import plain
+from rdmm.ui.shell.widgets import STILL, chart
 
 
 def _architecture(settings: FormValues) -> Architecture | None:
@@ -74,7 +75,7 @@ def draw_diagram(workspace: Workspace, dataset: Dataset) -> None:
             f"{chosen}**{counted(architecture.n_pathways, 'pathway')}** (routes from left to "
             f"right) and **{counted(size, 'parameter')}**."
         )
-    st.plotly_chart(figure, key="diagram", config={"staticPlot": True})
+    chart(figure, "", key="diagram", name="architecture", config=STILL)
     st.caption(caption, text_alignment="center")
 
 

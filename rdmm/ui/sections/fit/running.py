@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -23,7 +23,8 @@ from rdmm.data.mending import are_of_one_table, untouched
 from rdmm.data.wording import counted
 from rdmm.estimator import DGMM, RDMM
 from rdmm.fitting.progress import NOTHING_FITTED, trace_of, trace_row
-from rdmm.plots.traces import PHASES, SHORT_RUNS, describe_trace, fit_traces, stacked_traces
+from rdmm.plots.parts.owners import OwnNu
+from rdmm.plots.traces import PHASES, SHORT_RUNS, describe_trace, labelled_traces, stacked_traces
 from rdmm.ui.sections.fit.names import name_of, short_name
 from rdmm.ui.sections.fit.stored import request_for, stored_counterpart, stored_fit
 from rdmm.ui.server.jobs import Job
@@ -99,9 +100,9 @@ def draw_live_traces(job: Job) -> None:
         draw_traces(trace_of(rows), 220, "live_trace")
 
 
-def draw_traces(trace: pd.DataFrame, height: int, key: str) -> None:
-    figure = stacked_traces(trace, height) if is_narrow() else fit_traces(trace, height)
-    chart(figure, describe_trace(trace), key=key)
+def draw_traces(trace: pd.DataFrame, height: int, key: str, nu: Sequence[OwnNu] = ()) -> None:
+    figure = (stacked_traces if is_narrow() else labelled_traces)(trace, height, nu)
+    chart(figure, describe_trace(trace), key=key, name="trace of the fit")
 
 
 def _keep(workspace: Workspace, result: FitResult) -> FitResult | None:

@@ -9,7 +9,7 @@ from rdmm import plots, ui
 from rdmm.analysis import FitResult, suspect_table
 from rdmm.analysis.outliers.cells import as_text, describe_suspects
 from rdmm.output.cleaning import suspect_sheet
-from rdmm.ui.sections.export.downloads import offer_csv
+from rdmm.ui.sections.export.buttons import offer_csv
 from rdmm.ui.sections.mending.actions import draw_actions
 from rdmm.ui.sections.mending.refit import fit_again
 from rdmm.ui.sections.results.selection import clickable_chart
@@ -44,7 +44,7 @@ def draw_cells(result: FitResult) -> None:
     left, right = st.columns([2, 3], gap="medium")
     with left:
         reading = "Many in one column can mean that it is skewed. Click a mark to see its row."
-        clickable_chart(plots.suspect_map(result), reading, "outliers.cells")
+        clickable_chart(plots.suspect_map(result), reading, "outliers.cells", "suspect cells")
     with right:
         chosen = _draw_list(result, table)
         cells = list(chosen["column"].items())

@@ -29,6 +29,8 @@ _ARROWS = {1: "arrow_upward", 0: "remove", -1: "arrow_downward"}
 
 
 def draw_cluster_cards(result: FitResult) -> None:
+    if result.n_clusters == 1:
+        return
     shown = np.sort(np.argsort(-result.cluster_sizes, kind="stable")[:_MAX_CARDS]).tolist()
     across = 2 if len(shown) == 4 else min(len(shown), _CARDS_IN_A_ROW)
     for place, cluster in enumerate(shown):
@@ -36,8 +38,7 @@ def draw_cluster_cards(result: FitResult) -> None:
             columns = st.columns(across)
         with columns[place % across].container(border=True, height="stretch", gap="xsmall"):
             draw_card(result, cluster)
-    if result.n_clusters > 1:
-        st.caption(how_to_read(result, shown))
+    st.caption(how_to_read(result, shown))
 
 
 def draw_card(result: FitResult, cluster: int) -> None:

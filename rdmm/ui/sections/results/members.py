@@ -15,6 +15,7 @@ from rdmm.analysis.clusters.overlap import SURE
 from rdmm.analysis.grouping import cluster_labels
 from rdmm.analysis.lookup import find_rows
 from rdmm.analysis.wording import format_share
+from rdmm.data.dataset import title_of
 from rdmm.data.wording import counted
 from rdmm.model.parameters import Array
 from rdmm.output import row_table
@@ -117,15 +118,12 @@ def _draw_table(result: FitResult, rows: Array, search: str) -> int:
     labels = np.array(cluster_labels(result), dtype=object)
     others, chances = members.runners_up(result, rows)
     columns: dict[str, Any] = {"row": result.dataset.row_ids[rows]}
-    if search.strip():
+    if search.strip() and result.n_clusters > 1:
         columns["cluster"] = labels[result.clusters[rows]]
-    columns |= {
-        "sure": np.minimum(
-            100 * result.probabilities[rows], 99.9 if result.n_clusters > 1 else 100
-        ),
-        "otherwise": np.where(chances >= WORTH_A_MENTION, labels[others], ""),
-        "outlier": result.outliers[rows],
-    }
+    if result.n_clusters > 1:
+        columns["sure"] = np.minimum(100 * result.probabilities[rows], 99.9)
+        columns["otherwise"] = np.where(chances >= WORTH_A_MENTION, labels[others], "")
+    columns["outlier"] = result.outliers[rows]
     # The user's columns go under numbers, since they may have any name, even one of the above.
     names = dict(enumerate(members.telling_columns(result, _COLUMNS)))
     own = result.dataset.table[list(names.values())].iloc[rows]
@@ -136,7 +134,7 @@ def _draw_table(result: FitResult, rows: Array, search: str) -> int:
         "sure": st.column_config.NumberColumn("Sure", format="%.1f%%"),
         "otherwise": "Or else",
         "outlier": st.column_config.CheckboxColumn("Outlier"),
-        **{str(place): name for place, name in names.items()},
+        **{str(place): title_of(result.dataset, name) for place, name in names.items()},
     }
     table = pd.DataFrame(columns, index=rows)
     return table_of_rows(result, table, "members.table", search, config)

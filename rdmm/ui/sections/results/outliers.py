@@ -13,6 +13,7 @@ from rdmm.analysis.outliers import flagged
 from rdmm.analysis.outliers.cells import describe_suspects, open_suspects
 from rdmm.analysis.outliers.reasons import describe_count, describe_line, reason_counts
 from rdmm.data.corrections import ACTIONS
+from rdmm.data.dataset import title_of
 from rdmm.model.parameters import Array
 from rdmm.ui.sections.results.naming import with_names
 from rdmm.ui.sections.results.row import ask_for_search, row_title, table_of_rows, why_unassigned
@@ -34,7 +35,9 @@ def draw_verdict(workspace: Workspace, result: FitResult) -> None:
     with controls:
         ask_for_rule(result)
     with histogram:
-        ui.chart(plots.score_histogram(result, rule), "", key="outliers.scores")
+        ui.chart(
+            plots.score_histogram(result, rule), "", key="outliers.scores", name="outlier scores"
+        )
     controls.caption(
         "A typical row scores 1. One that scores 3 lies three times as far out: from its cluster, "
         "from the bulk of the table, or by its categories."
@@ -88,6 +91,9 @@ def _draw_table(result: FitResult, table: pd.DataFrame, selected: Array, search:
     labels, measured = result.dataset.preparation.labels, bool(result.dataset.variables)
     columns = ["rank", "row", "label", "cluster", "outlier_score", "weight", "reason", "variable"]
     shown = with_names(result, table[[name for name in columns if name in table]])
+    shown = shown.assign(variable=[title_of(result.dataset, name) for name in shown["variable"]])
+    if result.n_clusters == 1:
+        shown = shown.drop(columns="cluster")
     if not measured:
         shown = shown.drop(columns="weight")
     if result.corrections:

@@ -1,8 +1,6 @@
-"""The sections of the Pathways page."""
+"""The Pathways page's view of the model: its routes, loadings and agreement with labels."""
 
 from __future__ import annotations
-
-from typing import Any
 
 import streamlit as st
 
@@ -10,96 +8,47 @@ from rdmm import analysis, plots, ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.grouping import Grouping, cluster_labels
 from rdmm.analysis.limits import nu_limit
-from rdmm.data.transforms import ASSAY
-from rdmm.data.wording import named
 from rdmm.model.parameters import Array
+from rdmm.output import printed
 from rdmm.ui.sections.results.naming import with_names
+from rdmm.ui.shell.widgets import printed_table
 
 _GROUPINGS: dict[Grouping, str] = {"cluster": "By cluster", "pathway": "By pathway"}
-_OFFERED_VARIABLES = 2000
 
 
-def draw_profiles(result: FitResult, selected: Array) -> None:
-    if not result.dataset.variables:
+def draw_routes(result: FitResult, selected: Array) -> None:
+    """One layer has no routes to draw, and one pathway no responsibilities."""
+    shape = result.architecture
+    if shape.depth == 1:
+        st.caption("This fit has one layer, so each cluster is a single pathway.")
+        if shape.n_pathways > 1:
+            _draw_responsibilities(result, selected)
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader("How they differ", anchor=False)
-        by = _ask_for_grouping("pathways.by", result.architecture.depth > 1)
-        profiles = analysis.cluster_profiles(result, by)
-        variables = st.multiselect(
-            "Variables to box",
-            [profiles.variables[column] for column in profiles.order[:_OFFERED_VARIABLES]],
-            max_selections=8,
-            placeholder="Box other variables",
-            label_visibility="collapsed",
-            width=280,
-            **ui.kept(ui.key_for(result.dataset, "pathways.variables")),
-        )
-    kind = "measurements" if result.dataset.categories else "variables"
-    is_assay = result.dataset.preparation.transform == ASSAY
-    units = "on the standardised scale" if is_assay else "in your own units"
     left, right = st.columns(2, gap="medium")
     with left:
-        ui.chart(
-            plots.profile_heatmap(result, by),
-            f"Medians {units}, with the most telling variables first.",
-            key="pathways.profiles",
-        )
+        st.subheader("Pathways through the layers", anchor=False)
+        reading = "Each band is a pathway: a subgroup of a cluster, as wide as its number of rows."
+        ui.chart(plots.pathway_flow(result), reading, key="pathways.flow", name="pathways")
     with right:
-        ui.chart(
-            plots.variable_spreads(result, by, variables, selected),
-            "A box holds the middle half of a group. Boxes that do not overlap tell groups apart.",
-            key="pathways.spreads",
-        )
-    if (every := ui.folded(f"All {result.dataset.n_features:,} {kind}", "pathways.all")).open:
-        separation = st.column_config.NumberColumn("How telling", format="%.2f")
-        every.dataframe(
-            profiles.table(),
-            hide_index=True,
-            column_config={"variable": "Variable", "separation": separation},
-        )
+        _draw_responsibilities(result, selected)
 
 
-def draw_categories(result: FitResult) -> None:
-    if not result.dataset.categories:
-        return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader("How their answers differ", anchor=False)
-        by = _ask_for_grouping("pathways.answers_by", result.architecture.depth > 1)
-    table = analysis.category_profiles(result, by)
-    reading = "The share of each group that gives each answer, with the most telling first."
-    if result.n_clusters > 1 and len(idle := table["category"][~table["differs"]].unique()):
-        reading += f" No say in the clusters, being much the same in all: {ui.plain(named(idle))}."
-    ui.chart(plots.category_heatmap(result, by), reading, key="pathways.categories")
-    with st.expander(f"All {len(table):,} answers"):
-        number = st.column_config.NumberColumn
-        names: dict[str, Any] = {
-            "category": "Category",
-            "level": "Answer",
-            "separation": number("How telling", format="%.2f", help="Cramér's V, from 0 to 1."),
-            "differs": st.column_config.CheckboxColumn("Has a say"),
-        }
-        shares = {name: number(format="percent", step=0.001) for name in table}
-        st.dataframe(table, hide_index=True, column_config=shares | names)
+def draw_classification(result: FitResult) -> None:
+    if result.n_clusters > 1:
+        st.subheader("How sure the assignments are", anchor=False)
+        printed_table(printed.classification(result))
+        entropy = f"The entropy is {analysis.fit_summary(result)['entropy']:.2f}, of at most 1."
+        st.caption(f"{printed.HOW_TO_READ_CLASSIFICATION} {entropy}")
 
 
-def draw_routes(result: FitResult) -> None:
-    st.subheader("Pathways through the layers", anchor=False)
-    reading = "Each band is a pathway: a subgroup of a cluster, as wide as its number of rows."
-    if result.architecture.depth == 1:
-        reading = "This fit has one layer, so each cluster is a single pathway."
-    ui.chart(plots.pathway_flow(result), reading, key="pathways.flow")
-    if limit := nu_limit(result.model):
-        st.caption(ui.plain(limit.sentence))
-
-
-def draw_responsibilities(result: FitResult, selected: Array) -> None:
+def _draw_responsibilities(result: FitResult, selected: Array) -> None:
     st.subheader("Each row's responsibilities", anchor=False)
     ui.chart(
         plots.responsibility_heatmap(result, selected),
         "A row's probability of each pathway: solid where the model is sure, and pale where the "
         "row could go either way.",
         key="pathways.responsibilities",
+        name="responsibilities",
     )
 
 
@@ -118,11 +67,15 @@ def draw_table(result: FitResult) -> None:
             "nu": nu if result.parameters.tails.has_nu else None,
             "certainty": number(
                 "Certainty", format="%.2f", help="Mean probability of its own rows."
-            ),
+            )
+            if result.architecture.n_pathways > 1
+            else None,
             "weight": number("Mean weight", format="%.2f") if result.dataset.variables else None,
             "outliers": "Outliers" if result.dataset.variables else None,
         },
     )
+    if limit := nu_limit(result.model):
+        st.caption(ui.plain(limit.sentence))
 
 
 def draw_loadings(result: FitResult) -> None:
@@ -148,13 +101,16 @@ def draw_loadings(result: FitResult) -> None:
         plots.loadings_heatmap(result, *choices[chosen]),
         "The strongest loadings: variables with large values in one column rise and fall together.",
         key="pathways.loadings",
+        name=f"loadings {chosen}",
     )
 
 
 def draw_agreement(result: FitResult) -> None:
+    if result.dataset.labels is None:
+        return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Against your labels", anchor=False)
-        by = _ask_for_grouping("pathways.labels_by", result.dataset.pathway_labels is not None)
+        by = ask_for_grouping("pathways.labels_by", result.dataset.pathway_labels is not None)
     agreement = analysis.label_agreement(result, by)
     if agreement is None:
         st.caption("No row has a label.")
@@ -169,10 +125,11 @@ def draw_agreement(result: FitResult) -> None:
         plots.confusion_heatmap(result, by),
         "Rows off the diagonal disagree with their labels, which the fit never saw.",
         key="pathways.confusion",
+        name="clusters against labels",
     )
 
 
-def _ask_for_grouping(key: str, is_a_choice: bool) -> Grouping:
+def ask_for_grouping(key: str, is_a_choice: bool) -> Grouping:
     if not is_a_choice:
         return "cluster"
     return st.segmented_control(

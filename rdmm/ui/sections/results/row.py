@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from rdmm.analysis.clusters.neighbours import nearest_rows
 from rdmm.analysis.grouping import cluster_labels
 from rdmm.analysis.wording import format_number, format_share
 from rdmm.data.corrections import LEAVE_OUT, rows_with
+from rdmm.data.dataset import title_of
 from rdmm.data.table import as_text
 from rdmm.ui.sections.results.cards import cluster_badge
 from rdmm.ui.shell.browser import is_narrow, take_clicked_row
@@ -96,7 +98,8 @@ def draw_explanation(result: FitResult, row: int, key: str) -> None:
     explanation = analysis.explain_row(result, row)
     with st.container(border=True, key=f"{key}.explanation"):
         st.markdown(f"**{ui.plain(row_title(result, row))}.** {ui.plain(explanation.summary)}")
-        st.markdown(_membership(result, row))
+        if result.n_clusters > 1:
+            st.markdown(_membership(result, row))
         names = [_NEAREST] if explanation.variables.empty else [_VALUES, _NEAREST, _LAYERS]
         if len(explanation.answers):
             names.insert(0 if explanation.variables.empty else 1, _ANSWERS)
@@ -123,7 +126,8 @@ def show_row(results: Sequence[FitResult], row: int) -> None:
 def _draw_whole(results: Sequence[FitResult], row: int) -> None:
     for result in results:
         whose = f":gray[{ui.plain(result.name)}]  \n" if len(results) > 1 else ""
-        st.markdown(whose + _membership(result, row))
+        if result.n_clusters > 1 or whose or not result.assigned[row]:
+            st.markdown(whose + _membership(result, row))
     if not results[0].assigned[row]:
         return
     explanation = analysis.explain_row(results[0], row)
@@ -137,8 +141,10 @@ def _draw_whole(results: Sequence[FitResult], row: int) -> None:
 def _membership(result: FitResult, row: int) -> str:
     if not result.assigned[row]:
         return f"This row {why_unassigned(result, row)}, and so no cluster."
+    if result.n_clusters == 1:
+        return "One group, without clusters."
     (other,), (chance,) = runners_up(result, np.array([row]))
-    own = format_share(min(result.probabilities[row], 0.999) if result.n_clusters > 1 else 1)
+    own = format_share(min(result.probabilities[row], 0.999))
     text = f"{cluster_badge(result, result.clusters[row])} :gray[{own} sure]"
     if chance >= WORTH_A_MENTION:
         text += f" &ensp; or {cluster_badge(result, other)} :gray[{format_share(chance)}]"
@@ -148,12 +154,16 @@ def _membership(result: FitResult, row: int) -> str:
 def _draw_part(result: FitResult, explanation: Explanation, name: str, key: str) -> None:
     if name == _VALUES:
         reading = "The band is where its cluster's rows lie. A long line marks a surprising value."
-        ui.chart(plots.row_against_band(explanation), reading, key=f"{key}.band")
+        titles = [title_of(result.dataset, name) for name in explanation.variables["variable"]]
+        worded = replace(explanation, variables=explanation.variables.assign(variable=titles))
+        name = f"row {explanation.row_id} against its cluster"
+        ui.chart(plots.row_against_band(worded), reading, key=f"{key}.band", name=name)
     elif name == _LAYERS:
         reading = "Whether the row breaks its cluster's pattern, or follows it to an extreme."
-        ui.chart(plots.layer_shares(explanation), reading, key=f"{key}.layers")
+        name = f"row {explanation.row_id} distance by layer"
+        ui.chart(plots.layer_shares(explanation), reading, key=f"{key}.layers", name=name)
     elif name == _ANSWERS:
-        _draw_answers(explanation.answers)
+        _draw_answers(result, explanation.answers)
     else:
         _draw_nearest(result, explanation.row)
 
@@ -169,7 +179,9 @@ def _draw_nearest(result: FitResult, row: int) -> None:
     ]
     headings = {f"{i}": row_title(result, one) for i, one in enumerate(rows)} | {"0": "This row"}
     shown = pd.DataFrame(lines, columns=list(headings))
-    shown.insert(0, "name", ["Cluster", "Distance", *columns])
+    titles = [title_of(result.dataset, name) for name in columns]
+    shown.insert(0, "name", ["Cluster", "Distance", *titles])
+    shown = shown if result.n_clusters > 1 else shown[1:]
     st.dataframe(
         shown,
         hide_index=True,
@@ -186,7 +198,8 @@ def _written(cells: pd.Series) -> list[str]:
     return ["" if np.isnan(cell) else format_number(cell, 5) for cell in cells]
 
 
-def _draw_answers(answers: pd.DataFrame) -> None:
+def _draw_answers(result: FitResult, answers: pd.DataFrame) -> None:
+    answers = answers.assign(category=[title_of(result.dataset, n) for n in answers["category"]])
     share = st.column_config.ProgressColumn(
         "In its cluster", format="percent", step=0.01, color="gray"
     )

@@ -24,12 +24,16 @@ _DRAWN = "rdmm.selections_made"
 _HOW_TO_USE = "Click a dot to see its row, or drag around several to select them."
 
 
-def clickable_chart(figure: go.Figure, how_to_read: str, key: str, **options: Any) -> None:
+def clickable_chart(
+    figure: go.Figure, how_to_read: str, key: str, name: str, **options: Any
+) -> None:
     """A chart of rows, on which a click reaches `show_clicked_row`. browser.js knows the mark."""
-    chart(figure.update_layout(meta="rows"), how_to_read, key=key, **options)
+    chart(figure.update_layout(meta="rows"), how_to_read, key=key, name=name, **options)
 
 
-def selectable_chart(result: FitResult, figure: go.Figure, how_to_read: str, key: str) -> None:
+def selectable_chart(
+    result: FitResult, figure: go.Figure, how_to_read: str, key: str, name: str
+) -> None:
     """A clickable chart on which a lasso or a box selects rows. The figure must have a cloud."""
     # A new key after each selection clears Plotly's own dimming: our rings take its place.
     turn = st.session_state.get(_DRAWN, 0)
@@ -45,7 +49,7 @@ def selectable_chart(result: FitResult, figure: go.Figure, how_to_read: str, key
     drag = {} if is_narrow() else {"on_select": select, "selection_mode": ("box", "lasso")}
     use = "Tap a dot to see its row." if is_narrow() else _HOW_TO_USE
     with st.container(key=key):
-        clickable_chart(figure, f"{how_to_read} {use}".strip(), widget, **drag)
+        clickable_chart(figure, f"{how_to_read} {use}".strip(), widget, name, **drag)
 
 
 def draw_selection_bar(result: FitResult, explained: bool = False) -> Array:

@@ -6,20 +6,28 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from rdmm.analysis import Agreement, FitResult, find_drift, fit_summary, label_agreement
+from rdmm.analysis import (
+    Agreement,
+    FitResult,
+    compare_other_columns,
+    find_drift,
+    fit_summary,
+    label_agreement,
+)
 from rdmm.analysis.clusters.verdict import Kind, verdict_on
 from rdmm.analysis.drift import describe_drift
 from rdmm.analysis.limits import AT_ITS_LIMIT
 from rdmm.analysis.outliers.cells import describe_suspects, open_suspects
 from rdmm.analysis.outliers.misfit import describe_misfit
 from rdmm.analysis.outliers.reasons import describe_line
-from rdmm.analysis.overview import describe_nu
+from rdmm.analysis.overview import describe_each_nu, describe_nu
 from rdmm.analysis.wording import format_share
 from rdmm.data.wording import counted, quoted
 from rdmm.fitting.choice.evidence import ClusterChoice, limit_remarks
 from rdmm.ui.sections.fit.choice import take
 from rdmm.ui.sections.results.remedy import offer_remedy
 from rdmm.ui.server.session import current_workspace
+from rdmm.ui.shell.navigation import go_to
 from rdmm.ui.shell.text import in_page_words, plain
 from rdmm.ui.shell.widgets import figures
 
@@ -30,6 +38,14 @@ _SIGNS: dict[Kind, str] = {
     "one group": ":blue[:material/circle:]",
     "division": ":blue[:material/pie_chart:]",
     "stopped": ":orange[:material/pause:]",
+}
+
+_NEXT_STEPS = {
+    "Profiles": ("stacked_line_chart", "pathways", "Profiles"),
+    "What else differs": ("compare_arrows", "pathways", "Other columns"),
+    "Who is in them": ("groups", "members", "These rows"),
+    "Rules for a new row": ("rule", "members", "Rules for a new row"),
+    "Are they stable?": ("repeat", "search", "Stability of a fit"),
 }
 
 
@@ -55,6 +71,18 @@ def draw_verdict(result: FitResult) -> DeltaGenerator:
             if choice and choice.n_clusters == 1 < len(choice.scores) and not choice.stopped:
                 _offer_division(result, choice)
     return buttons
+
+
+def draw_next_steps(result: FitResult) -> None:
+    """What else differs, and the way to the views that the menu does not name."""
+    others = compare_other_columns(result)
+    if others.tests["differs"].any():
+        st.markdown(plain(others.sentence))
+    with st.container(horizontal=True, gap="xsmall"):
+        for label, (icon, page, view) in _NEXT_STEPS.items():
+            is_offered = result.n_clusters > 1 or view == "Profiles"
+            if is_offered and st.button(label, icon=f":material/{icon}:"):
+                go_to(page, view)
 
 
 def _offer_division(result: FitResult, choice: ClusterChoice) -> None:
@@ -108,8 +136,8 @@ def draw_figures(result: FitResult) -> None:
         meaning = "Adjusted Rand index: 1 is a perfect match with your labels, and 0 is chance."
         entries.append(("Match with labels", f"{summary['ari']:.3f}", meaning))
     figures(*entries)
-    if limit:
-        st.caption(plain(in_page_words(limit)))
+    if remarks := f"{describe_each_nu(result)} {limit or ''}".strip():
+        st.caption(plain(in_page_words(remarks)))
 
 
 def draw_drift(result: FitResult) -> None:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import streamlit as st
 
 from rdmm import plots, ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.clusters.variables import number_columns, suggested_pair
+from rdmm.data.dataset import title_of
 from rdmm.model.parameters import Array
 from rdmm.plots.variables import rows_heatmap, variable_scatter
 from rdmm.ui.sections.results.dots import ask_for_marks
@@ -24,7 +27,12 @@ def draw_own_variables(result: FitResult, selected: Array) -> None:
     if not dataset.variables:
         st.subheader("Their answers", anchor=False)
         reading = "The share of each cluster that gives each answer, with the most telling first."
-        ui.chart(plots.category_heatmap(result), reading, key="clusters.answers")
+        ui.chart(
+            plots.category_heatmap(result),
+            reading,
+            key="clusters.answers",
+            name="answers by cluster",
+        )
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("In your own variables", anchor=False)
@@ -42,7 +50,7 @@ def draw_own_variables(result: FitResult, selected: Array) -> None:
             "Each thin column is a row of your table, grouped by cluster, on the variables that "
             "tell the clusters apart best. Click one to see it."
         )
-        clickable_chart(rows_heatmap(result), reading, "clusters.heat")
+        clickable_chart(rows_heatmap(result), reading, "clusters.heat", "heat map of the rows")
     else:
         _draw_scatter(result, selected)
 
@@ -54,8 +62,9 @@ def _draw_scatter(result: FitResult, selected: Array) -> None:
     scope = ui.key_for(result.dataset, f"clusters.{hash(pair)}")
     keys = [f"{scope}.{axis}" for axis in "xy"[: len(columns)]]
     bar = st.container(horizontal=True, vertical_alignment="bottom")
+    titled = partial(title_of, result.dataset)
     chosen = tuple(
-        bar.selectbox(("Across", "Up")[i], columns, i, width=170, **ui.kept(key))
+        bar.selectbox(("Across", "Up")[i], columns, i, titled, width=170, **ui.kept(key))
         for i, key in enumerate(keys)
     )
     marks = ask_for_marks(result, bar)
@@ -71,4 +80,6 @@ def _draw_scatter(result: FitResult, selected: Array) -> None:
     marks.add_to(figure)
     best = is_suggested and result.n_clusters > 1 and result.dataset.n_features > 2
     reading = "These two variables show the clusters best." if best else ""
-    selectable_chart(result, figure, reading, "clusters.scatter")
+    selectable_chart(
+        result, figure, reading, "clusters.scatter", f"clusters on {' and '.join(chosen)}"
+    )

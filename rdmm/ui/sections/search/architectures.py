@@ -122,6 +122,7 @@ def draw_live_grid(job: ui.Job) -> None:
             search_grid(job.items[-1]),
             f"Each cell fills in as its fit ends. {_HOW_TO_READ['bic']}",
             key="search.live",
+            name="search of architectures",
         )
 
 
@@ -168,12 +169,14 @@ def draw_search(search: Search, dataset: Dataset, request: SearchRequest | None)
         search_grid(result, criterion),
         f"{_HOW_TO_READ[criterion]} The stronger the colour, the better; the best is outlined.",
         key="search.grid",
+        name="search of architectures",
     )
     st.subheader("By number of clusters", anchor=False)
     draw_table(result, criterion)
     st.subheader("By architecture", anchor=False)
-    limits = ["nu_limit"] if (ranked["nu_limit"] != "").any() else []
-    order = [*ranked.columns[: ranked.columns.get_loc("flag")], *limits, "flag", "note"]
+    order = [*ranked.columns[: ranked.columns.get_loc("flag")], "nu_limit", "flag", "note"]
+    is_filled = (ranked.notna() & ~ranked.isin(["", np.inf])).any()
+    order = [name for name in order if is_filled[name]]
     st.dataframe(
         ranked, hide_index=True, column_order=order, column_config=_COLUMNS, placeholder="–"
     )

@@ -78,6 +78,7 @@ def draw_stability(result: FitResult, stability: Stability) -> None:
             cluster_stability(stability, result.cluster_names),
             "A dot is one refit. At 1 the cluster came back whole; under 0.6 it mostly did not.",
             key="search.cluster_stability",
+            name="stability of clusters",
         )
         score = st.column_config.NumberColumn("Stability", format="%.2f")
         names: dict[str, Any] = {
@@ -92,6 +93,7 @@ def draw_stability(result: FitResult, stability: Stability) -> None:
             row_stability(stability, result.cluster_names),
             "Rows on the right never change cluster. Those on the left lie between clusters.",
             key="search.row_stability",
+            name="stability of rows",
         )
         if len(interval := stability.nu_interval().dropna()):
             table = interval.rename(columns=str.capitalize).rename_axis("ν")

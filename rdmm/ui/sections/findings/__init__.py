@@ -1,0 +1,1 @@
+"""The views whose tables and figures are handed over: profiles, other columns and rules."""
