@@ -51,6 +51,17 @@ def steps_of(dataset: Dataset, column: int) -> dict[float, str]:
     return {without_noise(score): quoted(answer) for answer, score in scale}
 
 
+def describe_scores(dataset: Dataset) -> str:
+    """How ordered answers count, by the ends of their scale if they share one. Empty without any."""
+    if not (scales := [scale for _, scale in dataset.preparation.scales]):
+        return ""
+    steps = sorted({step for scale in scales for step in scale}, key=lambda step: step[1])
+    if len(steps) > max(map(len, scales)):
+        return "scored by their steps"
+    (first, low), (last, high) = steps[0], steps[-1]
+    return f"scored from {low:g} for {quoted(first)} to {high:g} for {quoted(last)}"
+
+
 def write_floor(lowest: float, following: float) -> str:
     """A short number that only a column's lowest value does not exceed."""
     exact = repr(without_noise(lowest))

@@ -31,6 +31,8 @@ def cluster_labels(result: FitResult) -> tuple[str, ...]:
 
 def in_a_sentence(result: FitResult, cluster: int) -> str:
     """Such as "cluster 2", or its name in quotation marks."""
+    if result.n_clusters == 1:
+        return "the one group"
     label = cluster_labels(result)[cluster]
     return label.lower() if label == usual_name(cluster) else quoted(label)
 

@@ -8,6 +8,7 @@ from numbers import Integral
 
 import numpy as np
 
+from rdmm.analysis.figures import describe_scores
 from rdmm.analysis.intervals import N_REFITS, why_no_intervals
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.others.comparison import compare_other_columns
@@ -80,7 +81,8 @@ def _data(result: FitResult) -> Iterator[str]:
     if roles.reading.missing:
         yield f"Missing values were marked by {named(roles.reading.missing)}."
     if roles.scales:
-        yield _scales(dataset)
+        count = counted(len(roles.scales), "variable")
+        yield f"Ordered answers ({count}) were {describe_scores(dataset)}."
     if transforms := _transforms(dataset):
         yield transforms
     if (weights := dataset.sample_weight) is not None:
@@ -100,15 +102,6 @@ def _data(result: FitResult) -> Iterator[str]:
             f"Missing values ({counted(n_gaps, 'cell')}, {share}%) were not imputed: each row "
             "entered the likelihood with the values that it had."
         )
-
-
-def _scales(dataset: Dataset) -> str:
-    names, scales = zip(*dataset.preparation.scales, strict=True)
-    steps = sorted({step for scale in scales for step in scale}, key=lambda step: step[1])
-    (first, low), (last, high) = steps[0], steps[-1]
-    ends = f", from {low:g} for {quoted(first)} to {high:g} for {quoted(last)}"
-    is_one_scale = len(steps) == max(map(len, scales))
-    return f"Ordered answers ({counted(len(names), 'variable')}) were scored{ends * is_one_scale}."
 
 
 def _transforms(dataset: Dataset) -> str | None:

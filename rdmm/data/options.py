@@ -83,7 +83,7 @@ class Preparation:
     questions : tuple of (str, str)
         The columns that the file words, as SPSS and Stata do, each with that wording.
     orders : tuple of (str, tuple of str)
-        The unfitted columns whose answers the file orders, each with them in that order.
+        The unfitted columns whose answers the file lists, each with them in its order.
     """
 
     variables: tuple[str, ...]

@@ -93,6 +93,8 @@ class Table:
         Whether any is written like 1,234 or 1.234, whose value depends on the decimal mark.
     questions : mapping of str to str
         The wording that the file gives a column besides its name: its variable label.
+    levels : mapping of str to tuple of str
+        For the columns whose answers the file lists, those in its order, which need not be a scale.
     """
 
     name: str
@@ -110,6 +112,7 @@ class Table:
     decimal_marks: frozenset[str] = frozenset()
     has_ambiguous_numbers: bool = False
     questions: Mapping[str, str] = field(default_factory=dict)
+    levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def locate(self, row: int) -> str:
         """Say where a user will find a row.

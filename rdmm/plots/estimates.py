@@ -85,6 +85,8 @@ def profile_figure(
         is_assay = dataset.preparation.transform == ASSAY
         axis = {"title": "Centre, with each row standardised" if is_assay else "Centre"}
         axis |= {"zeroline": False} | answer_axis(dataset, [dataset.variables[j] for j in shown])
+        if steps := axis.get("tickvals"):
+            axis["autorangeoptions"] = {"include": [steps[0] - 0.2, steps[-1] + 0.2]}
     figures = _figures(result, lines)[:, shown]
     figure = _by_cluster(result, figures, list(labels[shown]), axis, "lines+markers", is_narrow)
     if len(shown) < n_items:

@@ -10,13 +10,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from rdmm.analysis.categories import category_profiles
-from rdmm.analysis.figures import without_noise
 from rdmm.analysis.grouping import Grouping
 from rdmm.analysis.profiles import Profiles, cluster_profiles, row_quantiles
 from rdmm.analysis.result import FitResult, require_measurements
 from rdmm.analysis.summaries import standardised_loadings
 from rdmm.analysis.wording import format_apart
-from rdmm.data.dataset import Dataset, title_of
+from rdmm.data.dataset import title_of
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 from rdmm.plots.parts import palette
@@ -55,7 +54,7 @@ def profile_heatmap(result: FitResult, by: Grouping = "cluster", limit: int = 10
     reach = float(np.clip(np.abs(np.nan_to_num(contrasts)).max(), 1, 3))
     figure = cell_grid(
         contrasts,
-        [_written(result.dataset, column, profiles.medians[groups, column]) for column in columns],
+        [format_apart(profiles.medians[groups, column]) for column in columns],
         [title_of(result.dataset, profiles.variables[column]) for column in columns],
         [heading(profiles.names[group], by) for group in groups],
         colorscale=palette.DIVERGING,
@@ -235,14 +234,6 @@ def loadings_heatmap(
         zmax=1,
         colorbar=colour_bar({-1: "−1", 0: "0", 1: "+1"}),
     )
-
-
-def _written(dataset: Dataset, column: int, medians: Array) -> list[str]:
-    """An ordered answer is its word. A median between two stays a number."""
-    ticks = answer_axis(dataset, [dataset.variables[column]])
-    words = dict(zip(ticks.get("tickvals", ()), ticks.get("ticktext", ()), strict=True))
-    pairs = zip(medians, format_apart(list(medians)), strict=True)
-    return [words.get(without_noise(median), text) for median, text in pairs]
 
 
 def _ends(ticks: dict[str, Any]) -> dict[str, Any]:

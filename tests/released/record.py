@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyreadstat
 
 from rdmm import DGMM, RDMM, analysis, studies
 from rdmm.data import Correction, apply_corrections, load_dataset
@@ -120,6 +121,22 @@ def write_mended_fits():
     result = result.with_corrections([*log, Correction(8, "c", "right")])
     save_analysis("mended.rdmm", result)
     save_analysis("mended-without-data.rdmm", result, with_data=False)
+
+
+def write_labelled_fits():
+    values, labels = blobs(n=40, p=2, k=2)
+    frame = pd.DataFrame((values + 40).round(2), columns=["Q1", "Q2"]).assign(Q3=labels + 1.0)
+    frame.to_csv("labelled.csv", index=False)
+    with tempfile.TemporaryDirectory() as folder:
+        pyreadstat.write_sav(
+            frame,
+            path := str(Path(folder, "labelled.sav")),
+            column_labels={"Q1": "How far do you drive?", "Q3": "Where do you live?"},
+            variable_value_labels={"Q3": {1: "Town", 2: "Country"}},
+        )
+        fit = ["fit", path, "--algorithm", "em", "--n-init", 1]
+        surface.command(*fit, "--save", "labelled.rdmm")
+        surface.command(*fit, "--save", "labelled-without-data.rdmm", "--no-save-data")
 
 
 def scored_by(path):

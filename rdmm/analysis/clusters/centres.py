@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from rdmm.analysis.figures import describe_scores
 from rdmm.analysis.grouping import cluster_labels, group_totals
 from rdmm.analysis.intervals import (
     Errors,
@@ -22,7 +23,7 @@ from rdmm.analysis.result import (
     once_per_result,
 )
 from rdmm.data.dataset import original_units, title_of
-from rdmm.data.transforms import ASSAY, NO_TRANSFORM
+from rdmm.data.transforms import ASSAY, AUTO, NO_TRANSFORM
 from rdmm.model.parameters import Array
 
 SHARE, CENTRE, ANSWER = "share", "centre", "answer"
@@ -92,9 +93,10 @@ def centres_or_medians(result: FitResult) -> str:
         "A centre is the model's estimate: a mean in which a row counts by its chance of belonging"
         + ", and less if it is far out" * result.parameters.tails.lowers_weights
     )
-    if roles.column_transforms or (roles.transform not in (NO_TRANSFORM, ASSAY, "auto")):
+    if roles.column_transforms or (roles.transform not in (NO_TRANSFORM, ASSAY, AUTO)):
         sentence += ", taken on the fitted scale"
-    return f"{sentence}. Cards and sentences give medians of the assigned rows instead."
+    scores = f" Answers are {describe_scores(result.dataset)}." * bool(roles.scales)
+    return f"{sentence}. Cards and sentences give medians of the assigned rows instead.{scores}"
 
 
 def classification_table(result: FitResult) -> pd.DataFrame:

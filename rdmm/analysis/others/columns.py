@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from rdmm.data.options import Preparation, ReadOptions
 from rdmm.data.reading.frames import table_from_frame
 from rdmm.data.roles import Suggestion, suggest_roles
 from rdmm.data.roles.kinds import ORDERED, TOTAL, YEARS
-from rdmm.data.table import Order, Table, column_numbers
+from rdmm.data.table import Table, column_numbers
 from rdmm.model.columns.categories import MAX_LEVELS
 from rdmm.model.parameters import Array
 
@@ -48,12 +49,8 @@ def other_columns(result: FitResult) -> tuple[list[OtherColumn], dict[str, str]]
         return [], left_out
     options = ReadOptions(decimal=roles.detected.decimal, missing=roles.reading.missing)
     table = table_from_frame(dataset.table[names].reset_index(drop=True), dataset.name, options)
-    orders = {
-        name: Order({answer: place for place, answer in enumerate(answers)}, is_certain=False)
-        for name, answers in roles.orders
-        if name in names
-    }
-    suggestion, columns = suggest_roles(table := replace(table, orders=orders)), []
+    table = replace(table, levels=dict(roles.orders))
+    suggestion, columns = suggest_roles(table), []
     for name in names:
         if column := _read(table, suggestion, name, name in (roles.labels, roles.pathway_labels)):
             columns.append(column)
@@ -78,7 +75,8 @@ def _read(table: Table, suggestion: Suggestion, name: str, is_label: bool) -> Ot
     levels = find_levels(table, name)[0]
     if not 1 < len(levels) <= MAX_LEVELS:
         return None
-    if scale := suggestion.scales.get(name):
-        levels = tuple(sorted(levels, key=lambda level: scale.scores.get(level, np.inf)))
+    scale = suggestion.scales.get(name)
+    order = scale.scores if scale else dict(zip(table.levels.get(name, ()), count()))
+    levels = tuple(sorted(levels, key=lambda level: order.get(level, np.inf)))
     codes = read_codes(table.frame, Preparation((), categories=(name,), levels=(levels,)))
     return OtherColumn(name, levels, codes[:, 0], numbers)

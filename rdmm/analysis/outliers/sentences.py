@@ -33,13 +33,13 @@ _NAMED_IN_FULL = 2
 def verdict(result: FitResult, row: int, rule: Rule) -> str:
     """Whether the row is flagged, and for which reason."""
     cluster, reason = in_a_sentence(result, result.clusters[row]), flag_reasons(result, rule)[row]
+    far = f"This row is far from {cluster}" + ", its likeliest" * (result.n_clusters > 1)
     if confirmed(result)[row]:
         return "This row is not flagged, since you confirmed its values."
     if isinstance(rule, OutlierRule):
         chance = result.chances(rule)[row]
         if reason:
             odds = format_odds(chance)
-            far = f"This row is far from {cluster}, its likeliest"
             return f"{far}: the fit puts the chance of that at {odds}."
         return (
             f"This row is not flagged: {format_share(chance)} of {cluster} should lie further out."
@@ -64,7 +64,7 @@ def verdict(result: FitResult, row: int, rule: Rule) -> str:
             f"This row's answers are improbable for {cluster}: the fit puts the chance of any so "
             f"unusual at {odds}."
         )
-    return f"This row is far from {cluster}, its likeliest: {times}."
+    return f"{far}: {times}."
 
 
 def against_the_bulk(result: FitResult, row: int) -> str:

@@ -66,12 +66,13 @@ def table_from_frame(frame: pd.DataFrame, name: str, options: ReadOptions) -> Ta
         changed |= dict(text.frame.items())
     if changed:
         frame = pd.concat([frame.drop(columns=list(changed)), pd.DataFrame(changed)], axis=1)[names]
-    orders = {
-        column: _order(dtype.categories)
-        for column, dtype in types.items()
-        if isinstance(dtype, pd.CategoricalDtype) and dtype.ordered
-    }
-    return replace(text, frame=frame, unnamed=unnamed, notes=(*notes, *text.notes), orders=orders)
+    factors = {c: dtype for c, dtype in types.items() if isinstance(dtype, pd.CategoricalDtype)}
+    orders = {c: _order(dtype.categories) for c, dtype in factors.items() if dtype.ordered}
+    levels = {c: tuple(as_text(dtype.categories.to_series())) for c, dtype in factors.items()}
+    notes += text.notes
+    return replace(
+        text, frame=frame, unnamed=unnamed, notes=tuple(notes), orders=orders, levels=levels
+    )
 
 
 def _order(levels: pd.Index) -> Order:

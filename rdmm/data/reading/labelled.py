@@ -115,7 +115,9 @@ class TypedColumns:
             scores = {texts[code]: float(code) for code in sorted(codes)}
             self._orders[len(self._names)] = Order(scores, codebook.measure == "ordinal")
         self._labelled.append(name)
-        return values.map(texts).astype("category")
+        return values.map(texts).astype(
+            pd.CategoricalDtype([*dict.fromkeys(texts[code] for code in sorted(codes))])
+        )
 
     def _summaries(self, missing: tuple[str, ...]) -> list[str]:
         notes: list[str] = []

@@ -182,7 +182,7 @@ def match_roles(table: Table, preparation: Preparation) -> tuple[Preparation, li
 
 
 def _orders(table: Table, fitted: tuple[str, ...]) -> tuple[tuple[str, tuple[str, ...]], ...]:
-    return tuple((n, tuple(order.scores)) for n, order in table.orders.items() if n not in fitted)
+    return tuple((name, levels) for name, levels in table.levels.items() if name not in fitted)
 
 
 def _detected(table: Table) -> ReadOptions:

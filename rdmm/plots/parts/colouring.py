@@ -50,7 +50,7 @@ def colour_by_result(result: FitResult, rows: Array, colour: str) -> list[Series
     shades = np.array(palette.pathway_colours(result.architecture))
     by_pathway = colour == "pathway" and len(shades) <= _MAX_PATHWAY_TRACES
     groups, names = groups_of(result, "pathway" if by_pathway else "cluster")
-    series = []
+    names, series = names if len(names) > 1 else ("Rows",), []
     for group in np.unique(groups[rows]):
         members = groups == group
         cluster = group * result.n_clusters // len(names)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -42,7 +41,7 @@ def cell_grid(
         traces.append(go.Scatter(x=x, y=y, text=written, mode="text", hoverinfo="skip"))
     still = {"showgrid": False, "fixedrange": True}
     rows = named_axis(down, LABEL_LENGTH, range=[len(down) - 0.5, -0.5], **still)
-    is_wrapped = any("<br>" in text for text in chain(rows["ticktext"], *texts))
+    is_wrapped = any("<br>" in text for text in rows["ticktext"])
     return new_figure(
         traces,
         height=max(170, 60 + (35 if is_wrapped else 27) * len(down)),
