@@ -16,6 +16,11 @@ from tests.browser import harness
 
 PAGES = ("Clusters", "Members", "Pathways", "Latent space", "Outliers", "Compare", "Export")
 WIDGETS = {"Pathways": ("By pathway", "By cluster"), "Latent space": ("Layer 1", "Clusters apart")}
+# Each page is left on the view that it opens with.
+VIEWS = {
+    "Members": ("Rules for a new row", "These rows"),
+    "Pathways": ("Other columns", "Inside the model", "Profiles"),
+}
 
 _PRESS_AND_LEAVE = """button => {
     button.click();
@@ -54,14 +59,19 @@ def measure(browser: Any, url: str, n_rows: int) -> dict[str, tuple[float, float
     def click(name: str, target: Any) -> None:
         received.clear()
         elapsed = target.evaluate(_TIMED_CLICK)
+        sent = sum(received)
+        # The first visit to the profiles begins their intervals, which would slow the next click.
+        expect(visitor.main.get_by_role("button", name="Stop")).to_have_count(0)
         visitor.settle().page.wait_for_timeout(500)
-        costs.setdefault(name, []).append((elapsed, sum(received) / 1e6))
+        costs.setdefault(name, []).append((elapsed, sent / 1e6))
 
     for _ in range(4):
         for page in PAGES:
             click(page, visitor.page.get_by_test_id("stSidebarNavLink").filter(has_text=page))
             for label in WIDGETS.get(page, ()):
                 click(f"{page}: a widget", visitor.main.locator("button", has_text=label).first)
+            for label in VIEWS.get(page, ()):
+                click(f"{page}: {label}", visitor.main.locator("button", has_text=label).first)
     visitor.leave()
     return {
         name: (

@@ -24,6 +24,7 @@ def main() -> None:
         visitor.page.keyboard.press("Escape")
         for page in ("Members", "Outliers"):
             visitor.go(page).screenshot(IMAGES / f"{page.lower()}.png")
+        visitor.go("Pathways").sees("95% ones").settle().screenshot(IMAGES / "profiles.png")
         visitor.go("Fit").screenshot(IMAGES / "fit.png", whole_page=True)
 
         visitor.go("Outliers").press("Treat as a gap").fill("Find a row", "A-0088")

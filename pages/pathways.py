@@ -14,12 +14,12 @@ if view == "Profiles":
     profiles.draw_profiles(result)
     profiles.draw_spreads(result, selected)
     profiles.draw_categories(result)
+    pathways.draw_routes(result, selected)
+    pathways.draw_table(result)
 elif view == "Other columns":
     others.draw_other_columns(result)
     others.draw_totals(result)
     pathways.draw_agreement(result)
 else:
-    pathways.draw_routes(result, selected)
-    pathways.draw_table(result)
     pathways.draw_classification(result)
     pathways.draw_loadings(result)

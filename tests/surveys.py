@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
@@ -73,6 +75,8 @@ def write_spss(path, n=300):
     return path
 
 
-def fit_spss(folder):
-    dataset = load_dataset(write_spss(folder / "travel.sav"), ignore=["Q4"])
+@cache
+def fit_spss():
+    with TemporaryDirectory() as folder:
+        dataset = load_dataset(write_spss(Path(folder, "travel.sav")), ignore=["Q4"])
     return fit_dataset(dataset, RDMM((2,), (0,), algorithm="em", random_state=0))

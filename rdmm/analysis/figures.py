@@ -52,7 +52,7 @@ def steps_of(dataset: Dataset, column: int) -> dict[float, str]:
 
 
 def describe_scores(dataset: Dataset) -> str:
-    """How ordered answers count, by the ends of their scale if they share one. Empty without any."""
+    """How any ordered answers count, by the ends of their scale if they share one."""
     if not (scales := [scale for _, scale in dataset.preparation.scales]):
         return ""
     steps = sorted({step for scale in scales for step in scale}, key=lambda step: step[1])

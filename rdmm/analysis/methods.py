@@ -229,7 +229,8 @@ def _findings(result: FitResult) -> Iterator[str]:
         yield (
             f"For {counted(n_tested, 'column')} outside the model, each cluster's mean or shares "
             f"were corrected for classification error by the BCH method ({_BCH}), and differences "
-            "were tested on the assigned clusters, by Welch's F or χ²"
+            "were tested on the assigned clusters (means by the larger p-value of Welch's and the "
+            "classical F, shares by that of Pearson's and the likelihood-ratio χ²)"
             + f", with Holm's adjustment ({_HOLM})" * (n_tested > 1)
             + "."
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -298,6 +298,12 @@ def prepare_like(table: Table, preparation: Preparation) -> Dataset:
 def title_of(dataset: Dataset, column: str) -> str:
     """What a reader is shown for a column: the question's wording, or else its name."""
     return dataset._titles.get(column, column)
+
+
+def titler(dataset: Dataset) -> Callable[[str], str]:
+    """`title_of` for a menu, which may outlive the data set and must not keep it in memory."""
+    titles = dataset._titles
+    return lambda column: titles.get(column, column)
 
 
 def in_prose(dataset: Dataset, column: str) -> str:

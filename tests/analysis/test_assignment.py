@@ -32,9 +32,9 @@ def test_three_fruits_get_three_rules_in_the_tables_own_units():
 
 
 @pytest.mark.parametrize("kind", ["gaps", "row weights", "mixed", "only categories", "answers"])
-def test_the_formula_places_the_rows_as_the_table_of_rules_says(kind, tmp_path):
+def test_the_formula_places_the_rows_as_the_table_of_rules_says(kind):
     if kind == "answers":
-        result = surveys.fit_spss(tmp_path)
+        result = surveys.fit_spss()
     else:
         result = cases.fit(kind) if kind in cases.CASES else cases.mixed_fit(kind)
     rules, placed = assignment_rules(result), by_formula(result)

@@ -99,9 +99,7 @@ def test_without_measurements_rows_rank_by_their_answers_and_maps_say_why_not(wo
         with pytest.raises(InputError, match="measurements, and this fit has only categories"):
             view(wordy)
     report = output.html_report(wordy)
-    assert (
-        "A map of the rows needs measurements" in report and "600 rows and 4 categories" in report
-    )
+    assert "that gives each answer" in report and "600 rows and 4 categories" in report
 
 
 def test_the_explanation_adds_up_to_the_distance_with_ties():
@@ -140,7 +138,8 @@ def test_the_workbook_has_the_probabilities(result, wordy):
     sheet = output.parameter_tables(result)["Categories"].set_index(["category", "level"])
     expected = result.model.category_probabilities_["colour"]["red"]
     assert sheet.loc["colour", "red"].tolist() == expected.tolist()
-    assert list(output.parameter_tables(wordy)) == ["Pathways", "Category profiles", "Categories"]
+    names = ["Pathways", "Category profiles", "Categories", "Classification"]
+    assert list(output.parameter_tables(wordy)) == names
 
 
 @pytest.mark.parametrize("named", [True, False])

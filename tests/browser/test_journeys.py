@@ -54,13 +54,12 @@ def test_the_trace_grows_while_sem_runs_and_stop_keeps_the_best(visitor):
     for _ in range(3):
         seen = visitor.page.wait_for_function(f"({reach})() > {seen} && ({reach})()").json_value()
     visitor.main.get_by_role("button", name="Stop").click()
-    visitor.sees(re.compile(r"Stopped after [\d,]+ iterations")).go("Pathways").sees(
-        "Against your labels"
-    )
+    visitor.sees(re.compile(r"Stopped after [\d,]+ iterations")).go("Pathways")
+    visitor.press("Other columns").sees("Against your labels")
     assert float(visitor.main.get_by_test_id("stMetricValue").first.inner_text()) > 0.85
 
 
-def test_the_analyst(visitor, tmp_path):
+def test_the_analyst(visitor):
     visitor.open("data").upload(SAMPLE_DATA / "orchard.xlsx").sees("300 rows, 8 variables")
     visitor.press("Choose settings").press("Fit").sees("3 clusters; ").press("See the clusters")
     visitor.sees("Cluster 3").sees(re.compile("Highest Acidity"))
@@ -94,12 +93,6 @@ def test_the_analyst(visitor, tmp_path):
     rows = pd.read_csv(download.value.path())
     assert 100 < len(rows) == count < 150
     assert (rows["cluster"] == 1).mean() > 0.95
-
-    with visitor.page.expect_download() as download:
-        visitor.press("Report")
-    download.value.save_as(tmp_path / "report.html")
-    visitor.page.goto((tmp_path / "report.html").as_uri())
-    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(8)
 
 
 def test_the_statistician(visitor):

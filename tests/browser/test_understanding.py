@@ -158,8 +158,9 @@ def test_every_page_is_legible_and_whole(new_visitor, theme, size):
             except Exception:
                 pytest.fail(f"{name}: {visitor.page.evaluate(script)}")
 
-    for name in PAGES:
-        visitor.open("" if name == "home" else name)
+    for name, page in PAGES.items():
+        # A phone's menu is out of sight. Loading a page afresh takes far longer.
+        visitor.open("" if name == "home" else name) if size[0] < 640 else visitor.go(page.title)
         for summary in visitor.main.locator("summary").all():
             summary.click()
             visitor.settle()
@@ -168,6 +169,11 @@ def test_every_page_is_legible_and_whole(new_visitor, theme, size):
             visitor.press("Expert settings")
             check("expert settings")
             visitor.page.keyboard.press("Escape")
+        for view in {"pathways": ["Other columns"], "members": ["Rules for a new row"]}.get(
+            name, []
+        ):
+            visitor.press(view)
+            check(view)
         if name == "clusters":
             expect(visitor.click_dot("clusters.scatter", 203)).to_contain_text("Nearest rows")
             check("a row")

@@ -5,12 +5,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from rdmm import RDMM
 from rdmm.analysis import OutlierRule
 from rdmm.data import load_dataset
 from rdmm.output import open_analysis
 from rdmm.ui.locations import SAMPLE_DATA
+from tests import surveys
 
 ORCHARD = SAMPLE_DATA / "orchard.xlsx"
 
@@ -131,7 +133,23 @@ def test_each_outlier_option_chooses_its_rule(run):
         assert status == 1 and cause in " ".join(message.split())
 
 
-def test_a_poor_fit_is_said_in_the_output_and_the_report(run):
+def test_the_files_to_hand_over_and_the_figures_for_a_methods_section(run):
+    surveys.survey(n=200, apart=3)[0].to_csv("t.csv", index=False)
+    fit = ["fit", "t.csv", "--ignore", "age", "noise", "region", "--algorithm", "em"]
+    files = ["--tables", "t.xlsx", "--rules", "r.xlsx", "--out", "r.csv", "--probabilities"]
+    summary = json.loads(run(*fit, *files, "--json", "--by-clusters", "--max-iter", 20)[1])
+    chances = pd.read_csv("r.csv")[["probability_1", "probability_2"]].to_numpy()
+    assert summary["entropy"] == pytest.approx(1 - stats.entropy(chances, base=2, axis=1).mean())
+    sheets = pd.read_excel("t.xlsx", sheet_name=None, engine="openpyxl")
+    assert sheets["By clusters"]["sabic"][1] == pytest.approx(summary["sabic"])
+    assert pd.read_excel("r.xlsx", "Rules", engine="openpyxl").iloc[-1, 0].startswith("If “")
+    assert "the clusters differ in “age”" in run(*fit)[1]
+    assert "End the name in .xlsx" in run(*fit, "--tables", "t2.csv")[2]
+    assert "--out" in run(*fit, "--probabilities")[2]
+
+
+def test_a_poor_fit_is_said_in_the_output_and_the_report(run, monkeypatch):
+    monkeypatch.setattr("rdmm.output.report._quick_check", lambda _: None)
     run("simulate", "--nu", 3, "--rows", 400, "--out", "t.csv")
     for model, is_poor in (["--model", "dgmm"], True), ([], False):
         out = run("fit", "t.csv", "--algorithm", "em", "--report", "r.html", *model)[1]

@@ -16,7 +16,8 @@ def with_column(name, values):
 @pytest.mark.parametrize(
     ("name", "values", "reason"),
     [
-        ("remark", ["ripe", "bruised"] * 20, "text or dates"),
+        ("remark", ["ripe", "bruised"] * 20, "words rather than numbers"),
+        ("picked", [f"2024-03-{day % 9 + 1:02}" for day in range(40)], "dates"),
         ("reading", ["1.5", "2.5", "high", "3.5"] * 10, "a mixture of numbers and words"),
         ("level", [4.5] * 40, "constant"),
         ("spare", [np.nan] * 40, "empty"),

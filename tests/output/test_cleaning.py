@@ -95,7 +95,7 @@ def test_the_script_repeats_the_decisions_on_the_untouched_file(tmp_path, monkey
 
 def test_the_report_lists_the_cells_and_the_decisions(monkeypatch):
     monkeypatch.setattr("rdmm.output.report._quick_check", lambda _: None)
-    page = output.html_report(decided()).partition("<h2>Suspect cells</h2>")[2]
+    page = output.html_report(decided()).partition("<h3>Suspect cells</h3>")[2]
     assert "2 cells in 2 rows look wrong" in page
     assert '<td>F047<td class="text">petal width<td>2<td>0.29' in page
     assert "=1+1 &lt;b&gt;" in page and "has changed since this fit" in page

@@ -152,21 +152,28 @@ def test_the_report_keeps_text_as_text_and_links_to_nothing(hostile):
 
 
 @pytest.mark.parametrize("name", cases.CASES)
-def test_the_report_gives_the_fits_own_figures_under_the_chosen_rule(name):
+def test_the_report_gives_the_fits_own_figures_under_the_chosen_rule(name, monkeypatch):
+    monkeypatch.setattr("rdmm.output.report._quick_check", lambda _: None)
     result, rule = cases.fit(name), OutlierRule("core", 0.001)
     page = html.unescape(output.html_report(result, rule).partition("<body>")[2])
     table = result.dataset.table[list(result.dataset.variables)]
     chances = stats.chi2.sf(result.distances, result.n_observed)
-    assert f"Outliers<b>{(chances < 0.001).sum()}</b>" in page
-    assert f"BIC<b>{result.model.bic(table, result.dataset.sample_weight):,.0f}</b>" in page
+    summary = page.partition("</section>")[0]
+    assert f", and {(chances < 0.001).sum() or 'no'} outlier" in summary
+    assert f"<td>{result.model.bic(table, result.dataset.sample_weight):,.0f}<td>" in page
+    assert "Chance of d²" not in page and "n_jobs" not in page
     assert "1 row in 1,000" in page
-    assert all(sentence in page for sentence in describe_clusters(result))
+    if result.n_clusters > 1:
+        assert all(sentence in page for sentence in describe_clusters(result))
+        assert all(
+            f"Cluster {k + 1}<td>{n}<td>" in summary for k, n in enumerate(result.cluster_sizes)
+        )
     first = re.search(r"<p><b>(.*?)\.</b> This row", page)
     assert (first and first[1]) == (
         result.dataset.row_ids[np.nanargmin(chances)] if (chances < 0.001).any() else None
     )
-    section = page.partition("<h2>The outliers")[2].partition("<h2>")[0]
-    listed = re.findall(r"<tr><td>(.*?)<td>", section)
+    section = page.partition("<h3>The outliers")[2].partition("<h3>")[0]
+    listed = re.findall(r"<tr><td>(.*?)<td", section)
     furthest = np.argsort(chances)[: min((chances < 0.001).sum(), 25)]
     assert listed == result.dataset.row_ids[furthest].tolist()
 

@@ -19,9 +19,9 @@ from tests import cases, surveys
 from tests.formulas import evaluate
 
 
-@pytest.fixture(scope="module")
-def travel(tmp_path_factory):
-    return surveys.fit_spss(tmp_path_factory.mktemp("travel"))
+@pytest.fixture
+def travel():
+    return surveys.fit_spss()
 
 
 def test_intervals_are_written_to_the_digits_that_they_support():

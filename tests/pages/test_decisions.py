@@ -142,7 +142,7 @@ def test_a_new_file_is_scored_by_the_fits_sheet_and_line_and_can_be_read_otherwi
     assert workspace.fit.rule == ScoreRule(line) and count > result.outliers.sum() + 3
 
     workspace.put(NEW_FILE, Source("new.xlsx", content.getvalue()))
-    app = widget(visit("export").button_group, "Task").set_value("Score a new file").run()
+    app = widget(visit("export").button_group, "View").set_value("Score a new file").run()
     assert f"60 rows placed, with {count} outliers" in " ".join(m.value for m in app.markdown)
     assert widget(app.selectbox, "Sheet").placeholder == "As the fit: Final"
     widget(app.selectbox, "Sheet").set_value("Draft").run()

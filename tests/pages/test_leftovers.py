@@ -11,6 +11,7 @@ from rdmm.ui.locations import SAMPLE_DATA
 from rdmm.ui.sections.data.preparing import SOURCE, Source
 from rdmm.ui.shell.navigation import PAGES
 from tests.pages.test_actions import press
+from tests.patience import PATIENCE_SECONDS
 
 
 def load(workspace, app, name):
@@ -41,7 +42,10 @@ def test_start_afresh_leaves_nothing_on_any_page_that_was_visited(workspace, vis
     for page in list(PAGES)[1:]:
         app.switch_page(f"pages/{page}.py").run()
     assert len(alive(parts)) == 4
+    jobs = workspace.active_jobs
     press(app, "Delete everything")
+    assert all(job.wait(PATIENCE_SECONDS) for job in jobs)
+    del jobs
     assert not alive(parts)
 
 

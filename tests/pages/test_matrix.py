@@ -5,6 +5,7 @@ import pytest
 from rdmm.analysis import fit_counterpart
 from rdmm.ui.shell.navigation import PAGES
 from tests import cases
+from tests.patience import PATIENCE_SECONDS
 
 RESULT_PAGES = ["clusters", "members", "pathways", "latent", "outliers", "compare", "export"]
 
@@ -17,18 +18,35 @@ def unfold(workspace):
     workspace.settings |= {f"{page}.unfolded": True for page in ("fit", "compare")}
 
 
+def said_in_other_views(workspace, visit):
+    """The views that a page does not open on, and the profiles once they have their intervals."""
+    views = [("pathways", "Other columns"), ("pathways", "Inside the model")]
+    for job in workspace.active_jobs:
+        assert job.wait(PATIENCE_SECONDS) and not job.error
+    texts = []
+    for page, view in [*views, ("pathways", "Profiles"), ("members", "Rules for a new row")]:
+        workspace.settings[f"{page}.view"] = view
+        app = visit(page)
+        assert not app.error, view
+        texts += [e.value for e in (*app.markdown, *app.caption, *app.warning)]
+        texts += [str(cell) for table in app.table for cell in table.value.to_numpy().ravel()]
+    return " ".join(texts)
+
+
 def test_every_page_draws_this_kind_of_fit(any_fit, workspace, visit):
     workspace.add_fit(fit_counterpart(any_fit))
     workspace.show_fit(any_fit.name)
     workspace.select(any_fit.dataset, [0, 3, 5])
     unfold(workspace)
-    least_charts = {"data": 1, "fit": 2, "pathways": 5, "latent": 1, "outliers": 4, "compare": 4}
+    least_charts = {"data": 1, "fit": 2, "pathways": 3, "latent": 1, "outliers": 4, "compare": 4}
     least_charts |= {"clusters": 1, "members": 1}
     for page in ("data", "fit", "search", *RESULT_PAGES):
         app = visit(page)
         assert not app.error, page
         assert len(charts(app)) >= least_charts.get(page, 0), page
         assert page not in RESULT_PAGES or any("3 rows selected" in m.value for m in app.markdown)
+    said = said_in_other_views(workspace, visit)
+    assert "95% ones" in said and "![x](y)" not in said
 
 
 def test_every_view_of_the_latent_space(any_fit, visit):
@@ -105,4 +123,5 @@ def test_every_page_draws_a_fit_with_categories(name, workspace, visit):
     )
     for page in ("latent", "compare", "data"):
         assert ("only categories" in said[page]) == (name == "only categories"), page
+    assert "![x](y)" not in said_in_other_views(workspace, visit)
     assert ("less probable answers" in said["outliers"]) == (name == "only categories")

@@ -103,7 +103,8 @@ def test_every_page_and_the_report_say_that_a_fit_was_stopped(workspace, visit):
     app = visit("fit")
     assert app.dataframe[-1].value["Verdict"].tolist() == ["stopped"]
     assert "Stopped before its main run" in said(app) and "1 fit, 1 stopped" in said(app.sidebar)
-    assert '<p class="warning"><b>Stopped early' in html_report(workspace.fit)
+    report = html_report(workspace.fit)
+    assert "<h1>Stopped early" in report and '<p class="warning">The fit was stopped' in report
 
 
 def test_a_stopped_fit_never_stands_in_for_the_finished_one(workspace, visit, press):

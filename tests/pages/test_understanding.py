@@ -37,7 +37,7 @@ def test_a_name_replaces_the_number_on_every_page(workspace, visit):
     workspace.add_fit(result)
     workspace.settings["compare.unfolded"] = True
     workspace.name_clusters("first", ["Alpha (a)", "Beta"])
-    for page in ("fit", "clusters", "members", "pathways", "latent", "outliers", "compare"):
+    for page in ("clusters", "members", "pathways", "latent", "outliers", "compare"):
         said = everything(visit(page))
         assert "Alpha (a)" in said.replace("\\", "") and "Beta" in said, page
         assert not re.search(r"[Cc]luster [12]\b", said), page

@@ -56,8 +56,8 @@ def named_lines(figure, start):
 def test_each_nu_has_a_line_that_ends_at_its_estimate(sharing, count):
     model = RDMM((2, 2), (5, 2), nu_sharing=sharing, random_state=0)
     model.fit(simulation_1(nu=4, n=800, seed=0).values)
-    lines = named_lines(plots.fit_traces(model.trace_), "Polish")[1:]
-    assert len(lines) == count
+    lines = plots.fit_traces(model.trace_).data[-count:]
+    assert len({line.name for line in lines}) == count and {line.yaxis for line in lines} == {"y2"}
     assert sorted(line.y[-1] for line in lines) == pytest.approx(np.unique(model.nu_))
 
 

@@ -71,7 +71,7 @@ def bch_weights(joint: Array) -> Array:
 
 
 def compare_means(values: Array, rows: Rows, bch: Array) -> Finding:
-    """The effect is the correlation ratio η, and the test is Welch's analysis of variance."""
+    """The effect is the correlation ratio η, and the test is an analysis of variance."""
     # Centred and scaled, since the variances are differences of sums of squares.
     centre = np.average(values, weights=rows.weights)
     unit = np.abs(values - centre).max() or 1.0
@@ -85,7 +85,7 @@ def compare_means(values: Array, rows: Rows, bch: Array) -> Finding:
     effect = np.sqrt(np.nansum(sizes * means**2) / (rows.weights @ values**2 or 1.0))
     means, low, high = (centre + unit * own[:, None] for own in (means, low, high))
     return Finding(
-        means, low, high, min(float(effect), 1.0), *_welch(totals, sums, moments, rows.sizes)
+        means, low, high, min(float(effect), 1.0), *_anova(totals, sums, moments, rows.sizes)
     )
 
 
@@ -128,7 +128,11 @@ def _unbiasing(sizes: Array) -> Array:
     return np.asarray(sizes / np.where(sizes > 1, sizes - 1, np.nan))
 
 
-def _welch(totals: Array, sums: Array, moments: Array, sizes: Array) -> tuple[float, float]:
+def _anova(totals: Array, sums: Array, moments: Array, sizes: Array) -> tuple[float, float]:
+    """Welch's F or the classical one, whichever has the larger p-value.
+
+    Skew in a small cluster misleads the first, and unequal spreads the second.
+    """
     usable = sizes.round(9) >= 2
     if (k := np.count_nonzero(usable)) < 2:
         return np.nan, np.nan
@@ -136,12 +140,15 @@ def _welch(totals: Array, sums: Array, moments: Array, sizes: Array) -> tuple[fl
     means = sums[usable] / totals
     variances = _spread(moments[:, usable], means) * _unbiasing(sizes) / totals**2
     # A cluster of equal values, such as zeros, would have all the say. It borrows a spread.
-    pooled = max(np.average(variances * sizes, weights=sizes), 1e-12)
+    pooled = max(np.average(variances * sizes, weights=sizes - 1), 1e-12)
     precisions = 1 / np.where(variances * sizes > 1e-12, variances, pooled / sizes)
     between = precisions @ (means - np.average(means, weights=precisions)) ** 2 / (k - 1)
     doubt = np.sum((1 - precisions / precisions.sum()) ** 2 / (sizes - 1)) / (k**2 - 1)
-    statistic = between / (1 + 2 * (k - 2) * doubt)
-    return float(statistic), float(stats.f.sf(statistic, k - 1, 1 / (3 * doubt)))
+    welch = between / (1 + 2 * (k - 2) * doubt)
+    fisher = sizes @ (means - np.average(means, weights=sizes)) ** 2 / (k - 1) / pooled
+    tests = ((welch, 1 / (3 * doubt)), (fisher, sizes.sum() - k))
+    p_value, statistic = max((stats.f.sf(f, k - 1, degrees), f) for f, degrees in tests)
+    return float(statistic), float(p_value)
 
 
 def _chi_square(counts: Array, squares: Array, sizes: Array) -> tuple[float, float]:

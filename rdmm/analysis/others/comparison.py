@@ -123,7 +123,7 @@ def _compare(result: FitResult) -> OtherColumns:
         else:
             found = bch.compare_means(values[known], rows, unmixing)
         about = (column.name, title_of(result.dataset, column.name))
-        measure, test = ("Cramér's V", "χ²") if column.levels else ("η", "Welch's F")
+        measure, test = ("Cramér's V", "χ²") if column.levels else ("η", "F")
         effect = np.nan if np.isnan(found.p_value) else found.effect
         lines.append((*about, known.sum(), measure, effect, test, found.statistic, found.p_value))
         estimates[column.name] = [(*about, *line) for line in _lines(column, names, found)]

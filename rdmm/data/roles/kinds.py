@@ -210,7 +210,7 @@ YEARS = Kind(
     "years", _has(evidence_of_years, Evidence.CLEAR), may_be_category=True, is_a_guess=True
 )
 # Given by `suggest_roles`: text whose values repeat, and what shows only among several columns.
-WORDS = Kind("categories", _never, **_SIDE)
+WORDS = Kind("words rather than numbers", _never, **_SIDE)
 TOTAL = Kind("the sum or mean of other columns", _never, is_a_guess=True)
 NEAR_TOTAL = Kind("in most rows the sum or mean of other columns", _never, **_DOUBTFUL)
 

@@ -60,9 +60,11 @@ def test_sure_clusters_give_the_textbook_intervals_tests_and_effects():
     ends = [stats.ttest_1samp(own, 0).confidence_interval() for own in ages]
     assert figures(result, "age", name="low") == pytest.approx([end.low for end in ends])
     assert figures(result, "age", name="high") == pytest.approx([end.high for end in ends])
-    if "equal_var" in stats.f_oneway.__doc__:
-        welch = stats.f_oneway(*ages, equal_var=False)
-        assert tuple(tests.loc["age", ["statistic", "p_value"]]) == pytest.approx(tuple(welch))
+    for name in ("age", "noise"):
+        two = surveys.with_chances(surveys.fit(frame), np.eye(2)[groups // 2])
+        parts = [frame[name][groups // 2 == k] for k in range(2)]
+        both = [stats.ttest_ind(*parts, equal_var=pooled).pvalue for pooled in (True, False)]
+        assert judged(two)["p_value"][name] == pytest.approx(max(both))
     between = frame["age"].groupby(groups).transform("mean").var() / frame["age"].var()
     assert tests["effect"]["age"] == pytest.approx(np.sqrt(between))
 
@@ -130,6 +132,20 @@ def test_under_survey_weights_intervals_cover_and_noise_is_seldom_found():
         alarms.append([women.p_value < 0.05, noise.p_value < 0.05])
     assert np.mean(covered, axis=0) == pytest.approx([0.95, 0.95], abs=0.025)
     assert np.mean(alarms, axis=0) == pytest.approx([0.05, 0.05], abs=0.028)
+
+
+@pytest.mark.parametrize("kind", ["skewed", "wider in the small cluster", "rare levels"])
+def test_a_small_cluster_does_not_raise_false_alarms(kind):
+    rng, clusters, alarms = np.random.default_rng(0), np.repeat([0, 1, 2], [270, 20, 10]), []
+    rows = bch.Rows(clusters, np.ones(300), np.ones(300), 3)
+    for _ in range(400):
+        if kind == "rare levels":
+            found = bch.compare_shares(rng.choice(3, 300, p=[0.97, 0.02, 0.01]), 3, rows, np.eye(3))
+        else:
+            values = rng.lognormal(size=300) if kind == "skewed" else rng.normal(0, 1 + clusters)
+            found = bch.compare_means(values, rows, np.eye(3))
+        alarms.append(found.p_value < 0.05)
+    assert np.mean(alarms) < 0.07
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import streamlit as st
 
 from rdmm import analysis, plots, ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.others.comparison import WHY_UNTESTED, describe_left_out
 from rdmm.analysis.totals import describe_totals, summable, usual_sum
-from rdmm.data.dataset import title_of
+from rdmm.data.dataset import titler
 from rdmm.output import printed
 from rdmm.ui.sections.export.write_up import offer_tables
 from rdmm.ui.shell.widgets import printed_table
@@ -37,7 +35,7 @@ def draw_other_columns(result: FitResult) -> None:
     column = st.selectbox(
         "Column to plot",
         names,
-        format_func=partial(title_of, result.dataset),
+        format_func=titler(result.dataset),
         width=340,
         **ui.kept(ui.key_for(result.dataset, f"pathways.other.{hash(tuple(names))}")),
     )
@@ -59,7 +57,7 @@ def draw_totals(result: FitResult) -> None:
         "Columns to add up",
         list(dict.fromkeys([*usual, *names[:_OFFERED]])),
         usual,
-        format_func=partial(title_of, result.dataset),
+        format_func=titler(result.dataset),
         placeholder="Amounts in one unit, such as spending",
         **ui.kept(ui.key_for(result.dataset, "pathways.totals")),
     )

@@ -11,7 +11,7 @@ from rdmm import analysis, plots, ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.clusters.centres import centres_or_medians
 from rdmm.analysis.intervals import Errors, known_errors, standard_errors, why_no_intervals
-from rdmm.data.dataset import title_of
+from rdmm.data.dataset import title_of, titler
 from rdmm.data.transforms import ASSAY
 from rdmm.data.wording import named
 from rdmm.errors import InputError
@@ -97,7 +97,7 @@ def draw_spreads(result: FitResult, selected: Array) -> None:
         variables = st.multiselect(
             "Variables to box",
             [profiles.variables[column] for column in profiles.order[:_OFFERED_VARIABLES]],
-            format_func=lambda name: title_of(dataset, name),
+            format_func=titler(dataset),
             max_selections=8,
             placeholder="Box other variables",
             label_visibility="collapsed",

@@ -20,9 +20,9 @@ def draw_routes(result: FitResult, selected: Array) -> None:
     """One layer has no routes to draw, and one pathway no responsibilities."""
     shape = result.architecture
     if shape.depth == 1:
-        st.caption("This fit has one layer, so each cluster is a single pathway.")
         if shape.n_pathways > 1:
             _draw_responsibilities(result, selected)
+            st.caption("This fit has one layer, so each cluster is a single pathway.")
         return
     left, right = st.columns(2, gap="medium")
     with left:
@@ -61,7 +61,7 @@ def draw_table(result: FitResult) -> None:
         placeholder="",
         column_config={
             "pathway": "Pathway",
-            "cluster": "Cluster",
+            "cluster": "Cluster" if result.n_clusters > 1 else None,
             "rows": number("Rows", format="localized"),
             "share": number("Share", format="percent", step=0.001),
             "nu": nu if result.parameters.tails.has_nu else None,

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import streamlit as st
 
 from rdmm import plots, ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.clusters.variables import number_columns, suggested_pair
-from rdmm.data.dataset import title_of
+from rdmm.data.dataset import titler
 from rdmm.model.parameters import Array
 from rdmm.plots.variables import rows_heatmap, variable_scatter
 from rdmm.ui.sections.results.dots import ask_for_marks
@@ -62,7 +60,7 @@ def _draw_scatter(result: FitResult, selected: Array) -> None:
     scope = ui.key_for(result.dataset, f"clusters.{hash(pair)}")
     keys = [f"{scope}.{axis}" for axis in "xy"[: len(columns)]]
     bar = st.container(horizontal=True, vertical_alignment="bottom")
-    titled = partial(title_of, result.dataset)
+    titled = titler(result.dataset)
     chosen = tuple(
         bar.selectbox(("Across", "Up")[i], columns, i, titled, width=170, **ui.kept(key))
         for i, key in enumerate(keys)
