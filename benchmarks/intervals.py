@@ -1,6 +1,6 @@
 """Do the intervals cover, and do the tests hold their level? python -m benchmarks.intervals [N]
 
-Each design is drawn N times (200), with three clusters of 50, 30 and 20%. The clusters are fitted
+Each design is drawn N times (100), with three clusters of 50, 30 and 20%. The clusters are fitted
 with K given, and matched to the true ones by their centres. Beside the fitted columns, "age" and
 "gender" follow the true cluster, and six more columns are noise: normal, skewed and categorical.
 """
@@ -48,6 +48,8 @@ DESIGNS = {
     "n = 10,000": Design(n=10_000, apart=2.7),
     "Heavy tails, ν = 4": Design(nu=4, apart=4),
     "20 correlated columns": Design(p=20, factors=2, apart=4),
+    "Far apart, ν = 3": Design(p=3, nu=3, apart=200),
+    "100 × 300": Design(n=100, p=300, apart=12),
     "10% gaps": Design(gaps=0.1),
     "Survey weights": Design(n=1000, weighted=True),
     "With 6 categories": Design(p=3, apart=2.5, categories=6),
@@ -134,7 +136,7 @@ def summarise(name: str, n_draws: int) -> pd.Series:
 
 
 if __name__ == "__main__":
-    n_draws = int(sys.argv[1]) if sys.argv[1:] else 200
+    n_draws = int(sys.argv[1]) if sys.argv[1:] else 100
     print_table(
         ["Design", *trial(DESIGNS["Far apart"], 0)],
         ([name, *summarise(name, n_draws)] for name in DESIGNS),

@@ -23,8 +23,10 @@ from rdmm.model.weights import squared_weights
 from rdmm.parallel import RunCallback, RunProgress
 
 LEVEL, N_REFITS = 0.95, 30
-# Fewer rows than this say too little of a cluster's spread.
-_LEAST_ROWS = 5
+# Under five rows say too little of a cluster's spread.
+_LEAST_ROWS = 4.5
+# With fewer rows than this expected in the wrong cluster, refits would move none.
+_LEAST_DOUBT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +59,20 @@ def why_no_intervals(result: FitResult) -> str | None:
     return None
 
 
+def needs_refits(result: FitResult) -> bool:
+    """False if every row is sure of its cluster, so that the formula alone will do."""
+    doubts = np.nan_to_num(1 - result.probabilities)
+    return bool(counted_weights(result) @ doubts > _LEAST_DOUBT)
+
+
 def standard_errors(result: FitResult, callback: RunCallback | None = None) -> Errors | None:
     """None if the fit can have none, or if the callback stopped the refits."""
-    kept = result._lasting
-    if "errors" not in kept and not why_no_intervals(result):
-        if (errors := _measure(result, callback or (lambda _: False))) is not None:
-            kept["errors"] = errors
-    elif "errors" in kept and callback:
+    if "errors" not in result._lasting and not why_no_intervals(result):
+        inflation = _bootstrap(result, callback) if needs_refits(result) else np.array([1.0, 0.0])
+        if inflation is None:
+            return None
+        result._lasting["errors"] = _errors(result, *inflation)
+    if callback:
         callback(RunProgress(N_REFITS, N_REFITS, 0.0, {}))
     return known_errors(result)
 
@@ -89,29 +98,36 @@ def share_interval(shares: Array, errors: Array, rows: Array) -> tuple[Array, Ar
     return low.clip(0, 1), high.clip(0, 1)
 
 
-def _measure(result: FitResult, callback: RunCallback) -> Errors | None:
+def _errors(result: FitResult, factors: Array, unexplained: Array) -> Errors:
     weights = counted_weights(result)
-    rows = np.flatnonzero(weights)
+    rows, parts = np.flatnonzero(weights), []
+    for cluster in range(result.n_clusters):
+        influence, counts = _influence(result, cluster, rows, weights[rows])
+        variances = squared_weights(weights[rows]) @ np.square(influence, out=influence)
+        parts.append((np.where(counts < _LEAST_ROWS, np.nan, variances), counts))
+    variances, counts = np.stack(parts, axis=1)
+    # Satterthwaite's rule, for the two estimates that make up the variance.
+    degrees = 1 / (1 / np.fmax(counts - 1, 1) + unexplained**2 / (N_REFITS - 2))
+    return Errors(np.sqrt(factors * variances), degrees, counts)
+
+
+def _bootstrap(result: FitResult, callback: RunCallback | None) -> Array | None:
+    """The `_inflation` of every estimate, (2, K, 1 + p + L); None after a stop."""
+    rows = np.flatnonzero(counted_weights(result))
     problem = _pose(result, rows)
     sample = rows[problem.sample_positions]
     # With mean 1 and variance 1, as a row's count in a resample has, but never 0.
     weightings = problem.rng.exponential(size=(N_REFITS, len(sample)))
-    draws = []
+    draws: list[Array] = []
     for parameters in refits(problem, result.parameters, weightings):
-        draws.append(estimates_of(parameters))
-        if callback(RunProgress(len(draws), N_REFITS, None, {})) and len(draws) < N_REFITS:
+        if callback and callback(RunProgress(len(draws), N_REFITS, None, {})):
             return None
+        draws.append(estimates_of(parameters))
     parts = []
     for cluster, own in enumerate(np.stack(draws, axis=1)):
         influence, counts = _influence(result, cluster, sample, np.ones(len(sample)))
-        factor, unexplained = _inflation(own, weightings, influence)
-        factor[counts < _LEAST_ROWS] = np.nan
-        influence, counts = _influence(result, cluster, rows, weights[rows])
-        variances = squared_weights(weights[rows]) @ np.square(influence, out=influence)
-        # Satterthwaite's rule, for the two estimates that make up the variance.
-        degrees = 1 / (1 / np.fmax(counts - 1, 1) + unexplained**2 / (N_REFITS - 2))
-        parts.append((np.sqrt(factor * variances), degrees, counts))
-    return Errors(*np.stack(parts, axis=1))
+        parts.append(np.where(counts < _LEAST_ROWS, np.nan, _inflation(own, weightings, influence)))
+    return np.stack(parts, axis=1)
 
 
 def _pose(result: FitResult, rows: Array) -> Problem:
@@ -155,7 +171,18 @@ def _influence(result: FitResult, cluster: int, rows: Array, weights: Array) -> 
         own *= known[:, part]
         own *= say[:, None]
         own /= totals
+    values[:, 1 : 1 + p] /= _slack(result, rows, weights * says[1])
     return values, counts
+
+
+def _slack(result: FitResult, rows: Array, says: Array) -> float:
+    """A row that draws a t's centre towards itself gains weight, and draws it further.
+
+    The whole move is the first one over this, which is 1 for a Gaussian.
+    """
+    distances, nu = result.distances[rows], result.parameters.nu[result.pathways[rows]]
+    gains = 2 * distances / (nu + distances) / np.maximum(result.n_observed[rows], 1)
+    return 1 - float(says @ gains) / (float(says.sum()) or 1.0)
 
 
 def _inflation(draws: Array, weightings: Array, influence: Array) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from numbers import Integral
 import numpy as np
 
 from rdmm.analysis.figures import describe_scores
-from rdmm.analysis.intervals import N_REFITS, why_no_intervals
+from rdmm.analysis.intervals import N_REFITS, needs_refits, why_no_intervals
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.others.comparison import compare_other_columns
 from rdmm.analysis.outliers.reasons import score_line
@@ -81,8 +81,8 @@ def _data(result: FitResult) -> Iterator[str]:
     if roles.reading.missing:
         yield f"Missing values were marked by {named(roles.reading.missing)}."
     if roles.scales:
-        count = counted(len(roles.scales), "variable")
-        yield f"Ordered answers ({count}) were {describe_scores(dataset)}."
+        ordered = counted(len(roles.scales), "variable")
+        yield f"Ordered answers ({ordered}) were {describe_scores(dataset)}."
     if transforms := _transforms(dataset):
         yield transforms
     if (weights := dataset.sample_weight) is not None:
@@ -220,7 +220,7 @@ def _findings(result: FitResult) -> Iterator[str]:
     else:
         line = f"over {format_number(score_line(result, rule))} times as far out as a typical row"
     yield f"Rows {line} (n = {summary['n_outliers']:,}) were flagged as outliers, and kept."
-    if not why_no_intervals(result):
+    if needs_refits(result) and not why_no_intervals(result):
         yield (
             f"The profiles' 95% intervals allow for uncertain membership, by {N_REFITS} weighted "
             "bootstrap refits."

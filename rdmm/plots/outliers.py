@@ -18,11 +18,11 @@ from rdmm.model.tails import tails_of
 from rdmm.outliers.rules import DEFAULT_RULE, OutlierRule, Rule, reference_of, reference_tails
 from rdmm.plots.parts import palette
 from rdmm.plots.parts.lasso import keep_cloud
-from rdmm.plots.parts.layout import LABEL_LENGTH, named_axis, new_figure
+from rdmm.plots.parts.layout import named_axis, new_figure
 from rdmm.plots.parts.owners import OwnNu, each_nu
 from rdmm.plots.parts.points import Points
 from rdmm.plots.parts.thinning import note_thinning
-from rdmm.plots.text import escape
+from rdmm.plots.text import LABEL_LENGTH, escape
 
 # These charts are curves, which need fewer points than a cloud does.
 _MAX_POINTS = 1500

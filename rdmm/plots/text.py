@@ -5,6 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterable
 
+LABEL_LENGTH = 26
 # Plotly reads tags and entities, %{...} in templates, and $...$ where MathJax is loaded.
 _ENTITIES = str.maketrans(
     {"&": "&amp;", "<": "&lt;", ">": "&gt;", "{": "&#123;", "$": "&#36;", "\n": " ", "\r": " "}
@@ -20,7 +21,7 @@ def wrapped(text: object, width: int) -> str:
     """The same on two lines of about this width, if it has a space to break at."""
     plain = _cut(str(text), 2 * width)
     if len(plain) <= width or " " not in plain:
-        return escape(text, width)
+        return escape(text, max(width, LABEL_LENGTH))
     first = textwrap.wrap(plain, max(width, len(plain) // 2 + 5), break_long_words=False)[0]
     lines = (first, plain.removeprefix(first).strip())
     return "<br>".join(escape(line, width + 8) for line in lines if line)

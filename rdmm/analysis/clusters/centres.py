@@ -32,9 +32,9 @@ SHARE, CENTRE, ANSWER = "share", "centre", "answer"
 def profile_table(result: FitResult, standardised: bool = False) -> pd.DataFrame:
     """Each cluster's share, centres and chances of each answer, with 95% intervals.
 
-    The intervals allow for uncertain membership. They take 30 short refits, once for each result,
-    and are NaN for a stopped fit, for rows that the model was not fitted to, and for a cluster with
-    under five rows in the sample of about 2,000 that is refitted.
+    The intervals allow for uncertain membership. Where there is any, they take 30 short refits,
+    once for each result. They are NaN for a stopped fit, for rows that the model was not fitted
+    to, and for a cluster with under five rows, or under five in the sample that is refitted.
 
     Parameters
     ----------

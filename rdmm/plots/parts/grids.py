@@ -9,8 +9,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from rdmm.model.parameters import Array
-from rdmm.plots.parts.layout import LABEL_LENGTH, named_axis, new_figure
-from rdmm.plots.text import escape
+from rdmm.plots.parts.layout import named_axis, new_figure
+from rdmm.plots.text import LABEL_LENGTH, escape
 
 _MAX_WRITTEN_COLUMNS = 10
 

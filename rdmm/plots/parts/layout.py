@@ -10,13 +10,12 @@ import plotly.graph_objects as go
 from rdmm.data import Dataset
 from rdmm.data.transforms import ASSAY
 from rdmm.plots.parts.palette import CLUSTER_COLOURS, GRID
-from rdmm.plots.text import escape_all, wrapped
+from rdmm.plots.text import LABEL_LENGTH, escape_all, wrapped
 
 _CLEAR = "rgba(0, 0, 0, 0)"
 _AXIS = {"gridcolor": GRID, "zerolinecolor": GRID, "linecolor": GRID, "automargin": True}
 # Text has no colour of its own here: the page or the report supplies it.
 _TEMPLATE = {"layout": {"colorway": CLUSTER_COLOURS, "xaxis": _AXIS, "yaxis": _AXIS}}
-LABEL_LENGTH = 26
 _ANSWER_LENGTH = 11
 # Room for the titles from the start: a margin that has to grow makes the browser draw all again.
 # The top holds the toolbar, and the legend below it.

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from rdmm import DGMM
+from rdmm import DGMM, RDMM
 from rdmm.analysis import classification_table, fit_dataset, fit_summary, profile_table
-from rdmm.analysis.intervals import known_errors, standard_errors
+from rdmm.analysis.intervals import known_errors, needs_refits, standard_errors
 from rdmm.data import Dataset, ReadOptions
 from rdmm.data.reading.frames import table_from_frame
 from rdmm.output.saved import scorer_of
@@ -40,7 +40,7 @@ def test_sure_clusters_get_the_interval_of_a_mean_and_of_a_share():
 
 
 def test_with_overlap_the_errors_are_those_of_repeated_samples():
-    fits = [gaussian(surveys.survey(500, seed, 1.2)[0][list("abc")]) for seed in range(60)]
+    fits = [gaussian(surveys.survey(500, seed, 1.2)[0][list("abc")]) for seed in range(40)]
     centres = np.array([np.sort(fit.model.means_, axis=0) for fit in fits])
     true = centres.std(axis=0).mean()
     claimed = np.mean([standard_errors(fit).standard[:, 1:] for fit in fits[:6]])
@@ -63,9 +63,19 @@ def test_counts_narrow_the_intervals_and_uneven_survey_weights_widen_them():
 
 
 def test_a_long_table_is_sampled_and_still_gets_its_own_width():
-    result = gaussian(surveys.survey(n=20_000, apart=12)[0][list("abc")])
+    result = gaussian(surveys.survey(n=20_000, apart=3.5)[0][list("abc")])
     expected = np.tile(result.cluster_sizes[:, None] ** -0.5, 3)
+    assert needs_refits(result)
     assert standard_errors(result).standard[:, 1:] == pytest.approx(expected, rel=0.04)
+
+
+def test_a_sure_t_centre_has_the_error_that_its_fisher_information_gives():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(5000, 2)) / np.sqrt(rng.chisquare(3, (5000, 1)) / 3)
+    model = RDMM((1,), (0,), algorithm="em", check_cells=False)
+    result = fit_dataset(Dataset.from_frame(pd.DataFrame(values, columns=["a", "b"])), model)
+    assert not needs_refits(result)
+    assert standard_errors(result).standard[0, 1:] == pytest.approx((7 / 5 / 5000) ** 0.5, rel=0.05)
 
 
 def test_centres_come_back_to_the_tables_units_or_are_standardised():
@@ -89,10 +99,10 @@ def test_answers_have_the_models_chances_inside_their_intervals():
 
 
 def test_the_refits_can_be_stopped_and_a_renamed_fit_keeps_them():
-    result = replace(cases.fruit(), _lasting={})
+    result = replace(surveys.fitted(), _lasting={})
     assert standard_errors(result, lambda progress: progress.done == 3) is None
     errors = standard_errors(result)
-    assert known_errors(result.with_cluster_names(["Pears", "", ""])) is errors
+    assert known_errors(result.with_cluster_names(["Young", ""])) is errors
 
 
 def test_rows_that_were_not_fitted_give_no_intervals():

@@ -10,7 +10,13 @@ import streamlit as st
 from rdmm import analysis, plots, ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.clusters.centres import centres_or_medians
-from rdmm.analysis.intervals import Errors, known_errors, standard_errors, why_no_intervals
+from rdmm.analysis.intervals import (
+    Errors,
+    known_errors,
+    needs_refits,
+    standard_errors,
+    why_no_intervals,
+)
 from rdmm.data.dataset import title_of, titler
 from rdmm.data.transforms import ASSAY
 from rdmm.data.wording import named
@@ -72,8 +78,8 @@ def draw_profiles(result: FitResult) -> None:
 
 def _errors(result: FitResult) -> Errors | None:
     runs = FitRuns.of(INTERVALS, result)
-    if known_errors(result) is not None or why_no_intervals(result):
-        return known_errors(result)
+    if known_errors(result) is not None or why_no_intervals(result) or not needs_refits(result):
+        return standard_errors(result)
 
     def start() -> None:
         runs.start("Intervals", INTERVALS, lambda _, report: standard_errors(result, report))
