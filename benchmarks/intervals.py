@@ -44,6 +44,7 @@ DESIGNS = {
     "Far apart": Design(apart=7),
     "Overlapping": Design(),
     "Much overlap, n = 1,000": Design(n=1000, apart=2.7),
+    "Barely apart, n = 2,000": Design(n=2000, apart=2.1),
     "n = 150": Design(n=150, apart=4),
     "n = 10,000": Design(n=10_000, apart=2.7),
     "Heavy tails, ν = 4": Design(nu=4, apart=4),

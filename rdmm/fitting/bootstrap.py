@@ -11,8 +11,8 @@ from rdmm.fitting.problem import Problem
 from rdmm.model.parameters import Array, Parameters
 
 # A run ends when a step gains less log-likelihood than this, or after so many steps. A move of one
-# standard error gains 0.5.
-_LEAST_GAIN, _MOST_STEPS = 0.1, 20
+# standard error gains 0.5. Where clusters overlap, EM creeps, and shorter runs understate it.
+_LEAST_GAIN, _MOST_STEPS = 0.02, 40
 
 
 def refits(problem: Problem, fitted: Parameters, weightings: Array) -> Iterator[Parameters]:

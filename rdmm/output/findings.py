@@ -13,7 +13,7 @@ from rdmm.analysis.selection import criteria
 from rdmm.analysis.totals import amounts, usual_sum
 from rdmm.data.dataset import title_of
 from rdmm.output import printed
-from rdmm.output.spreadsheets import to_xlsx
+from rdmm.output.spreadsheets import kept_as_text, to_xlsx
 
 _CRITERIA = ("log_likelihood", "n_parameters", "aic", "bic", "sabic", "icl", "entropy")
 _LINES_TO_FILL = 500
@@ -51,6 +51,7 @@ def summary_tables(
     if rules.columns:
         sheets["Rules"] = printed.rules(rules)
         notes += [f"Rules: {rules.verdict}", f"For row 2 of the exported rows: {rules.formula()}"]
+    sheets = {name: kept_as_text(table) for name, table in sheets.items()}
     sheets["Fit"] = pd.DataFrame([{name: summary[name] for name in _CRITERIA}])
     if by_clusters is not None:
         sheets["By clusters"] = by_clusters.by_clusters()

@@ -27,6 +27,7 @@ Marks: TypeAlias = Mapping[tuple[int, int], str]
 
 _FILLS = {"too high": "#FFC7CE", "too low": "#C9D7FF", "changed": "#FFEB9C"}
 XLSX_ROWS, XLSX_COLUMNS, XLSX_CHARACTERS = 1_048_575, 16_384, 32_767
+_IS_TEXT = "rdmm.is_text"
 _SUFFIXES = ("", ".csv", ".tsv", ".txt", ".xlsx")
 _BLOCK_ROWS, _WIDEST_COLUMN = 50_000, 100
 
@@ -60,6 +61,12 @@ def write_marked(
         content = to_csv(next(iter(sheets.values())), "\t" if suffix in (".tsv", ".txt") else ",")
     with replacing(path) as file:
         file.write(content)
+
+
+def kept_as_text(frame: pd.DataFrame) -> pd.DataFrame:
+    """Marked so that a workbook has "60%" as it is printed, and not as the number 0.6."""
+    frame.attrs[_IS_TEXT] = True
+    return frame
 
 
 def check_table(path: str | os.PathLike[str], n_rows: int = 0, n_columns: int = 0) -> None:
@@ -179,7 +186,7 @@ def _fill_sheet(book: Any, sheet: Any, frame: pd.DataFrame, marks: Marks, formul
     sheet.autofilter(0, 0, len(frame), frame.shape[1] - 1)
     columns = []
     for j, (name, column) in enumerate(frame.items()):
-        cells = _typed_cells(column)
+        cells = _arrow(column).to_pylist() if frame.attrs.get(_IS_TEXT) else _typed_cells(column)
         longest = max(
             (len(str(cell)) for cell in cells[:50] if not isinstance(cell, float)), default=0
         )

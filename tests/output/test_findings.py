@@ -54,6 +54,7 @@ def test_the_printed_tables_hold_each_clusters_own_figures(tmp_path):
         for line in found.itertuples()
     )
     assert others["age (mean)"][-1] == "< 0.001"
+    assert book["Rules"]["C2"].value == f"{analysis.assignment_rules(result).table['share'][0]:.0%}"
     methods = [line[0] for line in book["Methods"].values]
     assert methods[1] == analysis.methods_paragraph(result).partition("\n")[0]
     for sheets in (output.summary_tables(result), output.parameter_tables(result)):
