@@ -3,6 +3,7 @@
 import streamlit as st
 
 from rdmm import analysis, ui
+from rdmm.data.dataset import title_of
 from rdmm.plots.parts.outlines import outlined_by
 from rdmm.plots.projections import projection_scatter
 from rdmm.ui.sections.results.dots import ask_for_marks
@@ -41,7 +42,9 @@ shape = bar.segmented_control(
 colours = {
     name.capitalize(): {"colour": name} for name in ("cluster", "pathway", "weight", "uncertainty")
 }
-colours |= {f"Column: {name}": {"column": name} for name in dataset.table.columns}
+colours |= {
+    f"Column: {title_of(dataset, name)}": {"column": name} for name in dataset.table.columns
+}
 colour = bar.selectbox(
     "Colour by", list(colours), width=170, **ui.kept(ui.key_for(dataset, "latent.colour"))
 )

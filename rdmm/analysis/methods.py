@@ -124,7 +124,8 @@ def _model(result: FitResult) -> Iterator[str]:
     if parameters.tails.has_nu:
         family = f"a robust deep mixture ({_RDMM}), the heavy-tailed form of {family}"
     layers = [
-        f"{counted(size, 'component')} with {counted(factors, 'factor')}"
+        f"{counted(size, 'component')} with "
+        + (counted(factors, "factor") if factors else "no factors")
         for size, factors in zip(shape.n_components, shape.latent_dims, strict=True)
     ]
     if not parameters.n_features:

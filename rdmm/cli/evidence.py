@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Findings:
-    """What to print, the same for ``--json``, and the same again for a report."""
+    """What to print, the same for ``--json``, and the results that a report or tables show."""
 
     lines: list[str]
     summary: dict[str, Any]

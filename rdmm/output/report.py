@@ -28,7 +28,7 @@ from rdmm.analysis.selection.refitting import is_quick
 from rdmm.analysis.totals import amounts, describe_totals, usual_sum
 from rdmm.analysis.traits import cluster_traits, without_traits
 from rdmm.analysis.wording import format_number, format_share
-from rdmm.data.dataset import describe_columns, title_of
+from rdmm.data.dataset import describe_columns, titler
 from rdmm.data.wording import listed
 from rdmm.errors import InputError
 from rdmm.outliers.rules import DEFAULT_RULE, Rule
@@ -51,6 +51,8 @@ _PROFILE_LINES, _OTHER_COLUMNS = 60, 12
 _WIDTH, _MOST_HEIGHT = 680, 840
 # The first page has room for this many clusters, and for this many traits among them.
 _SUMMARY_CLUSTERS, _SUMMARY_TRAITS = 9, 12
+# The last follows from the roles of the columns.
+_NO_SETTINGS = ("n_jobs", "verbose", "categorical_features")
 # Two of more variables than this show less than a map of them all.
 _FEW_VARIABLES = 8
 
@@ -91,7 +93,7 @@ def html_report(
         number=format_number,
         share=format_share,
         whole="{:,.0f}".format,
-        title=lambda name: title_of(result.dataset, name),
+        worded=titler(result.dataset),
     )
     stem = stem_of(result.dataset)
     return environment.get_template("report.html").render(
@@ -199,7 +201,7 @@ def _settings(result: FitResult) -> dict[str, object]:
     return {
         name: value
         for name, value in own.items()
-        if repr(value) != repr(usual[name]) and name not in ("n_jobs", "verbose")
+        if repr(value) != repr(usual[name]) and name not in _NO_SETTINGS
     }
 
 

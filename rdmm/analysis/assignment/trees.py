@@ -14,7 +14,7 @@ from rdmm.analysis.result import FitResult, counted_weights
 from rdmm.model.parameters import Array
 from rdmm.model.weights import squared_weights
 
-N_FOLDS = 5
+_N_FOLDS = 5
 # A person can follow this many rules, or one for each cluster, of this many questions each.
 _MOST_RULES, _MOST_QUESTIONS = 8, 4
 # A tree of a few leaves learns little more from further rows.
@@ -74,7 +74,7 @@ def grow_tree(result: FitResult) -> GrownTree:
     most = int(np.clip(_MOST_CELLS // n_columns, _LEAST_ROWS, _MOST_ROWS))
     rows = np.sort(np.random.default_rng(0).permutation(rows)[:most])
     clusters, weights = result.clusters[rows], all_weights[rows]
-    if len(rows) < N_FOLDS or len(np.unique(clusters)) < 2:
+    if len(rows) < _N_FOLDS or len(np.unique(clusters)) < 2:
         commonest = int(np.bincount(clusters, weights, result.n_clusters).argmax())
         return GrownTree(commonest, 1.0 if len(np.unique(clusters)) == 1 else np.nan)
 
@@ -89,7 +89,7 @@ def grow_tree(result: FitResult) -> GrownTree:
         return tree.fit(table[part], clusters[part], sample_weight=weights[part])
 
     is_right = np.empty((len(sizes), len(rows)), bool)
-    for seen, unseen in KFold(N_FOLDS, shuffle=True, random_state=0).split(table):
+    for seen, unseen in KFold(_N_FOLDS, shuffle=True, random_state=0).split(table):
         is_right[:, unseen] = staged_predict(grow(seen), table[unseen], sizes) == clusters[unseen]
     accuracies, whole = is_right @ weights / weights.sum(), grow(slice(None))
     best = accuracies.max()
@@ -108,9 +108,8 @@ def staged_predict(tree: DecisionTreeClassifier, table: Array, sizes: Array) -> 
     It grows best first and numbers its nodes as it goes, so with L leaves it had the first 2L − 1.
     """
     visited = tree.decision_path(table).toarray() * np.arange(tree.tree_.node_count)
-    ends = np.maximum.accumulate(visited, axis=1)[
-        :, np.minimum(2 * sizes - 1, visited.shape[1]) - 1
-    ]
+    last_nodes = np.minimum(2 * sizes - 1, tree.tree_.node_count) - 1
+    ends = np.maximum.accumulate(visited, axis=1)[:, last_nodes]
     return np.asarray(tree.classes_[tree.tree_.value[:, 0].argmax(axis=1)][ends.T])
 
 

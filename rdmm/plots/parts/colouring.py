@@ -12,7 +12,7 @@ from scipy.optimize import linear_sum_assignment
 from rdmm.analysis.grouping import groups_of
 from rdmm.analysis.result import FitResult
 from rdmm.analysis.wording import format_number
-from rdmm.data.dataset import original_units
+from rdmm.data.dataset import original_units, title_of
 from rdmm.data.table import as_text
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
@@ -83,7 +83,7 @@ def colour_by_column(result: FitResult, rows: Array, column: str) -> tuple[list[
         # A variable with stray words is text in the table.
         place = dataset.variables.index(column)
         cells = pd.Series(original_units(dataset, dataset.values[:, place], place))
-    title, drawn = escape(column, 20), cells.iloc[rows]
+    title, drawn = escape(title_of(dataset, column), 20), cells.iloc[rows]
     texts = as_text(drawn)
     is_label = column in (dataset.preparation.labels, dataset.preparation.pathway_labels)
     if is_label or cells.dtype.kind not in "iufM" or drawn.nunique() <= _MAX_CATEGORIES:

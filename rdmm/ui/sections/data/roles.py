@@ -135,6 +135,7 @@ def _draw_table(decider: Decider, roles: ChosenRoles, table: Table, scales: dict
     lines = pd.DataFrame(
         {
             "Column": names,
+            **({"Question": [table.questions.get(n) for n in names]} if table.questions else {}),
             "Role": labels,
             **({"Scale": [scales.get(name) for name in names]} if scales else {}),
             "Looks like": [_looks_like(roles.suggestion, name) for name in names],
@@ -163,9 +164,10 @@ def _draw_table(decider: Decider, roles: ChosenRoles, table: Table, scales: dict
             on_change=take_edits,
             hide_index=True,
             height=table_height(len(lines)),
-            disabled=["Column", "Looks like", "Different values"],
+            disabled=["Column", "Question", "Looks like", "Different values"],
             placeholder="",
             column_config={
+                "Question": st.column_config.TextColumn(width=170),
                 "Role": st.column_config.SelectboxColumn(options=_ROLES, required=True),
                 "Scale": st.column_config.SelectboxColumn(
                     options=_SCALES, help="What the fit sees. Empty a cell to undo your choice."

@@ -11,6 +11,7 @@ import streamlit as st
 from rdmm import ui
 from rdmm.analysis import FitResult
 from rdmm.analysis.lookup import find_rows
+from rdmm.data.dataset import title_of
 from rdmm.data.table import as_text
 from rdmm.data.wording import counted
 from rdmm.model.parameters import Array
@@ -44,7 +45,7 @@ def ask_for_marks(result: FitResult, bar: st.delta_generator.DeltaGenerator) -> 
     identifier, fitted = dataset.preparation.identifier, set(dataset.variables)
     columns = sorted(dataset.table.columns, key=lambda name: (name != identifier, name in fitted))
     options = {"": "Row number"} if identifier is None else {}
-    options |= {name: name for name in columns[:_COLUMNS_OFFERED]}
+    options |= {name: title_of(dataset, name) for name in columns[:_COLUMNS_OFFERED]}
     column = bar.selectbox(
         "Label dots by",
         list(options),
