@@ -107,3 +107,11 @@ def test_the_first_nodes_of_a_tree_are_the_smaller_tree():
     trees = [DecisionTreeClassifier(max_leaf_nodes=size).fit(values, labels) for size in sizes]
     expected = [tree.predict(values) for tree in trees]
     assert np.array_equal(staged_predict(trees[-1], values, sizes), expected)
+
+
+def test_the_rules_follow_the_rows_that_weigh_most():
+    frame = surveys.survey()[0].assign(w=np.where(np.arange(600) % 4, 0.01, 4.0))
+    labels = np.where(frame["w"] > 1, frame["a"] > 0.5, frame["b"] > 0.5).astype(int)
+    result = surveys.with_chances(surveys.fit(frame, weights="w"), np.eye(2)[labels])
+    rules = assignment_rules(result)
+    assert rules.columns == ("a",) and rules.accuracy > 0.97

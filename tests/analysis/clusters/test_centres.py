@@ -124,3 +124,12 @@ def test_the_classification_table_entropy_and_sabic():
     assert logged["bic"] - logged["sabic"] == pytest.approx(
         logged["n_parameters"] * np.log(2400 / 102)
     )
+
+
+def test_a_wild_row_does_not_flatten_the_standardised_profile():
+    frame = surveys.survey(n=300, apart=4)[0]
+    frame.loc[0, list("abc")] = 1e6
+    model = RDMM((2,), (0,), algorithm="em", random_state=0, check_cells=False)
+    result = fit_dataset(Dataset.from_frame(frame[list("abc")]), model)
+    gaps = np.ptp(lines(result, "centre", "estimate", standardised=True), axis=0)
+    assert gaps == pytest.approx(4 / np.sqrt(1 + 16 * 0.24), rel=0.07)
