@@ -9,7 +9,13 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from rdmm.analysis import FitResult, classification_table, cluster_totals, compare_other_columns
+from rdmm.analysis import (
+    FitResult,
+    classification_table,
+    cluster_totals,
+    compare_other_columns,
+    fit_summary,
+)
 from rdmm.analysis.assignment.rules import AssignmentRules
 from rdmm.analysis.clusters.centres import ANSWER, CENTRE, SHARE, profile_lines
 from rdmm.analysis.grouping import cluster_labels, group_shares
@@ -18,6 +24,8 @@ from rdmm.analysis.others.comparison import WHY_UNTESTED, describe_left_out
 from rdmm.analysis.wording import format_intervals, format_number, format_p_value, format_share
 from rdmm.data.dataset import title_of
 
+# Below this, BCH intervals cover under 90% of the time: see benchmarks/intervals.py.
+_LOW_ENTROPY = 0.65
 HOW_TO_READ_CLASSIFICATION = (
     "Each line is the rows assigned to a cluster, and their mean probability of belonging to each. "
     "Values near 1 on the diagonal mean sure assignments."
@@ -66,9 +74,11 @@ def others(result: FitResult, limit: int | None = None) -> pd.DataFrame:
 
 
 def how_to_read_others(result: FitResult) -> str:
+    is_blurred = fit_summary(result)["entropy"] < _LOW_ENTROPY
     sentences = [
         "Estimates with 95% intervals, corrected for uncertain membership (BCH), so they lie "
         "further apart than a plain count of the assigned rows.",
+        "The clusters overlap so much that these intervals are too narrow." * is_blurred,
         "Rows count by their weights." * (result.dataset.sample_weight is not None),
         "An effect (η or Cramér's V) runs from 0 to 1. The p-values are adjusted for the number of "
         "columns (Holm).",

@@ -31,6 +31,8 @@ PHASES = {
     SUSPECTS: ("Without the suspect cells", SEQUENTIAL[3]),
 }
 _MOST_POINTS, _MOST_NU_IN_LEGEND = 1500, 9
+# A trace has the rank 1000 in a legend unless it is given another.
+_AFTER_THE_PHASES = 1001
 _OBJECTIVE = "Log-likelihood − penalty"
 
 
@@ -130,7 +132,9 @@ def labelled_traces(trace: pd.DataFrame, height: int, fitted: Sequence[OwnNu]) -
 def _nu_looks(trace: pd.DataFrame, fitted: Sequence[OwnNu]) -> dict[str, dict[str, Any]]:
     """A fit sorts its clusters only at its end, so a column is known by the value it ended on."""
     columns = [column for column in trace if column.startswith("nu_")]
-    labels = [(f"ν {place + 1}", SEQUENTIAL[place % 5]) for place in range(len(columns))]
+    labels = [
+        (f"ν {place + 1}", SEQUENTIAL[place % len(SEQUENTIAL)]) for place in range(len(columns))
+    ]
     run = trace[~trace["phase"].isin(SHORT_RUNS)].dropna(subset=columns)
     if columns and len(fitted) >= len(columns) and len(run):
         run = run[run["start"] == _highest_start(run)]
@@ -139,7 +143,12 @@ def _nu_looks(trace: pd.DataFrame, fitted: Sequence[OwnNu]) -> dict[str, dict[st
         gaps = np.square(np.log(ends)[:, None] - np.log([one.nu for one in fitted]))
         labels = [(fitted[j].label, fitted[j].colour) for j in linear_sum_assignment(gaps)[1]]
     return {
-        column: {"name": name, "legendgroup": name, "line": {"color": colour, "width": 1.8}}
+        column: {
+            "name": name,
+            "legendgroup": name,
+            "legendrank": _AFTER_THE_PHASES + sorted(labels).index((name, colour)),
+            "line": {"color": colour, "width": 1.8},
+        }
         for column, (name, colour) in zip(columns, labels, strict=True)
     }
 

@@ -14,6 +14,7 @@ from rdmm.analysis.wording import format_intervals
 from rdmm.data import Dataset, load_dataset
 from rdmm.data.dataset import title_of
 from rdmm.output.findings import rules_workbook
+from rdmm.output.printed import how_to_read_others
 from rdmm.plots.variables import variable_scatter
 from tests import cases, surveys
 from tests.formulas import evaluate
@@ -60,6 +61,12 @@ def test_the_printed_tables_hold_each_clusters_own_figures(tmp_path):
     for sheets in (output.summary_tables(result), output.parameter_tables(result)):
         means = sheets["Classification"].iloc[:, 1:].to_numpy()
         assert means == pytest.approx(analysis.classification_table(result).to_numpy())
+
+
+def test_intervals_of_other_columns_are_called_narrow_where_the_clusters_blur():
+    for apart, is_narrow in ((0.9, True), (3, False)):
+        result = surveys.fit(surveys.survey(apart=apart)[0])
+        assert ("too narrow" in how_to_read_others(result)) == is_narrow
 
 
 def test_a_colleague_types_a_row_and_reads_its_cluster(travel):
