@@ -15,11 +15,11 @@ from benchmarks.timing import print_table
 from tests.browser import harness
 
 PAGES = ("Clusters", "Members", "Pathways", "Latent space", "Outliers", "Compare", "Export")
-WIDGETS = {"Pathways": ("By pathway", "By cluster"), "Latent space": ("Layer 1", "Clusters apart")}
+WIDGETS = {"Pathways": ("Own units", "Standardised"), "Latent space": ("Layer 1", "Clusters apart")}
 # Each page is left on the view that it opens with.
 VIEWS = {
     "Members": ("Rules for a new row", "These rows"),
-    "Pathways": ("Other columns", "Inside the model", "Profiles"),
+    "Pathways": ("Spreads", "Other columns", "Inside the model", "Profiles"),
 }
 
 _PRESS_AND_LEAVE = """button => {

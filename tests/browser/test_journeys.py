@@ -239,9 +239,8 @@ def test_the_pollster(visitor):
     visitor.page.get_by_role("option", name="Not fitted").click()
     visitor.sees("2 measurements and 4 categories")
     visitor.press("Choose settings").choose("Clusters", "3").press("Fit").press("See the clusters")
-    visitor.sees(re.compile("mostly “car”")).go("Pathways").sees(
-        re.compile("No say in the clusters.*season")
-    )
+    visitor.sees(re.compile("mostly “car”")).go("Pathways").press("Spreads")
+    visitor.sees(re.compile("No say in the clusters.*season"))
 
 
 def test_the_newcomer_lets_auto_choose_and_then_takes_another_number(visitor):

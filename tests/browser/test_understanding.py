@@ -169,9 +169,10 @@ def test_every_page_is_legible_and_whole(new_visitor, theme, size):
             visitor.press("Expert settings")
             check("expert settings")
             visitor.page.keyboard.press("Escape")
-        for view in {"pathways": ["Other columns"], "members": ["Rules for a new row"]}.get(
-            name, []
-        ):
+        for view in {
+            "pathways": ["Spreads", "Other columns"],
+            "members": ["Rules for a new row"],
+        }.get(name, []):
             visitor.press(view)
             check(view)
         if name == "clusters":

@@ -20,7 +20,7 @@ def unfold(workspace):
 
 def said_in_other_views(workspace, visit):
     """The views that a page does not open on, and the profiles once they have their intervals."""
-    views = [("pathways", "Other columns"), ("pathways", "Inside the model")]
+    views = [("pathways", view) for view in ("Spreads", "Other columns", "Inside the model")]
     for job in workspace.active_jobs:
         assert job.wait(PATIENCE_SECONDS) and not job.error
     texts = []
@@ -28,7 +28,8 @@ def said_in_other_views(workspace, visit):
         workspace.settings[f"{page}.view"] = view
         app = visit(page)
         assert not app.error, view
-        texts += [e.value for e in (*app.markdown, *app.caption, *app.warning)]
+        texts += [e.value for e in (*app.markdown, *app.caption, *app.warning, *app.subheader)]
+        assert view != "Spreads" or charts(app)
         texts += [str(cell) for table in app.table for cell in table.value.to_numpy().ravel()]
     return " ".join(texts)
 
@@ -38,7 +39,7 @@ def test_every_page_draws_this_kind_of_fit(any_fit, workspace, visit):
     workspace.show_fit(any_fit.name)
     workspace.select(any_fit.dataset, [0, 3, 5])
     unfold(workspace)
-    least_charts = {"data": 1, "fit": 2, "pathways": 3, "latent": 1, "outliers": 4, "compare": 4}
+    least_charts = {"data": 1, "fit": 2, "pathways": 1, "latent": 1, "outliers": 4, "compare": 4}
     least_charts |= {"clusters": 1, "members": 1}
     for page in ("data", "fit", "search", *RESULT_PAGES):
         app = visit(page)
@@ -117,11 +118,9 @@ def test_every_page_draws_a_fit_with_categories(name, workspace, visit):
             e.value for e in (*app.markdown, *app.caption, *app.info, *app.subheader)
         )
         assert "![x](y)" not in said[page]
-    assert (
-        "How their answers differ" in said["pathways"]
-        and "No say in the clusters" in said["pathways"]
-    )
     for page in ("latent", "compare", "data"):
         assert ("only categories" in said[page]) == (name == "only categories"), page
-    assert "![x](y)" not in said_in_other_views(workspace, visit)
+    views = said_in_other_views(workspace, visit)
+    assert "How their answers differ" in views and "No say in the clusters" in views
+    assert "![x](y)" not in views
     assert ("less probable answers" in said["outliers"]) == (name == "only categories")

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any, cast
+from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from rdmm import analysis, plots, ui
 from rdmm.analysis import FitResult
@@ -39,8 +40,8 @@ _SCALES: dict[Scale, str] = {
 _OFFERED_VARIABLES = 2000
 
 
-def draw_profiles(result: FitResult) -> None:
-    """The centres are drawn at once, and their intervals when the refits have ended."""
+def draw_profiles(result: FitResult) -> DeltaGenerator | None:
+    """If the intervals are still to come, returns the place for `watch_intervals`."""
     scales = scales_of(result)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Profiles", anchor=False)
@@ -56,8 +57,7 @@ def draw_profiles(result: FitResult) -> None:
                 **ui.kept(ui.key_for(result.dataset, "pathways.scale")),
             )
         offer_tables(result, "pathways")
-    with st.container():
-        errors = _errors(result)
+    place, errors = st.container(), _errors(result)
     what = "chance of each answer" if scale == "answers" else "centre on each variable"
     reading = f"A line joins the model's estimates of a cluster's {what}."
     if errors is not None or why_no_intervals(result):
@@ -74,12 +74,19 @@ def draw_profiles(result: FitResult) -> None:
     printed_table(printed.profiles(result, errors, scale == "standardised"))
     if result.dataset.variables:
         st.caption(centres_or_medians(result))
+    return None if errors or why_no_intervals(result) else place
 
 
 def _errors(result: FitResult) -> Errors | None:
-    runs = FitRuns.of(INTERVALS, result)
-    if known_errors(result) is not None or why_no_intervals(result) or not needs_refits(result):
+    """Those that are at hand, or that need no refits."""
+    if why_no_intervals(result) or not needs_refits(result):
         return standard_errors(result)
+    return known_errors(result) or FitRuns.of(INTERVALS, result).finished
+
+
+def watch_intervals(result: FitResult) -> None:
+    """Begin the refits, and show how far they are. They would slow a page that is being drawn."""
+    runs = FitRuns.of(INTERVALS, result)
 
     def start() -> None:
         runs.start("Intervals", INTERVALS, lambda _, report: standard_errors(result, report))
@@ -87,9 +94,11 @@ def _errors(result: FitResult) -> Errors | None:
     if runs.is_untried:
         with suppress(InputError):  # With no room for it, the button is there and says why.
             start()
-    if not (runs.watch() or runs.finished):
-        st.button("Add intervals", icon=":material/play_arrow:", on_click=ui.guarded()(start))
-    return cast(Errors | None, runs.finished)
+    if runs.watch():
+        return
+    if runs.finished:  # They ended after the profiles were drawn.
+        st.rerun()
+    st.button("Add intervals", icon=":material/play_arrow:", on_click=ui.guarded()(start))
 
 
 def draw_spreads(result: FitResult, selected: Array) -> None:
