@@ -41,10 +41,10 @@ def format_share(share: float) -> str:
 def format_intervals(figures: Sequence[Sequence[float]], are_shares: bool = False) -> list[str]:
     """Each (estimate, low, high) as "3.20 (2.78 to 3.61)", or as "60.2% (53.0 to 67.1)".
 
-    All go to the second figure of a typical interval's reach, so that they line up.
+    All go to the digit that shows a tenth of a typical interval, so that they line up.
     """
-    reaches = [(high - low) / 2 for _, low, high in figures if 0 < high - low < math.inf]
-    decimals = 1 - math.floor(math.log10(statistics.median(reaches))) if reaches else 99
+    widths = [high - low for _, low, high in figures if 0 < high - low < math.inf]
+    decimals = 1 - math.floor(math.log10(statistics.median(widths))) if widths else 99
     form = f"z,.{max(decimals, 0)}f" if -12 < decimals < 8 else None
 
     def write(value: float, unit: str = "") -> str:

@@ -33,7 +33,7 @@ def test_the_author(visitor, tmp_path):
     svg, png = (save_picture(visitor, chart, kind) for kind in ("SVG", "PNG"))
     assert svg.suggested_filename == "travel_profile_plot_standardised.svg"
     drawing = svg.path().read_text(encoding="utf-8")
-    assert "How often do you cycle?" in drawing and "errorbar" in drawing
+    assert "cycle?" in drawing and "errorbar" in drawing
     assert "<image" not in drawing
     width = struct.unpack(">I", png.path().read_bytes()[16:20])[0]
     assert width == pytest.approx(3 * chart.bounding_box()["width"], abs=3)

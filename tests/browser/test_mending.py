@@ -40,7 +40,7 @@ def test_the_whole_loop(visitor, tmp_path):
     visitor.settle()
     button(visitor, "row_actions", "Correct it").click()
     expect(page.get_by_label(re.compile("sepal length.*now 59"))).to_have_value("5.9")
-    page.get_by_role("button", name="Save").click()
+    page.get_by_role("button", name="Save", exact=True).click()
     visitor.sees("1 cell is corrected").sees("sepal length: Corrected to 5.9")
     page.keyboard.press("Escape")
 

@@ -220,7 +220,7 @@ def test_a_search_says_what_was_stopped_and_what_was_adopted(workspace, visit, p
     assert "stopped after 1 of 2 architectures" in said(app)
     assert widget(app.selectbox, "Architecture").options[0].startswith("Best so far: K = (1)")
     shown = set(app.dataframe[-1].proto.column_order)
-    assert {"bic", "nu"} <= shown and not {"held_out", "nu_sharing", "note"} & shown
+    assert {"bic", "nu"} <= shown and not {"held_out", "flag", "note"} & shown
     app = press(press(app, "Run search"), "Adopt", stop_at=30)
     assert "Its fit was stopped early" in said(app) and not app.success
     press(press(app, "Adopt"), "Adopt")

@@ -38,6 +38,8 @@ _SCALES: dict[Scale, str] = {
     "answers": "Answers",
 }
 _OFFERED_VARIABLES = 2000
+# A questionnaire is drawn whole. Of a wider table, fewer variables are easier to read.
+_WHOLE, _MOST_TELLING = 30, 20
 
 
 def draw_profiles(result: FitResult) -> DeltaGenerator | None:
@@ -64,8 +66,9 @@ def draw_profiles(result: FitResult) -> DeltaGenerator | None:
         reading += f" {printed.on_intervals(result)}"
     if scale == "standardised":
         reading += " The table's mean, without its outliers, is 0."
+    limit = _WHOLE if result.dataset.n_features <= _WHOLE else _MOST_TELLING
     ui.chart(
-        profile_figure(result, scale, errors, is_narrow=is_narrow()),
+        profile_figure(result, scale, errors, limit, is_narrow()),
         reading,
         key="pathways.lines",
         name=f"profile plot {_SCALES[scale].lower()}",
