@@ -6,10 +6,9 @@ BIN := .venv/bin
 run: .venv/.run-installed
 	$(BIN)/rdmm app
 
-# Each test process gets one BLAS thread, or the processes fight over the cores. There are three even
-# on two cores, since browser tests spend much of their time waiting.
+# Each test process gets one BLAS thread, or the processes fight over the cores.
 test: .venv/.dev-installed
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/.dev-installed
 	$(BIN)/ruff check
