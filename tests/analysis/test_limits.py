@@ -37,7 +37,7 @@ def test_every_account_of_a_fit_says_that_nu_is_at_its_limit(nu, options, value,
     assert describe_nu(result) == (value, words)
     sentence = analysis.fit_summary(result)["nu_limit"]
     assert sentence.startswith("ν is at its limit. ")
-    assert sentence[:60] in output.html_report(result)
+    assert f"ν is {value}. {sentence[:60]}" in " ".join(output.html_report(result).split())
     assert output.parameter_tables(result)["Pathways"]["nu_limit"].tolist() == [words]
     grid = [analysis.Candidate((1,), (1,))]
     search = analysis.search_architectures(result.dataset, grid, result.model, n_folds=0, n_jobs=1)
