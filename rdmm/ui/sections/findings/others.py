@@ -22,7 +22,7 @@ def draw_other_columns(result: FitResult) -> None:
         st.subheader("What else differs", anchor=False)
         offer_tables(result, "pathways")
     if found.tests.empty:
-        advice = "To compare the clusters on a column, set it to “Not fitted” on Data and fit again."
+        advice = "To compare clusters on a column, set it to “Not fitted” on Data, and fit again."
         st.markdown(f"{found.sentence} {WHY_UNTESTED} {advice}")
         st.caption(ui.plain(describe_left_out(found)))
         ui.link_to("data", "Choose the columns")
