@@ -55,3 +55,10 @@ def test_a_version_1_file_gives_its_raised_floor_in_a_note():
     section = model_to_section(model)
     del section["nu_bounds"]
     assert model_from_section(section).nu_bounds_ == model.nu_bounds_ == (23, 200)
+
+
+def test_the_report_says_what_a_nu_within_its_bounds_means():
+    result = fit(5)
+    value, meaning = describe_nu(result)
+    assert nu_limit(result.model) is None and "tails" in meaning
+    assert f"ν is {value}: {meaning}." in output.html_report(result)
