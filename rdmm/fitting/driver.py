@@ -109,30 +109,24 @@ def _run_all(problem: Problem, starts: Sequence[Start]) -> list[Outcome]:
     bounds = guarded_nu_bounds(problem, shape, bounds) if settings.safeguards else bounds
     objective = problem.objective(shape, nu_groups, bounds)
     streams = problem.rng.spawn(len(starts))
-    tasks = [
-        (problem, objective, start, streams[place], (place + 1) / len(starts))
-        for place, start in enumerate(starts)
-    ]
+    tasks = [(problem, objective, *pair) for pair in zip(starts, streams, strict=True)]
     return problem.run_each(_main_run, tasks)
 
 
 def _main_run(
-    problem: Problem, objective: Objective, start: Start, rng: np.random.Generator, share: float
+    problem: Problem, objective: Objective, start: Start, rng: np.random.Generator
 ) -> Outcome:
-    """SEM or MCEM and then the polish, or exact EM alone. After a stop it only evaluates.
-
-    ``share`` is the part of the main runs that is done after this one.
-    """
+    """SEM or MCEM and then the polish, or exact EM alone. After a stop it only evaluates."""
     settings, monitor = problem.settings, problem.monitor
     start = conform(start, settings, objective.constraints)
     limits = (objective, settings.max_iter, settings.tol)
-    report = monitor.reporter(start.number, settings.algorithm, share=share)
+    report = monitor.reporter(start.number, settings.algorithm)
     if settings.sampling is None:
         run = run_exact(start.parameters, *limits, report)
     else:
         run = run_stochastic(start.parameters, *limits, report, settings.sampling, rng)
         if settings.polish and not monitor.stopped:
-            report = monitor.reporter(start.number, POLISH, share=share)
+            report = monitor.reporter(start.number, POLISH)
             polished = run_exact(run.parameters, *limits, report, is_polish=True)
             run = replace(polished, n_iter=run.n_iter + polished.n_iter)
     return Outcome(start, objective.constraints, run, degeneracy(problem, run))

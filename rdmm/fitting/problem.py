@@ -18,6 +18,7 @@ from rdmm.fitting.progress import FitCallback, Monitor
 from rdmm.fitting.scaling import Scaling
 from rdmm.fitting.settings import FitSettings
 from rdmm.fitting.ties import find_ties
+from rdmm.fitting.workload import Workload
 from rdmm.model.blocks import Block, iter_blocks
 from rdmm.model.columns.levels import CategoryPrior
 from rdmm.model.parameters import Architecture, Array
@@ -78,7 +79,9 @@ class Problem:
         settings = settings if len(scaling.scale) > 1 else replace(settings, check_cells=False)
         self.settings = settings if len(scaling.scale) else replace(settings, nu=math.inf)
         self.rng = rng
-        self.monitor = Monitor(callback, settings.verbose, scaling.log_jacobian(data, weights))
+        workload = Workload(settings, len(data), min(len(data), _SAMPLE_ROWS))
+        offset = scaling.log_jacobian(data, weights)
+        self.monitor = Monitor(callback, settings.verbose, offset, workload)
         self.n_features = len(scaling.scale)
         self.aside, self.cell_law = np.zeros((len(data), self.n_features), bool), _FIRST_LAW
         measurements, codes = data[:, : self.n_features], data[:, self.n_features :]

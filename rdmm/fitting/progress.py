@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -12,21 +13,16 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from rdmm.fitting.em.loops import Reporter
+from rdmm.fitting.workload import Workload
 from rdmm.model.parameters import Array
 
 _COLUMNS = ["start", "phase", "iteration", "log_likelihood", "nu"]
 _MOST_NU_COLUMNS = 32
 _LOGGED_EVERY = 10
-# Nobody knows how many iterations a phase will take, so each closes this share of what is left
-# to the phase's goal: a bar that always moves, and never arrives early.
-_CREEP = 0.06
 CHOOSING, FIRST_LAYER, DEEPER_LAYERS, POLISH = "choosing", "first layer", "deeper layers", "polish"
 SUSPECTS = "suspects"
-# Roughly how much of a default fit's time has passed after each phase.
-_GOALS = {FIRST_LAYER: 0.4, DEEPER_LAYERS: 0.6, "sem": 0.9, "mcem": 0.9, "em": 0.9}
-_GOALS |= {POLISH: 1.0, SUSPECTS: 1.0}
-# The share that goes to choosing the number of clusters, when that is asked for.
-_CHOICE_DONE = 0.7
+SHORT_RUNS = (CHOOSING, FIRST_LAYER, DEEPER_LAYERS)
 NOTHING_FITTED = "The fit was stopped before anything was fitted. These are only starting values."
 
 
@@ -65,7 +61,6 @@ class Progress:
 
 
 FitCallback: TypeAlias = Callable[[Progress], object]
-Reporter: TypeAlias = Callable[[int, float, Array], bool]
 # The trace's first columns, and then each pathway's ν if they are not all the same.
 TraceRow: TypeAlias = tuple[int, str, int, float, float, Array | None]
 
@@ -98,36 +93,43 @@ class Monitor:
     ``offset`` takes the objective of the internal rows to that of the table.
     """
 
-    def __init__(self, callback: FitCallback | None, verbose: int, offset: float) -> None:
+    def __init__(
+        self,
+        callback: FitCallback | None,
+        verbose: int,
+        offset: float,
+        workload: Workload,
+    ) -> None:
         self.stopped, self.offset = False, offset
-        self._callback, self._verbose = callback, verbose
+        self._callback, self._verbose, self._workload = callback, verbose, workload
         self._rows: list[TraceRow] = []
         self._lock = threading.Lock()
         self._n_starts = 0
-        self._fraction = 0.0
         self._trying: int | None = None
-        self._choice_done = 0.0
+
+    def silent(self) -> Monitor:
+        """One that tells nobody, and leaves this one's trace and progress as they are."""
+        return Monitor(None, 0, 0.0, copy.deepcopy(self._workload))
 
     @contextmanager
-    def trying(self, count: int, limit: int) -> Iterator[None]:
+    def trying(self, count: int) -> Iterator[None]:
         """Report the runs within as a trial of this number of clusters."""
-        self._trying, self._choice_done = count, _CHOICE_DONE * count / limit
+        self._trying = count
         yield
-        self._trying, self._choice_done = None, _CHOICE_DONE
+        self._trying = None
 
     def new_starts(self, count: int) -> range:
         """Reserve numbers for runs, before any of them begins."""
         self._n_starts += count
         return range(self._n_starts - count, self._n_starts)
 
-    def reporter(self, start: int, phase: str, scale: float = 1.0, share: float = 1.0) -> Reporter:
+    def reporter(self, start: int, phase: str, scale: float = 1.0) -> Reporter:
         """A function that a loop calls each iteration, and that returns True to stop it.
 
-        ``scale`` multiplies a sample's objective. ``share`` is the part of the phase's runs that is
-        done after this one.
+        ``scale`` multiplies a sample's objective.
         """
-        trying, done, goal = self._trying, self._choice_done, _GOALS[phase] * share
-        phase, goal = (CHOOSING, done) if trying else (phase, done + (1 - done) * goal)
+        trying, workload = self._trying, self._workload
+        phase = CHOOSING if trying else phase
 
         def report(iteration: int, log_likelihood: float, nu: Array) -> bool:
             value = scale * log_likelihood + self.offset
@@ -135,11 +137,14 @@ class Monitor:
                 if self.stopped:
                     return True
                 self._rows.append(trace_row(start, phase, iteration, value, nu))
-                self._fraction += _CREEP * max(goal - self._fraction, 0.0)
+                if phase in SHORT_RUNS:
+                    workload.add_short_step()
+                else:
+                    workload.add_step(start, is_drawn=phase in ("sem", "mcem"))
                 if self._verbose and (self._verbose > 1 or iteration % _LOGGED_EVERY == 0):
                     print(f"start {start}, {phase} {iteration}: {value:.3f}", file=sys.stderr)
                 if self._callback is not None:
-                    news = (start, phase, iteration, value, nu.copy(), self._fraction, trying)
+                    news = (start, phase, iteration, value, nu.copy(), workload.fraction, trying)
                     self.stopped = bool(self._callback(Progress(*news)))
                 return self.stopped
 

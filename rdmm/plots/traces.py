@@ -10,7 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from scipy.optimize import linear_sum_assignment
 
-from rdmm.fitting.progress import CHOOSING, SUSPECTS
+from rdmm.fitting.progress import CHOOSING, SHORT_RUNS, SUSPECTS
 from rdmm.model.parameters import Array
 from rdmm.plots.parts.layout import new_figure
 from rdmm.plots.parts.owners import OwnNu
@@ -18,7 +18,6 @@ from rdmm.plots.parts.palette import NEUTRAL, SEQUENTIAL, translucent
 from rdmm.plots.text import escape
 
 _MAIN = "#7A66E8"
-SHORT_RUNS = (CHOOSING, "first layer", "deeper layers")
 # Each phase in the order in which they run, with its name and colour.
 PHASES = {
     CHOOSING: ("Trying numbers of clusters", translucent(NEUTRAL, 0.55)),

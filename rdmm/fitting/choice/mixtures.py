@@ -14,8 +14,8 @@ import numpy as np
 from scipy.special import gammaln
 
 from rdmm.fitting.choice.sketch import Sketch
+from rdmm.fitting.em.loops import Reporter
 from rdmm.fitting.problem import default_prior_rows
-from rdmm.fitting.progress import Reporter
 from rdmm.model.columns.categories import normalised, sum_by_column
 from rdmm.model.parameters import Array
 from rdmm.model.prior import ROWS_OF_COMMON_VOLUME

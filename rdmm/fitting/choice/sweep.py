@@ -17,7 +17,7 @@ from rdmm.fitting.initialisation.layers import first_layer_of_one_shape
 from rdmm.fitting.initialisation.short_runs import best_short_run
 from rdmm.fitting.initialisation.starts import Start, start_from
 from rdmm.fitting.problem import Problem
-from rdmm.fitting.progress import FIRST_LAYER, Monitor
+from rdmm.fitting.progress import FIRST_LAYER
 from rdmm.model.parameters import Array
 
 # Short runs can miss a partition, so the sweep ends only after this many that are no better.
@@ -36,7 +36,7 @@ class Trial:
     def problem_of(self, problem: Problem, n_clusters: int) -> Problem:
         """A copy with these rows as its sample. It reports nothing, and spares the user's seed."""
         problem = copy.copy(problem)
-        problem.monitor, problem.rng = Monitor(None, 0, 0.0), np.random.default_rng(SEED)
+        problem.monitor, problem.rng = problem.monitor.silent(), np.random.default_rng(SEED)
         problem.settings = problem.settings.with_clusters(n_clusters)
         problem.set_sample(self.positions)
         return problem
@@ -61,7 +61,7 @@ def choose_clusters(problem: Problem, limit: int) -> tuple[ClusterChoice, Trial 
         if ends and (shape.min_rows > len(sketch.points) or not mixtures.has_room_for(count)):
             break
         labels = starts.labels(count, ends[-1].labels if ends else None)
-        with monitor.trying(count, limit):
+        with monitor.trying(count):
             end = mixtures.fit(
                 labels, count, monitor.reporter(monitor.new_starts(1)[0], FIRST_LAYER)
             )

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,9 +16,11 @@ from rdmm.fitting.em.maximisation import maximise
 from rdmm.fitting.em.objective import Expectation, Objective
 from rdmm.fitting.em.stochastic import stochastic_regressions, stochastic_sums
 from rdmm.fitting.em.vectors import flatten, unflatten
-from rdmm.fitting.progress import Reporter
 from rdmm.model.canonical import align
 from rdmm.model.parameters import Array, Parameters
+
+# Hears each iteration's number, objective and ν, and returns True to stop the loop.
+Reporter: TypeAlias = Callable[[int, float, Array], bool]
 
 # Exact EM's gain is judged over this many iterations, since acceleration makes it uneven.
 _EXACT_WINDOW = 4

@@ -22,9 +22,9 @@ from rdmm.data import Dataset, designs
 from rdmm.data.mending import are_of_one_table, untouched
 from rdmm.data.wording import counted
 from rdmm.estimator import DGMM, RDMM
-from rdmm.fitting.progress import NOTHING_FITTED, trace_of, trace_row
+from rdmm.fitting.progress import NOTHING_FITTED, SHORT_RUNS, trace_of, trace_row
 from rdmm.plots.parts.owners import OwnNu
-from rdmm.plots.traces import PHASES, SHORT_RUNS, describe_trace, labelled_traces, stacked_traces
+from rdmm.plots.traces import PHASES, describe_trace, labelled_traces, stacked_traces
 from rdmm.ui.sections.fit.names import name_of, short_name
 from rdmm.ui.sections.fit.stored import request_for, stored_counterpart, stored_fit
 from rdmm.ui.server.jobs import Job
