@@ -1,0 +1,1 @@
+"""What an address may hold, as text. Nothing here calls Streamlit."""
