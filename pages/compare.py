@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from rdmm import analysis, plots, ui
+from rdmm import plots, ui
 from rdmm.analysis.changes import describe_changes
 from rdmm.analysis.comparison import aligned, is_corrected_copy
 from rdmm.ui.sections.fit.running import draw_live_traces
@@ -33,12 +33,10 @@ if pair is None:
     draw_needs(shown)
     ui.stop()
 
-# Counts of outliers can only be compared under one rule.
-other, reference = (fit.with_rule(shown.rule) for fit in pair)
-comparison = analysis.compare_fits(reference, other)
+comparison, figures = comparing.compared(workspace, pair, shown.rule)
+other, reference = comparison.other, comparison.reference
 show_clicked_row(reference, aligned(comparison))
-selected, has_map = draw_selection_bar(reference), bool(reference.dataset.variables)
-figures = plots.compared_scatters(comparison, selected, 370) if has_map else ()
+draw_selection_bar(reference)
 for side, column in enumerate(st.columns(2)):
     with column.container(border=True, gap=None):
         comparing.ask_for_side(workspace, pair, side)
@@ -47,7 +45,7 @@ for side, column in enumerate(st.columns(2)):
 with st.container(horizontal=True, vertical_alignment="center"):
     reading = (
         "The same rows, in the same places, coloured by each fit. Click a dot to see its row."
-        if has_map
+        if figures
         else "A map of the rows needs measurements, and the right fit has only categories."
     )
     st.markdown(f"{comparing.describe_change(comparison)} :gray[{reading}]", width="stretch")

@@ -8,12 +8,13 @@ from rdmm.data.notes import is_doubt
 from rdmm.data.wording import counted
 from rdmm.errors import InputError
 from rdmm.ui.sections.data.notes import draw_applied, draw_doubts, draw_notes
-from rdmm.ui.sections.data.preparing import SOURCE, Preparer, offer_way_back
+from rdmm.ui.sections.data.preparing import Preparer, offer_way_back
 from rdmm.ui.sections.data.preview import draw_preview, draw_tails
 from rdmm.ui.sections.data.reading import draw_reading
 from rdmm.ui.sections.data.roles import draw_roles, draw_switch, offer_assay
 from rdmm.ui.sections.data.sources import ask_for_source
 from rdmm.ui.sections.fit import form
+from rdmm.ui.server.sources import SOURCE
 
 workspace = ui.open_page("data")
 ask_for_source()

@@ -4,7 +4,7 @@ import streamlit as st
 
 from rdmm import RDMM, ui
 from rdmm.plots.lessons import model_panels
-from rdmm.ui.sections.fit.running import start_demonstration
+from rdmm.ui.sections.demonstration import start_demonstration
 from rdmm.ui.shell.browser import is_narrow
 from rdmm.ui.shell.widgets import STILL
 

@@ -149,7 +149,8 @@ class Comparison:
         if dataset.labels is not None:
             columns["label"] = dataset.labels[rows]
             for side, fit in ("other", other), ("reference", self.reference):
-                if (given := labels_given(replace(fit, dataset=dataset))) is not None:
+                fit = fit if fit.dataset is dataset else replace(fit, dataset=dataset)
+                if (given := labels_given(fit)) is not None:
                     columns[f"{side}_label"] = given[rows]
         return pd.DataFrame(columns, index=rows).sort_values("weight", kind="stable")
 

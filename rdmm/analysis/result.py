@@ -36,6 +36,7 @@ from rdmm.outliers.rules import (
     reference_of,
     rows_wanted,
 )
+from rdmm.parallel.locks import lock_for
 
 if TYPE_CHECKING:
     from rdmm.data import Dataset
@@ -405,8 +406,10 @@ def once_per_result(
     @wraps(function)
     def remembered(result: FitResult, /, *args: _P.args, **kwargs: _P.kwargs) -> _T:
         key = (function.__qualname__, args, tuple(kwargs.items()))
-        if key not in result._derived:
-            result._derived[key] = function(result, *args, **kwargs)
+        # A class may be looking at one fit.
+        with lock_for((id(result._derived), key)):
+            if key not in result._derived:
+                result._derived[key] = function(result, *args, **kwargs)
         return cast(_T, result._derived[key])
 
     return remembered

@@ -10,8 +10,8 @@ from rdmm.analysis import OutlierRule, fit_dataset
 from rdmm.data import Dataset, load_example
 from rdmm.output import save_analysis
 from rdmm.ui.locations import SAMPLE_DATA
-from rdmm.ui.sections.data.preparing import SOURCE, Source
 from rdmm.ui.sections.fit import form_values
+from rdmm.ui.server.sources import SOURCE, Source
 from tests import cases
 from tests.models import blobs
 

@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks import made_up
 from rdmm.data.decisions import COLUMN_TRANSFORM, ROLE, Decisions
-from rdmm.ui.sections.data.preparing import SOURCE, Source
+from rdmm.ui.server.sources import SOURCE, Source
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")
 SPENDING = pd.DataFrame(made_up.spending(np.random.default_rng(0))[0][:200], columns=list("abcd"))

@@ -8,7 +8,7 @@ import streamlit as st
 from rdmm import RDMM, ui
 from rdmm.analysis import fit_dataset
 from rdmm.ui.locations import SAMPLE_DATA
-from rdmm.ui.sections.data.preparing import SOURCE, Source
+from rdmm.ui.server.sources import SOURCE, Source
 from rdmm.ui.shell.navigation import PAGES
 from tests.pages.test_actions import press
 from tests.patience import PATIENCE_SECONDS

@@ -10,8 +10,7 @@ from rdmm.analysis import fit_dataset
 from rdmm.data.decisions import ROLE
 from rdmm.output import open_analysis, save_analysis
 from rdmm.output.spreadsheets import to_csv
-from rdmm.ui.sections.data.deciding import Source
-from rdmm.ui.sections.data.preparing import SOURCE
+from rdmm.ui.server.sources import SOURCE, Source
 from tests import spoiled
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.FitWarning")

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from rdmm.data import limits
-from rdmm.ui.sections.data.preparing import SOURCE, Source
+from rdmm.ui.server.sources import SOURCE, Source
 from tests.shells import NAMES, SHELLS, SITES, assert_clean, lines
 
 NUMBERS = np.random.default_rng(1).choice(90_000, 60, replace=False) + 10_000

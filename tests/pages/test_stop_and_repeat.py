@@ -13,7 +13,8 @@ from rdmm.analysis.clusters.verdict import poor_fit, verdict_on
 from rdmm.analysis.outliers.misfit import describe_misfit
 from rdmm.data import Dataset
 from rdmm.output import html_report, open_analysis, save_analysis
-from rdmm.ui.sections.fit.running import start_counterpart, start_demonstration, start_fit
+from rdmm.ui.sections.demonstration import start_demonstration
+from rdmm.ui.sections.fit.running import start_counterpart, start_fit
 from rdmm.ui.server.jobs import Job
 from rdmm.ui.server.workspace import FIT
 from rdmm.ui.shell import browser

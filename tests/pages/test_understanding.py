@@ -13,9 +13,9 @@ from rdmm.analysis.traits import Trait
 from rdmm.data import Dataset, ReadOptions, prepare_like, read_table
 from rdmm.model.sampling import sample
 from rdmm.ui.sections.data import preparing
-from rdmm.ui.sections.data.preparing import SOURCE, Source
-from rdmm.ui.sections.fit.running import start_demonstration
+from rdmm.ui.sections.demonstration import start_demonstration
 from rdmm.ui.sections.results.cards import trait_line
+from rdmm.ui.server.sources import SOURCE, Source
 from rdmm.ui.shell.text import CONTROLS, in_page_words
 from tests import cases
 from tests.pages.test_actions import press, widget

@@ -36,7 +36,8 @@ class Job:
     `report`, appends partial results to `items`, and returns early once `stop_requested` is set.
     What it returns becomes `result`: after a stop, None means that it kept nothing. `memory` is the
     most bytes that it is expected to take, and `is_wanted` says whether its visitor is still there.
-    Jobs with an equal `request` would do the same work.
+    A visitor's jobs with an equal `request` would do the same work, and so would any visitors'
+    with an equal `shared`. `seconds` is how long it has had a worker.
     """
 
     owner: str
@@ -47,6 +48,8 @@ class Job:
     memory: int = 0
     is_wanted: Callable[[], bool] = lambda: True
     request: object = None
+    shared: object = None
+    seconds: float = 0.0
     state: State = "queued"
     fraction: float = 0.0
     message: str = ""
@@ -60,6 +63,9 @@ class Job:
     @property
     def active(self) -> bool:
         return self.state in ("queued", "running")
+
+    def does_the_work_of(self, other: Job) -> bool:
+        return other is not self and self.shared is not None and self.shared == other.shared
 
     def report(self, fraction: float, message: str = "") -> bool:
         """Record progress, from 0 to 1. Returns True when the work should stop."""

@@ -21,6 +21,7 @@ from rdmm.ui.server.jobs import Job
 from rdmm.ui.server.limits import MEGABYTE, Limits
 from rdmm.ui.server.memory import memory_of, release_memory
 from rdmm.ui.server.pool import JobPool
+from rdmm.ui.server.shared import SharedResults
 
 if TYPE_CHECKING:
     from rdmm.analysis.result import FitResult
@@ -32,8 +33,12 @@ T = TypeVar("T")
 FIT = "fit"
 MAX_ACTIVE_JOBS = 6
 MAX_CACHED = 32
-# A page asks after a visitor's jobs every second, so after this long they have gone.
+# A page asks after a visitor's jobs every few seconds, so after this long they have gone.
 GONE_AFTER_SECONDS = 20
+# A job that only fetches a shared result is waited for this long, which spares the page a poll.
+_FETCH_SECONDS = 0.2
+# The part of the server's memory that may hold results for all visitors.
+_SHARED_PART = 0.03
 
 
 class NoRoomError(InputError):
@@ -52,6 +57,7 @@ class Workspace:
         self.last_seen = self.last_busy = server.clock()
         self.memory = 0
         self.settings: dict[str, Any] = {}
+        self.shared = server.shared
         self._server = server
         self._lock = threading.RLock()
         self._dataset: Dataset | None = None
@@ -203,10 +209,12 @@ class Workspace:
         work: Callable[[Job], Any],
         memory: int = 0,
         request: object = None,
+        shared: object = None,
     ) -> Job:
         """Run ``work(job)`` in the background. `kind` is "fit" or the page's own word.
 
-        A job with an equal ``request`` that is under way is returned instead.
+        A job with an equal ``request`` that is under way is returned instead. ``shared`` names
+        work that leaves its result in `shared`, so that the same work of others can wait for it.
         """
         with self._lock:
             if same := self.job_for(kind, request):
@@ -218,10 +226,13 @@ class Workspace:
                 )
             if memory:
                 self._require(memory, "to run this")
-            job = Job(self.key, kind, title, work, kind != FIT, memory, self._is_attended, request)
+            job = Job(self.key, kind, title, work, kind != FIT, memory, self._is_attended)
+            job.request, job.shared = request, shared
             self.forget_ended(kind)
             self._jobs = [*self._jobs, job]
         self._server.pool.submit(job)
+        if self.shared.get(shared) is not None:
+            job.wait(_FETCH_SECONDS)
         return job
 
     def jobs(self, kind: str) -> list[Job]:
@@ -312,6 +323,7 @@ class Server:
         self.limits = limits
         self.clock = clock
         self.pool = JobPool(limits.workers)
+        self.shared = SharedResults(_SHARED_PART * limits.server_bytes)
         self._workspaces: dict[str, Workspace] = {}
         self._lock = threading.RLock()
 
@@ -344,6 +356,7 @@ class Server:
         with self._lock:
             others = [other for other in self._workspaces.values() if other is not workspace]
         free = self.limits.server_bytes - sum(other.memory_claimed for other in others)
+        free -= self.shared.memory
         return max(min(self.limits.workspace_bytes, free), 0)
 
     def _expire(self) -> None:

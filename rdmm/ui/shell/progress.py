@@ -2,19 +2,29 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
 from rdmm.data.wording import counted
 from rdmm.ui.server.jobs import Job
-from rdmm.ui.server.session import current_workspace
+from rdmm.ui.server.session import current_workspace, server
 from rdmm.ui.shell.guard import fragment
 from rdmm.ui.shell.text import in_page_words, plain
 
-PAGE_POLL_SECONDS = 0.3
-SIDEBAR_POLL_SECONDS = 1.0
-_WATCHED = "rdmm.watched"
+PAGE_POLL_SECONDS, SIDEBAR_POLL_SECONDS, SLOWEST_POLL_SECONDS = 0.3, 1.0, 6.0
+# The share of the server's time that all visitors' polls may take together.
+_POLLING_SHARE = 0.15
+# What Streamlit itself spends on a poll, outside our drawing.
+_LEAST_COST = 0.005
+_WATCHED, _COST = "rdmm.watched", "rdmm.poll_cost"
+
+
+def poll_seconds(quickest: float, cost: float, n_polling: int) -> float:
+    """The wait between polls that each take ``cost`` seconds, when so many visitors poll."""
+    return min(max(quickest, cost * n_polling / _POLLING_SHARE), SLOWEST_POLL_SECONDS)
 
 
 def watch(job: Job | None, draw: Callable[[Job], None] | None = None) -> bool:
@@ -37,7 +47,8 @@ def watch(job: Job | None, draw: Callable[[Job], None] | None = None) -> bool:
             st.info(text, icon=":material/pause:")
         return False
     st.session_state[_WATCHED] = True
-    fragment(_draw_live, PAGE_POLL_SECONDS)(job, draw, current_workspace().active_jobs)
+    active = current_workspace().active_jobs
+    _poll(partial(_draw_live, job, draw, active), [job, *active], PAGE_POLL_SECONDS)
     return True
 
 
@@ -49,28 +60,42 @@ def begin_run() -> None:
 def watch_from_sidebar(jobs: list[Job]) -> None:
     """Follow the jobs that were unfinished as the page began, unless the page does so itself."""
     if not st.session_state.pop(_WATCHED, False) and jobs:
-        fragment(_draw_brief, SIDEBAR_POLL_SECONDS)(jobs)
+        _poll(partial(_draw_brief, jobs), jobs, SIDEBAR_POLL_SECONDS)
 
 
-def _status(job: Job) -> str:
-    place = current_workspace().place(job)
-    if place is not None:
+def _poll(draw: Callable[[], None], jobs: list[Job], quickest: float) -> None:
+    """Draw again and again until a job ends, less often if drawing is slow or the server busy."""
+    subject = (id(jobs[0]), quickest)
+
+    def wanted() -> float:
+        of, cost = st.session_state.get(_COST, (None, 0))
+        return poll_seconds(quickest, _LEAST_COST + cost * (of == subject), server().pool.n_watched)
+
+    seconds = wanted()
+
+    def draw_timed() -> None:
+        # Only a run of the whole page can change a fragment's interval.
+        if not all(job.active for job in jobs) or not seconds / 3 < wanted() < seconds * 2:
+            st.rerun()
+        began = time.thread_time()
+        draw()
+        st.session_state[_COST] = subject, time.thread_time() - began
+
+    fragment(draw_timed, seconds)()
+
+
+def _status(job: Job, doing: Job) -> str:
+    if (place := current_workspace().place(doing)) is not None:
         return f"Waiting: number {place} in the queue"
     if job.stop_requested:
         return "Stopping"
-    return plain(job.message or "Starting")
-
-
-def _rerun_if_any_ended(jobs: list[Job]) -> None:
-    if not all(job.active for job in jobs):
-        st.rerun()
+    return plain(doing.message or "Starting") + ", taking turns" * (doing.state == "queued")
 
 
 def _draw_live(job: Job, draw: Callable[[Job], None] | None, active: list[Job]) -> None:
-    _rerun_if_any_ended([job, *active])
-    workspace = current_workspace()
+    workspace, doing = current_workspace(), server().pool.doing(job)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(job.fraction, f"**{plain(job.title)}** · {_status(job)}")
+        st.progress(doing.fraction, f"**{plain(job.title)}** · {_status(job, doing)}")
         st.button(
             "Stop",
             key=f"stop.{id(job)}",  # A second click must not reach the next job in the queue.
@@ -81,10 +106,10 @@ def _draw_live(job: Job, draw: Callable[[Job], None] | None, active: list[Job]) 
     if others := [plain(other.title) for other in active if other is not job]:
         st.caption(f"{counted(len(others), 'more job')} of yours: {'; '.join(others)}")
     if draw is not None:
-        draw(job)
+        draw(doing)
 
 
 def _draw_brief(jobs: list[Job]) -> None:
-    _rerun_if_any_ended(jobs)
     for job in jobs:
-        st.progress(job.fraction, f"**{plain(job.title)}**  \n{_status(job)}")
+        doing = server().pool.doing(job)
+        st.progress(doing.fraction, f"**{plain(job.title)}**  \n{_status(job, doing)}")

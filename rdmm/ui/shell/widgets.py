@@ -38,7 +38,7 @@ def chart(figure: go.Figure, how_to_read: str, *, key: str, name: str, **options
     saving = saved_as(st.session_state.get(SUBJECT, "rdmm"), name)
     options["config"] = _CHART_CONFIG | saving | options.get("config", {})
     if is_narrow():
-        _fit_to_a_phone(figure)
+        _fit_to_a_phone(figure := go.Figure(figure))  # Other visitors may share the original.
     event = st.plotly_chart(figure, key=key, **options)
     if how_to_read:
         st.caption(how_to_read)

@@ -1,34 +1,14 @@
-"""A table in the workspace with the decisions made on it, and the ways that pages change those."""
+"""The ways in which pages change the decisions on a table in the workspace."""
 
 from __future__ import annotations
 
-import secrets
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
-from rdmm.data import Table
 from rdmm.data.decisions import Choices, Decisions
 from rdmm.data.notes import Remedy
 from rdmm.ui.server.session import Showing, current_workspace, showing
-
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    """A file's bytes, or a table that needs no reading.
-
-    Attributes
-    ----------
-    labels : the column of known groups that an example comes with
-    sheets : those of its workbook, kept so that another can be chosen when one is refused
-    token : stays the same while the decisions change
-    """
-
-    name: str
-    content: bytes | Table
-    labels: str | None = None
-    decisions: Decisions = field(default_factory=Decisions)
-    sheets: tuple[str, ...] = ()
-    token: str = field(default_factory=lambda: secrets.token_hex(6))
+from rdmm.ui.server.sources import Source
 
 
 @dataclass(frozen=True)

@@ -2,42 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
-from rdmm.data import Dataset, ReadOptions, Table, apply_corrections, prepare, read_table
+from rdmm.data import Dataset, ReadOptions, Table, apply_corrections, designs, prepare, read_table
 from rdmm.data.decisions import CORRECTIONS
 from rdmm.data.roles import Suggestion, suggest_roles
 from rdmm.data.roles.chosen import ChosenRoles
 from rdmm.data.roles.headers import with_header_names
 from rdmm.data.wording import quoted
 from rdmm.errors import InputError
-from rdmm.ui.sections.data.deciding import Decider, Source
+from rdmm.ui.sections.data.deciding import Decider
 from rdmm.ui.sections.data.reading import noting_sheets
 from rdmm.ui.sections.fit import form_values
 from rdmm.ui.server.outcomes import once
+from rdmm.ui.server.recipes import Recipe, made_from
+from rdmm.ui.server.sources import EARLIER, SOURCE, Earlier, Source
 from rdmm.ui.server.workspace import NoRoomError, Workspace
 from rdmm.ui.shell.guard import guarded
 from rdmm.ui.shell.text import plain
 
-SOURCE, _READ, _PREPARED, _EARLIER = "data.source", "data.read", "data.prepared", "data.earlier"
-_CORRECTED = "data.corrected"
-
-
-@dataclass(frozen=True, eq=False)
-class _Earlier:
-    """The table to go back to. One that came prepared, from a saved fit, has no source.
-
-    Attributes
-    ----------
-    before : the table that the prepared one had taken the place of
-    """
-
-    name: str
-    source: Source | None
-    before: _Earlier | None = None
+_READ, _PREPARED, _CORRECTED = "data.read", "data.prepared", "data.corrected"
 
 
 class Preparer:
@@ -58,8 +45,8 @@ class Preparer:
         # Another tab may have loaded a newer table meanwhile.
         if self.decider.source is not None:
             workspace.set_dataset(dataset)
-            if workspace.get(_EARLIER) is not None:
-                workspace.put(_EARLIER, None)
+            if workspace.get(EARLIER) is not None:
+                workspace.put(EARLIER, None)
                 form_values.suggest("auto")
         return dataset
 
@@ -69,29 +56,41 @@ class Preparer:
         table, found = once(_READ, key, partial(self._read, decisions.reading))
         self.table, self.roles = table, ChosenRoles(found, decisions, self.source.labels)
         suggestion, roles = self.roles.arguments()
-        remedies = tuple(decisions.remedies)
-
-        def prepared() -> Dataset:
-            dataset = prepare(table, suggestion=suggestion, **roles)
-            return replace(dataset, preparation=replace(dataset.preparation, remedies=remedies))
-
-        choices = (repr(roles), suggestion.identifier, suggestion.labels, remedies)
-        return once(_PREPARED, (*key, *choices), prepared)
+        choices = (repr(roles), suggestion.identifier, suggestion.labels, *decisions.remedies)
+        recipe = self.source.recipe and self.source.recipe.deciding(decisions)
+        return once(_PREPARED, (*key, *choices), partial(_prepare, table, self.roles, recipe))
 
     def _read(self, options: ReadOptions) -> tuple[Table, Suggestion]:
         table = self.source.content
         if isinstance(table, bytes):
             read = partial(read_table, table, options, self.source.name)
             table = noting_sheets(self.decider, read)
-        table = with_header_names(table)
-        return table, suggest_roles(table)
+        return _with_roles(table)
+
+
+def _with_roles(table: Table) -> tuple[Table, Suggestion]:
+    table = with_header_names(table)
+    return table, suggest_roles(table)
+
+
+def _prepare(table: Table, chosen: ChosenRoles, recipe: Recipe | None) -> Dataset:
+    suggestion, roles = chosen.arguments()
+    dataset = prepare(table, suggestion=suggestion, **roles)
+    preparation = replace(dataset.preparation, remedies=tuple(chosen.decisions.remedies))
+    return made_from(recipe, replace(dataset, preparation=preparation))
+
+
+def prepared_from(recipe: Recipe) -> Dataset:
+    """A sample of a design as the Data page would prepare it, without putting it there."""
+    source = Source.of(recipe)
+    assert isinstance(source.content, Table)
+    table, found = _with_roles(source.content)
+    return _prepare(table, ChosenRoles(found, source.decisions, source.labels), recipe)
 
 
 def use_source(workspace: Workspace, source: Source) -> None:
     """Until it can be fitted, the table before it is kept. With no room, that one simply stays."""
-    before = {
-        name: workspace.get(name) for name in (_CORRECTED, _PREPARED, _READ, SOURCE, _EARLIER)
-    }
+    before = {name: workspace.get(name) for name in (_CORRECTED, _PREPARED, _READ, SOURCE, EARLIER)}
     try:
         _leave(workspace, _earlier(workspace))
         workspace.put(SOURCE, source)
@@ -112,14 +111,22 @@ def use_prepared(workspace: Workspace, dataset: Dataset) -> None:
     _leave(workspace, earlier.before if earlier and earlier.source is None else earlier)
 
 
+def use_recipe(workspace: Workspace, recipe: Recipe) -> None:
+    with workspace.reading():
+        source = Source.of(recipe)
+    use_source(workspace, source)
+    if recipe.example is None:
+        form_values.suggest(designs.ARCHITECTURE.n_components, designs.ARCHITECTURE.latent_dims)
+
+
 def offer_way_back(workspace: Workspace) -> None:
     @guarded()
     def go_back() -> None:
-        if earlier := workspace.get(_EARLIER):
+        if earlier := workspace.get(EARLIER):
             _leave(workspace, earlier.before)
             workspace.put(SOURCE, earlier.source, always=True)
 
-    if earlier := workspace.get(_EARLIER):
+    if earlier := workspace.get(EARLIER):
         st.button(
             f"Go back to {plain(quoted(earlier.name))}",
             icon=":material/undo:",
@@ -128,14 +135,14 @@ def offer_way_back(workspace: Workspace) -> None:
         )
 
 
-def _earlier(workspace: Workspace) -> _Earlier | None:
+def _earlier(workspace: Workspace) -> Earlier | None:
     source, dataset = workspace.get(SOURCE), workspace.dataset
-    earlier: _Earlier | None = workspace.get(_EARLIER)
+    earlier: Earlier | None = workspace.get(EARLIER)
     is_refused = source is not None and earlier is not None
-    return earlier if is_refused or dataset is None else _Earlier(dataset.name, source, earlier)
+    return earlier if is_refused or dataset is None else Earlier(dataset.name, source, earlier)
 
 
-def _leave(workspace: Workspace, earlier: _Earlier | None) -> None:
+def _leave(workspace: Workspace, earlier: Earlier | None) -> None:
     for name in (_CORRECTED, _PREPARED, _READ, SOURCE):
         workspace.put(name, None)
-    workspace.put(_EARLIER, earlier, always=True)
+    workspace.put(EARLIER, earlier, always=True)

@@ -4,29 +4,14 @@ from __future__ import annotations
 
 import streamlit as st
 
-from rdmm.data import EXAMPLES, ReadOptions, designs
-from rdmm.data.examples import example_table
-from rdmm.data.reading.frames import table_from_frame
+from rdmm.data import EXAMPLES
 from rdmm.errors import InputError
-from rdmm.ui.locations import SAMPLE_DATA
-from rdmm.ui.sections.data.deciding import Source
-from rdmm.ui.sections.data.preparing import use_source
-from rdmm.ui.sections.fit import form_values
+from rdmm.ui.sections.data.preparing import use_recipe, use_source
+from rdmm.ui.server.recipes import SAMPLES, TITLES, Recipe
 from rdmm.ui.server.session import current_workspace, kept
+from rdmm.ui.server.sources import Source
 from rdmm.ui.shell.guard import guarded
 from rdmm.ui.shell.uploads import ask_for_file
-
-# Generated tables of three groups: each one's file, and what it holds.
-_SAMPLES = {
-    "orchard": (
-        "orchard.xlsx",
-        "300 generated apples of three varieties, with a few gaps and five corrupted rows.",
-    ),
-    "commuters": (
-        "commuters.csv",
-        "400 generated commuters of three kinds, with three measurements and four categories.",
-    ),
-}
 
 
 def ask_for_source() -> None:
@@ -71,26 +56,20 @@ def _ask_for_text() -> None:
 
 
 def _ask_for_example() -> None:
-    titles = {key: key.capitalize() for key in _SAMPLES}
-    titles |= {key: example.title for key, example in EXAMPLES.items()}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         key = st.selectbox(
             "Example",
-            list(titles),
-            format_func=titles.__getitem__,
+            list(TITLES),
+            format_func=TITLES.__getitem__,
             width=260,
             **kept("data.example"),
         )
         pressed = st.button("Load example")
     example = EXAMPLES.get(key)
-    st.caption(f"{example.description} {example.credit}" if example else _SAMPLES[key][1])
+    st.caption(f"{example.description} {example.credit}" if example else SAMPLES[key][1])
     if pressed:
         with guarded(), st.spinner("Loading"):
-            if example:
-                _use(Source(example.title, example_table(key), example.labels))
-            else:
-                name = _SAMPLES[key][0]
-                _use(Source(name, (SAMPLE_DATA / name).read_bytes()))
+            use_recipe(current_workspace(), Recipe(key))
 
 
 def _ask_for_design() -> None:
@@ -116,9 +95,5 @@ def _ask_for_design() -> None:
     st.caption(about)
     if pressed:
         with guarded():
-            generate = designs.simulation_1 if design == "Simulation 1" else designs.simulation_2
-            with current_workspace().reading():
-                sample = generate(level, n_rows, seed).to_dataset()
-                table = table_from_frame(sample.table, sample.name, ReadOptions())
-            _use(Source(sample.name, table, sample.preparation.labels))
-            form_values.suggest(designs.ARCHITECTURE.n_components, designs.ARCHITECTURE.latent_dims)
+            number = 1 if design == "Simulation 1" else 2
+            use_recipe(current_workspace(), Recipe(None, number, level, n_rows, seed))

@@ -15,13 +15,14 @@ from rdmm.data.wording import counted
 from rdmm.errors import InputError
 from rdmm.output import SavedAnalysis
 from rdmm.output.saved import read_for, scorer_of
-from rdmm.ui.sections.data.deciding import Decider, Source
+from rdmm.ui.sections.data.deciding import Decider
 from rdmm.ui.sections.data.notes import draw_applied, draw_doubts, draw_notes
 from rdmm.ui.sections.data.reading import draw_reading, noting_sheets
 from rdmm.ui.sections.export.downloads import draw_rows
 from rdmm.ui.sections.export.opening import MODEL_ALONE, explore
 from rdmm.ui.sections.results.summary import draw_drift
 from rdmm.ui.server.outcomes import once
+from rdmm.ui.server.sources import Source
 from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.text import in_page_words
 from rdmm.ui.shell.uploads import ask_for_file

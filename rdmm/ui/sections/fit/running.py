@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -18,7 +18,7 @@ from rdmm.analysis.comparison import (
 )
 from rdmm.analysis.groups import with_division_marked
 from rdmm.analysis.result import FitResult, fit_dataset
-from rdmm.data import Dataset, designs
+from rdmm.data import Dataset
 from rdmm.data.mending import are_of_one_table, untouched
 from rdmm.data.wording import counted
 from rdmm.estimator import DGMM, RDMM
@@ -26,9 +26,16 @@ from rdmm.fitting.progress import NOTHING_FITTED, SHORT_RUNS, trace_of, trace_ro
 from rdmm.plots.parts.owners import OwnNu
 from rdmm.plots.traces import PHASES, describe_trace, labelled_traces, stacked_traces
 from rdmm.ui.sections.fit.names import name_of, short_name
-from rdmm.ui.sections.fit.stored import request_for, stored_counterpart, stored_fit
+from rdmm.ui.sections.fit.stored import (
+    counterpart_key,
+    request_for,
+    shared_key,
+    stored_counterpart,
+    stored_fit,
+)
 from rdmm.ui.server.jobs import Job
 from rdmm.ui.server.memory import memory_to_fit
+from rdmm.ui.server.pool import TURN_SECONDS
 from rdmm.ui.server.workspace import FIT, Workspace
 from rdmm.ui.shell.browser import is_narrow
 from rdmm.ui.shell.widgets import chart
@@ -44,20 +51,20 @@ def start_fit(workspace: Workspace, dataset: Dataset, estimator: RDMM | DGMM) ->
 
     The job's own result is only the fit's name, so that deleting the fit frees its memory.
     """
-
-    def work(job: Job) -> str | None:
-        result = _keep(workspace, fit_dataset(dataset, estimator, callback=_reporter(job)))
-        return result.name if result else None
-
-    request = request_for(dataset, estimator)
+    request, shared = request_for(dataset, estimator), shared_key(dataset, estimator)
     # The job is looked for first, since it may store its fit and end at any moment.
     if job := workspace.job_for(FIT, request):
         return job
     if stored := stored_fit(workspace, dataset, estimator):
         workspace.show_fit(stored.name)
         return None
-    title = f"Fitting {short_name(dataset)}"
-    return workspace.submit(FIT, title, work, memory_to_fit(dataset, estimator), request)
+
+    def work(job: Job) -> str | None:
+        result = _add_fit(workspace, job, partial(fit_dataset, dataset, estimator), shared)
+        return result.name if result else None
+
+    title, memory = f"Fitting {short_name(dataset)}", memory_to_fit(dataset, estimator)
+    return workspace.submit(FIT, title, work, memory, request, shared)
 
 
 def start_counterpart(workspace: Workspace, result: FitResult) -> None:
@@ -69,34 +76,37 @@ def start_counterpart(workspace: Workspace, result: FitResult) -> None:
         _show_pair(workspace, result, stored)
         return
     title = f"Fitting the {counterpart_of(result).__name__} from the same start"
+    work = partial(_add_counterpart, workspace, result)
     memory = memory_to_fit(result.dataset, result.model)
-    workspace.submit(FIT, title, partial(_add_counterpart, workspace, result), memory, request)
+    workspace.submit(FIT, title, work, memory, request, counterpart_key(result))
 
 
-def start_demonstration(workspace: Workspace, estimator: RDMM) -> None:
-    """Generate a contaminated sample, and fit both models to it from one start."""
-    dataset = designs.simulation_2(epsilon=0.3, n=1000, seed=0).to_dataset()
-    if workspace.dataset is None:
-        workspace.set_dataset(dataset)
+def start_pair(
+    workspace: Workspace,
+    dataset: Dataset,
+    estimator: RDMM | DGMM,
+    title: str,
+    shows_other: bool = False,
+) -> None:
+    """Fit this model and then the other, from one start. Either may end up on show."""
+    request, shared = ("pair", request_for(dataset, estimator)), shared_key(dataset, estimator)
 
     def work(job: Job) -> str | None:
-        robust = _keep(workspace, fit_dataset(dataset, estimator, callback=_reporter(job)))
-        if robust and not job.stop_requested:
+        first = stored_fit(workspace, dataset, estimator) or _add_fit(
+            workspace, job, partial(fit_dataset, dataset, estimator), shared
+        )
+        if first and not job.stop_requested:
             job.items = []
-            _add_counterpart(workspace, robust, job)
-        return robust.name if robust else None
+            if (other := _add_counterpart(workspace, first, job)) and shows_other:
+                workspace.show_fit(other)
+        return first.name if first else None
 
-    title = "Fitting both models to contaminated data"
-    if workspace.job_for(FIT, title):
-        return
-    if stored := stored_fit(workspace, dataset, estimator):
-        start_counterpart(workspace, stored)
-    else:
-        workspace.submit(FIT, title, work, memory_to_fit(dataset, estimator), request=title)
+    workspace.submit(FIT, title, work, memory_to_fit(dataset, estimator), request, shared)
 
 
 def draw_live_traces(job: Job) -> None:
-    if rows := job.items[:]:
+    # Drawing would double the time of a fit that ends within its first turn.
+    if job.seconds > TURN_SECONDS and (rows := job.items[:]):
         draw_traces(trace_of(rows), 220, "live_trace")
 
 
@@ -105,26 +115,43 @@ def draw_traces(trace: pd.DataFrame, height: int, key: str, nu: Sequence[OwnNu] 
     chart(figure, describe_trace(trace), key=key, name="trace of the fit")
 
 
-def _keep(workspace: Workspace, result: FitResult) -> FitResult | None:
+def _add_fit(
+    workspace: Workspace, job: Job, fit: Callable[..., FitResult], shared: Hashable
+) -> FitResult | None:
     """A stopped fit joins the workspace's fits too, unless it holds only starting values."""
-    if NOTHING_FITTED in result.model.notes_:
-        return None
-    shown, result = workspace.fit, with_division_marked(result)
+    result = workspace.shared.get(shared)
+    if result is None:
+        result = fit(callback=_reporter(job))
+        if NOTHING_FITTED in result.model.notes_:
+            return None
+        result = with_division_marked(result)
+        result = replace(result, name=name_of(result))
+        if shared and not result.model.stopped_:
+            workspace.shared.put(shared, result)
+    return workspace.add_fit(_carrying_on(workspace.fit, result))
+
+
+def _carrying_on(shown: FitResult | None, result: FitResult) -> FitResult:
+    """With the outlier rule, the decisions and the names of the fit on show, where they apply."""
     # A line that was chosen for one table holds for its next fit, and means nothing for another.
     if shown is not None and untouched(shown.dataset).digest == untouched(result.dataset).digest:
-        result = result.with_rule(shown.rule)
+        result = result if shown.rule == result.rule else result.with_rule(shown.rule)
     if shown is not None and are_of_one_table(shown.dataset, result.dataset):
         # Decisions may have been made or undone meanwhile. The fit on show knows its own columns'.
         judged = {None, *shown.dataset.variables, *shown.dataset.categories}
         others = [entry for entry in result.corrections if entry.column not in judged]
-        result = result.with_corrections([*shown.corrections, *others])
+        if shown.corrections or result.corrections:
+            result = result.with_corrections([*shown.corrections, *others])
     if shown is not None and is_corrected_copy(shown, result):
         result = with_names_from(shown, result)
-    return workspace.add_fit(replace(result, name=name_of(result)))
+    return result
 
 
 def _add_counterpart(workspace: Workspace, result: FitResult, job: Job) -> str | None:
-    if other := _keep(workspace, fit_counterpart(result, callback=_reporter(job))):
+    other = stored_counterpart(workspace, result) or _add_fit(
+        workspace, job, partial(fit_counterpart, result), counterpart_key(result)
+    )
+    if other:
         _show_pair(workspace, result, other)
     return other.name if other else None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from itertools import takewhile
 from typing import Any
 
@@ -15,6 +16,7 @@ from rdmm.data import Dataset
 from rdmm.data.corrections import effect_of
 from rdmm.data.mending import are_of_one_table
 from rdmm.estimator import DGMM, RDMM
+from rdmm.ui.server.recipes import recipe_of
 from rdmm.ui.server.workspace import Workspace
 
 
@@ -23,6 +25,20 @@ def request_for(dataset: Dataset, estimator: RDMM | DGMM) -> tuple[Any, ...]:
     options = copy_for(estimator, dataset).get_params(deep=False)
     values = {name: _comparable(value) for name, value in options.items()}
     return dataset.digest, dataset.name, dataset.preparation, type(estimator), values
+
+
+def shared_key(dataset: Dataset, estimator: RDMM | DGMM) -> Hashable:
+    """What names this fit among all visitors', or None if anything in it is one visitor's own."""
+    recipe = recipe_of(dataset)
+    if recipe is None or estimator.random_state is None or not isinstance(estimator.init, str):
+        return None
+    *_, model, options = request_for(dataset, estimator)
+    return recipe, dataset.preparation.remedies, model, tuple(options.items())
+
+
+def counterpart_key(result: FitResult) -> Hashable:
+    key = None if result.model.stopped_ else shared_key(result.dataset, result.model)
+    return key and ("counterpart", key)
 
 
 def fits_for(workspace: Workspace, dataset: Dataset, estimator: RDMM | DGMM) -> list[FitResult]:

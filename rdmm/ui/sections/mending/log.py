@@ -13,8 +13,9 @@ from rdmm.data.corrections import Log, latest
 from rdmm.data.decisions import CORRECTIONS
 from rdmm.data.mending import are_of_one_table, untouched
 from rdmm.errors import InputError
-from rdmm.ui.sections.data.preparing import SOURCE, Preparer
+from rdmm.ui.sections.data.preparing import Preparer
 from rdmm.ui.server.session import current_workspace, key_for
+from rdmm.ui.server.sources import SOURCE
 
 Place = tuple[int, str | None]
 

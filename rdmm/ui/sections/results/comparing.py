@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
 from rdmm import RDMM, ui
-from rdmm.analysis import Comparison, FitResult, fit_summary
+from rdmm.analysis import Comparison, FitResult, compare_fits, fit_summary
 from rdmm.analysis.comparison import (
     SCORES,
     aligned,
@@ -25,8 +26,11 @@ from rdmm.analysis.overview import describe_nu
 from rdmm.analysis.wording import format_share
 from rdmm.data.dataset import NO_LABEL
 from rdmm.data.wording import counted
+from rdmm.outliers.rules import Rule
+from rdmm.plots import compared_scatters
 from rdmm.ui.sections.fit.running import COMPARED_PAIR, start_counterpart
 from rdmm.ui.sections.fit.stored import stored_counterpart
+from rdmm.ui.sections.results.selection import ROWS
 from rdmm.ui.server.session import showing
 from rdmm.ui.server.workspace import Workspace
 
@@ -53,6 +57,24 @@ def chosen_pair(workspace: Workspace, shown: FitResult) -> tuple[FitResult, FitR
         first, second = (fit for fit in fits.values() if fit is other or fit is shown)
         return first, second
     return side_by_side(shown, other)
+
+
+def compared(
+    workspace: Workspace, pair: tuple[FitResult, FitResult], rule: Rule
+) -> tuple[Comparison, tuple[go.Figure, ...]]:
+    """The comparison and its two maps. A class that looks at the same pair shares them."""
+    selected = workspace.selection(pair[1].dataset)
+
+    def compare() -> tuple[Comparison, tuple[go.Figure, ...]]:
+        # Counts of outliers can only be compared under one rule.
+        other, reference = (fit.with_rule(rule) for fit in pair)
+        comparison = compare_fits(reference, other)
+        maps = compared_scatters(comparison, selected, 370) if reference.dataset.variables else ()
+        return comparison, tuple(figure.update_layout(meta=ROWS) for figure in maps)
+
+    if all(map(workspace.shared.holds, pair)) and not len(selected):
+        return workspace.shared.once((pair, rule), compare)
+    return compare()
 
 
 def offer_counterpart(workspace: Workspace, shown: FitResult, is_main: bool) -> None:

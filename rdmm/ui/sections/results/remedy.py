@@ -9,8 +9,9 @@ from rdmm.analysis import FitResult
 from rdmm.analysis.clusters.verdict import poor_fit
 from rdmm.data.transforms import ASSAY, AUTO
 from rdmm.ui.sections.data.notes import transforming
-from rdmm.ui.sections.data.preparing import SOURCE, Preparer
+from rdmm.ui.sections.data.preparing import Preparer
 from rdmm.ui.sections.fit import form, form_values
+from rdmm.ui.server.sources import SOURCE
 
 _OFFERS = {
     ASSAY: "Variables share one unit: fit again with Assay",

@@ -20,6 +20,7 @@ from rdmm.ui.shell.browser import is_narrow
 from rdmm.ui.shell.text import plain
 from rdmm.ui.shell.widgets import chart
 
+ROWS = "rows"
 _DRAWN = "rdmm.selections_made"
 _HOW_TO_USE = "Click a dot to see its row, or drag around several to select them."
 
@@ -28,7 +29,9 @@ def clickable_chart(
     figure: go.Figure, how_to_read: str, key: str, name: str, **options: Any
 ) -> None:
     """A chart of rows, on which a click reaches `show_clicked_row`. browser.js knows the mark."""
-    chart(figure.update_layout(meta="rows"), how_to_read, key=key, name=name, **options)
+    if figure.layout.meta != ROWS:
+        figure.layout.meta = ROWS
+    chart(figure, how_to_read, key=key, name=name, **options)
 
 
 def selectable_chart(
