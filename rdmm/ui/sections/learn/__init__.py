@@ -1,0 +1,1 @@
+"""The Learn page: six lessons and a playground."""
