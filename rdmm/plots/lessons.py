@@ -9,7 +9,9 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy import stats
 
-from rdmm.analysis.lessons import Step, StretchedSample, arches
+from rdmm.analysis.lessons.cells import SpoiledRow
+from rdmm.analysis.lessons.layers import arches
+from rdmm.analysis.lessons.tails import StretchedSample
 from rdmm.analysis.result import FitResult
 from rdmm.model.parameters import Array, Parameters
 from rdmm.model.sampling import sample
@@ -18,7 +20,6 @@ from rdmm.plots.parts.palette import ALERT, NEUTRAL, cluster_colour, pathway_col
 
 _CIRCLE = np.column_stack([f(np.linspace(0, 2 * np.pi, 61)) for f in (np.cos, np.sin)])
 _LOW_WEIGHT = 0.25
-PULL_WINDOW = ((-6, 12), (-3, 9))
 
 
 def _points(values: Array, **marker: Any) -> go.Scatter:
@@ -53,10 +54,6 @@ def _plane(
         xaxis={**axis, "title": "Variable 1", "range": list(x)},
         yaxis={**axis, "title": "Variable 2", "range": list(y), "scaleanchor": "x"},
     )
-
-
-def _fading(fit: FitResult) -> Array:
-    return np.clip(fit.weights, 0.25, 0.85)
 
 
 def stretched_sample(drawn: StretchedSample, height: int = 380) -> go.Figure:
@@ -116,55 +113,69 @@ def pathway_ellipses(fit: FitResult, height: int = 380) -> go.Figure:
 
 
 def pulled_fit(fit: FitResult, numbers: Array, clean: FitResult, height: int = 380) -> go.Figure:
-    """A fit to two clusters plus outliers, over the dotted fit without them.
-
-    An unseen grid lies beneath, so that a click anywhere reports its place.
-    """
+    """A fit to two clusters plus outliers, over the dotted fit without them."""
     colours = [cluster_colour(number) for number in numbers]
     values, n_clean = fit.dataset.values, clean.n_rows
     row_colours = np.array(colours)[fit.clusters]
-    (left, right), (bottom, top) = PULL_WINDOW
-    x, y = np.mgrid[2 * left : 2 * right + 1, 2 * bottom : 2 * top + 1].reshape(2, -1) / 2
     traces = [
-        go.Scatter(x=x, y=y, mode="markers", marker={"opacity": 0, "size": 18}, hoverinfo="none"),
         _points(values[:n_clean], color=row_colours[:n_clean], size=5, opacity=0.7),
         _points(values[n_clean:], color=row_colours[n_clean:], size=10, symbol="x"),
         *_ellipses(clean, [NEUTRAL] * 2, ghost=True),
         *_ellipses(fit, colours),
     ]
-    figure = _plane(traces, *PULL_WINDOW, height)
-    return figure.update_traces(selector=0, unselected={"marker": {"opacity": 0}})
+    return _plane(traces, (-6, 12), (-3, 9), height)
 
 
-def sem_state(step: Step, before: Step | None, height: int = 380) -> go.Figure:
-    """The rows and ellipses after an iteration, with the previous ellipses dotted."""
-    colours = [cluster_colour(number) for number in step.numbers]
-    fit = step.fit
-    traces = [
-        _points(fit.dataset.values, color=np.array(colours)[fit.clusters], opacity=_fading(fit))
-    ]
-    if before is not None:
-        traces += _ellipses(before.fit, [cluster_colour(k) for k in before.numbers], ghost=True)
-    return _plane([*traces, *_ellipses(fit, colours)], (-9, 9), (-6, 6), height)
-
-
-def sem_climb(steps: Sequence[Step], reached: int, height: int = 220) -> go.Figure:
-    """The log-likelihood of the steps up to `reached`, on axes that fit them all."""
-    values = np.array([step.log_likelihood for step in steps])
-    margin = 0.08 * np.ptp(values)
-    line = go.Scatter(
-        y=values[: reached + 1],
+def spoiled_row(row: SpoiledRow, others: Array, height: int = 380) -> go.Figure:
+    """A row across its columns, over the other rows, with what its suspects should have been."""
+    columns, suspects = np.arange(len(row.values)) + 1, row.suspects
+    crowd = go.Scatter(
+        x=np.tile([*columns, np.nan], len(others)),
+        y=np.column_stack([others, np.full(len(others), np.nan)]).ravel(),
+        mode="lines",
+        line={"color": translucent(NEUTRAL, 0.3), "width": 0.6},
+        hoverinfo="skip",
+    )
+    own = go.Scatter(
+        x=columns,
+        y=row.values,
         mode="lines+markers",
-        line={"color": NEUTRAL, "width": 2.5},
-        hovertemplate="Iteration %{x}: %{y:,.1f}<extra></extra>",
+        line={"color": cluster_colour(0), "width": 2.5},
+        marker={"size": 9, "color": np.where(row.wrong, ALERT, cluster_colour(0))},
+        hovertemplate="%{y:.1f}<extra></extra>",
+    )
+    places = np.column_stack([suspects["column"] + 1, suspects["value"]])
+    rings = _points(places, color=ALERT, size=21, symbol="circle-open", line_width=2)
+    expected = go.Scatter(
+        x=places[:, 0],
+        y=suspects["expected"],
+        mode="markers",
+        marker={"size": 11, "symbol": "diamond", "color": cluster_colour(1)},
+        hovertemplate="Expected: %{y:.1f}<extra></extra>",
     )
     return new_figure(
-        [line],
+        [crowd, own, rings, expected],
         height,
+        showlegend=False,
         margin={"t": 5},
-        xaxis={"title": "Iteration", "range": [-0.5, len(steps) - 0.5], "zeroline": False},
-        yaxis={"title": "Log-likelihood", "range": [values.min() - margin, values.max() + margin]},
+        xaxis={
+            "title": "Column",
+            "dtick": 1,
+            "range": [0.6, columns[-1] + 0.4],
+            "fixedrange": True,
+        },
+        yaxis={"title": "Value", "range": [-2, 22], "zeroline": False, "fixedrange": True},
     )
+
+
+def counted_clusters(fit: FitResult, height: int = 380) -> go.Figure:
+    """A fit of one layer, in a window that holds its rows."""
+    colours, values = [cluster_colour(k) for k in range(fit.n_clusters)], fit.dataset.values
+    points = _points(values, color=np.array(colours)[fit.clusters], size=5, opacity=0.7)
+    margins = 0.06 * np.ptp(values, axis=0)
+    x, y = np.column_stack([values.min(axis=0) - margins, values.max(axis=0) + margins])
+    figure = _plane([points, *_ellipses(fit, colours)], x, y, height)
+    return figure.update_layout(yaxis_scaleanchor=False)
 
 
 def model_panels() -> list[tuple[str, str, go.Figure]]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from rdmm.analysis.lessons.cells import N_COLUMNS
+from rdmm.analysis.lessons.sem import N_ITERATIONS
 from rdmm.ui.links.values import YES_OR_NO, OneOf, Parameter, Points, Whole
 
 CONTROLS: dict[str, dict[str, Parameter]] = {
@@ -15,22 +17,24 @@ CONTROLS: dict[str, dict[str, Parameter]] = {
         "count": Parameter("learn.count", Whole(0, 30), 8),
     },
     "sem": {
-        "start": Parameter("learn.start", OneOf.words("rough", "good", "bad"), "rough"),
-        "iteration": Parameter("learn.iteration", Whole(0, 30), 0),
+        "start": Parameter("learn.start", OneOf.words("rough", "kmeans", "bad"), "rough"),
+        "iteration": Parameter("learn.iteration", Whole(0, N_ITERATIONS), 0),
     },
     "cells": {
-        "wrong": Parameter("learn.wrong", OneOf.words("cell", "row"), "cell"),
-        "error": Parameter("learn.error", Whole(0, 12), 8),
+        "error": Parameter("learn.error", Whole(0, 8), 6),
+        "wrong": Parameter("learn.wrong", Whole(1, N_COLUMNS), N_COLUMNS),
+        "check": Parameter("learn.check", YES_OR_NO, True),
     },
     "skew": {
-        "skew": Parameter("learn.skew", Whole(0, 5), 4),
+        "skew": Parameter("learn.skew", Whole(1, 5), 3),
+        "groups": Parameter("learn.groups", Whole(1, 2), 1),
         "log": Parameter("learn.log", YES_OR_NO, False),
     },
     "playground": {
         "preset": Parameter(
             "learn.preset", OneOf.words("two", "stray", "heavy", "three", "blank"), "two"
         ),
-        "clusters": Parameter("learn.groups", Whole(1, 4), 2),
+        "clusters": Parameter("learn.plane_clusters", Whole(1, 4), 2),
         # Without any, the plane holds the preset's own.
         "points": Parameter("learn.points", Points(most=400, furthest=10), ()),
     },
