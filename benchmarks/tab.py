@@ -10,6 +10,7 @@ import json
 from contextlib import suppress
 from typing import Any, Self
 
+from streamlit.components.v2.bidi_component.main import _make_trigger_id
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ClientState_pb2 import ClientState
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
@@ -52,10 +53,11 @@ class Tab:
         widget, fragment = self._find(kind, label)
         await self._run(widget_states={"widgets": [{"id": widget.id, **value}]}, **fragment)
 
-    async def tell(self, component: str, **state: Any) -> None:
-        """Set the state of a component of ours, as its script would."""
+    async def tell(self, component: str, event: str, value: Any) -> None:
+        """Send an event from a component of ours, as its script would."""
         widget, fragment = self._find("bidi_component", component)
-        widgets = [{"id": widget.id, "json_value": json.dumps(state)}]
+        events = json.dumps([{"event": event, "value": value}])
+        widgets = [{"id": _make_trigger_id(widget.id, "events"), "json_trigger_value": events}]
         await self._run(widget_states={"widgets": widgets}, **fragment)
 
     def data_of(self, component: str) -> Any:

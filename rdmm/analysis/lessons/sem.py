@@ -42,7 +42,9 @@ def three_groups() -> Array:
         loadings=np.array([[[0.5], [0.9]], [[1.0], [0.1]], [[0.6], [-0.8]]]),
         noise=np.full((3, 2), 0.2),
     )
-    return sample(Parameters((truth,), np.full(3, 3.0)), 360, np.random.default_rng(0))[0]
+    points, _ = sample(Parameters((truth,), np.full(3, 3.0)), 360, np.random.default_rng(0))
+    # The planes show every point, and a few very far ones would leave the groups no room.
+    return points[(np.abs(points) < [10, 5.5]).all(axis=1)]
 
 
 def film(start: str) -> Film:

@@ -1,7 +1,6 @@
 // A plane with points and a fit's contours. It runs before playground.js or player.js.
 
 const SVG = "http://www.w3.org/2000/svg";
-const DOT_RADIUS = 0.17;
 
 function addTo(parent, element, attributes) {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
@@ -26,8 +25,9 @@ function keepCount(group, count, add) {
 }
 
 class Plane {
-  constructor(parent, title, colours) {
+  constructor(parent, title, colours, dotRadius) {
     this.colours = colours;
+    this.dotRadius = dotRadius;
     const card = addHtml(parent, "section", { class: "card" });
     const head = addHtml(card, "header");
     addHtml(head, "strong", {}, title);
@@ -48,7 +48,7 @@ class Plane {
 
   // Each dot has x and y, and a cluster and a weight once it has been fitted.
   drawDots(dots) {
-    const add = (group) => addSvg(group, "circle", { r: DOT_RADIUS });
+    const add = (group) => addSvg(group, "circle", { r: this.dotRadius });
     keepCount(this.dots, dots.length, add).forEach((circle, i) => {
       const { x, y, cluster, weight = 0.5 } = dots[i];
       circle.setAttribute("cx", x);
@@ -77,9 +77,9 @@ class Plane {
   }
 }
 
-function addPlanes(parent, { titles, colours }) {
+function addPlanes(parent, { titles, colours }, dotRadius) {
   const pair = addHtml(parent, "div", { class: "pair" });
-  return titles.map((title) => new Plane(pair, title, colours));
+  return titles.map((title) => new Plane(pair, title, colours, dotRadius));
 }
 
 // Streamlit calls a script again with each new `data`. The view is made once, and hears the rest.

@@ -1,7 +1,7 @@
 // Plays the iterations of two fits. The server hears only where the film comes to rest.
 
 const FRAME_MILLISECONDS = 350;
-const REACH = [10, 5.6];
+const DOT_RADIUS = 0.1;
 // The chart of the climb, in units of its own.
 const CLIMB = { width: 1000, height: 100 };
 
@@ -22,8 +22,9 @@ class Player {
     };
     this.scrubber.onchange = () => this.rest();
     this.count = addHtml(bar, "span", { class: "count" });
-    this.planes = addPlanes(root, data);
-    for (const plane of this.planes) plane.setReach(...REACH);
+    this.planes = addPlanes(root, data, DOT_RADIUS);
+    const reach = (axis) => Math.max(...data.points.map((point) => Math.abs(point[axis]))) + 0.3;
+    for (const plane of this.planes) plane.setReach(reach(0), reach(1));
 
     const card = addHtml(root, "section", { class: "card" });
     const head = addHtml(card, "header");

@@ -6,6 +6,7 @@ const TOOLS = {
   Erase: "Rub points out.",
 };
 const HALF_HEIGHT = 7;
+const DOT_RADIUS = 0.15;
 const BRUSH_RADIUS = 1.1;
 const GRAB_PIXELS = { mouse: 14, other: 28 };
 const SPRAY_MILLISECONDS = 45;
@@ -37,7 +38,7 @@ class Playground {
     });
     this.hint = addHtml(bar, "span", { class: "hint" });
     this.count = addHtml(bar, "span", { class: "count" });
-    this.planes = addPlanes(root, data);
+    this.planes = addPlanes(root, data, DOT_RADIUS);
     for (const plane of this.planes) this.equip(plane);
     this.takeTool("Drag");
   }

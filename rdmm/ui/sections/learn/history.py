@@ -17,13 +17,14 @@ def _states() -> tuple[str, ...]:
     return tuple(ui.current_workspace().settings.get(_HISTORY, ()))
 
 
-def remember(panel: Panel, *, is_same_stroke: bool = False) -> None:
-    """A stroke reports many times, and is undone as one."""
+def remember(panel: Panel, after: tuple[str, ...] | None = None) -> tuple[str, ...]:
+    """Add the present state to the history, or to an earlier one, and give the result."""
     state = _BETWEEN.join(c.kind.write(panel[name]) for name, c in panel.controls.items())
-    states = _states()[:-1] if is_same_stroke else _states()
+    states = _states() if after is None else after
     if states[-1:] != (state,):
-        states = (*states, state)
-    ui.current_workspace().settings[_HISTORY] = states[-MOST_STATES:]
+        states = (*states, state)[-MOST_STATES:]
+    ui.current_workspace().settings[_HISTORY] = states
+    return states
 
 
 def can_undo() -> bool:

@@ -30,7 +30,8 @@ _PRESETS = {
     "three": ("Three groups", 3),
     "blank": ("Blank", 1),
 }
-_HEARD, _STROKE, _REFUSED = (f"playground.{name}" for name in ("heard", "stroke", "refused"))
+_HEARD, _REFUSED = "playground.heard", "playground.refused"
+_STROKE, _BEFORE = "playground.stroke", "playground.before"
 
 
 def draw() -> None:
@@ -68,7 +69,7 @@ def _draw_planes(panel: Panel) -> None:
     mount("playground", data, partial(_take, panel))
     st.caption(
         "The paler a dot, the less it counts: point at one to read its weight. Contours lie 1 and "
-        "2 units of spread from a centre, and dotted ones are from before your stroke."
+        "2 units of spread from a centre, and dotted ones are from before your last move."
     )
 
 
@@ -115,6 +116,8 @@ def _take(panel: Panel, report: dict[str, Any]) -> None:
     except ValueError:
         state[_REFUSED] = f"That change was not kept: the plane takes {kind.expected}."
         return
+    # A stroke reports many times, and is undone as one.
+    if state.get(_STROKE) != stroke:
+        state[_STROKE], state[_BEFORE] = stroke, history.remember(panel)
     panel.set(points=points, preset="blank")
-    history.remember(panel, is_same_stroke=state.get(_STROKE) == stroke)
-    state[_STROKE] = stroke
+    history.remember(panel, after=state[_BEFORE])

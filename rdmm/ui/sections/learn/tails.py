@@ -9,7 +9,6 @@ from rdmm import ui
 from rdmm.analysis.lessons.tails import StretchedSample, stretch_tails
 from rdmm.analysis.limits import nu_limit
 from rdmm.analysis.overview import describe_nu
-from rdmm.data.wording import counted
 from rdmm.plots import lessons as figures
 from rdmm.ui.sections.learn.panel import Panel, following, shared
 from rdmm.ui.sections.learn.questions import Question, ask
@@ -20,8 +19,7 @@ def _far_rows(sample: StretchedSample) -> tuple[float, str]:
         int((np.abs(rows[:, 0]) > 4).sum()) for rows in (sample.gaussian, sample.fit.dataset.values)
     )
     return after, (
-        f"The chart has {counted(after, 'row')} out there, of {sample.fit.n_rows}. Before the "
-        f"division by √W it had {before}."
+        f"Of {sample.fit.n_rows} rows, {after} lie out there. Before the division by √W, {before} did."
     )
 
 
@@ -36,7 +34,7 @@ def _least_weight(sample: StretchedSample) -> tuple[float, str]:
 QUESTIONS = (
     Question(
         "A Gaussian puts about 1 row in 16,000 beyond ±4 on Variable 1. With **ν = 3**, how many "
-        "of these rows will lie there?",
+        "of these 800 rows will lie there?",
         {"nu": 3},
         ("Fewer than 5", "5 to 49", "50 or more"),
         (5, 50),
