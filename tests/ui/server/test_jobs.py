@@ -5,6 +5,7 @@ import pytest
 from rdmm.errors import InputError
 from rdmm.ui.server.jobs import Job
 from rdmm.ui.server.pool import JobPool
+from rdmm.ui.shell.progress import SLOWEST_POLL_SECONDS, poll_seconds
 from tests.patience import PATIENCE_SECONDS
 
 
@@ -126,3 +127,51 @@ def test_a_job_whose_visitor_has_gone_runs_on_while_it_is_in_nobodys_way(gate):
     assert submit(pool, lambda job: None, "b").wait(PATIENCE_SECONDS)
     gate.set()
     assert left.wait(PATIENCE_SECONDS) and left.result == "finished"
+
+
+def ticking(now, name, seconds, log, gate):
+    """Work that takes so many seconds of the pool's clock, and reports after each."""
+
+    def work(job):
+        gate.wait()
+        for _ in range(seconds):
+            now[0] += 1
+            log.append(name)
+            job.report(0.5)
+
+    return work
+
+
+def test_a_short_fit_goes_before_long_ones_which_then_take_turns(gate):
+    now, log = [0.0], []
+    pool = JobPool(1, clock=lambda: now[0])
+
+    def meet_a_short_fit(job):
+        ticking(now, "A", 3, log, gate)(job)
+        jobs.append(submit(pool, ticking(now, "s", 2, log, gate), "c"))
+        ticking(now, "A", 2, log, gate)(job)
+
+    jobs = [submit(pool, meet_a_short_fit), submit(pool, ticking(now, "B", 5, log, gate), "b")]
+    gate.set()
+    assert all(job.wait(PATIENCE_SECONDS) for job in jobs)
+    # The short fit arrives during A's fourth second, and has both of its own at once.
+    assert "".join(log) == "ABABABAssBAB"
+
+
+def test_the_same_shared_work_is_waited_for_and_followed(gate):
+    pool = JobPool(3)
+    jobs = [
+        Job(owner, "fit", "A fit", lambda job: gate.wait(), shared=shared)
+        for owner, shared in zip("abc", ("iris", "iris", "wine"), strict=True)
+    ]
+    for job in jobs:
+        pool.submit(job)
+    assert [job.state for job in jobs] == ["running", "queued", "running"]
+    assert [pool.doing(job) for job in jobs] == [jobs[0], jobs[0], jobs[2]]
+    gate.set()
+    assert all(job.wait(PATIENCE_SECONDS) for job in jobs)
+
+
+def test_polls_keep_to_their_share_of_a_busy_server():
+    alone, room, crowd = (poll_seconds(0.3, 0.02, visitors) for visitors in (1, 12, 1000))
+    assert (alone, 12 * 0.02 / room, crowd) == (0.3, pytest.approx(0.15), SLOWEST_POLL_SECONDS)
