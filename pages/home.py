@@ -6,6 +6,7 @@ from rdmm import RDMM, ui
 from rdmm.plots.lessons import model_panels
 from rdmm.ui.sections.demonstration import start_demonstration
 from rdmm.ui.shell.browser import is_narrow
+from rdmm.ui.shell.notices import draw_whereabouts
 from rdmm.ui.shell.widgets import STILL
 
 workspace = ui.open_page("home", titled=False)
@@ -42,3 +43,4 @@ for column, (page, (label, text)) in zip(st.columns(3), steps.items(), strict=Tr
     with column.container(gap=None):
         ui.link_to(page, f"**{label}**")
         st.caption(text)
+draw_whereabouts()

@@ -33,16 +33,21 @@ _MANIFEST = "manifest.json"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError, RuntimeError)
 
 
+class UnreadableError(InputError):
+    """A file is foreign or damaged."""
+
+
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+def replacing(path: str | os.PathLike[str], mode: int = 0o666) -> Iterator[IO[bytes]]:
     """A file that takes the place of ``path`` only once it is completely written.
 
-    A link stays, and its target is replaced. An existing file keeps its mode and its owner.
+    A link stays, and its target is replaced. An existing file keeps its mode and its owner, and a
+    new one gets ``mode``.
     """
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{secrets.token_hex(8)}.partial"
     try:
-        with _like(target, draft) as file:
+        with _like(target, draft, mode) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -58,7 +63,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
 
 
 @contextmanager
-def _like(model: Path, draft: Path) -> Iterator[IO[bytes]]:
+def _like(model: Path, draft: Path, mode: int) -> Iterator[IO[bytes]]:
     """Create ``draft``, never more readable than ``model`` if that exists."""
     try:
         old = model.stat()
@@ -66,7 +71,7 @@ def _like(model: Path, draft: Path) -> Iterator[IO[bytes]]:
         old = None
     if old and not stat.S_ISREG(old.st_mode):
         raise InputError(f"Cannot write {model}: it is not a plain file. Give a file's name.")
-    with open(draft, "xb", opener=partial(os.open, mode=0o600 if old else 0o666)) as file:
+    with open(draft, "xb", opener=partial(os.open, mode=0o600 if old else mode)) as file:
         if old:
             # Windows has no owners, only root may give a file away, and some drives have no modes.
             for owner in (-1, old.st_gid), (old.st_uid, -1):
@@ -94,7 +99,7 @@ def read_archive(source: Location) -> dict[str, Any]:
                 return read_archive(file)
         except OSError as error:
             raise InputError(f"Cannot open {source}: {error.strerror}. Check the path.") from error
-    foreign = InputError("This is not a fit saved by rdmm. Choose a .rdmm file.")
+    foreign = UnreadableError("This is not a fit saved by rdmm. Choose a .rdmm file.")
     source.seek(0)
     if source.read(2) != b"PK":
         raise foreign
@@ -132,7 +137,7 @@ def unpacked_size(content: bytes) -> int:
 
 
 def damaged() -> InputError:
-    return InputError("This saved fit is truncated or damaged. Copy or save it again.")
+    return UnreadableError("This saved fit is truncated or damaged. Copy or save it again.")
 
 
 def _pack(value: Any, archive: zipfile.ZipFile) -> Any:

@@ -7,8 +7,6 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from rdmm.analysis import FitResult
 from rdmm.analysis.drift import baseline_of
 from rdmm.analysis.estimator_input import cells_for, levels_for
@@ -16,7 +14,6 @@ from rdmm.analysis.names import checked_names
 from rdmm.analysis.result import is_scored
 from rdmm.archive import Location, damaged, read_archive, write_archive
 from rdmm.data import Dataset, Preparation, ReadOptions, Table, prepare, prepare_like, read_table
-from rdmm.data.column_transforms import transforms_by_column
 from rdmm.data.corrections import Correction, Log
 from rdmm.data.mending import apply_corrections, untouched
 from rdmm.data.new_files import read_like
@@ -25,9 +22,12 @@ from rdmm.data.wording import counted, named
 from rdmm.errors import InputError
 from rdmm.estimator import DGMM, RDMM, model_from_section
 from rdmm.estimator.persistence import model_to_section
-from rdmm.model.weights import read_weights
 from rdmm.outliers.baseline import Baseline
 from rdmm.outliers.rules import DEFAULT_RULE, OutlierRule, Rule, ScoreRule
+from rdmm.output.saved_data import data_from_section, data_to_section, preparation_from_section
+
+# The section in which the dashboard keeps a part of a workspace.
+WORKSPACE = "workspace"
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,6 +164,10 @@ def scorer_of(result: FitResult) -> SavedAnalysis:
     return SavedAnalysis(result.name, result.model, preparation, None, *own, _baseline=baseline)
 
 
+def saved_from(result: FitResult) -> SavedAnalysis:
+    return replace(scorer_of(result), dataset=result.dataset, corrections=result.corrections)
+
+
 def read_for(
     saved: SavedAnalysis, source: str | Path | bytes, options: ReadOptions, name: str | None
 ) -> Table:
@@ -184,29 +188,28 @@ def save_analysis(target: Location, result: FitResult, with_data: bool = True) -
     with_data : bool, default=True
         Include the untouched table and the log of decisions, so that the whole analysis reopens.
     """
-    dataset, baseline = untouched(result.dataset), baseline_of(result)
-    sections = {
-        "model": model_to_section(result.model),
-        "analysis": {
-            "name": result.name,
-            "preparation": asdict(dataset.preparation),
-            "cluster_names": result.cluster_names,
-            "rule": asdict(result.rule),
-            "is_division": result.is_division,
-            "baseline": baseline and vars(baseline),
-        },
-    }
-    if with_data:
-        sections["data"] = {
-            "name": dataset.name,
-            "notes": dataset.notes,
-            "values": dataset.values,
-            "table": _write_table(dataset.table),
-            "sample_weight": dataset.sample_weight,
-            "fitted_corrections": [vars(entry) for entry in result.dataset.corrections],
-            "corrections": [vars(entry) for entry in result.corrections],
+    saved = saved_from(result) if with_data else scorer_of(result)
+    write_archive(target, analysis_to_sections(saved))
+
+
+def analysis_to_sections(saved: SavedAnalysis) -> dict[str, Any]:
+    sections = {"model": model_to_section(saved.model)}
+    if saved.preparation is not None:
+        sections["analysis"] = {
+            "name": saved.name,
+            "preparation": asdict(saved.preparation),
+            "cluster_names": saved.cluster_names,
+            "rule": asdict(saved.rule),
+            "is_division": saved.is_division,
+            "baseline": saved._baseline and vars(saved._baseline),
         }
-    write_archive(target, sections)
+    if saved.dataset is not None:
+        sections["data"] = {
+            **data_to_section(untouched(saved.dataset)),
+            "fitted_corrections": [vars(entry) for entry in saved.dataset.corrections],
+            "corrections": [vars(entry) for entry in saved.corrections],
+        }
+    return sections
 
 
 def open_analysis(source: Location) -> SavedAnalysis:
@@ -227,7 +230,15 @@ def open_analysis(source: Location) -> SavedAnalysis:
     InputError
         If the file is absent, foreign, damaged, or from a newer rdmm.
     """
-    sections = read_archive(source)
+    return analysis_from_sections(read_archive(source))
+
+
+def analysis_from_sections(sections: Mapping[str, Any]) -> SavedAnalysis:
+    if WORKSPACE in sections and "model" not in sections:
+        raise InputError(
+            "This file holds a table or the settings of a dashboard's workspace, and no fit. "
+            "Choose one from the same folder whose name begins with fit."
+        )
     model = model_from_section(sections.get("model", {}))
     if "analysis" not in sections:
         name = f"{type(model).__name__} {model.architecture_}"
@@ -250,44 +261,19 @@ def _read_analysis(
     model: RDMM | DGMM, analysis: Mapping[str, Any], data: Mapping[str, Any] | None
 ) -> SavedAnalysis:
     roles = analysis["preparation"]
-    # What earlier versions of the format lack takes its default: see docs/files.md.
-    options = {
-        name: ReadOptions(**roles[name] | {"missing": tuple(roles[name]["missing"])})
-        for name in ("reading", "detected")
-        if name in roles
-    }
-    sequences = {
-        "variables": tuple(roles["variables"]),
-        "categories": tuple(roles.get("categories", ())),
-        "levels": tuple(map(tuple, roles.get("levels", ()))),
-        "scales": tuple((name, tuple(map(tuple, own))) for name, own in roles.get("scales", ())),
-        "units": tuple(map(tuple, roles.get("units", ()))),
-        "constants": tuple((str(name), value) for name, value in roles.get("constants", ())),
-        "column_transforms": tuple(map(tuple, roles.get("column_transforms", ()))),
-        "questions": tuple((str(name), str(text)) for name, text in roles.get("questions", ())),
-        "orders": tuple((name, tuple(own)) for name, own in roles.get("orders", ())),
-        "remedies": tuple(roles.get("remedies", ())),
-    }
-    preparation = Preparation(**roles | sequences | options)
+    preparation = preparation_from_section(roles)
     n_features = model.parameters_.n_features
     sizes = {len(preparation.categories), len(preparation.levels), len(levels_for(model))}
     if len(preparation.variables) != n_features or len(sizes) > 1:
         raise ValueError("The preparation belongs to another model.")
-    if not all(floor > 0 for _, floor in transforms_by_column(preparation).values()):
-        raise ValueError("A transform has no floor.")
     corrections: Log = ()
     dataset, baseline = None, _read_baseline(analysis.get("baseline"), model)
     if data is not None:
-        table = _read_table(data["table"])
-        # Checked, but kept as saved: scaling them again would change their last digits.
-        read_weights(weights := data.get("sample_weight"), len(table))
-        if data["values"].shape != (len(table), n_features):
-            raise ValueError("The data belong to another model.")
+        dataset = data_from_section(data, preparation)
         if "constants" not in roles:
-            constants = find_constants(Table(data["name"], table), preparation)
+            constants = find_constants(Table(dataset.name, dataset.table), preparation)
             preparation = replace(preparation, constants=constants)
-        notes = tuple(data["notes"])
-        dataset = Dataset(data["name"], table, data["values"], preparation, notes, weights)
+            dataset = replace(dataset, preparation=preparation)
         if model._scorer is None:
             model._calibrated(cells_for(model, dataset))
         fitted, corrections = (
@@ -313,26 +299,3 @@ def _read_baseline(stored: Mapping[str, Any] | None, model: RDMM | DGMM) -> Base
     if [part.shape for part in vars(baseline).values()] != shapes:
         raise ValueError("The baseline is not the model's.")
     return baseline
-
-
-def _write_table(table: pd.DataFrame) -> dict[str, Any]:
-    """Columns of one type share an array, so that a gene table is not thousands of members."""
-    groups: dict[str, list[str]] = {}
-    for name, dtype in table.dtypes.items():
-        groups.setdefault(str(dtype) if dtype.kind in "iufb" else "text", []).append(name)
-    texts = table[groups.pop("text", [])]
-    return {
-        "columns": list(table.columns),
-        "numbers": [
-            {"columns": names, "cells": table[names].to_numpy()} for names in groups.values()
-        ],
-        "texts": {
-            name: column.astype("str").astype(object).where(column.notna(), None).tolist()
-            for name, column in texts.items()
-        },
-    }
-
-
-def _read_table(stored: Mapping[str, Any]) -> pd.DataFrame:
-    parts = [pd.DataFrame(group["cells"], columns=group["columns"]) for group in stored["numbers"]]
-    return pd.concat([*parts, pd.DataFrame(stored["texts"])], axis=1)[stored["columns"]]

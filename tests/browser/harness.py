@@ -88,7 +88,7 @@ def serve(port=0, **environment):
             process = subprocess.Popen(
                 [sys.executable, "-c", code],
                 cwd=folder,
-                env={**os.environ, "OMP_NUM_THREADS": "1", **environment},
+                env={**os.environ, "OMP_NUM_THREADS": "1", "XDG_DATA_HOME": folder, **environment},
                 stdout=log,
                 stderr=subprocess.STDOUT,
             )

@@ -1,6 +1,7 @@
 """Tabs, restarts, slips of the finger, cookies and memory, against a real server."""
 
 import re
+import time
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from playwright.sync_api import expect
 
 from rdmm.ui.locations import SAMPLE_DATA
 from tests.browser import harness
+from tests.patience import PATIENCE_SECONDS
 
 pytestmark = pytest.mark.browser
 
@@ -31,24 +33,44 @@ def test_a_tab_with_a_dead_key_joins_the_other_after_start_afresh(visitor):
     visitor.refresh().sees("commuters.csv")
 
 
-def test_two_tabs_share_one_new_workspace_after_a_restart(browser):
-    with harness.serve() as server:
+def test_idle_tabs_say_that_a_restart_lost_the_work_and_share_a_new_workspace(browser):
+    with harness.serve(RDMM_WORKSPACE_DIR="off") as server:
         first = harness.Visitor(browser, server.url).open("data").upload(ORCHARD).sees("300 rows")
-        second = first.new_tab().open("data")
-    for tab in (first, second):
-        expect(tab.page.get_by_test_id("stApp")).not_to_have_attribute(
-            "data-test-connection-state", "CONNECTED"
-        )
-    with harness.serve(server.port):
-        for tab in (first, second):
-            expect(tab.page.get_by_test_id("stApp")).to_have_attribute(
-                "data-test-connection-state", "CONNECTED"
-            )
+        second = first.new_tab().open().sees("held in the server's memory only").go("Data")
+    with harness.serve(server.port, RDMM_WORKSPACE_DIR="off"):
         for tab in (second, first):
-            tab.go("Learn").go("Data").sees("No table to hand")
+            tab.sees("Your earlier tables and fits are gone").sees("No table to hand")
+            expect(tab.sidebar).not_to_contain_text("300 rows")
         first.upload(SAMPLE_DATA / "commuters.csv").sees("400 rows")
-        second.go("Learn").go("Data").sees("commuters.csv")
-        first.refresh().sees("commuters.csv").leave()
+        second.go("Home").go("Data").sees("commuters.csv")
+        first.refresh().sees("commuters.csv").press("Dismiss")
+        expect(first.main).not_to_contain_text("are gone")
+        first.leave()
+
+
+def test_work_outlasts_a_killed_server_and_a_closed_browser_until_start_afresh(browser, tmp_path):
+    with harness.serve(XDG_DATA_HOME=str(tmp_path)) as server:
+        first = harness.Visitor(browser, server.url).open().sees(str(tmp_path)).go("Data")
+        first.upload(ORCHARD).press("Fit").sees("3 well-separated")
+        wait_until(lambda: list(tmp_path.rglob("fit-*.rdmm")), first)
+        # Only cookies with an age outlast the browser.
+        cookies = [cookie for cookie in first.context.cookies() if cookie["expires"] > 0]
+        first.leave()
+        psutil.Process(server.pid).kill()
+    with harness.serve(server.port, XDG_DATA_HOME=str(tmp_path)):
+        second = harness.Visitor(browser, server.url)
+        second.context.add_cookies(cookies)
+        second.open("clusters").sees("3 well-separated").go("Data").sees("orchard.xlsx")
+        expect(second.main).not_to_contain_text(re.compile("came prepared|are gone"))
+        start_afresh(second).leave()
+        assert not list(tmp_path.rglob("*.rdmm"))
+
+
+def wait_until(condition, visitor):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not condition():
+        assert time.monotonic() < deadline
+        visitor.page.wait_for_timeout(100)
 
 
 def test_a_press_outlives_a_change_of_page_and_a_delete_takes_one_fit_and_is_undone(visitor):

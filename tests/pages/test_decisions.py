@@ -10,8 +10,7 @@ from rdmm import RDMM
 from rdmm.analysis import ScoreRule, fit_dataset
 from rdmm.data import load_dataset
 from rdmm.output import html_report, open_analysis, repeat_script, save_analysis
-from rdmm.ui.sections.export.scoring import NEW_FILE
-from rdmm.ui.server.sources import Source
+from rdmm.ui.server.sources import NEW_FILE, Source
 from tests.shells import NAMES, SHELLS, assert_clean, shells
 
 QUICK = RDMM(2, algorithm="em", n_init=1, random_state=0)

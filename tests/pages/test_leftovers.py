@@ -1,6 +1,7 @@
 """A tab that stays open must not keep what its earlier runs and its workspace have let go of."""
 
 import gc
+import sys
 import weakref
 
 import streamlit as st
@@ -8,6 +9,7 @@ import streamlit as st
 from rdmm import RDMM, ui
 from rdmm.analysis import fit_dataset
 from rdmm.ui.locations import SAMPLE_DATA
+from rdmm.ui.server import clean_up
 from rdmm.ui.server.sources import SOURCE, Source
 from rdmm.ui.shell.navigation import PAGES
 from tests.pages.test_actions import press
@@ -61,3 +63,12 @@ def test_a_run_that_waited_for_a_fragment_is_not_drawn_inside_it(visit, monkeypa
     monkeypatch.setattr(ui, "run_app", run_after_a_fragment)
     app = visit("home")
     assert len(app.main.title) == 1 and not app.sidebar.title
+
+
+def test_pages_are_drawn_when_streamlit_has_moved_its_insides(fitted, visit, monkeypatch):
+    monkeypatch.setattr(clean_up, "_run_context", object)
+    monkeypatch.delattr(st, "delta_generator_singletons")
+    monkeypatch.setitem(sys.modules, "streamlit.delta_generator_singletons", None)
+    fitted()
+    app = press(visit("data"), "Delete everything")
+    assert "No table to hand" in app.caption[0].value and not app.error

@@ -1,4 +1,5 @@
-// What the server cannot see for itself: the cookie, the width of the screen, a click on a dot.
+// What the server cannot see for itself: the cookie, the screen's width, a click on a dot, and that
+// a tab has lost its connection.
 // It runs after plots/saving.js, which gives it offerPictures.
 
 const NARROW = "(max-width: 640px)";
@@ -8,6 +9,7 @@ const MENU_LINK = "[data-testid=stSidebarNavLink]";
 const LINKS = `${MENU_LINK}, [data-testid=stPageLink] a`;
 
 let pressedAt = 0;
+let wasCutOff = false;
 
 function readCookie(name) {
   try {
@@ -19,8 +21,9 @@ function readCookie(name) {
 }
 
 // Tabs share the cookie, so one never overwrites a key that the server has not found dead.
-function settleCookie({ name, key, dead, attributes }) {
-  if (["", dead].includes(readCookie(name))) {
+// It writes its own key again when `renew` is set, which starts the cookie's age anew.
+function settleCookie({ name, key, dead, attributes }, renew) {
+  if (["", dead, ...(renew ? [key] : [])].includes(readCookie(name))) {
     const secure = location.protocol === "https:" ? "; Secure" : "";
     try {
       document.cookie = `${name}=${key}; ${attributes}${secure}`;
@@ -58,9 +61,13 @@ export default function ({ data, parentElement, setTriggerValue }) {
     setTriggerValue(topic, value);
   };
 
-  const look = () => {
+  const look = (isNewRun = false) => {
     offerPictures();
-    const cookie = settleCookie(data.cookie);
+    // Streamlit does not draw an idle tab again, which would go on showing a dead server's work.
+    const { testConnectionState } = document.querySelector("[data-testid=stApp]")?.dataset ?? {};
+    if (testConnectionState === "CONNECTED" && wasCutOff) setTriggerValue("reconnected", true);
+    wasCutOff = testConnectionState !== "CONNECTED";
+    const cookie = settleCookie(data.cookie, isNewRun);
     const refused = cookie ? "" : window.self === window.top ? "blocked" : "framed";
     const setting = `${matchMedia(NARROW).matches ? "narrow" : "wide"} ${refused}`.trim();
     if (cookie && ![data.cookie.key, data.cookie.known].includes(cookie)) say("cookie", cookie);
@@ -96,7 +103,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
     }
   };
 
-  look();
+  look(true);
   const timer = setInterval(look, POLL_MILLISECONDS);
   document.addEventListener("pointerdown", listen, true);
   document.addEventListener("click", keepOrder, true);

@@ -18,6 +18,10 @@ import streamlit as st
 
 from rdmm.errors import FitWarning
 from rdmm.ui.server.clean_up import forget_callbacks, forget_uploads
+from rdmm.ui.server.disk.folder import Folder
+from rdmm.ui.server.disk.places import Place, is_from_this_computer, is_loopback
+from rdmm.ui.server.disk.store import Store
+from rdmm.ui.server.housekeeping import start_housekeeping
 from rdmm.ui.server.limits import Limits
 from rdmm.ui.server.memory import release_memory
 from rdmm.ui.server.workspace import Server, Workspace
@@ -26,9 +30,14 @@ if TYPE_CHECKING:
     from rdmm.data import Dataset
 
 WORKSPACE_KEY = "rdmm.workspace"
-_EXPIRED, _DEAD_KEY = "rdmm.expired", "rdmm.dead_key"
+_DEAD_KEY = "rdmm.dead_key"
+_LOST = (
+    "Your earlier tables and fits are gone: the workspace expired, or the server was restarted "
+    "without keeping it. This is a new one. A fit that you saved opens on Export."
+)
 
 _server: Server | None = None
+_store: Store | None = None
 _server_lock = threading.Lock()
 
 
@@ -43,15 +52,39 @@ class Kept(Showing):
 
 def server() -> Server:
     """The one server of this process. Not in Streamlit's cache, which a visitor can clear."""
-    global _server
+    global _server, _store
     with _server_lock:
         if _server is None:
             # The pages show a fit's notes, so the server's log need not repeat them.
             warnings.filterwarnings("ignore", category=FitWarning)
             _server = Server(Limits.from_environment())
-            # Streamlit collects garbage after every run. Walking the imports again takes 0.1 s.
+            place = Place.from_environment(_serves_others())
+            _store = Store(place, _server) if place else None
+            # Otherwise each collection of garbage would walk the imports again, for 0.1 s.
             gc.freeze()
+            start_housekeeping(_server, _store)
         return _server
+
+
+def _serves_others() -> bool:
+    addresses = [st.get_option("server.address"), st.get_option("browser.serverAddress")]
+    return cookie_path() != "/" or not all(map(is_loopback, addresses))
+
+
+def is_local() -> bool:
+    """Whether this visitor is at the server's own computer."""
+    return is_from_this_computer(st.context.headers, st.get_option("server.port"))
+
+
+def store() -> Store | None:
+    """What keeps this visitor's work on disk, if anything does."""
+    server()
+    return _store if _store and (_store.place.is_for_all or is_local()) else None
+
+
+def folder() -> Folder | None:
+    workspace = current_workspace()
+    return _store.folder_of(workspace) if _store else None
 
 
 def cookie_path() -> str:
@@ -69,9 +102,25 @@ def current_workspace() -> Workspace:
     own = st.session_state.get(WORKSPACE_KEY)
     if server().find(own) is None:
         sent = st.context.cookies.get(cookie_name())
-        _move_to(server().open(sent), dead_key=own or sent)
-        st.session_state[_EXPIRED] = bool(own or sent) and sent != st.session_state[WORKSPACE_KEY]
+        if (workspace := _find(own) or _find(sent)) is None:
+            workspace = _new_workspace()
+            if own or sent:
+                workspace.notices["lost"] = _LOST
+        _move_to(workspace, dead_key=None if workspace.key == (own or sent) else own or sent)
     return server().open(st.session_state[WORKSPACE_KEY])
+
+
+def _find(key: str | None) -> Workspace | None:
+    """In memory, or else on disk."""
+    found = server().find(key)
+    return disk.bring_back(key) if key and not found and (disk := store()) else found
+
+
+def _new_workspace() -> Workspace:
+    workspace = server().open()
+    if disk := store():
+        disk.keep(workspace)
+    return workspace
 
 
 def dead_key() -> str | None:
@@ -81,7 +130,7 @@ def dead_key() -> str | None:
 
 def follow_cookie(key: str) -> None:
     """The browser holds another key than this tab, as after Start afresh in another tab."""
-    theirs, own = server().find(key), server().find(st.session_state.get(WORKSPACE_KEY))
+    theirs, own = _find(key), server().find(st.session_state.get(WORKSPACE_KEY))
     if theirs is not None and (own is None or own.is_empty):
         _move_to(theirs, dead_key=None)
     elif theirs is None or theirs.is_empty:
@@ -95,18 +144,19 @@ def _move_to(workspace: Workspace, dead_key: str | None) -> None:
     st.session_state[WORKSPACE_KEY], st.session_state[_DEAD_KEY] = workspace.key, dead_key
 
 
-def has_just_expired() -> bool:
-    """True once, after the visitor has asked for a workspace that no longer exists."""
-    return bool(st.session_state.pop(_EXPIRED, False))
-
-
 def start_afresh() -> None:
     """Delete this visitor's data, fits and settings from the server."""
-    old = current_workspace()
-    server().close(old)
+    old, new = current_workspace(), _new_workspace()
+    try:
+        (_store.delete if _store else server().close)(old)
+    except OSError as error:
+        new.notices["kept"] = (
+            f"Your earlier work could not be deleted from the disk: {error.strerror}. Its folder "
+            "is beside the one that Home names."
+        )
     forget_uploads()
     forget_callbacks()
-    _move_to(server().open(), dead_key=old.key)
+    _move_to(new, dead_key=old.key)
     release_memory()
 
 

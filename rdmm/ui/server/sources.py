@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import secrets
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
-from rdmm.data import Table
+from rdmm.data import Dataset, Table
 from rdmm.data.decisions import Decisions
 from rdmm.ui.server.recipes import Recipe
 
-SOURCE, EARLIER = "data.source", "data.earlier"
+SOURCE, EARLIER, ASIDE = "data.source", "data.earlier", "data.aside"
+NEW_FILE, MODEL_ALONE = "export.new_file", "export.model_alone"
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A file's bytes, or a table that needs no reading.
+    """A file's bytes, or the table that a recipe made.
 
     Attributes
     ----------
@@ -54,3 +57,19 @@ class Earlier:
     name: str
     source: Source | None
     before: Earlier | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Aside:
+    """All that a link took the place of. The slot ``ASIDE`` holds a tuple of these.
+
+    Attributes
+    ----------
+    form : the Fit page's settings
+    """
+
+    name: str
+    source: Source | None
+    dataset: Dataset | None
+    earlier: Earlier | None
+    form: Mapping[str, Any]

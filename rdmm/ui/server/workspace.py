@@ -56,7 +56,10 @@ class Workspace:
         self.key = key
         self.last_seen = self.last_busy = server.clock()
         self.memory = 0
+        self.is_closed = False
         self.settings: dict[str, Any] = {}
+        # By topic, what every page says until the visitor dismisses it.
+        self.notices: dict[str, str] = {}
         self.shared = server.shared
         self._server = server
         self._lock = threading.RLock()
@@ -266,6 +269,7 @@ class Workspace:
     def clear(self) -> None:
         """Let go of everything, since another tab's widgets may still refer to the workspace."""
         # Without the lock: the server calls this under its own, which a holder of ours may await.
+        self.is_closed = True
         self._dataset, self._fits, self._stored = None, FitList(), {}
         self._cache, self._selections, self._jobs, self.memory = {}, {}, [], 0
 
@@ -321,7 +325,7 @@ class Server:
 
     def __init__(self, limits: Limits, clock: Callable[[], float] = time.monotonic) -> None:
         self.limits = limits
-        self.clock = clock
+        self.clock, self.last_seen = clock, clock()
         self.pool = JobPool(limits.workers)
         self.shared = SharedResults(_SHARED_PART * limits.server_bytes)
         self._workspaces: dict[str, Workspace] = {}
@@ -330,17 +334,18 @@ class Server:
     def open(self, key: str | None = None) -> Workspace:
         """The workspace under this key, or a new one. A visitor never chooses their own key."""
         with self._lock:
-            workspace = self.find(key)
-            if workspace is None:
-                workspace = Workspace(secrets.token_urlsafe(32), self)
-                self._workspaces[workspace.key] = workspace
-            workspace.last_seen = self.clock()
+            return self.admit(self.find(key) or Workspace(secrets.token_urlsafe(32), self))
+
+    def admit(self, workspace: Workspace) -> Workspace:
+        with self._lock:
+            self._workspaces[workspace.key] = workspace
+            workspace.last_seen = self.last_seen = self.clock()
             return workspace
 
     def find(self, key: str | None) -> Workspace | None:
         """The workspace under this key, if there still is one."""
         with self._lock:
-            self._expire()
+            self.expire()
             return self._workspaces.get(key or "")
 
     def close(self, workspace: Workspace) -> None:
@@ -359,10 +364,11 @@ class Server:
         free -= self.shared.memory
         return max(min(self.limits.workspace_bytes, free), 0)
 
-    def _expire(self) -> None:
-        now = self.clock()
-        for workspace in list(self._workspaces.values()):
-            if any(job.state == "running" for job in workspace.active_jobs):
-                workspace.last_busy = now
-            elif now - max(workspace.last_seen, workspace.last_busy) > self.limits.expiry_seconds:
-                self.close(workspace)
+    def expire(self) -> None:
+        with self._lock:
+            now = self.clock()
+            for each in list(self._workspaces.values()):
+                if any(job.state == "running" for job in each.active_jobs):
+                    each.last_busy = now
+                elif now - max(each.last_seen, each.last_busy) > self.limits.expiry_seconds:
+                    self.close(each)

@@ -14,6 +14,7 @@ from rdmm.ui.server.workspace import Workspace
 
 _SCRIPT = saving.SCRIPT + (ASSETS / "browser.js").read_text(encoding="utf-8")
 _KEY, _SETTING, _KNOWN, _DOT = (f"rdmm.{name}" for name in ("browser", "setting", "known", "dot"))
+_YEAR_SECONDS = 365 * 24 * 3600
 _WITHOUT_COOKIES = {
     "blocked": "Your browser blocks cookies for this site. Allow them, and reload the page.",
     "framed": "This page is inside another site's frame, which keeps cookies from it. Open it in "
@@ -29,12 +30,14 @@ def watch_browser(workspace: Workspace) -> None:
         session.follow_cookie(str(key))
         state[_KNOWN] = str(key)
 
+    # A cookie without an age ends when the browser is closed, and the folder would be orphaned.
+    age = f"; Max-Age={_YEAR_SECONDS}" if session.folder() else ""
     cookie = {
         "name": session.cookie_name(),
         "key": workspace.key,
         "dead": session.dead_key(),
         "known": state.get(_KNOWN),
-        "attributes": f"Path={session.cookie_path()}; {_same_site()}",
+        "attributes": f"Path={session.cookie_path()}; {_same_site()}{age}",
     }
     # Registered on every run, because the registry belongs to the runtime and not to this module.
     st.components.v2.component("rdmm_browser", js=_SCRIPT)(
@@ -42,6 +45,7 @@ def watch_browser(workspace: Workspace) -> None:
         data={"cookie": cookie, "setting": _setting()},
         on_cookie_change=partial(_hear, "cookie", follow_cookie),
         on_setting_change=partial(_hear, "setting", lambda said: state.update({_SETTING: said})),
+        on_reconnected_change=lambda: None,
         on_dot_change=partial(_hear, "dot", lambda row: state.update({_DOT: row})),
     )
 

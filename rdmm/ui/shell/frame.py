@@ -16,9 +16,10 @@ from rdmm.ui.locations import ASSETS
 from rdmm.ui.server import session
 from rdmm.ui.server.clean_up import forget_callbacks, forget_containers
 from rdmm.ui.server.workspace import FIT, Workspace
-from rdmm.ui.shell.browser import cookie_trouble, take_clicked_row, watch_browser
+from rdmm.ui.shell.browser import take_clicked_row, watch_browser
 from rdmm.ui.shell.guard import PageEnded, guarded, stop
 from rdmm.ui.shell.navigation import PAGES, draw_menu
+from rdmm.ui.shell.notices import draw_notices
 from rdmm.ui.shell.progress import begin_run, watch, watch_from_sidebar
 from rdmm.ui.shell.text import plain
 from rdmm.ui.shell.widgets import SUBJECT, empty_state
@@ -47,18 +48,7 @@ def run_app() -> None:
         workspace = session.current_workspace()
         with st.container(key="browser"):
             watch_browser(workspace)
-            trouble = cookie_trouble()
-        with st.container(key="trouble" if trouble else "no_trouble"):
-            if trouble:
-                lost = "Until then, uploads fail and a refresh loses your work."
-                st.warning(f"{trouble} {lost}", icon=":material/cookie_off:")
-        if session.has_just_expired():
-            st.toast(
-                "Your earlier workspace has expired, or the server was restarted. "
-                "This is a new one.",
-                icon=":material/history:",
-                duration="long",
-            )
+        draw_notices(workspace)
         begin_run()
         jobs = workspace.active_jobs
         token = _framed.set(True)
@@ -166,5 +156,5 @@ def _draw_summary(workspace: Workspace) -> None:
         fits += f", {n_stopped} stopped"
     st.caption("  \n".join([*lines, fits]))
     with st.popover("Start afresh", icon=":material/restart_alt:", type="tertiary"):
-        st.markdown("This deletes your data, fits and settings from the server.")
+        st.markdown("This deletes your data, fits and settings, from memory and from disk.")
         st.button("Delete everything", type="primary", on_click=session.start_afresh)

@@ -13,10 +13,11 @@ from rdmm.data import apply_corrections
 from rdmm.output import open_analysis
 from rdmm.ui.sections.data.preparing import use_prepared
 from rdmm.ui.sections.fit import form_values
+from rdmm.ui.server.sources import MODEL_ALONE
 from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.uploads import ask_for_file
 
-MODEL_ALONE, _OPENED = "export.model_alone", "export.opened"
+_OPENED = "export.opened"
 _COPIES_IN_OPENING = 4
 
 

@@ -19,15 +19,15 @@ from rdmm.ui.sections.data.deciding import Decider
 from rdmm.ui.sections.data.notes import draw_applied, draw_doubts, draw_notes
 from rdmm.ui.sections.data.reading import draw_reading, noting_sheets
 from rdmm.ui.sections.export.downloads import draw_rows
-from rdmm.ui.sections.export.opening import MODEL_ALONE, explore
+from rdmm.ui.sections.export.opening import explore
 from rdmm.ui.sections.results.summary import draw_drift
 from rdmm.ui.server.outcomes import once
-from rdmm.ui.server.sources import Source
+from rdmm.ui.server.sources import MODEL_ALONE, NEW_FILE, Source
 from rdmm.ui.server.workspace import Workspace
 from rdmm.ui.shell.text import in_page_words
 from rdmm.ui.shell.uploads import ask_for_file
 
-NEW_FILE, _READ, _SCORED = "export.new_file", "export.read", "export.scored"
+_READ, _SCORED = "export.read", "export.scored"
 
 
 def ask_for_new_file(workspace: Workspace) -> None:

@@ -1,0 +1,1 @@
+"""Workspaces on disk, so that they outlast the server. Nothing here calls Streamlit."""
