@@ -7,6 +7,7 @@ from rdmm.data.dataset import describe_columns
 from rdmm.data.notes import is_doubt
 from rdmm.data.wording import counted
 from rdmm.errors import InputError
+from rdmm.ui.sections.data.aside import offer_asides
 from rdmm.ui.sections.data.notes import draw_applied, draw_doubts, draw_notes
 from rdmm.ui.sections.data.preparing import Preparer, offer_way_back
 from rdmm.ui.sections.data.preview import draw_preview, draw_tails
@@ -18,6 +19,7 @@ from rdmm.ui.server.sources import SOURCE
 
 workspace = ui.open_page("data")
 ask_for_source()
+offer_asides(workspace)
 
 preparer = Preparer(workspace) if workspace.get(SOURCE) else None
 decider = preparer.decider if preparer else None

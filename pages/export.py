@@ -8,7 +8,7 @@ from rdmm.ui.sections.export.write_up import draw_write_up
 from rdmm.ui.sections.results.selection import draw_selection_bar
 
 workspace = ui.open_page("export")
-task = ui.ask_for_view("export", ["Download", "Score a new file", "Open a saved fit"])
+task = ui.ask_for_view("export")
 
 if task == "Open a saved fit":
     ask_for_saved_fit(workspace)

@@ -17,7 +17,7 @@ draw_selection_bar(result)
 
 cluster = 0
 if result.n_clusters > 1:
-    if ui.ask_for_view("members", ["These rows", "Rules for a new row"]) != "These rows":
+    if ui.ask_for_view("members") != "These rows":
         draw_rules(result)
         ui.stop()
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -8,7 +8,7 @@ from rdmm.ui.sections.results.selection import draw_selection_bar
 ui.open_page("pathways")
 result = ui.require_fit()
 selected = draw_selection_bar(result)
-view = ui.ask_for_view("pathways", ["Profiles", "Spreads", "Other columns", "Inside the model"])
+view = ui.ask_for_view("pathways")
 
 if view == "Profiles":
     place = profiles.draw_profiles(result)

@@ -15,7 +15,7 @@ from rdmm.ui.sections.search.stability import STABILITY, ask_for_stability, draw
 workspace = ui.open_page("search")
 dataset = ui.require_data()
 
-view = ui.ask_for_view("search", ["Architectures", "Stability of a fit"])
+view = ui.ask_for_view("search")
 
 if view == "Architectures":
     request = ask_for_search(dataset)

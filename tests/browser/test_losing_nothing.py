@@ -154,3 +154,21 @@ def test_the_cap_holds_for_the_memory_that_the_process_really_has(browser, tmp_p
         start_afresh(visitor).go("Home")
         assert grown() < holding - 15
         visitor.leave()
+
+
+def test_a_link_opens_cold_follows_the_screen_and_is_not_opened_again_by_a_refresh(browser):
+    with harness.serve() as server:
+        link = "clusters?example=iris&clusters=3"
+        first = harness.Visitor(browser, server.url).open(f"{link}&fbclid=1").sees("Cluster 3")
+        expect(first.page).to_have_url(f"{server.url}/{link}")
+        first.go("Pathways").press("Spreads").press("Copy a link")
+        spreads = f"{server.url}/pathways?example=iris&clusters=3&view=spreads"
+        expect(first.page.get_by_test_id("stCode")).to_have_text(spreads)
+        expect(first.page).to_have_url(spreads)
+        second = first.new_tab().open("data").upload(ORCHARD).sees("300 rows")
+        expect(second.page).to_have_url(f"{server.url}/data")
+        first.refresh().go("Data").sees("orchard.xlsx")
+        expect(first.main).not_to_contain_text("Go back")
+        first.open(link).sees("put “orchard.xlsx” aside").sees("Cluster 3").go("Data")
+        first.press("Go back to “orchard.xlsx”").sees("300 rows").leave()
+        assert "Traceback" not in server.log()

@@ -1,6 +1,7 @@
 """Run the dashboard's pages without a browser."""
 
 import logging
+from urllib.parse import parse_qs
 
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -39,9 +40,11 @@ def visit(workspace, caplog):
     def crashes():
         return [r for r in caplog.records if r.levelno >= logging.ERROR and r.exc_info]
 
-    def open_page(name, workspace=workspace):
+    def open_page(address, workspace=workspace):
+        name, _, query = address.partition("?")
         app = AppTest.from_file(DASHBOARD / "app.py", default_timeout=PATIENCE_SECONDS)
         app.session_state[session.WORKSPACE_KEY] = workspace.key
+        app.query_params.update(parse_qs(query, keep_blank_values=True))
         run = app._run
 
         def run_and_check(*args, **kwargs):

@@ -54,11 +54,11 @@ def test_start_afresh_leaves_nothing_on_any_page_that_was_visited(workspace, vis
 def test_a_run_that_waited_for_a_fragment_is_not_drawn_inside_it(visit, monkeypatch):
     run_app = ui.run_app
 
-    def run_after_a_fragment():
+    def run_after_a_fragment(**hooks):
         # The containers around a fragment, entered and never left.
         st.sidebar.__enter__()
         st.container().__enter__()
-        run_app()
+        run_app(**hooks)
 
     monkeypatch.setattr(ui, "run_app", run_after_a_fragment)
     app = visit("home")

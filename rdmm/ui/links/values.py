@@ -38,6 +38,24 @@ class Whole:
 
 
 @dataclass(frozen=True)
+class AutoOr:
+    """The word "auto", which stands for ``auto``, or a whole number."""
+
+    whole: Whole
+    auto: int
+
+    @property
+    def expected(self) -> str:
+        return f"auto, or {self.whole.expected}"
+
+    def read(self, text: str) -> int:
+        return self.auto if text.lower() == "auto" else self.whole.read(text)
+
+    def write(self, value: int) -> str:
+        return "auto" if value == self.auto else self.whole.write(value)
+
+
+@dataclass(frozen=True)
 class Real:
     least: float
     most: float

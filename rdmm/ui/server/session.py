@@ -29,7 +29,7 @@ from rdmm.ui.server.workspace import Server, Workspace
 if TYPE_CHECKING:
     from rdmm.data import Dataset
 
-WORKSPACE_KEY = "rdmm.workspace"
+WORKSPACE_KEY, HAS_ARRIVED = "rdmm.workspace", "rdmm.has_arrived"
 _DEAD_KEY = "rdmm.dead_key"
 _LOST = (
     "Your earlier tables and fits are gone: the workspace expired, or the server was restarted "
@@ -141,6 +141,8 @@ def _move_to(workspace: Workspace, dead_key: str | None) -> None:
     if WORKSPACE_KEY in st.session_state:
         # The widgets' values belong to the workspace that is being left.
         st.session_state.clear()
+        # Or the link that the tab began with would be opened again.
+        st.session_state[HAS_ARRIVED] = True
     st.session_state[WORKSPACE_KEY], st.session_state[_DEAD_KEY] = workspace.key, dead_key
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import runpy
+from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
 from typing import TYPE_CHECKING
@@ -12,9 +14,10 @@ from rdmm.data.dataset import describe_columns
 from rdmm.data.mending import untouched
 from rdmm.data.wording import counted
 from rdmm.output.script import stem_of
-from rdmm.ui.locations import ASSETS
+from rdmm.ui.locations import ASSETS, DASHBOARD
 from rdmm.ui.server import session
 from rdmm.ui.server.clean_up import forget_callbacks, forget_containers
+from rdmm.ui.server.jobs import Job
 from rdmm.ui.server.workspace import FIT, Workspace
 from rdmm.ui.shell.browser import take_clicked_row, watch_browser
 from rdmm.ui.shell.guard import PageEnded, guarded, stop
@@ -31,12 +34,18 @@ if TYPE_CHECKING:
     from rdmm.data import Dataset
 
 _framed: ContextVar[bool] = ContextVar("framed", default=False)
-_title_bar: ContextVar[DeltaGenerator] = ContextVar("title_bar")
-_FIT_PICKER = "rdmm.fit_picker"
+_title_bar: ContextVar[DeltaGenerator | None] = ContextVar("title_bar", default=None)
+_FIT_PICKER, _AWAITED = "rdmm.fit_picker", "rdmm.awaited"
 
 
-def run_app() -> None:
-    """Draw the frame and, inside it, the page that the visitor asked for."""
+def run_app(
+    before: Callable[[str], None] = lambda page: None,
+    after: Callable[[str], None] = lambda page: None,
+) -> None:
+    """Draw the frame and, inside it, the page that the visitor asked for.
+
+    ``before`` and ``after`` run on either side of the page, and are given its name.
+    """
     forget_containers()
     # Before the menu: without an icon of ours, the browser fetches the page's from Google.
     st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=220)
@@ -48,15 +57,21 @@ def run_app() -> None:
         workspace = session.current_workspace()
         with st.container(key="browser"):
             watch_browser(workspace)
+        name = page.url_path or "home"
+        with guarded():
+            before(name)
         draw_notices(workspace)
         begin_run()
         jobs = workspace.active_jobs
+        _title_bar.set(None)
         token = _framed.set(True)
         try:
             with suppress(PageEnded), guarded():
                 page.run()
         finally:
             _framed.reset(token)
+        with guarded():
+            after(name)
         take_clicked_row()  # A click that this page had no use for must not wait for the next.
         with st.sidebar:
             watch_from_sidebar(list(dict.fromkeys([*jobs, *workspace.active_jobs])))
@@ -68,7 +83,7 @@ def open_page(name: str, *, titled: bool = True) -> Workspace:
     """Begin a page: draw its title and question, and return the visitor's workspace."""
     if not _framed.get():
         # A cold server that is asked for a page's own address runs that page without app.py.
-        run_app()
+        runpy.run_path(str(DASHBOARD / "app.py"))
         st.stop()
     st.session_state[SUBJECT] = "rdmm"
     if titled:
@@ -78,6 +93,20 @@ def open_page(name: str, *, titled: bool = True) -> Workspace:
             st.markdown(f":gray[{PAGES[name].question}]", width="content")
         _title_bar.set(bar)
     return session.current_workspace()
+
+
+def title_bar() -> DeltaGenerator | None:
+    return _title_bar.get()
+
+
+def await_job(job: Job | None) -> None:
+    """Until it ends, this tab's result pages show this job, and not a fit from before it."""
+    st.session_state[_AWAITED] = job
+
+
+def is_awaiting() -> bool:
+    job = st.session_state.get(_AWAITED)
+    return job is not None and job.active
 
 
 def require_data() -> Dataset:
@@ -96,6 +125,10 @@ def require_fit() -> FitResult:
     Without a fit, say what to do and end the page.
     """
     workspace = session.current_workspace()
+    if workspace.fit and watch(st.session_state.get(_AWAITED)):
+        stop()
+    if not is_awaiting():
+        await_job(None)
     result = workspace.fit
     if result is None:
         if not watch(workspace.job(FIT)):
@@ -103,7 +136,7 @@ def require_fit() -> FitResult:
             empty_state("No fit yet", "Press Fit, and the clusters will be found for you.", "fit")
         stop()
     st.session_state[SUBJECT] = stem_of(result.dataset)
-    _title_bar.get().selectbox(
+    (title_bar() or st).selectbox(
         "Fit on show",
         list(workspace.fits),
         label_visibility="collapsed",

@@ -16,6 +16,7 @@ class PageInfo:
     title: str
     symbol: str
     question: str
+    views: tuple[str, ...] = ()
 
     @property
     def icon(self) -> str:
@@ -27,15 +28,39 @@ PAGES = {
     "data": PageInfo("", "Data", "table_chart", "Is my table read correctly?"),
     "fit": PageInfo("", "Fit", "play_circle", "How is the fit going?"),
     "clusters": PageInfo("Results", "Clusters", "bubble_chart", "What was found?"),
-    "members": PageInfo("Results", "Members", "groups", "Who is in each cluster?"),
-    "pathways": PageInfo("Results", "Pathways", "account_tree", "How do the clusters differ?"),
+    "members": PageInfo(
+        "Results",
+        "Members",
+        "groups",
+        "Who is in each cluster?",
+        ("These rows", "Rules for a new row"),
+    ),
+    "pathways": PageInfo(
+        "Results",
+        "Pathways",
+        "account_tree",
+        "How do the clusters differ?",
+        ("Profiles", "Spreads", "Other columns", "Inside the model"),
+    ),
     "latent": PageInfo(
         "Results", "Latent space", "scatter_plot", "What does the data look like to the model?"
     ),
     "outliers": PageInfo("Results", "Outliers", "troubleshoot", "Which rows stand apart, and why?"),
     "compare": PageInfo("Results", "Compare", "compare", "What does robustness change?"),
-    "search": PageInfo("Results", "Search", "grid_view", "Which architecture should I use?"),
-    "export": PageInfo("Results", "Export", "download", "How do I take this with me?"),
+    "search": PageInfo(
+        "Results",
+        "Search",
+        "grid_view",
+        "Which architecture should I use?",
+        ("Architectures", "Stability of a fit"),
+    ),
+    "export": PageInfo(
+        "Results",
+        "Export",
+        "download",
+        "How do I take this with me?",
+        ("Download", "Score a new file", "Open a saved fit"),
+    ),
     "learn": PageInfo("The method", "Learn", "school", "How does it work?"),
     "studies": PageInfo("The method", "Studies", "science", "Does the paper hold?"),
 }
@@ -59,8 +84,9 @@ def link_to(name: str, label: str | None = None) -> None:
     st.page_link(_script(name), label=label or PAGES[name].title, icon=PAGES[name].icon)
 
 
-def ask_for_view(page: str, views: list[str]) -> str:
+def ask_for_view(page: str, views: list[str] | None = None) -> str:
     """Which part of a page to show. Only that one is drawn."""
+    views = views or list(PAGES[page].views)
     return st.segmented_control(
         "View",
         views,

@@ -81,10 +81,15 @@ def _prepare(table: Table, chosen: ChosenRoles, recipe: Recipe | None) -> Datase
 
 
 def prepared_from(recipe: Recipe) -> Dataset:
-    """A sample of a design as the Data page would prepare it, without putting it there."""
+    """Built-in data as the Data page would prepare them, without putting them there."""
     source = Source.of(recipe)
-    assert isinstance(source.content, Table)
-    table, found = _with_roles(source.content)
+    table = source.content
+    table, found = _with_roles(
+        read_table(table, name=source.name) if isinstance(table, bytes) else table
+    )
+    named = [key[1] for key, _ in recipe.choices if isinstance(key, tuple)]
+    if unknown := [name for name in named if name not in found.kinds]:
+        raise InputError(f"{quoted(source.name)} has no column {quoted(unknown[0])}.")
     return _prepare(table, ChosenRoles(found, source.decisions, source.labels), recipe)
 
 
@@ -92,7 +97,7 @@ def use_source(workspace: Workspace, source: Source) -> None:
     """Until it can be fitted, the table before it is kept. With no room, that one simply stays."""
     before = {name: workspace.get(name) for name in (_CORRECTED, _PREPARED, _READ, SOURCE, EARLIER)}
     try:
-        _leave(workspace, _earlier(workspace))
+        leave(workspace, _earlier(workspace))
         workspace.put(SOURCE, source)
         Preparer(workspace).use()
         form_values.suggest("auto")
@@ -108,7 +113,7 @@ def use_prepared(workspace: Workspace, dataset: Dataset) -> None:
     """Take the rows of a saved fit or a scored file as the data, and keep the way back."""
     earlier = _earlier(workspace)
     workspace.set_dataset(dataset)
-    _leave(workspace, earlier.before if earlier and earlier.source is None else earlier)
+    leave(workspace, earlier.before if earlier and earlier.source is None else earlier)
 
 
 def use_recipe(workspace: Workspace, recipe: Recipe) -> None:
@@ -123,7 +128,7 @@ def offer_way_back(workspace: Workspace) -> None:
     @guarded()
     def go_back() -> None:
         if earlier := workspace.get(EARLIER):
-            _leave(workspace, earlier.before)
+            leave(workspace, earlier.before)
             workspace.put(SOURCE, earlier.source, always=True)
 
     if earlier := workspace.get(EARLIER):
@@ -142,7 +147,7 @@ def _earlier(workspace: Workspace) -> Earlier | None:
     return earlier if is_refused or dataset is None else Earlier(dataset.name, source, earlier)
 
 
-def _leave(workspace: Workspace, earlier: Earlier | None) -> None:
+def leave(workspace: Workspace, earlier: Earlier | None) -> None:
     for name in (_CORRECTED, _PREPARED, _READ, SOURCE):
         workspace.put(name, None)
     workspace.put(EARLIER, earlier, always=True)

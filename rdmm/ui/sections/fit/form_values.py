@@ -83,7 +83,7 @@ def field(name: str, then: Callable[[], None] | None = None) -> Kept:
     settings.setdefault(f"fit.{name}", DEFAULTS[name])
 
     def edited() -> None:
-        settings[_EDITED] = True
+        mark_as_edited()
         if then:
             then()
 
@@ -97,7 +97,7 @@ def update(**values: Any) -> None:
 
 def suggest(n_components: _Components, latent_dims: Sequence[int] | None = None) -> None:
     """Open the Fit page on an architecture that suits newly loaded data."""
-    update(**_architecture_values(n_components, latent_dims))
+    update(**architecture_values(n_components, latent_dims))
 
 
 def adopt(model: RDMM | DGMM) -> None:
@@ -108,6 +108,10 @@ def adopt(model: RDMM | DGMM) -> None:
 
 def mark_as_used() -> None:
     current_workspace().settings[_EDITED] = False
+
+
+def mark_as_edited() -> None:
+    current_workspace().settings[_EDITED] = True
 
 
 def edited_since_last_fit() -> bool:
@@ -159,7 +163,7 @@ def settings_of(model: RDMM | DGMM) -> FormValues:
         and hasattr(model, "parameters_")
     ):
         components, dims = model.architecture_.n_components, model.architecture_.latent_dims
-    values |= _architecture_values(components, None if isinstance(dims, str) else dims)
+    values |= architecture_values(components, None if isinstance(dims, str) else dims)
     if given["n_draws"] != usual["n_draws"]:
         values["first_draws"], values["last_draws"] = _draws(given["n_draws"])
     if values["model"] == "RDMM":
@@ -192,7 +196,7 @@ def _draws(n_draws: int | Sequence[int]) -> tuple[int, int]:
     return (n_draws, n_draws) if isinstance(n_draws, int) else (n_draws[0], n_draws[1])
 
 
-def _architecture_values(
+def architecture_values(
     n_components: _Components, latent_dims: Sequence[int] | None
 ) -> dict[str, int]:
     sizes = [n_components] if isinstance(n_components, int | str) else list(n_components)

@@ -87,7 +87,7 @@ def start_pair(
     estimator: RDMM | DGMM,
     title: str,
     shows_other: bool = False,
-) -> None:
+) -> Job:
     """Fit this model and then the other, from one start. Either may end up on show."""
     request, shared = ("pair", request_for(dataset, estimator)), shared_key(dataset, estimator)
 
@@ -101,7 +101,7 @@ def start_pair(
                 workspace.show_fit(other)
         return first.name if first else None
 
-    workspace.submit(FIT, title, work, memory_to_fit(dataset, estimator), request, shared)
+    return workspace.submit(FIT, title, work, memory_to_fit(dataset, estimator), request, shared)
 
 
 def draw_live_traces(job: Job) -> None:

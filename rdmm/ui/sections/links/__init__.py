@@ -1,0 +1,1 @@
+"""Links: what an address may hold, opening one, and making one."""
