@@ -13,7 +13,8 @@ def main() -> None:
         visitor = harness.Visitor(browser, server.url).open()
         visitor.press("Show me what robustness changes").sees("change cluster").settle()
         visitor.screenshot(IMAGES / "compare.png")
-        visitor.go("Learn").press("3 · Outliers pull").screenshot(IMAGES / "learn.png")
+        visitor.go("Learn").press("Playground").press("One stray").sees("weight 0.01")
+        visitor.screenshot(IMAGES / "learn.png")
 
         visitor = harness.Visitor(browser, server.url, size=(1280, 860)).open("data")
         visitor.upload(SAMPLE_DATA / "orchard.xlsx").sees("300 rows").press("Fit")

@@ -152,12 +152,7 @@ def test_the_teacher(visitor):
 
     expect(area(0)).to_have_text(re.compile(r"^([4-9]|\d\d)\."))
     assert float(area(1).inner_text().rstrip("×")) < 1.5
-    box = visitor.settle().chart("learn.pull.0").locator(".nsewdrag").bounding_box()
-    visitor.page.mouse.move(box["x"] + box["width"] / 3, box["y"] + box["height"] / 4)
-    visitor.page.wait_for_timeout(300)
-    visitor.page.mouse.click(box["x"] + box["width"] / 3, box["y"] + box["height"] / 4)
-    expect(visitor.main.get_by_role("button", name="Remove mine")).to_be_enabled()
-    visitor.press("4 · Step through SEM").press("Next iteration").sees("After 1 iteration")
+    visitor.press("By over a half").press("Try it").sees("Yes. Its area changes")
 
 
 @pytest.mark.parametrize("source", ["Chowdary", "sample"])

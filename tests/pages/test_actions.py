@@ -249,12 +249,6 @@ def test_a_new_file_is_scored(fitted, workspace, visit):
     assert app.dataframe[0].value["cluster"].tolist() == (workspace.fit.clusters[:20] + 1).tolist()
 
 
-def test_every_lesson_draws(visit):
-    app = visit("learn")
-    for lesson in app.button_group[0].options:
-        assert app.button_group[0].set_value(lesson).run().get("plotly_chart")
-
-
 def test_every_study_opens_with_stored_results(visit):
     app = visit("studies")
     for study in ("simulation-1", "simulation-2", "chowdary", "wine"):

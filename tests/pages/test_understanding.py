@@ -1,4 +1,4 @@
-"""What the pages say: words before symbols, names, lessons, and one wording for one fact."""
+"""What the pages say: words before symbols, names, and one wording for one fact."""
 
 import json
 import re
@@ -8,10 +8,9 @@ import pandas as pd
 import pytest
 
 from rdmm import RDMM
-from rdmm.analysis import adjusted_rand_index, fit_dataset, fit_summary, lessons
+from rdmm.analysis import fit_dataset, fit_summary
 from rdmm.analysis.traits import Trait
 from rdmm.data import Dataset, ReadOptions, prepare_like, read_table
-from rdmm.model.sampling import sample
 from rdmm.ui.sections.data import preparing
 from rdmm.ui.sections.demonstration import start_demonstration
 from rdmm.ui.sections.results.cards import trait_line
@@ -151,38 +150,3 @@ def test_clusters_that_divide_a_label_are_not_said_to_disagree_with_it(workspace
 def test_a_range_on_a_card_cannot_be_broken_or_misread(elsewhere, shown):
     line = trait_line(Trait("mass", "higher", 1, "7", elsewhere)).replace("\\", "")
     assert line.endswith(f"[7 vs {shown}]]".replace(" ", "\N{NO-BREAK SPACE}"))
-
-
-def opening(visit, lesson):
-    app = visit("learn")
-    return app.button_group[0].set_value(app.button_group[0].options[lesson - 1]).run()
-
-
-def test_lesson_one_opens_with_tails_that_are_seen_and_measured(visit):
-    nu = opening(visit, 1).select_slider[0].value
-    drawn = lessons.stretch_tails(float(nu))
-    assert np.sum(drawn.precisions < 0.25) > 30
-    assert drawn.fit.parameters.nu[0] == pytest.approx(nu, rel=0.25)
-
-
-def test_lesson_two_opens_on_pieces_that_draw_the_arches_and_no_other_setting_does_better(visit):
-    setting = tuple(slider.value for slider in opening(visit, 2).slider)
-    _, pathways = sample(lessons.arches(12.0), 600, np.random.default_rng(0))
-    assert setting == (2, 3)
-    assert adjusted_rand_index(pathways, lessons.fit_arches(*setting).pathways) > 0.85
-    bic = {
-        (a, b): fit_summary(lessons.fit_arches(a, b))["bic"] for a, b in np.ndindex(4, 5) if a * b
-    }
-    assert min(bic, key=bic.get) == setting
-
-
-def test_lesson_three_opens_with_one_fit_bent_and_the_other_not(visit):
-    said = " ".join(text.value for text in opening(visit, 3).markdown)
-    gaussian, robust = map(float, re.findall(r"([\d.]+)×", said))
-    assert gaussian > 3 and 0.7 < robust < 1.3
-
-
-def test_lesson_four_opens_far_from_the_top_and_one_step_is_seen(visit):
-    assert "poor start" in opening(visit, 4).subheader[0].value
-    first, second, *_, last = (step.log_likelihood for step in lessons.sem_steps())
-    assert second - first > (last - first) / 4 > 50

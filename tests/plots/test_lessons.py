@@ -4,13 +4,17 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from rdmm.analysis import adjusted_rand_index, lessons
+from rdmm.analysis import adjusted_rand_index
+from rdmm.analysis.lessons.cells import spoil
+from rdmm.analysis.lessons.layers import fit_arches
+from rdmm.analysis.lessons.outliers import pull_outliers
+from rdmm.analysis.lessons.tails import stretch_tails
 from rdmm.plots import lessons as charts
 from tests.plots.figures import places
 
 
 def test_stretched_rows_follow_the_t_and_each_line_starts_at_the_gaussian_row():
-    drawn = lessons.stretch_tails(3.0)
+    drawn = stretch_tails(3.0)
     rows, low = drawn.fit.dataset.values, drawn.precisions < 0.25
     assert stats.kstest(rows[:, 0], stats.t(3).cdf).pvalue > 0.01
     assert drawn.precisions.mean() == pytest.approx(1, abs=0.01)
@@ -26,7 +30,7 @@ def test_tail_chances_count_both_sides():
 
 
 def test_an_ellipse_lies_at_a_distance_of_two_from_its_pathway():
-    fit = lessons.fit_arches(2, 3)
+    fit = fit_arches(2, 3)
     pathways, ellipses = fit.model.pathway_distributions(), charts.pathway_ellipses(fit).data[1:]
     for ellipse, mean, scale in zip(ellipses, pathways.means, pathways.scales, strict=True):
         offsets = places(ellipse) - mean[:2]
@@ -34,31 +38,21 @@ def test_an_ellipse_lies_at_a_distance_of_two_from_its_pathway():
     assert adjusted_rand_index(fit.clusters, fit.dataset.values[:, 0] > 0) > 0.95
 
 
-def test_outliers_pull_the_gaussian_fit_and_hardly_the_robust_one():
-    pull = lessons.pull_outliers(12, 7.0)
-    assert pull.shift(pull.clean) == 0 and pull.stretch(pull.clean) == pytest.approx(1)
-    assert pull.shift(pull.gaussian) > 3 * pull.shift(pull.robust)
-    assert pull.stretch(pull.gaussian) > 2 * pull.stretch(pull.robust)
+def test_outliers_are_drawn_as_crosses_over_the_dotted_fit_without_them():
+    pull = pull_outliers(5, 7.0)
+    figure = charts.pulled_fit(pull.gaussian, pull.matching(pull.gaussian), pull.clean)
+    assert places(figure.data[1]) == pytest.approx(pull.gaussian.dataset.values[240:])
+    dotted = [places(trace)[:-1].mean(axis=0) for trace in figure.data if trace.line.dash == "dot"]
+    assert np.array(dotted) == pytest.approx(pull.clean.model.means_)
 
 
-def test_a_click_anywhere_in_the_window_can_add_an_outlier():
-    pull = lessons.pull_outliers(0, 7.0, added=[(9.0, 8.0)])
-    figure = charts.pulled_fit(pull.robust, pull.matching(pull.robust), pull.clean)
-    grid, _, crosses = figure.data[:3]
-    for axis, (low, high) in zip((grid.x, grid.y), charts.PULL_WINDOW, strict=True):
-        assert np.unique(axis) == pytest.approx(np.arange(low, high + 0.5, 0.5))
-    assert places(crosses).tolist() == [[9, 8]]
-
-
-def test_the_steps_climb_to_the_three_clusters_and_the_chart_stops_at_the_one_reached():
-    steps = lessons.sem_steps()
-    centres = steps[-1].fit.parameters.layers[0].means
-    expected = np.array([[-4, -1], [0, 2.5], [4, -1]])
-    assert centres[np.argsort(centres[:, 0])] == pytest.approx(expected, abs=0.4)
-    climb = [step.fit.model.score_samples(step.fit.dataset.table).sum() for step in steps]
-    figure = charts.sem_climb(steps, 4)
-    assert figure.data[0].y == pytest.approx(climb[:5])
-    assert figure.layout.yaxis.range[0] < climb[0] < climb[-1] < figure.layout.yaxis.range[1]
+@pytest.mark.filterwarnings("ignore::rdmm.errors.FitWarning")
+def test_a_ring_is_on_the_suspect_and_a_diamond_near_its_value_before_the_error():
+    spoiled, before = spoil(6, 8, True), spoil(0, 8, True).rows[0].values
+    row = spoiled.rows[0]
+    _, own, rings, diamonds = map(places, charts.spoiled_row(row, np.zeros((1, 8))).data)
+    assert own[:, 1] == pytest.approx(row.values) and rings.tolist() == [own[3].tolist()]
+    assert diamonds == pytest.approx(np.array([[4, before[3]]]), abs=0.9)
 
 
 def test_heavy_tails_move_a_few_rows_of_the_picture_and_leave_its_clusters_in_place():

@@ -61,7 +61,7 @@ def pull_outliers(count: int, distance: float) -> Pull:
     dataset = table_of(np.vstack([_two_clusters(), outliers]))
     clean = _clean_fit()
     gaussian, robust = (
-        fit_dataset(dataset, model((2,), (1,), algorithm="em", init=clean.model))
+        fit_dataset(dataset, model((2,), (1,), algorithm="em", init=clean.model, check_cells=False))
         for model in (DGMM, RDMM)
     )
     return Pull(clean, gaussian, robust)

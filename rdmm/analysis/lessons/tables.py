@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import pandas as pd
 
 from rdmm.data import Dataset
@@ -9,5 +11,7 @@ from rdmm.model.parameters import Array
 
 
 def table_of(values: Array, name: str = "Lesson") -> Dataset:
+    """Every column is a measurement, so doubts about roles and codes for gaps do not apply."""
     columns = [f"y{j + 1}" for j in range(values.shape[1])]
-    return Dataset.from_frame(pd.DataFrame(values, columns=columns), name=name)
+    dataset = Dataset.from_frame(pd.DataFrame(values, columns=columns), name, include=columns)
+    return replace(dataset, notes=())

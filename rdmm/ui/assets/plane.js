@@ -36,7 +36,7 @@ class Plane {
     this.svg = addSvg(this.frame, "svg", { class: "plane", role: "img", "aria-label": title });
     // Within this group the units are the data's, and y points up.
     this.space = addSvg(this.svg, "g", { transform: "scale(1 -1)" });
-    for (const name of ["ghosts", "contours", "dots"]) {
+    for (const name of ["ghosts", "dots", "contours"]) {
       this[name] = addSvg(this.space, "g", { class: name });
     }
   }

@@ -161,6 +161,8 @@ class Playground {
     this.stroke = { pointer: event.pointerId, place };
     [this.strokeId, this.before, this.chosen] = [newId(), this.fits, null];
     if (this.tool === "Drag") this.chosen = this.nearest(place) ?? this.add(place);
+    // A finger lands beside its point, which must not jump to it.
+    if (this.chosen) this.stroke.grip = { x: this.chosen.x - place.x, y: this.chosen.y - place.y };
     if (this.tool === "Erase") this.erase(place);
     if (this.tool === "Spray") {
       this.spray();
@@ -175,11 +177,11 @@ class Playground {
     if (!this.stroke) {
       this.chosen = this.nearest(place);
     } else if (event.pointerId === this.stroke.pointer) {
-      const last = this.stroke.place;
+      const { place: last, grip } = this.stroke;
       this.stroke.place = place;
       if (this.tool === "Erase") this.erase(place);
-      if (this.tool === "Drag" && this.chosen && distance(last, place)) {
-        [this.chosen.x, this.chosen.y] = [place.x, place.y];
+      if (grip && distance(last, place)) {
+        Object.assign(this.chosen, this.onPlane(place.x + grip.x, place.y + grip.y));
         this.changed();
       }
     }
@@ -197,8 +199,8 @@ class Playground {
 
   draw() {
     const { most, notice } = this.data;
-    const count = `${this.points.length} of ${most} points`;
-    this.count.textContent = this.points.length < most ? count : `${count}: the plane is full`;
+    const full = this.points.length < most ? "" : "The plane is full. Erase points to add others.";
+    this.count.textContent = `${this.points.length} of ${most} points`;
     this.root.ariaBusy = Boolean(this.sent);
     // Until the student points at one, the point that the robust fit trusts least has the label.
     const weightOf = (point) => point.looks?.at(-1)?.weight ?? Infinity;
@@ -206,7 +208,7 @@ class Playground {
     this.planes.forEach((plane, side) => {
       plane.drawDots(this.points.map(({ x, y, looks }) => ({ x, y, ...looks?.[side] })));
       plane.drawFit(this.fits[side], this.before[side]);
-      plane.notice.textContent = notice;
+      plane.notice.textContent = notice || full;
       this.drawWeight(plane, this.chosen ?? lightest, side);
     });
   }

@@ -25,7 +25,7 @@ def picture_of(fit: PlaneFit) -> dict[str, Any]:
         "contours": np.hstack([roots, fit.means]).round(3).tolist(),
         "clusters": fit.clusters.tolist(),
         "weights": fit.weights.round(2).tolist(),
-        "tails": f"ν = {format_number(fit.nu, 2)}: {tails}",
+        "tails": f"ν = {format_number(fit.nu)}: {tails}",
     }
 
 

@@ -30,6 +30,7 @@ _PRESETS = {
     "three": ("Three groups", 3),
     "blank": ("Blank", 1),
 }
+_DEGENERATE = "A cluster rests on a few points, or on a line. Add points, or use fewer clusters."
 _HEARD, _REFUSED = "playground.heard", "playground.refused"
 _STROKE, _BEFORE = "playground.stroke", "playground.before"
 
@@ -52,7 +53,7 @@ def _draw_planes(panel: Panel) -> None:
             fits = fit_both(points, panel["clusters"])
         else:
             fits = shared(_fit_preset, panel["preset"], panel["clusters"])
-        notice = "A cluster has too few points to be trusted." * any(f.degenerate for f in fits)
+        notice = _DEGENERATE if any(fit.degenerate for fit in fits) else ""
     except InputError as error:
         notice = str(error)
     _draw_controls(panel, points if fits else None)
@@ -68,7 +69,7 @@ def _draw_planes(panel: Panel) -> None:
     }
     mount("playground", data, partial(_take, panel))
     st.caption(
-        "The paler a dot, the less it counts: point at one to read its weight. Contours lie 1 and "
+        "The fainter a dot, the less it counts: point at one for its weight. Contours lie 1 and "
         "2 units of spread from a centre, and dotted ones are from before your last move."
     )
 

@@ -64,4 +64,4 @@ def _ask_one(panel: Panel, question: Question[T], shown: T, key: str) -> None:
     if guess == right:
         st.success(f"**Yes.** {sentence}", icon=":material/check_circle:")
     else:
-        st.info(f"**Not quite: {right.lower()}.** {sentence}", icon=":material/lightbulb:")
+        st.info(f"**The answer is “{right}”.** {sentence}", icon=":material/lightbulb:")

@@ -82,11 +82,12 @@ def draw() -> None:
         "each row among the clusters. **Draw** its hidden W, which is small for a far row. "
         "**Refit** each cluster to its rows, weighted by share × W."
     )
-    start = panel.choice("Start from", "start", _STARTS.get, partial(panel.set, iteration=0))
+    rewind = partial(panel.set, iteration=0)
+    start = panel.choice("Start from", "start", _STARTS.__getitem__, rewind)
     iteration = panel["iteration"]
     mount("player", _reel(start) | {"iteration": iteration}, partial(_rest_at, panel))
     st.caption(
-        "The paler a dot, the less it counts, and dotted contours are the iteration before. The "
+        "The fainter a dot, the less it counts, and dotted contours are the iteration before. The "
         "log-likelihood says how well a model explains the rows: higher is better."
     )
     ask(panel, QUESTIONS, (shared(film, start), iteration))

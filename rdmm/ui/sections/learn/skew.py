@@ -65,7 +65,7 @@ def draw() -> None:
     beaten = f"Their BIC is {counts.gain:,.0f} below that of one Gaussian."
     sides = (
         ("BIC", counts.by_bic, beaten if counts.gain else "No mixture beats one Gaussian."),
-        ("Auto", counts.by_auto, "The robust fit, with the number that the Fit page would choose."),
+        ("Auto", counts.by_auto, "The robust fit, left to choose the number itself."),
     )
     for column, (name, fit, remark) in zip(st.columns(2), sides, strict=True):
         with column.container(border=True, gap=None):
@@ -75,6 +75,7 @@ def draw() -> None:
             ui.chart(figure, "", key=f"learn.count.{name}", name=f"clusters by {name}")
     st.caption(
         "Both charts show the same rows. Where two colours meet, look for a gap: without one, the "
-        "border is only a cut through one cloud."
+        "border is only a cut through one cloud. In your own table, the Data page straightens "
+        "skewed columns for you."
     )
     ask(panel, QUESTIONS, counts)

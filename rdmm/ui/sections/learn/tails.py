@@ -19,7 +19,8 @@ def _far_rows(sample: StretchedSample) -> tuple[float, str]:
         int((np.abs(rows[:, 0]) > 4).sum()) for rows in (sample.gaussian, sample.fit.dataset.values)
     )
     return after, (
-        f"Of {sample.fit.n_rows} rows, {after} lie out there. Before the division by √W, {before} did."
+        f"Of {sample.fit.n_rows} rows, {after} lie out there. Before the division by √W, "
+        f"{before or 'none'} did."
     )
 
 
