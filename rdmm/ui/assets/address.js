@@ -3,12 +3,13 @@
 const STREAMLITS_OWN = ["embed", "embed_options"];
 
 // A classroom's server is often plain HTTP, where Streamlit's button has no clipboard to write to.
-document.addEventListener("click", ({ target }) => {
+function copyWithoutClipboard({ target }) {
   const code = target.closest?.(".st-key-link_box [data-testid=stCode]")?.querySelector("code");
   if (!code || navigator.clipboard) return;
   getSelection().selectAllChildren(code);
   document.execCommand("copy");
-});
+}
+document.addEventListener("click", copyWithoutClipboard, true);
 
 export default function ({ data, setTriggerValue }) {
   // Only the first drawing of a page that was not reloaded comes from opening a link.
