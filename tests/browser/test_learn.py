@@ -81,6 +81,8 @@ def test_the_playground_follows_a_mouse_and_a_finger(visitor):
 
     visitor.press("Undo").sees(f"{len(sprayed)} of 400").press("Undo").sees("60 of 400")
     assert (points(visitor) == dragged).all()
+    visitor.press("3")
+    expect(visitor.page).to_have_url(re.compile("clusters=3"))
     visitor.press("Send to Data").sees("60 rows, 2")
 
 

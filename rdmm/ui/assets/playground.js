@@ -40,7 +40,6 @@ class Playground {
     this.count = addHtml(bar, "span", { class: "count" });
     this.planes = addPlanes(root, data, DOT_RADIUS);
     for (const plane of this.planes) this.equip(plane);
-    this.takeTool("Drag");
   }
 
   equip(plane) {
@@ -80,12 +79,13 @@ class Playground {
 
   // The server has other points than these: a preset, an Undo, a link or another tab's.
   adopt({ points, furthest }) {
+    if (!points.length) this.takeTool("Spray");
+    else if (!this.points.length) this.takeTool("Drag");
     this.points = points.map(([x, y]) => ({ x, y }));
     this.colour(this.points);
     [this.chosen, this.before, this.hasNews] = [null, [], false];
     const isTall = this.points.some(({ y }) => Math.abs(y) > HALF_HEIGHT);
     for (const plane of this.planes) plane.setReach(furthest, isTall ? furthest : HALF_HEIGHT);
-    if (!points.length) this.takeTool("Spray");
   }
 
   colour(points) {

@@ -41,10 +41,13 @@ def draw() -> None:
         "stretch to reach it. The robust one lowers **ν**, which makes its tails heavier, and "
         "gives the point little **weight**."
     )
-    ui.fragment(_draw_planes)(Panel("playground"))
+    panel = Panel("playground")
+    ui.fragment(_draw_planes)(panel, (panel["preset"], panel["clusters"]))
 
 
-def _draw_planes(panel: Panel) -> None:
+def _draw_planes(panel: Panel, in_address: tuple[str, int]) -> None:
+    if (panel["preset"], panel["clusters"]) != in_address:
+        st.rerun()  # Only a run of the whole page writes the address bar.
     history.remember(panel)
     points = np.array(panel["points"]) if panel["points"] else preset(panel["preset"])
     fits: tuple[PlaneFit, ...] = ()
@@ -104,7 +107,7 @@ def _draw_controls(panel: Panel, fitted: Array | None) -> None:
     if is_sent and fitted is not None:
         with ui.guarded():
             use_prepared(ui.current_workspace(), table_of(fitted, "Playground"))
-            form_values.suggest(panel["clusters"])
+            form_values.suggest("auto")
             ui.go_to("data")
 
 
@@ -120,5 +123,5 @@ def _take(panel: Panel, report: dict[str, Any]) -> None:
     # A stroke reports many times, and is undone as one.
     if state.get(_STROKE) != stroke:
         state[_STROKE], state[_BEFORE] = stroke, history.remember(panel)
-    panel.set(points=points, preset="blank")
+    panel.set(points=points, preset=panel["preset"] if points else "blank")
     history.remember(panel, after=state[_BEFORE])
