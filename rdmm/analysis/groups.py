@@ -35,9 +35,12 @@ def auto_choice(
 @once_per_result
 def choice_for(result: FitResult) -> ClusterChoice | None:
     """The fit's own choice, or else the one that Auto would make."""
-    own = result.model.cluster_choice_
-    n_features, weights = result.parameters.n_features, result.dataset.sample_weight
-    return own or auto_choice(result.model, result.cells, n_features, weights)
+    if "choice" not in result._lasting:
+        own = result.model.cluster_choice_
+        n_features, weights = result.parameters.n_features, result.dataset.sample_weight
+        choice = own or auto_choice(result.model, result.cells, n_features, weights)
+        result._lasting["choice"] = choice
+    return result._lasting.get("choice")
 
 
 def with_division_marked(result: FitResult) -> FitResult:

@@ -16,7 +16,7 @@ from rdmm.ui.shell.text import in_page_words, plain
 
 PAGE_POLL_SECONDS, SIDEBAR_POLL_SECONDS, SLOWEST_POLL_SECONDS = 0.3, 1.0, 6.0
 # The share of the server's time that all visitors' polls may take together.
-_POLLING_SHARE = 0.15
+_POLLING_SHARE = 0.1
 # What Streamlit itself spends on a poll, outside our drawing.
 _LEAST_COST = 0.005
 _WATCHED, _COST = "rdmm.watched", "rdmm.poll_cost"

@@ -174,4 +174,4 @@ def test_the_same_shared_work_is_waited_for_and_followed(gate):
 
 def test_polls_keep_to_their_share_of_a_busy_server():
     alone, room, crowd = (poll_seconds(0.3, 0.02, visitors) for visitors in (1, 12, 1000))
-    assert (alone, 12 * 0.02 / room, crowd) == (0.3, pytest.approx(0.15), SLOWEST_POLL_SECONDS)
+    assert (alone, 12 * 0.02 / room, crowd) == (0.3, pytest.approx(0.1), SLOWEST_POLL_SECONDS)
