@@ -37,7 +37,7 @@ with st.container(border=True, horizontal=True, horizontal_alignment="distribute
 steps = {
     "data": ("1. Bring a table", "A spreadsheet, a CSV, R or SPSS file, or an example."),
     "fit": ("2. Press Fit", "The number of clusters is found from the data."),
-    "learn": ("New to the method?", "Four short lessons that you can push and pull."),
+    "learn": ("New to the method?", "Six short lessons, and a playground."),
 }
 for column, (page, (label, text)) in zip(st.columns(3), steps.items(), strict=True):
     with column.container(gap=None):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from rdmm.analysis.lessons.cells import N_COLUMNS
 from rdmm.analysis.lessons.sem import N_ITERATIONS
-from rdmm.ui.links.values import YES_OR_NO, OneOf, Parameter, Points, Whole
+from rdmm.ui.link_values import YES_OR_NO, OneOf, Parameter, Points, Whole
 
 CONTROLS: dict[str, dict[str, Parameter]] = {
     "tails": {"nu": Parameter("learn.nu", OneOf.words(100, 30, 15, 10, 7, 5, 4, 3, 2.5), 5)},

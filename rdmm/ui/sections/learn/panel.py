@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from rdmm import ui
-from rdmm.ui.links.values import OneOf, Parameter, Whole
+from rdmm.ui.link_values import OneOf, Parameter, Whole
 from rdmm.ui.sections.learn.controls import CONTROLS
 from rdmm.ui.server.session import Kept, showing
 

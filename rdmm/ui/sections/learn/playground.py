@@ -14,7 +14,7 @@ from rdmm.analysis.lessons.playground import fit_both, preset
 from rdmm.analysis.lessons.tables import table_of
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
-from rdmm.ui.links.values import Points
+from rdmm.ui.link_values import Points
 from rdmm.ui.sections.data.preparing import use_prepared
 from rdmm.ui.sections.fit import form_values
 from rdmm.ui.sections.learn import history

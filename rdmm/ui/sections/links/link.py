@@ -11,7 +11,7 @@ from rdmm.data import designs
 from rdmm.data.decisions import Key
 from rdmm.data.wording import quoted
 from rdmm.errors import InputError
-from rdmm.ui.links.values import Kind, Parameter
+from rdmm.ui.link_values import Kind, Parameter
 from rdmm.ui.sections.fit.form_values import FIXED, MAX_LAYERS, FormValues, architecture_values
 from rdmm.ui.sections.learn.controls import CONTROLS, LESSON
 from rdmm.ui.sections.links import vocabulary

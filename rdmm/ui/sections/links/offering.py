@@ -9,7 +9,7 @@ import streamlit as st
 
 from rdmm.analysis import FitResult
 from rdmm.errors import InputError
-from rdmm.ui.links.values import Points
+from rdmm.ui.link_values import Points
 from rdmm.ui.sections.fit import form_values
 from rdmm.ui.sections.fit.stored import request_for, stored_counterpart
 from rdmm.ui.sections.learn.controls import CONTROLS

@@ -7,7 +7,7 @@ from rdmm.data.decisions import COLUMN_TRANSFORM, LISTS, ROLE
 from rdmm.data.roles.chosen import ALL_CATEGORIES, SIDES
 from rdmm.data.transforms import NO_TRANSFORM
 from rdmm.model.sharing import NU_SHARINGS
-from rdmm.ui.links.values import YES_OR_NO, AutoOr, Kind, OneOf, Parameter, Real, Whole
+from rdmm.ui.link_values import YES_OR_NO, AutoOr, Kind, OneOf, Parameter, Real, Whole
 from rdmm.ui.sections.fit.form_values import AUTO, DEFAULTS, FIXED, MAX_LAYERS
 from rdmm.ui.server.recipes import TITLES
 from rdmm.ui.shell.navigation import PAGES

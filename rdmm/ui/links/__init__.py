@@ -1,1 +1,0 @@
-"""What an address may hold, as text. Nothing here calls Streamlit."""
