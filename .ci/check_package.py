@@ -71,9 +71,10 @@ def dashboard(rdmm: Path, folder: Path) -> Iterator[str]:
         port = probe.getsockname()[1]
     url, log = f"http://127.0.0.1:{port}", folder / "server.log"
     command = [str(rdmm), "app", "--port", str(port), "--no-browser"]
+    environment = {**ENVIRONMENT, "RDMM_WORKSPACE_DIR": str(folder / "workspaces")}
     with (
         log.open("w") as file,
-        subprocess.Popen(command, cwd=folder, env=ENVIRONMENT, stdout=file, stderr=file) as server,
+        subprocess.Popen(command, cwd=folder, env=environment, stdout=file, stderr=file) as server,
     ):
         try:
             deadline = time.monotonic() + PATIENCE_SECONDS

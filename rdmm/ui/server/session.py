@@ -150,12 +150,14 @@ def start_afresh() -> None:
     """Delete this visitor's data, fits and settings from the server."""
     old, new = current_workspace(), _new_workspace()
     try:
-        (_store.delete if _store else server().close)(old)
+        if _store:
+            _store.delete(old)
     except OSError as error:
         new.notices["kept"] = (
             f"Your earlier work could not be deleted from the disk: {error.strerror}. Its folder "
             "is beside the one that Home names."
         )
+    server().close(old)
     forget_uploads()
     forget_callbacks()
     _move_to(new, dead_key=old.key)

@@ -31,6 +31,11 @@ _OWN_START = (
     "**A link cannot repeat this fit**, which was stopped, had no seed or began from another. "
     "It opens a new fit of the same data."
 )
+_NEVER = (
+    "A link never holds an uploaded table or the key to your workspace, nor your names, "
+    "corrections or outlier rule."
+)
+_ONLY_HERE = "This address works only on a computer that runs rdmm itself."
 # Too long for an address bar, and changed without a run of the whole page.
 _POINTS = {
     p.setting for own in CONTROLS.values() for p in own.values() if isinstance(p.kind, Points)
@@ -39,7 +44,7 @@ _POINTS = {
 
 def offer_link(page: str) -> None:
     workspace = session.current_workspace()
-    link, caveat = link_to_screen(workspace, page)
+    link, caveat = _link_to_screen(workspace, page)
     brief = {key: value for key, value in link.settings.items() if key not in _POINTS}
     address.show(workspace, write_link(replace(link, settings=brief)))
     if (bar := title_bar()) is None:
@@ -52,7 +57,7 @@ def offer_link(page: str) -> None:
             _draw_link(link, caveat)
 
 
-def link_to_screen(workspace: Workspace, page: str) -> tuple[Link, str | None]:
+def _link_to_screen(workspace: Workspace, page: str) -> tuple[Link, str | None]:
     """The link, and what it lacks of what the page shows."""
     link, caveat = Link(page, settings=workspace.settings.copy()), None
     fit, dataset = workspace.fit, workspace.dataset
@@ -84,15 +89,14 @@ def _of_fit(workspace: Workspace, link: Link, fit: FitResult) -> tuple[Link, str
     form = _linkable(form_values.settings_of(first.model))
     again = request_for(first.dataset, form_values.make_estimator(form))
     is_repeated = again == request_for(first.dataset, first.model) and not fit.model.stopped_
-    return replace(
-        link, form=form, counterpart=first is not fit
-    ), None if is_repeated else _OWN_START
+    link = replace(link, form=form, counterpart=first is not fit)
+    return link, None if is_repeated else _OWN_START
 
 
 def _linkable(form: form_values.FormValues) -> form_values.FormValues:
     """With the usual start and seed in place of another fit and of chance."""
-    usual = {"random_state": None, "init": form_values.FROM_FIT}
-    return {**form, **{k: form_values.DEFAULTS[k] for k, v in usual.items() if form[k] == v}}
+    own = {"random_state": None, "init": form_values.FROM_FIT}
+    return {**form, **{name: form_values.DEFAULTS[name] for name in own if form[name] == own[name]}}
 
 
 def _draw_link(link: Link, caveat: str | None) -> None:
@@ -100,12 +104,10 @@ def _draw_link(link: Link, caveat: str | None) -> None:
     path = f"{session.cookie_path().rstrip('/')}/{link.page}"
     query = urlencode(write_link(link))
     st.code(origin._replace(path=path, query=query).geturl(), language=None, wrap_lines=True)
-    what = PAGES[link.page].title + (" with these data and settings" if link.recipe else "")
-    what = "this lesson as you have set it" if link.page == "learn" else what
+    if link.page == "learn":
+        what = "this lesson as you have set it"
+    else:
+        what = PAGES[link.page].title + (" with these data and settings" if link.recipe else "")
     st.markdown(caveat or f"Opens {what}, in any browser.")
-    st.caption(
-        "A link never holds an uploaded table or the key to your workspace, nor your names, "
-        "corrections or outlier rule."
-        + " This address works only on a computer that runs rdmm itself."
-        * is_loopback(origin.hostname)
-    )
+    reach = _ONLY_HERE if is_loopback(origin.hostname) else ""
+    st.caption(f"{_NEVER} {reach}")

@@ -13,6 +13,7 @@ from rdmm.ui.sections.fit import form_values
 from rdmm.ui.sections.fit.running import start_fit, start_pair
 from rdmm.ui.sections.links.link import Link, read_link
 from rdmm.ui.server import session
+from rdmm.ui.server.jobs import Job
 from rdmm.ui.server.recipes import Recipe
 from rdmm.ui.server.sources import EARLIER, SOURCE
 from rdmm.ui.server.workspace import Workspace
@@ -66,13 +67,11 @@ def _take_data_and_form(
 
 
 def _start(workspace: Workspace, link: Link) -> None:
-    dataset, estimator = (
-        Preparer(workspace).use(),
-        form_values.make_estimator(form_values.current()),
-    )
+    dataset = Preparer(workspace).use()
+    estimator = form_values.make_estimator(form_values.current())
+    job: Job | None
     if dataset.variables and (link.counterpart or link.page == "compare"):
-        await_job(
-            start_pair(workspace, dataset, estimator, "Fitting both models", link.counterpart)
-        )
+        job = start_pair(workspace, dataset, estimator, "Fitting both models", link.counterpart)
     else:
-        await_job(start_fit(workspace, dataset, estimator))
+        job = start_fit(workspace, dataset, estimator)
+    await_job(job)
