@@ -14,6 +14,8 @@ from rdmm.ui.server.workspace import Server
 def arrive(server, visit, monkeypatch):
     """Home, for a visitor whose workspace this server has never had."""
 
+    monkeypatch.setattr(type(st.context), "cookies", {})
+
     def at_home(place, is_local):
         monkeypatch.setattr(session, "_store", Store(place, server))
         monkeypatch.setattr(session, "is_local", lambda: is_local)

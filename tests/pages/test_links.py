@@ -18,7 +18,7 @@ from rdmm.ui.sections.links import vocabulary
 from rdmm.ui.sections.links.link import read_link, write_link
 from rdmm.ui.server.recipes import Recipe
 from rdmm.ui.server.sources import ASIDE, SOURCE, Source
-from tests.pages.test_actions import press
+from tests.pages.test_actions import press, widget
 from tests.patience import PATIENCE_SECONDS
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -126,6 +126,16 @@ def test_links_put_each_table_aside_and_keep_the_fits(follow, visit, workspace):
     press(app, r"Go back to “commuters\.csv”")
     assert workspace.dataset.digest == commuters.digest
     assert [aside.name for aside in workspace.get(ASIDE)] == ["“orchard.xlsx”"]
+
+
+def test_choices_on_an_example_and_unused_settings_are_put_aside_too(follow, visit, workspace):
+    app = follow("data?example=iris")
+    widget(app.multiselect, "Leave out").set_value(["sepal width (cm)"]).run()
+    widget(follow("fit?example=wine-13&clusters=2").selectbox, "Clusters").set_value(7).run()
+    app = press(follow("data?design=1&rows=50"), "Go back to your settings")
+    assert workspace.settings["fit.k1"] == 7 and workspace.dataset.n_rows == 50
+    press(app, "Go back to “Iris”")
+    assert workspace.dataset.values.shape == (150, 3)
 
 
 def test_a_refresh_of_an_old_address_and_start_afresh_open_nothing(
