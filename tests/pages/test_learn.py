@@ -95,6 +95,18 @@ def test_a_widget_goes_back_to_its_default_when_its_setting_has_gone(learn, work
     assert "estimates ν = 5.3" in said(app)
 
 
+def test_lesson_one_opens_with_tails_that_are_seen_and_measured(learn):
+    nu = learn("tails").select_slider[0].value
+    drawn = stretch_tails(float(nu))
+    assert np.sum(drawn.precisions < 0.25) > 30
+    assert drawn.fit.parameters.nu[0] == pytest.approx(nu, rel=0.25)
+
+
+def test_lesson_four_opens_far_from_the_top_and_one_step_is_seen(learn):
+    first, second, *_, last = (frame["height"] for frame in data_of(learn("sem"))["frames"][1])
+    assert second - first > (last - first) / 4 > 50
+
+
 def test_lessons_open_on_settings_that_make_their_point(learn):
     assert [slider.value for slider in learn("layers").slider] == [2, 3]
     gaussian, robust = map(float, re.findall(r"([\d.]+)×", said(learn("outliers"))))
