@@ -30,10 +30,10 @@ class Tab:
         self._polls: dict[str, asyncio.Task[None]] = {}
         self._finished = asyncio.Event()
 
-    async def open(self, page: str = "", query: str = "") -> Self:
+    async def open(self, page: str = "") -> Self:
         self._socket = await connect(f"ws://{self._address}/_stcore/stream", max_size=None)
         self._listener = asyncio.create_task(self._listen())
-        await self.go(page, query)
+        await self.go(page)
         return self
 
     async def close(self) -> None:
@@ -41,9 +41,9 @@ class Tab:
             task.cancel()
         await self._socket.close()
 
-    async def go(self, page: str, query: str = "") -> None:
+    async def go(self, page: str) -> None:
         self._page = ""
-        await self._run(page_name=page, query_string=query)
+        await self._run(page_name=page)
 
     async def press(self, label: str) -> None:
         await self.set(label, "button", trigger_value=True)

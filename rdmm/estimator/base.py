@@ -282,9 +282,13 @@ class DeepMixture(FittedMixture):
 
     def _choose(self, X: Any, sample_weight: ArrayLike | None) -> ClusterChoice:
         """The trials with which a fit of this "auto" estimator would begin, and no more."""
+        return driver.choose(self._problem_of(X, sample_weight))[0]
+
+    def _problem_of(self, X: Any, sample_weight: ArrayLike | None = None) -> Problem:
+        """What `fit` would solve. This estimator is left as it is."""
         settings = FitSettings.check(self.get_params(deep=False) | self._fixed_options)
         given = (X, sample_weight, self.categorical_features, settings, self._generator(), None)
-        return driver.choose(type(self)()._pose(*given)[0])[0]
+        return type(self)()._pose(*given)[0]
 
     def _pose(
         self,

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from rdmm.data.wording import spelled
+
 
 class Kind(Protocol):
     @property
@@ -70,7 +72,7 @@ class Real:
         return value
 
     def write(self, value: float) -> str:
-        return repr(float(value)).removesuffix(".0")
+        return spelled(float(value))
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,10 @@ from rdmm.model.sampling import sample
 pytestmark = pytest.mark.filterwarnings("ignore::rdmm.errors.FitWarning")
 
 
+def areas(fit):
+    return np.pi * np.sqrt(np.linalg.det(fit.scales))
+
+
 def test_two_clusters_of_three_pieces_draw_the_arches_and_no_other_setting_does_better():
     _, pathways = sample(arches(12.0), 600, np.random.default_rng(0))
     fits = {(a, b): fit_arches(a, b) for a, b in np.ndindex(4, 5) if a * b}
@@ -59,7 +63,7 @@ def test_one_point_dragged_away_stretches_only_the_gaussian_and_no_colour_change
     calm, _ = fit_both(points, 2)
     points[point] = place
     gaussian, robust = fit_both(points, 2)
-    assert (gaussian.areas / calm.areas).max() > 1.7 > 1 > (robust.areas / calm.areas).max()
+    assert (areas(gaussian) / areas(calm)).max() > 1.7 > 1 > (areas(robust) / areas(calm)).max()
     assert robust.means == pytest.approx(calm.means, abs=0.2)
     assert gaussian.means == pytest.approx(calm.means, abs=0.5)
     assert calm.means[0, 0] < calm.means[1, 0]

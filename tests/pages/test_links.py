@@ -83,7 +83,9 @@ def test_the_copy_of_an_opened_link_is_that_link(address, follow, workspace):
     assert copied(follow(address)) == address and not workspace.notices
 
 
-def test_a_fit_made_by_hand_opens_from_its_link_on_another_server(follow, visit, workspace, server):
+def test_a_fit_made_by_hand_opens_from_its_link_in_another_workspace(
+    follow, visit, workspace, server
+):
     workspace.put(SOURCE, Source.of(Recipe("iris")))
     visit("data")
     model = RDMM((3, 2), (2, 1), nu_sharing="pathway", algorithm="em", n_init=2, random_state=5)

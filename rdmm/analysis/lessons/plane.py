@@ -11,7 +11,6 @@ from scipy.spatial.distance import cdist
 from rdmm.estimator import DGMM, RDMM
 from rdmm.fitting import driver
 from rdmm.fitting.results import finish
-from rdmm.fitting.settings import FitSettings
 from rdmm.model.inference import infer
 from rdmm.model.moments import pathway_distributions
 from rdmm.model.parameters import Array, Parameters
@@ -39,11 +38,6 @@ class PlaneFit:
     def nu(self) -> float:
         return float(self.parameters.nu[0])
 
-    @property
-    def areas(self) -> Array:
-        """Of each cluster's contour at a Mahalanobis distance of 1."""
-        return np.asarray(np.pi * np.sqrt(np.linalg.det(self.scales)))
-
     def in_order(self, order: Array) -> PlaneFit:
         clusters = np.argsort(order)[self.clusters]
         return replace(self, means=self.means[order], scales=self.scales[order], clusters=clusters)
@@ -55,8 +49,7 @@ class PlaneFit:
 
 def fit_plane(estimator: RDMM | DGMM, points: Array) -> PlaneFit:
     """The estimator's own fit, less its outlier line, which takes as long and is not drawn."""
-    settings = FitSettings.check(estimator.get_params(deep=False) | estimator._fixed_options)
-    problem, _ = estimator._pose(points, None, None, settings, estimator._generator(), None)
+    problem = estimator._problem_of(points)
     finished = finish(problem, *driver.fit(problem))
     parameters = finished.parameters
     pathways, posterior = pathway_distributions(parameters), infer(parameters, points)

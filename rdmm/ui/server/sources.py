@@ -24,7 +24,7 @@ class Source:
     labels : the column of known groups that an example comes with
     sheets : those of its workbook, kept so that another can be chosen when one is refused
     token : stays the same while the decisions change
-    recipe : what made a built-in table, without the decisions
+    recipe : what made a built-in table, with the choices that it came with and no later ones
     """
 
     name: str

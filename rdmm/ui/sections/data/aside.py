@@ -54,8 +54,7 @@ def _go_back(workspace: Workspace, aside: Aside) -> None:
     # A second click or tab finds it taken.
     if aside not in workspace.get(ASIDE):
         return
-    has_table = bool(aside.source or aside.dataset)
-    if has_table:
+    if aside.source or aside.dataset:
         form_values.mark_as_used()
         put_aside(workspace)
         workspace.set_dataset(aside.dataset)

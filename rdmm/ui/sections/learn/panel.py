@@ -53,9 +53,9 @@ class Panel:
         assert isinstance(kind, OneOf)
         return list(kind.options.values())
 
-    def slider(self, label: str, name: str, **options: Any) -> int:
+    def slider(self, label: str, name: str) -> int:
         least, *_, most = self.options(name)
-        return st.slider(label, least, most, **options, **following(self.controls[name]))
+        return st.slider(label, least, most, **following(self.controls[name]))
 
     def toggle(self, label: str, name: str) -> bool:
         return st.toggle(label, **following(self.controls[name]))

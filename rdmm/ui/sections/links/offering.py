@@ -9,7 +9,6 @@ import streamlit as st
 
 from rdmm.analysis import FitResult
 from rdmm.errors import InputError
-from rdmm.ui.link_values import Points
 from rdmm.ui.sections.fit import form_values
 from rdmm.ui.sections.fit.stored import request_for, stored_counterpart
 from rdmm.ui.sections.learn.controls import CONTROLS
@@ -37,15 +36,13 @@ _NEVER = (
 )
 _ONLY_HERE = "This address works only on a computer that runs rdmm itself."
 # Too long for an address bar, and changed without a run of the whole page.
-_POINTS = {
-    p.setting for own in CONTROLS.values() for p in own.values() if isinstance(p.kind, Points)
-}
+_POINTS = CONTROLS["playground"]["points"].setting
 
 
 def offer_link(page: str) -> None:
     workspace = session.current_workspace()
     link, caveat = _link_to_screen(workspace, page)
-    brief = {key: value for key, value in link.settings.items() if key not in _POINTS}
+    brief = {key: value for key, value in link.settings.items() if key != _POINTS}
     address.show(workspace, write_link(replace(link, settings=brief)))
     if (bar := title_bar()) is None:
         return
