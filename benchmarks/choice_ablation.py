@@ -33,6 +33,7 @@ VARIANTS: dict[str, tuple[str, Any]] = {
         _CHOICE + "thinning._single_humps",
         lambda: (np.full((1, 201), -99.0), np.zeros(1)),
     ),
+    # All that this margin gains is on one real table, bankruptcy.
     "The margin for lopsided ones": (_CHOICE + "thinning._LOPSIDED_MARGIN", 0.0),
     "The least thinning": (_CHOICE + "thinning._NEGLIGIBLE_THINNING", 0.001),
     "The cut for a weak border": (_CHOICE + "evidence._CLEAR_THINNING", 0.01),

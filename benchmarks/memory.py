@@ -1,4 +1,8 @@
-"""Peak memory of a default fit beyond its input: python -m benchmarks.memory"""
+"""Peak memory of a default fit beyond its input: python -m benchmarks.memory
+
+A long table is held twice, as values and squares. On a wide one the starts and the outlier score's
+own fit take more, but no p × p array is made for diagonal Ψ.
+"""
 
 from __future__ import annotations
 

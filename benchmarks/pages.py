@@ -1,7 +1,8 @@
 """Each result page in Chromium at two sizes: python -m benchmarks.pages
 
 A time runs from the click until the script has ended and the browser has drawn a frame. A first
-visit also computes the page's results, which later visits and widgets reuse.
+visit also computes the page's results, which later visits and widgets reuse. Folded sections
+are not opened, and the profiles are timed until their centres are drawn, without their intervals.
 """
 
 from __future__ import annotations

@@ -1,4 +1,8 @@
-"""Speed beside scikit-learn and studenttmixture, as ratios: python -m benchmarks.speed [THREADS]"""
+"""Speed beside scikit-learn and studenttmixture, as ratios: python -m benchmarks.speed [THREADS]
+
+At n = 1,000 an iteration is mostly the overhead of small NumPy calls. At p = 20,000 it is bound by
+memory, while the table a tenth of that size fits in the processor's cache.
+"""
 
 from __future__ import annotations
 
