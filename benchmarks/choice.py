@@ -1,4 +1,7 @@
-"""Choosing the number of clusters: python -m benchmarks.choice FOLDER_OF_TABLES"""
+"""Choosing the number of clusters: python -m benchmarks.choice FOLDER_OF_TABLES
+
+Records the scores on the real tables. Prints how often K is found in simulated ones.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks import public_tables
-from benchmarks.comparison import by_table, print_faults, print_groups, print_summary, run_trials
+from benchmarks.comparison import RESULTS, by_table, print_faults, record, run_trials
 from benchmarks.peers import CLUSTERERS
 from benchmarks.timing import print_table
 from benchmarks.trials import FAULTS, OURS, cluster_trial
@@ -50,17 +53,10 @@ def design_rows(pool: Parallel) -> Iterator[list[object]]:
         yield [name, truth, f"{found.count(truth)} of {len(found)}"]
 
 
-def report_tables(paths: list[Path]) -> None:
+def report_tables(paths: list[Path], kind: str) -> None:
     trial = partial(cluster_trial, auto=True)
     runs = run_trials(paths, trial, [OURS, *CLUSTERERS], transform="auto")
-    scores, counts = by_table(runs, "ARI"), by_table(runs, "K", "median")
-    print_summary(scores, "ARI, K chosen")
-    truth = by_table(runs, "True K")[OURS]
-    hits = counts.eq(truth, axis="index").groupby("Tables").sum()
-    print_table(["Tables with the true K", *hits], hits.itertuples())
-    cells = scores.map("{:.3f}".format) + counts.map(" ({:.0f})".format)
-    cells.insert(0, "True K", truth.map("{:.0f}".format))
-    print_groups(cells)
+    record(runs, ["ARI", "K", "True K"], RESULTS / f"chosen_{kind}.csv")
     print_faults(runs, FAULTS)
     again = run_trials(paths, trial, [OURS], seeds=range(5), transform="auto")
     n_steady = (by_table(again, "K", "nunique")[OURS] == 1).sum()
@@ -69,6 +65,6 @@ def report_tables(paths: list[Path]) -> None:
 
 if __name__ == "__main__":
     for kind in ("measurements", "mixed", "genes"):
-        report_tables(public_tables.find(Path(sys.argv[1]), kind))
+        report_tables(public_tables.find(Path(sys.argv[1]), kind), kind)
     with Parallel(-1) as workers:
         print_table(["Design", "True K", "Found in"], design_rows(workers))

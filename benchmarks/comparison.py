@@ -1,4 +1,4 @@
-"""Several tools on several tables, and the summaries of their scores."""
+"""Several tools on several tables, and the records of their scores."""
 
 from __future__ import annotations
 
@@ -10,13 +10,10 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from benchmarks import public_tables
-from benchmarks.timing import print_table
-from benchmarks.trials import OURS, OURS_AUTO
 
 SEEDS = range(3)
 TABLE = ["Tables", "Table"]
-# Scores as close as this count as level.
-_LEVEL = 0.01
+RESULTS = Path(__file__).with_name("results")
 
 Trial = Callable[..., dict[str, float]]
 
@@ -51,33 +48,13 @@ def by_table(runs: pd.DataFrame, figure: str, over_seeds: str = "mean") -> pd.Da
     return runs.pivot_table(figure, TABLE, "Tool", aggfunc=over_seeds, sort=False).sort_index()
 
 
-def summarise(scores: pd.DataFrame) -> dict[str, str]:
-    """Each tool's mean over some tables, and how rdmm stands against the peers.
-
-    The lead is over the peer with the highest mean, with its standard error over the tables.
-    """
-    peers = scores.drop(columns=[OURS, OURS_AUTO], errors="ignore")
-    leads = scores[OURS] - peers[peers.mean().idxmax()]
-    n_first = (scores[OURS] >= peers.max(axis="columns") - _LEVEL).sum()
-    return {
-        **{tool: f"{mean:.3f}" for tool, mean in scores.mean().items()},
-        "Lead": f"{leads.mean():+.2f} ± {leads.sem():.2f}",
-        "First on": f"{n_first} of {len(scores)}",
-    }
-
-
-def print_summary(scores: pd.DataFrame, figure: str) -> None:
-    groups = {name: summarise(group) for name, group in scores.groupby("Tables")}
-    kind = scores.index[0][0].partition(",")[0]
-    groups[f"{kind}, all"] = summarise(scores)
-    summary = pd.DataFrame.from_dict(groups, orient="index")
-    print_table([figure, *summary], summary.itertuples())
-
-
-def print_groups(cells: pd.DataFrame) -> None:
-    """The rows of `by_table`, as one Markdown table for each group."""
-    for name, group in cells.groupby("Tables"):
-        print_table([name, *group], group.droplevel("Tables").itertuples())
+def record(runs: pd.DataFrame, figures: Sequence[str], path: Path) -> None:
+    """A line for each table and tool, with means over the seeds, for `benchmarks.page` to read."""
+    # A mean of counts could equal the true K though no seed found it.
+    over_seeds = {figure: "median" if figure == "K" else "mean" for figure in figures}
+    lines = runs.groupby([*TABLE, "Tool"], sort=False).agg(over_seeds)
+    lines.to_csv(path, float_format="%.5g", lineterminator="\n")
+    print(f"Wrote {path.name}. To update the docs: python -m benchmarks.page\n")
 
 
 def print_faults(runs: pd.DataFrame, faults: Iterable[str]) -> None:

@@ -1,4 +1,7 @@
-"""Real tables beside scikit-learn: python -m benchmarks.tables FOLDER_OF_TABLES [KIND ...]"""
+"""Real tables beside scikit-learn: python -m benchmarks.tables FOLDER_OF_TABLES [KIND ...]
+
+Records the scores with K given, and those for outliers. Prints how steady the fits are.
+"""
 
 from __future__ import annotations
 
@@ -6,21 +9,17 @@ import sys
 from functools import partial
 from pathlib import Path
 
-import pandas as pd
-
 from benchmarks import public_tables
-from benchmarks.comparison import by_table, print_faults, print_groups, print_summary, run_trials
+from benchmarks.comparison import RESULTS, by_table, print_faults, record, run_trials
 from benchmarks.peers import CLUSTERERS, DETECTORS
 from benchmarks.trials import FAULTS, OURS, OURS_AUTO, OURS_BY_K, cluster_trial, outlier_trial
 
 _UNSTEADY = 0.2
 
 
-def report_clusters(paths: list[Path]) -> None:
+def report_clusters(paths: list[Path], kind: str) -> None:
     runs = run_trials(paths, partial(cluster_trial, auto=False), [OURS, *CLUSTERERS])
-    scores = by_table(runs, "ARI")
-    print_summary(scores, "ARI, K given")
-    print_groups(scores.map("{:.3f}".format))
+    record(runs, ["ARI"], RESULTS / f"given_{kind}.csv")
     print_faults(runs, FAULTS)
 
     runs = run_trials(paths, partial(cluster_trial, auto=False), [OURS], seeds=range(5))
@@ -31,16 +30,8 @@ def report_clusters(paths: list[Path]) -> None:
 
 def report_outliers(paths: list[Path]) -> None:
     runs = run_trials(paths, outlier_trial, [OURS, OURS_AUTO, *DETECTORS])
-    areas, f1 = by_table(runs, "AUC"), by_table(runs, "F1")
-    print_summary(areas, "ROC AUC")
-    print_summary(f1, "F1")
-    cells = areas.map("{:.3f} / ".format) + f1.map("{:.3f}".format)
-    chosen = by_table(runs, "K", "median")[OURS_AUTO].map("{:.0f}".format)
-    print_groups(pd.concat([cells, chosen.rename("Auto's K")], axis="columns"))
-    report_outliers_by_k(paths)
+    record(runs, ["AUC", "F1"], RESULTS / "outliers.csv")
 
-
-def report_outliers_by_k(paths: list[Path]) -> None:
     areas = by_table(run_trials(paths, outlier_trial, list(OURS_BY_K), seeds=range(1)), "AUC")
     ranges = areas.max(axis="columns") - areas.min(axis="columns")
     print("Mean ROC AUC:", ", ".join(f"{area:.3f} at {k}" for k, area in areas.mean().items()))
@@ -49,5 +40,8 @@ def report_outliers_by_k(paths: list[Path]) -> None:
 
 if __name__ == "__main__":
     for kind in sys.argv[2:] or public_tables.CHOICES:
-        report = report_outliers if kind == "outliers" else report_clusters
-        report(public_tables.find(Path(sys.argv[1]), kind))
+        found = public_tables.find(Path(sys.argv[1]), kind)
+        if kind == "outliers":
+            report_outliers(found)
+        else:
+            report_clusters(found, kind)

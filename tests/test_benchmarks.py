@@ -1,13 +1,12 @@
-"""The comparisons are fair to the peers, and their summaries say what the scores say."""
+"""The comparisons are fair to the peers."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from benchmarks import public_tables
-from benchmarks.comparison import by_table, run_trials, summarise
+from benchmarks.comparison import by_table, run_trials
 from benchmarks.peers import CLUSTERERS, DETECTORS, for_peers
-from benchmarks.table_speed import against
 from benchmarks.trials import cluster_trial, outlier_trial
 from rdmm.data import Dataset
 
@@ -67,25 +66,6 @@ def test_every_detector_is_scored_the_right_way_up(tmp_path, tool):
     trial = outlier_trial(public_tables.load(write(tmp_path, "outliers/far", frame)), tool, 0)
     # MCD flags a tenth of the rows, which gives 6 / 13.
     assert trial["AUC"] == 1 and trial["F1"] > 0.4
-
-
-def test_the_lead_is_over_the_peer_with_the_highest_mean():
-    scores = pd.DataFrame(
-        {
-            "rdmm": [0.5, 0.7, 0.6],
-            "rdmm, Auto": [0.9, 0.9, 0.9],
-            "erratic": [0.9, 0.0, 0.0],
-            "steady": [0.3, 0.3, 0.606],
-        }
-    )
-    summary = summarise(scores)
-    assert summary["steady"] == "0.402"
-    assert (summary["Lead"], summary["First on"]) == ("+0.20 ± 0.12", "2 of 3")
-
-
-def test_one_long_fit_does_not_hide_that_most_are_slower():
-    seconds = pd.DataFrame({"rdmm": [2, 3, 10], "peer": [1, 1, 28]})
-    assert against(seconds, "peer") == ["2.00", "0.36 to 3.00", "0.50", "2 of 3"]
 
 
 def test_every_other_table_is_held_out_but_those_of_outliers_go_by_name(tmp_path):
