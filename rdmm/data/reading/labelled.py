@@ -12,6 +12,7 @@ import pandas as pd
 from rdmm.data.answers import is_no_answer
 from rdmm.data.notes import doubt
 from rdmm.data.options import ReadOptions
+from rdmm.data.reading.calendars import Calendar
 from rdmm.data.reading.contents import Contents
 from rdmm.data.table import Order, Role
 from rdmm.data.wording import counted, listed, named, quoted, spelled
@@ -27,12 +28,14 @@ class Codebook:
     gaps : the least and the greatest code of each range that is declared missing
     measure : "nominal" or "ordinal". Anything else says nothing, being a program's default.
     question : the variable's own label
+    calendar : turns its numbers into the dates or durations that its display format declares
     """
 
     labels: Mapping[Any, str] = field(default_factory=dict)
     gaps: Sequence[tuple[Any, Any]] = ()
     measure: str = ""
     question: str | None = None
+    calendar: Calendar | None = None
 
 
 class TypedColumns:
@@ -65,9 +68,16 @@ class TypedColumns:
             self._questions[len(self._names)] = question
         if codebook.gaps:
             values = self._without_gaps(name, values, codebook)
-        if codebook.labels:
-            values = self._with_labels(name, values, codebook)
-        self.add(name, values)
+        if codebook.calendar and values.dtype.kind in "iuf":
+            dates = codebook.calendar(values.to_numpy(float))
+            if dates.count() == values.count():
+                return self.add(name, dates)
+            self.notes.append(
+                f"A date in {quoted(name)} lies outside the calendar, so the column keeps the "
+                "numbers that the file stores."
+            )
+            return self.add(name, values, Role.ANNOTATION)
+        self.add(name, self._with_labels(name, values, codebook) if codebook.labels else values)
 
     def contents(self, detected: ReadOptions) -> Contents:
         frame = pd.DataFrame(dict(enumerate(self._columns))).set_axis(self._names, axis=1)

@@ -28,6 +28,10 @@ def with_orange_header(contents: Contents, cells: Cells) -> Contents:
         n_lines = 3
         grouping = [t[:1] == "d" or t == "categorical" or _lists_values(t) for t in types]
         letters = [{w[0] for w in _SPACE.split(flag) if w and "=" not in w} for flag in flags]
+        letters = [
+            own | {"T"} if t in ("t", "time") else own
+            for own, t in zip(letters, types, strict=True)
+        ]
     elif sum(map(bool, marks)) > 1 or any(mark and len(mark[1]) == 2 for mark in marks):
         n_lines = 1
         letters = [set(mark[1]) if mark else set() for mark in marks]
@@ -38,7 +42,7 @@ def with_orange_header(contents: Contents, cells: Cells) -> Contents:
 
     filled = np.flatnonzero(cells.kinds.any(axis=1))
     used = np.flatnonzero(cells.kinds.any(axis=0))
-    roles = {j: Role.ANNOTATION for j, column in enumerate(used) if letters[column] & set("cmiw")}
+    roles = {j: Role.ANNOTATION for j, column in enumerate(used) if letters[column] & set("cmiwT")}
     classes = [j for j, column in enumerate(used) if "c" in letters[column]]
     roles |= dict.fromkeys(
         [j for j in classes if grouping[used[j]]][:1] or classes[:1], Role.LABELS

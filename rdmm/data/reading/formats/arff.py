@@ -31,6 +31,7 @@ class _Attribute:
 
     name: str
     is_nominal: bool
+    is_date: bool
     default: str
 
 
@@ -55,6 +56,7 @@ def read(data: bytes, options: ReadOptions) -> Contents:
 
     names = [attribute.name for attribute in attributes]
     nominal = [j for j, attribute in enumerate(attributes) if attribute.is_nominal]
+    dates = [j for j, attribute in enumerate(attributes) if attribute.is_date]
     # Weka takes the last attribute for the class.
     classes = [j for j in nominal if names[j].lower() == "class" or j == len(names) - 1]
     return Contents(
@@ -62,7 +64,7 @@ def read(data: bytes, options: ReadOptions) -> Contents:
         replace(options, encoding=encoding),
         notes=tuple(notes),
         names=names,
-        roles=dict.fromkeys(classes[:1], Role.LABELS),
+        roles=dict.fromkeys(dates, Role.ANNOTATION) | dict.fromkeys(classes[:1], Role.LABELS),
         groups=frozenset(nominal),
     )
 
@@ -85,7 +87,7 @@ def _attributes(lines: Iterator[tuple[int, str]]) -> list[_Attribute]:
             default = next(iter(_split(found[2][1:].partition("}")[0])), "")
         else:
             default = "" if kind.startswith(("string", "date")) else "0"
-        attributes.append(_Attribute(_unquoted(found[1]), is_nominal, default))
+        attributes.append(_Attribute(_unquoted(found[1]), is_nominal, kind[:4] == "date", default))
     return attributes
 
 

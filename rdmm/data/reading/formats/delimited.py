@@ -18,7 +18,7 @@ from rdmm.data.options import ReadOptions
 from rdmm.data.reading import numbers
 from rdmm.data.reading.cells import Cells
 from rdmm.data.reading.contents import Contents
-from rdmm.data.reading.encoding import choose_encoding
+from rdmm.data.reading.encoding import choose_encoding, decoding
 from rdmm.data.reading.quantities import QUANTITY
 from rdmm.data.wording import quoted
 from rdmm.errors import InputError
@@ -63,16 +63,17 @@ class _QuoteError(InputError):
 
 
 def lines_of(data: bytes, encoding: str) -> Iterator[str]:
-    stream = io.TextIOWrapper(io.BytesIO(data), encoding=encoding, newline=None)
-    line = stream.readline(_LONGEST_LINE).removeprefix("\ufeff")
-    while line:
-        if len(line) >= _LONGEST_LINE - 1:
-            raise InputError(
-                f"A line of the file is longer than the limit of {_LONGEST_LINE:,} characters. "
-                "Save the table with one row on each line."
-            )
-        yield line
-        line = stream.readline(_LONGEST_LINE)
+    with decoding(encoding):
+        stream = io.TextIOWrapper(io.BytesIO(data), encoding=encoding, newline=None)
+        line = stream.readline(_LONGEST_LINE).removeprefix("\ufeff")
+        while line:
+            if len(line) >= _LONGEST_LINE - 1:
+                raise InputError(
+                    f"A line of the file is longer than the limit of {_LONGEST_LINE:,} characters. "
+                    "Save the table with one row on each line."
+                )
+            yield line
+            line = stream.readline(_LONGEST_LINE)
 
 
 def _rows(lines: Iterable[str], separator: str, strict: bool) -> Iterator[tuple[int, list[str]]]:

@@ -11,7 +11,8 @@ import streamlit as st
 from rdmm.data import ReadOptions, Table
 from rdmm.data.decisions import MISSING, relisting
 from rdmm.data.reading.contents import SheetError
-from rdmm.data.reading.formats import expression, parquet, r, workbooks
+from rdmm.data.reading.encoding import CODE_PAGES
+from rdmm.data.reading.formats import expression, parquet, workbooks
 from rdmm.ui.sections.data.deciding import Decider
 from rdmm.ui.server.session import showing
 
@@ -23,8 +24,8 @@ _SEPARATORS = {
     "whitespace": "Spaces",
 }
 _DECIMALS = {".": "Point: 1.5", ",": "Comma: 1,5"}
-_ENCODINGS = ["utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "shift_jis", "gb18030"]
-_WITH_OWN_ENCODING = (workbooks.NAME, parquet.NAME, r.NAME)
+_ENCODINGS = ["utf-8", "utf-16", *CODE_PAGES, "cp1257", "cp850", "shift_jis"]
+_WITH_OWN_ENCODING = (workbooks.NAME, parquet.NAME)
 
 
 def noting_sheets(decider: Decider, read: Callable[[], Table]) -> Table:

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import math
 import re
 from dataclasses import replace
 
 from rdmm.data.limits import TooLargeError, check_cells
 from rdmm.data.options import ReadOptions
 from rdmm.data.reading.contents import Contents, choose_sheet, sheet_error
+from rdmm.data.reading.encoding import choose_encoding, decoding
 from rdmm.data.reading.files import PACKING_ERRORS, open_unpacked
 from rdmm.data.reading.formats.r.objects import load, read_outline
-from rdmm.data.reading.formats.r.stream import open_stream
+from rdmm.data.reading.formats.r.stream import Decode, open_stream
 from rdmm.data.reading.formats.r.tables import columns_of, find_tables, shape_of
 from rdmm.errors import InputError
 
 NAME = "R data"
 _MAGIC = rb"RD[XAB][23]\r?\n|[XB]\n[\x00\x02\x03]\x00\x00|A\r?\n[23]\r?\n\d{6}\r?\n"
-_REMEDY = "In R, save the table alone: saveRDS(as.data.frame(x), file)."
+_REMEDY = "In R, give the table alone to saveRDS, after as.data.frame(x) or as.matrix(x)."
 _MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError)
 
 
@@ -30,10 +30,30 @@ def recognises(data: bytes) -> bool:
 
 
 def read(data: bytes, options: ReadOptions) -> Contents:
-    """The table that ``options.sheet`` names, or else the largest. No other is loaded."""
+    """The table that ``options.sheet`` names, or else the likeliest. No other is loaded."""
+    undeclared: list[bytes] = []
+
+    def collect(text: bytes) -> str:
+        undeclared.append(text)
+        return text.decode(errors="replace")
+
+    contents = _read(data, options, collect)
+    if not undeclared:
+        return contents
+    encoding, notes = choose_encoding(b"\n".join(undeclared), options.encoding)
+
+    def decode(text: bytes) -> str:
+        with decoding(encoding):
+            return text.decode(encoding)
+
+    contents = _read(data, replace(options, encoding=encoding), decode)
+    return replace(contents, notes=(*notes, *contents.notes))
+
+
+def _read(data: bytes, options: ReadOptions, decode: Decode) -> Contents:
     try:
         with open_unpacked(data) as file:
-            outline = read_outline(open_stream(file))
+            outline = read_outline(open_stream(file, decode))
             file.read(1)  # The end of a packed file holds its checksum.
     except InputError:
         raise
@@ -43,19 +63,18 @@ def read(data: bytes, options: ReadOptions) -> Contents:
         raise InputError("The R file is damaged or incomplete. Copy or save it again.") from None
 
     try:
-        tables = dict(find_tables(outline, "", set()))
-        if not tables:
+        found = list(find_tables(outline, "", set()))
+        if not found:
             raise InputError(f"The R file holds no data frame or matrix. {_REMEDY}")
-        sheets = tuple(tables)
-        shapes = {name: shape_of(table) or (0, 0) for name, table in tables.items()}
-        largest = max(sheets, key=lambda name: math.prod(shapes[name]))
-        name = largest if options.sheet is None else choose_sheet(options.sheet, sheets)
+        tables = {table.name: table.node for table in found}
+        sheets, likeliest = tuple(tables), max(found, key=lambda table: table.merit).name
+        name = likeliest if options.sheet is None else choose_sheet(options.sheet, sheets)
         try:
-            check_cells(*shapes[name])
+            check_cells(*shape_of(tables[name]) or (0, 0))
         except TooLargeError as error:
             raise sheet_error(error, name, sheets) from None
         with open_unpacked(data) as file:
-            load(open_stream(file), tables[name])
+            load(open_stream(file, decode), tables[name])
         contents = columns_of(tables[name]).contents(replace(options, sheet=name))
     except InputError:
         raise

@@ -1,7 +1,8 @@
 """The objects of an R file, in two passes: their outline first, and then the chosen vectors.
 
-The libraries that read R files load all of a file before anything can be sized, and one that
-holds a function or a long ``1:n`` can fail them or fill the memory.
+The parser of the library rdata (1.1) cannot stand in for this one. It fails on ordinary workspaces:
+those with a fitted glm, a package's function, a raw vector, or some thousand objects. It also loads
+all of a file before any table in it can be sized.
 """
 
 from __future__ import annotations
@@ -185,16 +186,16 @@ class _Outliner:
 
     def _compact(self, whole: bool) -> Node:
         """A vector that R stores by a recipe: its class, the recipe's state, and attributes."""
-        recipe, state = self.read().items[0].values, self.read(whole=whole)
+        about, state = self.read().items, self.read(whole=whole)
+        recipe, kind = about[0].values, int(about[2].values[0])
         if recipe in ("compact_intseq", "compact_realseq"):
-            kind = INTEGER if recipe == "compact_intseq" else REAL
             node = Node(kind, int(state.values[0]), source=state)
         elif recipe == "deferred_string":
             node = Node(STRINGS, state.items[0].length, source=state.items[0])
         elif recipe.startswith("wrap_"):
             node = state.items[0]
-        else:
-            node = Node(NULL)
+        else:  # Packages such as arrow give the plain vector as the state.
+            node = state if state.type == kind else Node(NULL)
         node.attributes = self._attributes()
         if node.length <= _SHORT:
             _expand(node)

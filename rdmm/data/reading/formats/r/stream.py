@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import struct
+from collections.abc import Callable
 from typing import IO
 
 import numpy as np
@@ -17,12 +18,15 @@ _ESCAPE = re.compile(rb"\\([0-7]{3}|.)")
 _ESCAPED = dict(zip(b"ntvbrfa", b"\n\t\v\b\r\f\a", strict=True))
 _CHUNK = 1 << 18
 
+# For a string whose encoding the file does not tell, as before version 3, or tells wrongly.
+Decode = Callable[[bytes], str]
+
 
 class BinaryStream:
     """Reads forwards, and holds no more than it is asked for. A short file raises `EOFError`."""
 
-    def __init__(self, file: IO[bytes], byte_order: str = ">") -> None:
-        self._file, self._order = file, byte_order
+    def __init__(self, file: IO[bytes], decode: Decode, byte_order: str = ">") -> None:
+        self._file, self._decode, self._order = file, decode, byte_order
         self.position = 0
         self.encoding = "utf-8"
         self._integer = struct.Struct(f"{byte_order}i").unpack
@@ -42,8 +46,7 @@ class BinaryStream:
         return self._take(count)
 
     def string(self) -> str | None:
-        flags, size = self._string_head()
-        return self.decoded(flags, size)
+        return self.decoded(*self._string_head())
 
     def decoded(self, flags: int, size: int) -> str | None:
         if size == -1:
@@ -52,21 +55,18 @@ class BinaryStream:
         encoding = "cp1252" if flags & _LATIN_1 else "utf-8" if flags & _UTF_8 else self.encoding
         try:
             return content.decode(encoding)
-        except (UnicodeError, LookupError):  # Before version 3, a file does not name its encoding.
-            return content.decode("latin-1")
+        except (UnicodeError, LookupError):
+            return self._decode(content)
 
     def skip_strings(self, count: int) -> None:
         for _ in range(count):
             if (size := self._string_head()[1]) > 0:
-                self._skip_characters(size)
+                self.advance_to(self.position + size)
 
     def advance_to(self, position: int) -> None:
         check_unpacked_limit(position)
         while self.position < position:
             self._take(min(_CHUNK, position - self.position))
-
-    def _skip_characters(self, count: int) -> None:
-        self.advance_to(self.position + count)
 
     def _string_head(self) -> tuple[int, int]:
         return self._pair(self._take(8))
@@ -124,15 +124,15 @@ class TextStream(BinaryStream):
         return line.rstrip(b"\r\n")
 
 
-def open_stream(file: IO[bytes]) -> BinaryStream:
+def open_stream(file: IO[bytes], decode: Decode) -> BinaryStream:
     """A stream that stands at the first object, past the file's header."""
     line = file.readline(8)
     if line.startswith(b"RD"):
         line = file.readline(8)
     if line.startswith(b"A"):
-        stream: BinaryStream = TextStream(file)
+        stream: BinaryStream = TextStream(file, decode)
     else:
-        stream = BinaryStream(file, ">" if line.startswith(b"X") else "<")
+        stream = BinaryStream(file, decode, ">" if line.startswith(b"X") else "<")
     version, _, _ = stream.integer(), stream.integer(), stream.integer()
     if version == 3:
         stream.encoding = stream.characters(stream.integer()).decode()

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from rdmm.data.reading.calendars import calendar_of, moments, periods
 from rdmm.data.reading.formats.r import objects as r
 from rdmm.data.reading.formats.r.objects import Node
 from rdmm.data.reading.formats.r.stream import NA_INTEGER
@@ -19,27 +20,40 @@ from rdmm.data.wording import quoted
 from rdmm.model.parameters import Array
 
 _SECONDS_A_DAY = 86_400
-# The years 1 to 9999, in seconds from 1970.
-_EARLIEST, _LATEST = -62_135_596_800, 253_402_300_799
 
 
-def find_tables(node: Node, name: str, seen: set[int]) -> Iterator[tuple[str, Node]]:
-    """Data frames, matrices and time series, also within lists, under the names that R uses."""
+class Found(NamedTuple):
+    """A table, under the name that R uses. ``is_result`` if it is part of a model or the like."""
+
+    name: str
+    node: Node
+    is_result: bool
+
+    @property
+    def merit(self) -> tuple[bool, bool, int, int]:
+        """Data come before a model's own copy of them, and that before its other matrices."""
+        is_model_frame = self.is_result and "terms" in self.node.attributes
+        size = math.prod(shape_of(self.node) or ())
+        return not self.is_result, is_model_frame, size, -self.name.count("$")
+
+
+def find_tables(node: Node, name: str, seen: set[int], is_result: bool = False) -> Iterator[Found]:
+    """Data frames, matrices and time series, also within lists."""
     if id(node) in seen:
         return
     seen.add(id(node))
     if shape_of(node) is not None:
-        yield name or "data", node
+        yield Found(name or "data", node, is_result)
     elif node.type == r.S4:
         for slot, item in node.attributes.items():
-            yield from find_tables(item, f"{name}@{slot}".removeprefix("@"), seen)
+            yield from find_tables(item, f"{name}@{slot}".removeprefix("@"), seen, is_result)
     elif node.type in (r.LIST, r.PAIRS, r.ENVIRONMENT):
         tags = node.tags or node.attribute("names")
         for place, item in enumerate(node.items):
             tag = tags[place] if place < len(tags) else None
             is_plain = tag and tags.index(tag) == place if shape_of(item) else tag
             path = f"{name}${tag}".removeprefix("$") if is_plain else f"{name}[[{place + 1}]]"
-            yield from find_tables(item, path, seen)
+            yield from find_tables(item, path, seen, is_result or "class" in node.attributes)
 
 
 def shape_of(node: Node) -> tuple[int, int] | None:
@@ -47,9 +61,11 @@ def shape_of(node: Node) -> tuple[int, int] | None:
     if node.type == r.LIST and (node.inherits("data.frame") or _is_list_of_columns(node)):
         shapes = [_column_shape(item) for item in node.items]
         return max((rows for rows, _ in shapes), default=0), sum(width for _, width in shapes)
-    if node.inherits("dgCMatrix"):
-        rows, width = map(int, node.attribute("Dim"))
-        return rows, width
+    if node.type == r.S4 and len(size := node.attribute("Dim")) == 2:
+        rows, width = map(int, size)
+        # The package Matrix lists the places of the values, or has them all. A packed one has half.
+        is_full = "x" in node.attributes and node.attributes["x"].length == rows * width
+        return (rows, width) if is_full or node.attributes.keys() & set("ij") else None
     if node.is_vector and (len(node.attribute("dim")) == 2 or "tsp" in node.attributes):
         return _column_shape(node)
     return None
@@ -83,23 +99,39 @@ def columns_of(table: Node) -> TypedColumns:
     if row_names and row_names.length == n_rows > 0 and row_names.values[0] != NA_INTEGER:
         names = pd.Series(row_names.values)
         if names.astype("str").tolist() != list(map(str, range(1, n_rows + 1))):
-            columns.add("", names)
+            # Whole numbers are mostly what is left of a count, after rows were filtered.
+            is_named = row_names.type == r.STRINGS and names.is_unique
+            columns.add("", names, Role.IDENTIFIER if is_named else Role.ANNOTATION)
     if times := table.attribute("tsp"):
         columns.add("time", times[0] + np.arange(n_rows) / times[2], Role.ANNOTATION)
     elif table.inherits("zoo") and "index" in table.attributes:
         columns.add("time", _plain(table.attributes["index"], columns, "time"), Role.ANNOTATION)
     if table.type == r.S4:
-        from scipy.sparse import csc_array
-
-        parts = tuple(table.attributes[slot].values for slot in "xip")
-        sparse = csc_array(parts, shape=(n_rows, width))
-        sparse.check_format()
-        _add_matrix(columns, "", sparse.toarray(), dimnames)
+        _add_matrix(columns, "", _written_out(table, (n_rows, width)), dimnames)
     elif table.type == r.LIST:
         _add_frame(columns, "", table, n_rows)
     else:
         _add_matrix(columns, "", _as_matrix(table, columns, "", n_rows), dimnames)
     return columns
+
+
+def _written_out(matrix: Node, shape: tuple[int, int]) -> Array:
+    """Of the package Matrix: dense, or sparse by column, by row or as triplets."""
+    from scipy.sparse import coo_array
+
+    i, j, p, x = (matrix.attributes.get(slot, Node(r.NULL)).values for slot in "ijpx")
+    if p is not None:
+        runs = np.searchsorted(p, np.arange(len(j if i is None else i)), side="right") - 1
+        i, j = (runs, j) if i is None else (i, runs)
+    x = np.ones(len(i)) if x is None else np.where(np.isnan(x) | (x == NA_INTEGER), np.nan, x)
+    values = x.reshape(shape, order="F") if i is None else coo_array((x, (i, j)), shape).toarray()
+    if side := matrix.attribute("uplo"):
+        values = np.triu(values) if side == ["U"] else np.tril(values)
+        if "diag" not in matrix.attributes:  # It is symmetric, and only one half is stored.
+            values = np.where(np.eye(len(values)), values, values + values.T)
+        elif matrix.attribute("diag") == ["U"]:
+            np.fill_diagonal(values, 1)
+    return np.asarray(values)
 
 
 def _add_frame(columns: TypedColumns, prefix: str, frame: Node, n_rows: int) -> None:
@@ -164,29 +196,26 @@ def _plain(node: Node, columns: TypedColumns, name: str) -> Any:
         # R's NA is a NaN of a kind that makes NumPy warn.
         values = np.where(np.isnan(values), np.nan, values)
     if node.type in (r.INTEGER, r.REAL) and node.inherits("Date"):
-        return _moments(values * float(_SECONDS_A_DAY))
+        return moments(values, _SECONDS_A_DAY)
+    if node.type == r.REAL and node.inherits("yearmon", "yearqtr"):
+        return periods(np.round(12 * values), 12, origin=0)
     if node.type in (r.INTEGER, r.REAL) and (
         node.inherits("POSIXct") or "tzone" in node.attributes
     ):
-        return _local_times(_moments(values), node, columns, name)
+        return _local_times(moments(values), node, columns, name)
     if node.inherits("difftime") and (unit := node.attribute("units")):
         columns.notes.append(f"{quoted(name)} holds durations, read as numbers of {unit[0]}.")
     return values
 
 
-def _moments(seconds: Array) -> pd.Series:
-    usable = np.where((seconds > _EARLIEST) & (seconds < _LATEST), seconds, np.nan)
-    return pd.Series(np.round(usable * 1e6).astype("datetime64[us]"))
-
-
-def _local_times(moments: pd.Series, node: Node, columns: TypedColumns, name: str) -> pd.Series:
+def _local_times(times: pd.Series, node: Node, columns: TypedColumns, name: str) -> pd.Series:
     """The times as R shows them, which is on the clock of their zone."""
     if zone := next(iter(node.attribute("tzone")), None):
         with suppress(LookupError, ValueError, OSError):
-            return moments.dt.tz_localize("UTC").dt.tz_convert(zone).dt.tz_localize(None)
+            return times.dt.tz_localize("UTC").dt.tz_convert(zone).dt.tz_localize(None)
     reason = f"its time zone {quoted(zone)} is unknown" if zone else "it names no time zone"
     columns.notes.append(f"{quoted(name)} is shown in UTC, since {reason}.")
-    return moments
+    return times
 
 
 def _broken_down_times(node: Node) -> pd.Series:
@@ -206,4 +235,5 @@ def _codebook(node: Node) -> Codebook:
         gaps.append((ends[0], ends[-1]))
     answers = {code: label for code, label in pairs if code == code and label}
     question = next((text for text in node.attribute("label") if isinstance(text, str)), None)
-    return Codebook(answers, gaps, question=question)
+    calendar = calendar_of("Stata", "".join(node.attribute("format.stata")))
+    return Codebook(answers, gaps, question=question, calendar=calendar)
