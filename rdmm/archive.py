@@ -11,7 +11,9 @@ import json
 import math
 import os
 import secrets
+import signal
 import stat
+import threading
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
@@ -47,11 +49,12 @@ def replacing(path: str | os.PathLike[str], mode: int = 0o666) -> Iterator[IO[by
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{secrets.token_hex(8)}.partial"
     try:
-        with _like(target, draft, mode) as file:
+        with _removed_if_terminated(draft), _like(target, draft, mode) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(target)
+            file.close()
+            draft.replace(target)
     except OSError as error:
         raise InputError(
             f"Cannot write {Path(path)}: {error.strerror}. Choose a file in a folder that exists, "
@@ -60,6 +63,28 @@ def replacing(path: str | os.PathLike[str], mode: int = 0o666) -> Iterator[IO[by
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+@contextmanager
+def _removed_if_terminated(draft: Path) -> Iterator[None]:
+    """By default these signals end Python on the spot, with no ``finally`` run."""
+
+    def end(number: int, _: object) -> None:
+        with suppress(OSError):
+            draft.unlink()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    endings = [s for s in signal.Signals if is_main and s.name in ("SIGTERM", "SIGHUP")]
+    unhandled = [s for s in endings if signal.getsignal(s) is signal.SIG_DFL]
+    for number in unhandled:
+        signal.signal(number, end)
+    try:
+        yield
+    finally:
+        for number in unhandled:
+            signal.signal(number, signal.SIG_DFL)
 
 
 @contextmanager

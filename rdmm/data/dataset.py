@@ -20,7 +20,7 @@ from rdmm.data.reading.frames import table_from_frame
 from rdmm.data.roles import Suggestion, suggest_roles
 from rdmm.data.roles.assignment import assign_roles, match_roles
 from rdmm.data.roles.matching import find_columns
-from rdmm.data.table import Table, as_text
+from rdmm.data.table import Table, as_text, refuse_one_row
 from rdmm.data.transforms import NO_TRANSFORM, find_transform
 from rdmm.data.values import read_values, transform_values
 from rdmm.data.weights import column_weights
@@ -263,6 +263,8 @@ def prepare(
     """
     if survey_weights and weights is None:
         raise InputError("survey_weights says how to read weights. Name their column too.")
+    if not include and categories is None:
+        refuse_one_row(table)
     sides = (identifier, labels, pathway_labels, weights)
     suggestion = suggestion or suggest_roles(table)
     roles, notes = assign_roles(table, suggestion, sides, ignore, include, transform, categories)

@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from rdmm.data.options import ReadOptions
-from rdmm.data.wording import named
+from rdmm.data.wording import counted, named
+from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 
 
@@ -133,6 +134,15 @@ class Table:
 def place_of(table: Table, row: int) -> str:
     """A row's number, as every page and table gives it, and any line: "row 11 (line 12)"."""
     return table.locate(row) if table.lines is None else f"row {row + 1:,} ({table.locate(row)})"
+
+
+def refuse_one_row(table: Table) -> None:
+    """Before any column is judged, since one line can hold a million."""
+    if len(table.frame) == 1:
+        raise InputError(
+            f"The table has only one row, of {counted(table.frame.shape[1], 'cell')}. Give a line "
+            "to each sample. If the samples are in columns, transpose the table."
+        )
 
 
 def distinct_names(names: Iterable[object]) -> tuple[list[str], frozenset[str], list[str]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import deepcopy
 from numbers import Integral
 from typing import Any, ClassVar, Self
 
@@ -274,7 +275,7 @@ class DeepMixture(FittedMixture):
     def __sklearn_clone__(self) -> Self:
         twin: Self = super().__sklearn_clone__()
         if isinstance(self.init, DeepMixture):
-            twin.init = self.init  # a clone of it would have forgotten its fit
+            twin.init = deepcopy(self.init)  # a clone of it would have forgotten its fit
         # A search clones the values in its grid too, and this model may be one for ``init``.
         if (start := self._as_start()) is not None:
             twin._inherited_start = start

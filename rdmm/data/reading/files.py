@@ -14,6 +14,7 @@ from typing import IO, Any
 
 import pyarrow as pa
 
+from rdmm.data import limits
 from rdmm.data.limits import MAX_FILE_BYTES, check_file_size, check_unpacked_size
 from rdmm.data.wording import quoted
 from rdmm.errors import InputError
@@ -65,22 +66,25 @@ def open_unpacked(data: bytes) -> IO[bytes]:
     return io.BytesIO(data)
 
 
-def unpack(data: bytes) -> bytes:
-    if not any(re.match(magic, data) for magic in _PACKED):
-        return data
+def unpack(data: bytes, check_large: Callable[[IO[bytes]], None]) -> bytes:
+    """``check_large`` sees the content first, if it has room for more cells than the limit."""
+    is_packed = any(re.match(magic, data) for magic in _PACKED)
+    size = 0 if is_packed else len(data)
     try:
         # A first pass only counts, so that a small file cannot fill the memory.
-        size = 0
         with open_unpacked(data) as stream:
-            while chunk := stream.read(1 << 22):
+            while is_packed and (chunk := stream.read(1 << 22)):
                 size += len(chunk)
                 check_unpacked_size(size)
+        if size > limits.MAX_CELLS:
+            with open_unpacked(data) as stream:
+                check_large(stream)
         with open_unpacked(data) as stream:
-            unpacked = bytes(stream.read(size))
+            unpacked = stream.read(size)
     except PACKING_ERRORS:
         raise InputError(
             "The compressed file is damaged or incomplete. Copy or download it again."
         ) from None
-    if unpacked[257:262] == b"ustar":
+    if is_packed and unpacked[257:262] == b"ustar":
         raise InputError("The file is a tar archive. Unpack it and give the table inside.")
     return unpacked

@@ -5,7 +5,9 @@ from __future__ import annotations
 import os
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import IO
 
 from rdmm.data.limits import check_file_size
 from rdmm.data.options import ReadOptions
@@ -14,7 +16,7 @@ from rdmm.data.reading.cells import Cells
 from rdmm.data.reading.columns import build_table
 from rdmm.data.reading.contents import Contents
 from rdmm.data.reading.files import read_file, unpack
-from rdmm.data.reading.formats import DIALECTS, FORMATS, r
+from rdmm.data.reading.formats import DIALECTS, FORMATS, delimited, r
 from rdmm.data.reading.frames import table_from_frame
 from rdmm.data.reading.gaps import with_column_gaps
 from rdmm.data.reading.layout import find_layout
@@ -59,7 +61,7 @@ def read_table(
     else:
         data, name = read_file(Path(source)), name or Path(source).name
     # An R file unpacks itself, since it may hold much that is not asked for.
-    data = data if r.recognises(data) else unpack(data)
+    data = data if r.recognises(data) else unpack(data, partial(_check_text, options=options))
     formats = [f for f in FORMATS if options.header_row is None or f not in DIALECTS]
     form = next(form for form in formats if form.recognises(data))
     contents = form.read(data, options)
@@ -79,6 +81,12 @@ def read_table(
         notes.append(transposing("Most column names repeat, as classes do"))
     notes += [*contents.notes, *table.notes]
     return replace(table, format=form.NAME, options=options, sheets=sheets, notes=tuple(notes))
+
+
+def _check_text(stream: IO[bytes], options: ReadOptions) -> None:
+    head = stream.read(delimited.CHUNK)
+    if next(form for form in FORMATS if form.recognises(head)) in (*DIALECTS, delimited):
+        delimited.check_size(head, stream, options.separator)
 
 
 def has_samples_in_columns(table: Table) -> bool:

@@ -33,8 +33,9 @@ def is_category(column: Column, kind: Kind) -> bool:
         return False
     if kind.is_fitted:
         return column.is_whole and len(column.levels) == 2 and not column.n_words
-    cells = column.table.frame[column.name]
-    if not kind.may_be_category or cells.nunique() > _MOST_SPELLINGS:
+    if not kind.may_be_category:
+        return False
+    if (cells := column.table.frame[column.name]).nunique() > _MOST_SPELLINGS:
         return False
     levels, n_cells = find_levels(column.table, column.name)
     return (

@@ -9,7 +9,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, compress
+from typing import IO
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -28,6 +30,7 @@ SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "whitespa
 _SAMPLE_LINES = 300
 _SAMPLE_CHARACTERS = 400_000
 _LONGEST_LINE = 50_000_000
+CHUNK = 1 << 22
 
 
 def recognises(data: bytes) -> bool:
@@ -42,7 +45,6 @@ def read(data: bytes, options: ReadOptions) -> Contents:
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*\s*', sample[0], re.I) if sample else None
     separator = _character(options.separator or (declared[1] if declared else _detect(sample)))
     check_text_size(len(data))
-    _check_size(data, sample, separator, encoding)
 
     def parse(strict: bool) -> Cells:
         rows = _rows(lines_of(data, encoding), separator, strict)
@@ -158,12 +160,24 @@ def _split(line: str, separator: str) -> list[str]:
         return []
 
 
-def _check_size(data: bytes, sample: list[str], separator: str, encoding: str) -> None:
-    """Refuse from a count of lines, before any cell is made. Splitting checks it exactly."""
-    if not sample or b'"' in data or not encoding.startswith(("utf-8", "cp")):
-        return
-    width = min(len(_split(line, separator)) for line in sample[-5:])
-    check_cells(max(data.count(b"\n"), data.count(b"\r")), width)
+def check_size(chunk: bytes, stream: IO[bytes], separator: str | None) -> None:
+    """Refuse too many cells from a count of the separators, before the text is even held."""
+    # Only separators and digits matter here, and those are ASCII once UTF-16 has lost its zeros.
+    sample = _sample(lines_of(chunk[:_SAMPLE_CHARACTERS].replace(b"\0", b""), "latin-1"))
+    mark = _character(separator or _detect(sample))
+    line_end = ord("\n" if b"\n" in chunk else "\r")
+    n_rows, n_separators, is_open = 1, 0, False
+    while chunk:
+        codes = np.frombuffer(chunk.replace(b"\0", b""), np.uint8)
+        in_quotes = np.logical_xor.accumulate(np.r_[is_open, codes == ord('"')])
+        codes, is_open = codes[~in_quotes[1:]], in_quotes[-1]
+        is_mark = codes == ord(mark)
+        if mark == " ":  # Spaces also pad, and count only after a cell.
+            is_mark = is_mark[1:] & (codes[:-1] > ord(" "))
+        n_rows += np.count_nonzero(codes == line_end)
+        n_separators += np.count_nonzero(is_mark)
+        check_cells(max(1, n_rows - 1), n_separators // n_rows + 1)
+        chunk = stream.read(CHUNK)
 
 
 def _refuse_other_text(start: str) -> None:

@@ -27,9 +27,10 @@ _DAMAGED = (
 )
 _FAR_CELL = "Delete any stray cells far from the table, or keep fewer rows and columns."
 # A cell that holds something: one that is only formatted closes itself with "/>".
-_FILLED_CELL = rb'<(?:\w+:)?c [^>]*?\br="(%b)(\d+)"[^>]*(?<!/)>'
+_WIDE_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{2,})\d+"[^>]*(?<!/)>')
+_ROW_NUMBER = re.compile(rb'[^>]*?\br="(\d+)"')
 _SHEET_PART = re.compile(r"xl/worksheets/[^/]+\.(xml|bin)")
-_WIDE_REFERENCE = re.compile(rb' r="[A-Z]{2}')
+_WIDE = re.compile(rb' r="[A-Z]{2}')
 
 
 def recognises(data: bytes) -> bool:
@@ -134,23 +135,31 @@ def _part_of(package: zipfile.ZipFile, sheet: str) -> str | None:
 
 
 def _check_extent(package: zipfile.ZipFile, name: str) -> None:
-    """The reader lays out the whole rectangle, so one far-off cell could exhaust the memory."""
-    last_row = last_column = 0
-    tail = b""
+    """The reader lays out the whole rectangle, so one far-off cell could exhaust the memory.
+
+    References to rows and cells are optional. One that has none follows the one before.
+    """
+    row = column = last_row = last_column = 0
+    tail, prefix = b"", None
     with package.open(name) as sheet:
         while chunk := sheet.read(1 << 22):
-            chunk = tail + chunk
-            tail = chunk[-300:]
-            # Within columns A to Z, even the longest sheet is under the limit.
-            if _WIDE_REFERENCE.search(chunk):
-                wide = {letters for letters, _ in re.findall(_FILLED_CELL % b"[A-Z]{2,}", chunk)}
-                last_column = max(last_column, *map(_column_number, wide), 0)
-            ends = re.findall(_FILLED_CELL % b"[A-Z]+", chunk[-20_000:]) or re.findall(
-                _FILLED_CELL % b"[A-Z]+", chunk
+            chunk, end, tail = (tail + chunk).rpartition(b">")
+            chunk, tail = chunk + end, tail[-1000:]
+            if prefix is None and (root := re.search(rb"<(\w+:|)sheetData", chunk)):
+                prefix = root[1]
+            new_row, cell, filled = (
+                tag % (prefix or b"") for tag in (b"<%brow", b"<%bc", b"</%bc>")
             )
-            last_row = max(last_row, int(ends[-1][1])) if ends else last_row
-            check_cells(last_row, max(last_column, 1), _FAR_CELL)
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+            for is_new, piece in enumerate(chunk.split(new_row)):
+                if is_new:
+                    number = _ROW_NUMBER.match(piece)
+                    row, column = int(number[1]) if number else row + 1, 0
+                if (at := piece.rfind(filled)) >= 0:
+                    column += piece.count(cell, 0, at)
+                    last_row, last_column = max(last_row, row), max(last_column, column)
+                column += piece.count(cell, max(at, 0))
+            # Within columns A to Z, even the longest sheet is under the limit.
+            for letters in set(_WIDE_CELL.findall(chunk)) if _WIDE.search(chunk) else ():
+                places = enumerate(reversed(letters))
+                last_column = max(last_column, sum((letter - 64) * 26**k for k, letter in places))
+            check_cells(last_row, last_column, _FAR_CELL)
