@@ -32,8 +32,10 @@ def say(text: str) -> None:
 
 
 def say_notes(sentences: Iterable[str]) -> None:
+    from rdmm.data.notes import is_doubt
+
     for sentence in sentences:
-        say(f"Note: {sentence}")
+        say(f"{'Warning' if is_doubt(sentence) else 'Note'}: {sentence}")
 
 
 def show_json(content: Any) -> None:

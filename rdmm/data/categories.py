@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,11 @@ import pandas as pd
 from rdmm.data.options import Preparation
 from rdmm.data.reading.numbers import GAP_WORDS
 from rdmm.data.table import Table, as_text
-from rdmm.data.wording import counted, named, quoted
+from rdmm.data.wording import counted, named
 from rdmm.model.parameters import Array
 
 # Among numbers these mark a gap. Among words they can be answers: none, minus, a state.
 _ANSWERS = {"none", "nil", "-", "nd", "nat"}
-_MOST_NOTES = 8
 
 
 def find_levels(table: Table, name: str) -> tuple[tuple[str, ...], int]:
@@ -41,24 +40,23 @@ def read_codes(frame: pd.DataFrame, preparation: Preparation) -> Array:
 
 def describe_levels(table: Table, preparation: Preparation) -> list[str]:
     """Notes on the cells that hold no level, and on levels that may be one."""
-    notes = []
+    gaps, unseen, alike = {}, {}, {}
     for name, levels in _pairs(preparation):
         others = count_texts(table.frame[name]).drop(["", *map(_tidy, levels)], errors="ignore")
-        if spellings := [text for text in others.index if is_gap(table, text)]:
-            notes.append(f"In {quoted(name)}, {named(spellings)} is read as a gap.")
-        if len(unseen := others.drop(spellings)):
-            notes.append(
-                f"In {quoted(name)}, the fit has not seen {named(unseen.index)}: "
-                f"{counted(int(unseen.sum()), 'cell')} read as a gap."
-            )
-        if alike := _alike(levels):
-            notes.append(
-                f"In {quoted(name)}, {named(alike)} count as different levels. If they are one, "
-                "spell them alike."
-            )
-    if len(notes) > _MOST_NOTES:
-        notes[_MOST_NOTES:] = [f"There are {len(notes) - _MOST_NOTES:,} more notes of this kind."]
-    return notes
+        gaps[name] = [text for text in others.index if is_gap(table, text)]
+        unseen[name], alike[name] = others.drop(gaps[name]).to_dict(), _alike(levels)
+    n_unseen = counted(sum(sum(counts.values()) for counts in unseen.values()), "cell")
+    return [
+        *_on_columns(gaps, "{} is read as a gap."),
+        *_on_columns(unseen, f"the fit has not seen {{}}: {n_unseen} read as a gap."),
+        *_on_columns(alike, "{} count as different levels. If they are one, spell them alike."),
+    ]
+
+
+def _on_columns(texts: Mapping[str, Collection[str]], sentence: str) -> list[str]:
+    names = [name for name, own in texts.items() if own]
+    words = dict.fromkeys(text for name in names for text in texts[name])
+    return [f"In {named(names)}, {sentence.format(named(words))}"] if names else []
 
 
 def _pairs(preparation: Preparation) -> list[tuple[str, tuple[str, ...]]]:

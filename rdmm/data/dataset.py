@@ -15,6 +15,7 @@ import pandas as pd
 from rdmm.data.categories import describe_levels, read_codes
 from rdmm.data.column_transforms import settle_transforms, transform_notes, transforms_by_column
 from rdmm.data.corrections import CORRECT, LEAVE_OUT, RIGHT, Action, Log, effect_of, rows_with
+from rdmm.data.notes import doubts_first
 from rdmm.data.options import Preparation, ReadOptions
 from rdmm.data.reading.frames import table_from_frame
 from rdmm.data.roles import Suggestion, suggest_roles
@@ -47,7 +48,7 @@ class Dataset:
     preparation : Preparation
         The role of each column.
     notes : tuple of str
-        Sentences on what was assumed or set aside.
+        Sentences on what was assumed or set aside. Those that need a decision come first.
     sample_weight : ndarray of shape (n_rows,) or None
         How many rows each one counts for, if a column has that role.
     corrections : tuple of Correction
@@ -372,7 +373,9 @@ def _build(
         remarks += transform_notes(values, roles, weights)
     roles, on_transform = transform_values(table, values, roles, for_fitting)
     notes = [*table.notes, *notes, *on_weights, *describe_levels(table, roles), *remarks]
-    return Dataset(table.name, table.frame, values, roles, (*notes, *on_transform), weights)
+    return Dataset(
+        table.name, table.frame, values, roles, doubts_first(notes + on_transform), weights
+    )
 
 
 def _repeat_notes(values: Array, codes: Array) -> list[str]:

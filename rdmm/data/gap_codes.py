@@ -6,14 +6,14 @@ import re
 
 import numpy as np
 
-from rdmm.data.notes import doubt, remedy_of
+from rdmm.data.notes import doubt, remedies_of
 from rdmm.data.table import Table
 from rdmm.data.wording import counted, listed, named, spelled
 from rdmm.model.parameters import Array
 
 # Surveys have a few codes, for "refused", "does not know" and so on.
 _MOST_CODES = 4
-_MOST_NOTES = 5
+_MOST_SHOWN = 5
 # With so many distinct values, a column shows where its measurements end.
 _MANY_LEVELS = 10
 # Among so many columns, a few would have a far value twice by chance.
@@ -32,25 +32,30 @@ def gap_code_notes(table: Table, variables: list[str], values: Array) -> list[st
     }
     codes = sorted(found, key=lambda code: -counts[code])
     # The file's own labels may have raised the doubt already.
-    remedies = filter(None, map(remedy_of, table.notes))
+    remedies = [remedy for note in table.notes for remedy in remedies_of(note)]
     offered = {rule for remedy in remedies for rule in remedy.changes.get("missing", ())}
-    codes = [c for c in codes if {f"{variables[j]}={spelled(c)}" for j in found[c]} - offered]
-    notes: list[str] = []
-    for code in codes[:_MOST_NOTES]:
-        names = [variables[j] for j in found[code]]
-        text = spelled(code)
-        # In another column the same number may be real, if not in this file then in the next.
-        rules = tuple(f"{name}={text}" for name in names)
-        notes.append(
-            doubt(
-                f"{text} is fitted as a number in {named(names)} "
-                f"({counted(counts[code], 'cell')}), but stands apart from the other values. If it "
-                f"is a code for a gap, add {named(rules, 3)} to the spellings of missing."
-            ).offering(f"Read {text} as a gap", missing=rules)
-        )
-    if rest := codes[_MOST_NOTES:]:
-        notes.append(f"These may be codes for a gap too: {listed(map(spelled, rest))}.")
-    return notes
+    # In another column the same number may be real, if not in this file then in the next.
+    rules = {code: [f"{variables[j]}={spelled(code)}" for j in found[code]] for code in codes}
+    if not (codes := [code for code in codes if set(rules[code]) - offered]):
+        return []
+    shown, rest = codes[:_MOST_SHOWN], codes[_MOST_SHOWN:]
+    first, *others = (
+        f"in {named(variables[j] for j in found[code])} ({counted(counts[code], 'cell')})"
+        for code in shown
+    )
+    also = "".join(
+        f", and {spelled(c)} {where}" for c, where in zip(shown[1:], others, strict=True)
+    )
+    note = doubt(
+        f"{spelled(shown[0])} is fitted as a number {first}{also}, but {'each ' * bool(others)}"
+        "stands apart from the other values. If it is a code for a gap, add "
+        f"{named([rule for code in shown for rule in rules[code]], 3)} to the spellings of missing."
+        + f" These may be codes too: {listed(map(spelled, rest))}."
+        * bool(rest)
+    )
+    for code in shown:
+        note.offering(f"Read {spelled(code)} as a gap", missing=tuple(rules[code]))
+    return [note]
 
 
 def find_gap_codes(values: Array) -> dict[float, list[int]]:
@@ -67,11 +72,15 @@ def find_gap_codes(values: Array) -> dict[float, list[int]]:
         is_rare = n_columns > _MANY_COLUMNS and len(columns) < n_columns / 20
         if is_rare and not (code < 0 or _is_nines(code)):
             del found[code]
-        elif code:
-            # Once known, a code is one wherever it stands apart, even a single time.
-            others = np.setdiff1d(np.flatnonzero((least == code) | (most == code)), columns)
-            columns += [j for j in others.tolist() if _stands_apart(values[:, j], code)]
-            columns.sort()
+            continue
+        # Once known, a code is one wherever it stands apart, or lies mostly in the same rows.
+        in_rows = (values[:, columns] == code).any(axis=1)
+        for j in np.setdiff1d(np.flatnonzero((least == code) | (most == code)), columns).tolist():
+            own = values[:, j] == code
+            is_shared = (own & in_rows).sum() > max(2, (own | in_rows).sum() / 2)
+            if (is_shared and in_rows.mean() < 0.5) or (code and _stands_apart(values[:, j], code)):
+                columns.append(j)
+        columns.sort()
     return found
 
 
@@ -109,13 +118,13 @@ def _codes(levels: Array, counts: Array) -> list[float]:
     return sorted({*codes, *_only_negatives(levels, counts)})
 
 
-def _is_conventional(value: float) -> bool:
-    return _CONVENTIONAL.fullmatch(spelled(float(value))) is not None
+def is_a_usual_code(value: float | str) -> bool:
+    return _CONVENTIONAL.fullmatch(spelled(value)) is not None
 
 
 def _count_conventional(side: Array) -> int:
     return next(
-        (k for k, v in enumerate(side[:_MOST_CODES]) if not _is_conventional(v)), _MOST_CODES
+        (k for k, v in enumerate(side[:_MOST_CODES]) if not is_a_usual_code(v)), _MOST_CODES
     )
 
 
@@ -138,7 +147,7 @@ def _are_codes(codes: Array, times: Array, rest: Array, counts: Array, distance:
     is_measured, gap = len(rest) >= _MANY_LEVELS, abs(codes[-1] - rest[0])
     if (times.min() < 2 and not are_nines) or gap < 2 * np.abs(np.diff(rest[:4])).min():
         return False
-    if not all(map(_is_conventional, codes)):
+    if not all(map(is_a_usual_code, codes)):
         is_round = codes[-1] == round(codes[-1]) or times[-1] > 2
         is_far = distance >= (1 if is_measured and is_round else 5)
         is_far &= is_measured or codes[-1] == round(codes[-1])

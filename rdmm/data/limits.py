@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from rdmm.data.wording import counted
 from rdmm.errors import InputError
 
 MAX_FILE_BYTES = 1_000_000_000
@@ -79,7 +80,7 @@ def check_text_size(n_bytes: int) -> None:
 def check_cells(n_rows: int, n_columns: int, remedy: str = _REMEDY) -> None:
     if n_rows * n_columns > MAX_CELLS:
         raise TooLargeError(
-            f"The table spans at least {n_rows:,} rows and {n_columns:,} columns, and the limit "
-            f"is {MAX_CELLS:,} cells. {remedy}"
+            f"The table spans at least {counted(n_rows, 'row')} and "
+            f"{counted(n_columns, 'column')}, and the limit is {MAX_CELLS:,} cells. {remedy}"
         )
     _ask_for(_BYTES_PER_CELL * n_rows * n_columns)

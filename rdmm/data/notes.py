@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -21,14 +21,19 @@ class Note(str):
     Attributes
     ----------
     is_doubt : the data were kept as they are, and may be wrong. Otherwise a choice was made, which
-        the remedy reverses.
+        a remedy reverses.
+    remedies : one for each matter that the note gathers
     """
 
-    remedy: Remedy | None = None
+    remedies: tuple[Remedy, ...] = ()
     is_doubt = False
 
+    @property
+    def remedy(self) -> Remedy | None:
+        return next(iter(self.remedies), None)
+
     def offering(self, label: str, **changes: Any) -> Self:
-        self.remedy = Remedy(label, changes)
+        self.remedies += (Remedy(label, changes),)
         return self
 
 
@@ -42,5 +47,13 @@ def is_doubt(sentence: str) -> bool:
     return isinstance(sentence, Note) and sentence.is_doubt
 
 
+def remedies_of(sentence: str) -> tuple[Remedy, ...]:
+    return sentence.remedies if isinstance(sentence, Note) else ()
+
+
 def remedy_of(sentence: str) -> Remedy | None:
     return sentence.remedy if isinstance(sentence, Note) else None
+
+
+def doubts_first(sentences: Iterable[str]) -> tuple[str, ...]:
+    return tuple(sorted(sentences, key=lambda sentence: not is_doubt(sentence)))

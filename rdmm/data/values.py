@@ -26,8 +26,6 @@ from rdmm.data.wording import counted, listed, named, quoted, spelled
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 
-_MOST_NOTES_ON_STRAYS = 8
-
 
 def read_values(
     table: Table, preparation: Preparation, for_fitting: bool
@@ -91,17 +89,17 @@ def _apply(
 
 
 def _gap_notes(table: Table, in_values: Array, in_codes: Array) -> list[str]:
-    notes = []
-    if n_gaps := int(in_values.sum() + in_codes.sum()):
-        share = n_gaps / (in_values.size + in_codes.size)
-        notes.append(
-            f"The variables have {counted(n_gaps, 'gap')} ({share:.1%} of the cells). Each row is "
-            "judged on the values that it has."
-        )
+    if not (n_gaps := int(in_values.sum() + in_codes.sum())):
+        return []
+    share = n_gaps / (in_values.size + in_codes.size)
+    note = (
+        f"The variables have {counted(n_gaps, 'gap')} ({share:.1%} of the cells). Each row is "
+        "judged on the values that it has."
+    )
     if len(empty := np.flatnonzero(in_values.all(axis=1) & in_codes.all(axis=1))):
         shown = listed((place_of(table, row) for row in empty[:6]), total=len(empty))
-        notes.append(f"Rows with no values at all are left unassigned: {shown}.")
-    return notes
+        note += f" Rows with no values at all are left unassigned: {shown}."
+    return [note]
 
 
 def _refuse(table: Table, variables: list[str], bad: Array, fault: str, remedy: str) -> None:
@@ -117,15 +115,15 @@ def _refuse(table: Table, variables: list[str], bad: Array, fault: str, remedy: 
 
 
 def _stray_notes(table: Table, variables: list[str]) -> list[str]:
-    affected = [n for n in variables if n in table.parsed and len(table.parsed[n].strays)]
-    notes = []
-    for name in affected[:_MOST_NOTES_ON_STRAYS]:
-        strays, column = table.parsed[name].strays, table.frame[name]
-        cells = (f"{quoted(column.iloc[row])} in {place_of(table, row)}" for row in strays[:6])
-        notes.append(
-            f"In {quoted(name)}, what is not a number is read as a gap: "
-            f"{listed(cells, total=len(strays))}."
-        )
-    if rest := affected[_MOST_NOTES_ON_STRAYS:]:
-        notes.append(f"Words are also read as gaps in {named(rest)}.")
-    return notes
+    strays = {
+        n: rows for n in variables if n in table.parsed and len(rows := table.parsed[n].strays)
+    }
+    # Each column's first comes before any column's second.
+    places = [(name, rows[k]) for k in range(6) for name, rows in strays.items() if k < len(rows)]
+    cells = (
+        f"{quoted(table.frame[name].iloc[row])} in {place_of(table, row)}"
+        + f" of {quoted(name)}" * (len(strays) > 1)
+        for name, row in places[:6]
+    )
+    shown = listed(cells, total=sum(map(len, strays.values())))
+    return [f"In {named(strays)}, what is not a number is read as a gap: {shown}."] * bool(strays)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -16,29 +17,36 @@ from rdmm.data.wording import counted, listed, named, quoted, spelled
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 
-_MOST_NOTES = 6
+_MOST_SHOWN = 6
 _MOST_STEPS_SHOWN = 12
 
 
 def score_answers(table: Table, preparation: Preparation, values: Array) -> list[str]:
     """Fill in the ordered variables' columns of ``values``, and say how."""
     places = {name: j for j, name in enumerate(preparation.variables)}
-    notes: list[str] = []
+    numbered: list[str] = []
     unscored: dict[str, dict[str, int]] = {}
     for name, own in preparation.scales:
         if table.frame[name].dtype.kind in "iuf" and not np.isnan(values[:, places[name]]).all():
             allowed = np.isin(values[:, places[name]], [score for _, score in own])
             _refuse_other_numbers(name, own, ~allowed & ~np.isnan(values[:, places[name]]))
-            notes.append(f"The numbers in {quoted(name)} are taken for those of the fit's answers.")
+            numbered.append(name)
         else:
-            values[:, places[name]], others = _scores(table.frame[name], dict(own))
+            values[:, places[name]], others = answer_scores(table.frame[name], dict(own))
             unscored |= {name: others} if others else {}
-    for scores, names in shared_scales(preparation):
-        steps = {scores[answer]: answer for answer in sorted(scores, key=scores.__getitem__)}
-        order = listed((f"{quoted(a)} = {spelled(s)}" for s, a in steps.items()), _MOST_STEPS_SHOWN)
-        note = Note(f"Fitted as ordered answers: {named(names)}, with {order}.")
-        notes.append(note.offering("Fit them as categories instead", categories=tuple(names)))
-    notes = _shortened(notes)
+    notes: list[str] = []
+    if numbered:
+        notes.append(f"The numbers in {named(numbered)} are taken for those of the fit's answers.")
+    if scales := shared_scales(preparation):
+        shown = [f"{named(names)}, with {_steps(scores)}" for scores, names in scales[:_MOST_SHOWN]]
+        if rest := [name for _, names in scales[_MOST_SHOWN:] for name in names]:
+            shown.append(f"and on other scales {named(rest)}")
+        note = Note(f"Fitted as ordered answers: {'; '.join(shown)}.")
+        notes.append(
+            note.offering(
+                "Fit them as categories instead", categories=tuple(dict(preparation.scales))
+            )
+        )
     if unscored:
         words = dict.fromkeys(word for others in unscored.values() for word in others)
         count = sum(sum(others.values()) for others in unscored.values())
@@ -77,28 +85,38 @@ def quantity_notes(table: Table, preparation: Preparation, values: Array) -> lis
     if by_unit:
         units = listed(f"{quoted(unit)} in {named(names, 3)}" for unit, names in by_unit.items())
         notes.append(f"The unit after each number is dropped: {units}.")
-    limited = [
-        _limit_note(table, name, values[:, j])
+    limited = {
+        name: _limits(table, name, values[:, j])
         for j, name in enumerate(variables)
         if name in table.parsed and len(table.parsed[name].limits)
-    ]
-    return notes + _shortened(limited)
+    }
+    if limited:
+        n_cells = sum(len(table.parsed[name].limits) for name in limited)
+        pairs = [(name, *reading) for name, own in limited.items() for reading in own.items()]
+        readings = dict.fromkeys(f"{quoted(text)} as {value}" for _, text, value in pairs)
+        note = Note(
+            f"In {named(limited)}, a detection limit stands in {counted(n_cells, 'cell')}. The "
+            f"true values are unknown, so the fit reads {listed(readings, _MOST_SHOWN)}."
+        )
+        rules = tuple(f"{name}={text}" for name, text, _ in pairs)
+        notes.append(note.offering("Read them as gaps instead", missing=rules))
+    return notes
 
 
-def _limit_note(table: Table, name: str, values: Array) -> str:
+def _limits(table: Table, name: str, values: Array) -> dict[str, str]:
+    """How each spelling of a limit is read."""
     rows = table.parsed[name].limits
     texts, first = np.unique(as_text(table.frame[name].iloc[rows]), return_index=True)
-    readings = [
-        f"{quoted(text)} as {'a gap' if np.isnan(value) else spelled(value)}"
-        for text, value in zip(texts, values[rows[first]].tolist(), strict=True)
-    ]
-    return Note(
-        f"In {quoted(name)}, a detection limit stands in {counted(len(rows), 'cell')}. The "
-        f"true values are unknown, so the fit reads {listed(readings, 4)}."
-    ).offering("Read them as gaps instead", missing=tuple(f"{name}={text}" for text in texts))
+    readings = ("a gap" if np.isnan(v) else spelled(v) for v in values[rows[first]].tolist())
+    return dict(zip(texts, readings, strict=True))
 
 
-def _scores(column: pd.Series, scores: dict[str, float]) -> tuple[Array, dict[str, int]]:
+def _steps(scores: dict[str, float]) -> str:
+    steps = {scores[answer]: answer for answer in sorted(scores, key=scores.__getitem__)}
+    return listed((f"{quoted(a)} = {spelled(s)}" for s, a in steps.items()), _MOST_STEPS_SHOWN)
+
+
+def answer_scores(column: pd.Series, scores: Mapping[str, float]) -> tuple[Array, dict[str, int]]:
     """Each cell's score, and the counts of the cells that have none."""
     found, answers = pd.factorize(column)
     texts = as_text(pd.Series(answers))
@@ -127,10 +145,3 @@ def _join_scale(
             names.append(name)
             return
     scales.append((own, [name]))
-
-
-def _shortened(notes: list[str]) -> list[str]:
-    if len(notes) <= _MOST_NOTES + 1:
-        return notes
-    more = f"{len(notes) - _MOST_NOTES:,} more columns or scales are read in the same way."
-    return [*notes[:_MOST_NOTES], more]

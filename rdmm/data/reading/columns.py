@@ -14,11 +14,12 @@ from rdmm.data.reading import numbers as kind
 from rdmm.data.reading.cells import Cells
 from rdmm.data.reading.quantities import read_quantities, settle_limits
 from rdmm.data.table import Parsed, Table, distinct_names
-from rdmm.data.wording import named, quoted
+from rdmm.data.wording import counted, named, quoted
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 
 _MARKS = {".": kind.POINT, ",": kind.COMMA}
+_ZERO_WORDS = {"none", "nil", "-", "–", "—"}
 _SPELLINGS = {
     kind.PERCENT: "Percentages are read as fractions (12% is 0.12) in {}.",
     kind.CURRENCY: "Currency signs are dropped, with no conversion, in {}.",
@@ -56,21 +57,21 @@ def build_table(
         values[:, percent] != 0
     )
     if bare.any():
-        notes.append(
-            f"Only some cells have a percent sign in {named(titles[percent[bare.any(axis=0)]])}, "
-            "so 12 there is a hundred times 12%. Correct the file if they mean the same."
-        )
+        text = f"Only some cells have a percent sign in {named(titles[percent[bare.any(axis=0)]])}"
+        text += ", so 12 there is a hundred times 12%. Correct the file if they mean the same."
+        notes.append(doubt(text))
+    notes += _zero_notes(body, values, numeric & (seen & kind.GAP != 0), titles, options.missing)
     notes += renaming_notes
 
     as_text = (seen & (kind.TEXT | kind.CODE) != 0) | ((seen & kind.NUMBER == 0) & (seen != 0))
     as_text[quantities.columns] = True
     as_text |= _spellings_differ(body, values, as_text)
     text_columns = np.flatnonzero(as_text)
-    text = body.text_at(body.index[:, text_columns].ravel(order="F"))
+    cells = body.text_at(body.index[:, text_columns].ravel(order="F"))
     n = len(values)
     columns, parsed = {}, {}
     for order, j in enumerate(text_columns.tolist()):
-        column = text.slice(order * n, n).to_pandas()
+        column = cells.slice(order * n, n).to_pandas()
         columns[names[j]] = column.where(column != "")
         if seen[j] & kind.NUMBER:
             strays = np.flatnonzero(kinds[:, j] & kind.TEXT)
@@ -89,6 +90,24 @@ def build_table(
         decimal_marks=frozenset(m for m, bit in _MARKS.items() if written & bit),
         has_ambiguous_numbers=bool(written & (kind.POINT_OR_GROUP | kind.COMMA_OR_GROUP)),
     )
+
+
+def _zero_notes(
+    body: Cells, values: Array, has_gaps: Array, names: Array, missing: Collection[str]
+) -> list[str]:
+    """Among counts, "None" or a dash can mean 0 as well as a gap."""
+    own = values[:, has_gaps]
+    least, most = np.fmin.reduce(own, axis=0), np.fmax.reduce(own, axis=0)
+    is_count = ~(own > np.floor(own)).any(axis=0) & (least >= 0) & (least <= np.fmax(1, most / 10))
+    counts = body.columns(np.flatnonzero(has_gaps)[is_count])
+    rows, columns = np.nonzero(counts.has(kind.GAP))
+    words = counts.text_at(counts.index[rows, columns]).to_pandas()
+    is_zero = words.str.lower().isin(_ZERO_WORDS - {word.lower() for word in missing}).to_numpy()
+    if not is_zero.any():
+        return []
+    where = names[has_gaps][is_count][np.unique(columns[is_zero])]
+    text = f"{named(words[is_zero].unique())} is read as a gap among the counts in {named(where)} "
+    return [doubt(f"{text}({counted(is_zero.sum(), 'cell')}). If it means 0, write that instead.")]
 
 
 def _settle_marks(

@@ -1,29 +1,26 @@
-"""The rows at the end of a table that are not data: totals, statistics and notes."""
+"""The rows at the ends of a table that are not data: statistics, notes and stray lines."""
 
 from __future__ import annotations
 
 import re
 
 import numpy as np
-import pyarrow.compute as pc
 
 from rdmm.data.options import ReadOptions
 from rdmm.data.reading.cells import Cells
 from rdmm.data.reading.header import Shape
 from rdmm.data.reading.numbers import GAP, TEXT
-from rdmm.data.reading.summaries import count_summary_rows, is_subtotal
+from rdmm.data.reading.summaries import count_summary_rows
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 
 _LONGEST_FOOTER, _ROWS_JUDGED, _MOST_ODD = 100, 200, 12
-# Subtotals are written for people to read, so a longer table has none.
-_LONGEST_REPORT, _MOST_MISNAMED = 20_000, 20
 _NOTE = re.compile(r"(?i)[*†©]|#(?!\d)|```|(source|notes?|quelle|fuente|n\s*=)(\W|$)|.*:( |$)")
-_SUMMARY = re.compile(
-    r"(?i)((grand |sub)?totale?s?|sum|summe|somme|gesamt|mean|average|avg|mittelwert|moyenne"
+SUMMARY_WORDS = (
+    r"((grand |sub)?totale?s?|sum|summe|somme|gesamt|mean|average|avg|mittelwert|moyenne"
     r"|median|st\.? ?dev\.?|std\.?|standard deviation|variance|count|minimum|maximum):?"
 )
-_CALLED_A_SUMMARY = rf"(?i)(^|\s)({_SUMMARY.pattern.removeprefix('(?i)')})($|\s)"
+_SUMMARY = re.compile(SUMMARY_WORDS, re.I)
 # These are also names of people and places, so they need another summary beside them.
 _SHORT_SUMMARY = re.compile(r"(?i)(min|max|sd|se|n)\.?:?")
 
@@ -54,10 +51,8 @@ def _start_by_words(cells: Cells, shape: Shape, rows: Array, options: ReadOption
         if _SHORT_SUMMARY.fullmatch(text) and text not in earlier:
             short_words += 1
             cut = position if short_words > 1 else cut
-        elif (
-            (_SUMMARY.fullmatch(text) and text not in earlier)
-            or _is_note(cells, shape, row, earlier)
-            or _is_total(cells, shape, row, before)
+        elif (_SUMMARY.fullmatch(text) and text not in earlier) or _is_note(
+            cells, shape, row, earlier
         ):
             cut = position
         else:
@@ -81,59 +76,34 @@ def _is_note(cells: Cells, shape: Shape, row: int, earlier: list[str]) -> bool:
     return not shape.numbers[row] and bool(wordier or set_apart)
 
 
-def find_subtotals(cells: Cells, shape: Shape, rows: Array) -> Array:
-    """Rows within the table that are called a total or a mean, and are that of the rows above."""
-    if len(rows) > _LONGEST_REPORT:
-        return rows[:0]
-    is_called = np.zeros(len(rows), dtype=bool)
-    for column in np.flatnonzero(cells.has(TEXT)[rows].any(axis=0))[:3]:
-        text = cells.text_at(cells.index[rows, column])
-        is_called |= pc.match_substring_regex(text, _CALLED_A_SUMMARY).to_numpy(False)
-    found: list[int] = []
-    block, n_misnamed = range(0), 0
-    for place in np.flatnonzero(is_called).tolist():
-        # A mean may follow the sum of the same rows.
-        after = found[-1] + 1 if found else 0
-        own = block if place == after else range(after, place)
-        values = cells.rows(rows[[*own, place]]).columns(shape.numeric).values()
-        if is_subtotal(values[-1], values[:-1]):
-            found, block = [*found, place], own
-        elif (n_misnamed := n_misnamed + 1) > _MOST_MISNAMED:
-            break
-    return rows[found]
+def find_odd_ends(cells: Cells, shape: Shape, rows: Array) -> tuple[Array, Array]:
+    """At either end, rows named unlike the others: those that are no data, and those that may be.
+
+    A line of weights or a lone mean has no name, and few numbers.
+    """
+    column = int(np.argmax(cells.kinds[rows[len(rows) // 2]] != 0))
+    odd = [*_odd_last_rows(cells, rows[::-1], column), *_odd_last_rows(cells, rows, column)]
+    found = np.unique(np.array(odd, dtype=int))
+    is_blank, is_sparse = cells.kinds[found, column] == 0, ~shape.is_data[found]
+    if shape.numeric[column]:  # A blank may be a gap like any other.
+        return found[:0], found[~is_blank | is_sparse]
+    return found[is_blank & is_sparse], found[~(is_blank & is_sparse)]
 
 
-def count_odd_last_rows(cells: Cells, rows: Array) -> int:
-    """How many rows at the end are named in words, where all others are numbered alike."""
-    column = int(np.argmax(cells.kinds[rows[0]] != 0))
+def _odd_last_rows(cells: Cells, rows: Array, column: int) -> Array:
+    """Blank where all others have a name, or in words where all others are numbered alike."""
     names = cells.text_at(cells.index[rows[-_ROWS_JUDGED:], column]).to_pylist()
     forms = [re.sub(r"[\d.,]+", "0", name) for name in names]
-    usual = set(forms[: len(forms) // 2])
-    if len(usual) > 3 or not all("0" in form or not form for form in usual) or len(forms) < 10:
-        return 0
-    count = next(k for k, form in enumerate(reversed(forms)) if form in usual)
-    odd = forms[len(forms) - count :]
-    is_worded = (cells.kinds[rows[len(rows) - count :], column] == TEXT).all()
-    return count if is_worded and len(set(odd)) == count <= _MOST_ODD else 0
+    usual = set(forms[len(forms) // 4 : -len(forms) // 4])
+    is_numbered = len(usual) <= 3 and all("0" in form or not form for form in usual)
+    is_odd = [form not in usual and (is_numbered or not form) for form in forms]
+    if len(forms) < 10 or sum(is_odd[len(forms) // 4 :]) != (count := is_odd[::-1].index(False)):
+        return rows[:0]
+    found, odd = rows[len(rows) - count :], [*filter(None, forms[len(forms) - count :])]
+    is_worded = np.isin(cells.kinds[found, column], (0, TEXT)).all()
+    return found if is_worded and len(set(odd)) == len(odd) and count <= _MOST_ODD else rows[:0]
 
 
 def _first_cell(cells: Cells, row: int) -> tuple[int, str]:
     column = int(np.argmax(cells.kinds[row] != 0))
     return column, cells.text_at(cells.index[row, [column]])[0].as_py()
-
-
-def _is_total(cells: Cells, shape: Shape, row: int, before: Array) -> bool:
-    """A row of sums, whatever it is called. Sums of few rows could match by chance."""
-    if len(before) < 5 or not shape.numbers[row]:
-        return False
-    last = cells.store.values[cells.index[row]]
-    columns = np.flatnonzero(np.isfinite(last) & (last != 0))[:30]
-    n_spare = len(columns) - max(2, 0.8 * len(columns))
-    for column in columns:
-        above = cells.store.values[cells.index[before, column]]
-        with np.errstate(invalid="ignore", over="ignore"):
-            is_sum = np.isclose(np.nansum(above), last[column], rtol=1e-5, atol=0)
-        n_spare -= not (is_sum and np.count_nonzero(np.nan_to_num(above)) >= 5)
-        if n_spare < 0:
-            break
-    return bool(n_spare >= 0)

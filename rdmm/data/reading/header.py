@@ -7,11 +7,10 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow.compute as pc
 
 from rdmm.data.reading.cells import Cells
 from rdmm.data.reading.numbers import GAP, LIMIT, NUMBER, TEXT
-from rdmm.data.reading.quantities import QUANTITY
+from rdmm.data.reading.quantities import written_units
 from rdmm.errors import InputError
 from rdmm.model.parameters import Array
 
@@ -92,7 +91,7 @@ def find_header(cells: Cells, shape: Shape, asked: int | None) -> tuple[int, lis
                 f"Line {asked} cannot be the header: the file has nothing there. Give a filled "
                 f"line from {cells.lines[rows[0]]} to {cells.lines[rows[-1]]:,}, or 0 for none."
             )
-        return header, [*rows[rows < header], *_units(shape, rows, header)]
+        return header, [*rows[rows < header], *_lower_lines(shape, rows, header)]
     if not shape.is_data.any():
         fullest = int(rows[np.argmax(shape.filled[rows[:_LONGEST_PREAMBLE]])])
         if asked == 0:
@@ -106,7 +105,7 @@ def find_header(cells: Cells, shape: Shape, asked: int | None) -> tuple[int, lis
     before = rows[rows < start][:_LONGEST_PREAMBLE]
     header = -1 if asked == 0 else _best_header(cells, shape, before, start)
     if header >= 0:
-        return header, [*rows[rows < header], *_units(shape, rows, header)]
+        return header, [*rows[rows < header], *_lower_lines(shape, rows, header)]
     # With no header, whatever opens with words and has no run of numbers is a title.
     titles = [row for row in before if shape.words[row] or not shape.numbers[row]]
     return -1, titles
@@ -115,7 +114,8 @@ def find_header(cells: Cells, shape: Shape, asked: int | None) -> tuple[int, lis
 def _header_over_words(cells: Cells, rows: Array, fullest: int) -> tuple[int, list[int]]:
     """Without numbers, the lines of a header are those whose cells do not recur, as answers do."""
     titles, below = [*rows[rows < fullest]], rows[rows >= fullest][:_CELLS_JUDGED]
-    if len(below) > 1 and _units_of(cells, below[0]) == _units_of(cells, below[1]) != []:
+    units = [written_units(cells.row_text(row)) for row in below[:2]]
+    if len(below) > 1 and units[0] == units[1] != []:
         return -1, titles
     recurs = []
     for column in np.flatnonzero(cells.kinds[fullest])[:_COLUMNS_JUDGED]:
@@ -131,12 +131,6 @@ def _header_over_words(cells: Cells, rows: Array, fullest: int) -> tuple[int, li
         return -1, titles
     n_more = int(np.argmin(np.r_[shares[1:] < 0.1, False]))
     return fullest, [*titles, *below[1 : 1 + n_more]]
-
-
-def _units_of(cells: Cells, row: int) -> list[str]:
-    """Of a row whose every cell is a number with a unit."""
-    found = pc.extract_regex(cells.text_at(cells.index[row]), QUANTITY)
-    return [] if found.null_count else list(pc.struct_field(found, "unit").to_pylist())
 
 
 def _recurs_only_whole(cells: Cells, rows: Array) -> bool:
@@ -240,11 +234,13 @@ def _counts_up(column: Cells) -> bool:
     return bool((np.diff(column.values()[:, 0]) == 1).all())
 
 
-def _units(shape: Shape, rows: Array, header: int) -> list[int]:
-    """Rows of words straight under the header, such as units, or a rule of dashes."""
+def _lower_lines(shape: Shape, rows: Array, header: int) -> list[int]:
+    """Rows of words straight under the header, such as units, sub-headings or a rule of dashes."""
     found = []
     for row in rows[rows > header][: _LONGEST_HEADER - 1]:
-        if shape.numbers[row] or shape.words[row] < max(1, shape.numeric.sum() / 3):
+        # A sample with a name and a few words, such as "refused", is data.
+        least = 1 if shape.words[row] == shape.filled[row] else max(1, shape.numeric.sum() / 3)
+        if shape.numbers[row] or shape.words[row] < least:
             break
         found.append(int(row))
     return found

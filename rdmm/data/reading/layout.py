@@ -10,11 +10,12 @@ import numpy as np
 from rdmm.data.notes import Note, doubt
 from rdmm.data.options import ReadOptions
 from rdmm.data.reading.cells import Cells
-from rdmm.data.reading.footer import count_odd_last_rows, find_footer, find_subtotals
+from rdmm.data.reading.footer import find_footer, find_odd_ends
 from rdmm.data.reading.header import Shape, find_header
 from rdmm.data.reading.naming import column_names, continues_header
 from rdmm.data.reading.numbers import NUMBER, TEXT
 from rdmm.data.reading.summaries import count_summary_rows
+from rdmm.data.reading.totals import find_total_rows
 from rdmm.data.reading.transposed import (
     has_lines_of_groups,
     transpose,
@@ -53,14 +54,16 @@ def find_layout(cells: Cells, options: ReadOptions) -> Layout:
     may_join = options.header_row is None and not options.transpose
     if may_join and continues_header(cells, header, rows):
         above, rows = [*above, int(rows[0])], rows[1:]
-    footer = find_footer(cells, shape, rows, options)
-    rows = rows[: len(rows) - len(footer)]
-    inside = _interruptions(cells, shape, rows, header)
-    rows = np.setdiff1d(rows, inside, assume_unique=True)
-    subtotals = rows[:0] if options.footer_rows == 0 else find_subtotals(cells, shape, rows)
-    inside, rows = np.union1d(inside, subtotals), np.setdiff1d(rows, subtotals, assume_unique=True)
-    n_leading = _count_leading_summaries(cells, shape, rows, options)
-    leading, rows = rows[:n_leading], rows[n_leading:]
+    lower = rows
+    rows = rows[: len(rows) - len(find_footer(cells, shape, rows, options))]
+    rows = _without(rows, _interruptions(cells, shape, rows, header))
+    odd = rows[:0]
+    if options.footer_rows != 0 and not options.transpose and len(rows):
+        stray, odd = find_odd_ends(cells, shape, rows)
+        rows = _without(rows, stray)
+    if options.footer_rows != 0:
+        rows = _without(rows, find_total_rows(cells, rows, shape.numeric))
+    rows = rows[_count_leading_summaries(cells, shape, rows, options) :]
     if not len(rows):
         raise InputError(
             "The table has no rows of data. Add rows under the header, or check the header row "
@@ -68,8 +71,9 @@ def find_layout(cells: Cells, options: ReadOptions) -> Layout:
         )
 
     notes = _header_notes(cells, shape, header, rows, options)
-    if options.footer_rows is None and not options.transpose:
-        notes += _odd_end_notes(cells, rows, len(footer))
+    n_below = int(np.count_nonzero(lower > rows[-1]))
+    if options.footer_rows is None:
+        notes += _odd_end_notes(cells, np.intersect1d(odd, rows), rows, n_below)
     cells = _align_row_names(cells, rows, header, notes)
     _check_lengths(cells, rows, header, options.separator, notes)
     heads: list[int] = []
@@ -87,17 +91,26 @@ def find_layout(cells: Cells, options: ReadOptions) -> Layout:
         kept = body.kinds.any(axis=0) | np.array([bool(name) for name in names])
         names, body = [names[j] for j in np.flatnonzero(kept)], body.columns(kept)
 
-    above = [*(row for row in above if row not in used), *leading]
-    left_out = []
-    parts = ("above", above, leading), ("inside", inside, subtotals), ("below", footer, footer)
-    for where, skipped, numbered in parts:
-        if len(skipped):
-            shown = listed((_describe(cells, row) for row in skipped[:4]), 4, len(skipped))
-            left_out.append(Note(f"Left out {where} the table, as not being data: {shown}."))
-            if options.footer_rows is None and shape.is_data[numbered].any():
-                left_out[-1].offering("Keep these rows as data", footer_rows=0)
+    others = _without(lower, rows)
+    left_out = np.union1d(others, [row for row in above if row not in used]).astype(int)
+    sides = np.searchsorted(rows[[0, -1]], left_out)
+    parts = [
+        f"{where} the table, as not being data: {_describe(cells, left_out[sides == side])}"
+        for side, where in enumerate(("above", "inside", "below"))
+        if side in sides
+    ]
+    if parts:
+        note = Note(f"Left out {'; and '.join(parts)}.")
+        can_keep = options.footer_rows is None and shape.numbers[others].any()
+        notes.insert(
+            0, note.offering("Keep these rows as data", footer_rows=0) if can_keep else note
+        )
     line = int(cells.lines[header]) if header >= 0 else 0
-    return Layout(names, body, line, len(footer), [*left_out, *notes], len(heads))
+    return Layout(names, body, line, n_below, notes, len(heads))
+
+
+def _without(rows: Array, others: Array) -> Array:
+    return np.setdiff1d(rows, others, assume_unique=True)
 
 
 def _header_notes(
@@ -124,15 +137,16 @@ def _header_notes(
     return notes
 
 
-def _odd_end_notes(cells: Cells, rows: Array, n_left_out: int) -> list[str]:
-    if not (count := count_odd_last_rows(cells, rows)):
+def _odd_end_notes(cells: Cells, odd: Array, rows: Array, n_left_out: int) -> list[str]:
+    if not len(odd):
         return []
-    shown = listed((_describe(cells, row) for row in rows[-count:]), 3)
-    note = doubt(
-        f"Read as data, though named unlike the rows above: {shown}. If such rows only summarise "
-        f"the others, set the number of rows left out at the end to {count + n_left_out}."
-    )
-    return [note.offering("Leave these rows out", footer_rows=count + n_left_out)]
+    side = "below" if odd[0] == rows[0] else "above"
+    text = f"Read as data, though named unlike the rows {side}: {_describe(cells, odd)}. "
+    if side == "below":
+        return [doubt(text + "If such a row is no sample, delete it from the file.")]
+    count = len(odd) + n_left_out
+    text += f"If they only summarise those, set the number of rows left out at the end to {count}."
+    return [doubt(text).offering("Leave these rows out", footer_rows=count)]
 
 
 def _count_leading_summaries(cells: Cells, shape: Shape, rows: Array, options: ReadOptions) -> int:
@@ -157,8 +171,10 @@ def _without_summary_columns(
     return body.rows(rows[: len(rows) - count])
 
 
-def _describe(cells: Cells, row: int) -> str:
-    return f"line {cells.lines[row]:,} ({quoted(' '.join(cells.row_text(row)), 30)})"
+def _describe(cells: Cells, rows: Array) -> str:
+    texts = (quoted(" ".join(cells.row_text(row)[:100]), 30) for row in rows[:4])
+    lines = zip(cells.lines[rows], texts, strict=False)
+    return listed((f"line {line:,} ({text})" for line, text in lines), 4, len(rows))
 
 
 def _interruptions(cells: Cells, shape: Shape, rows: Array, header: int) -> Array:
@@ -234,10 +250,8 @@ def _check_lengths(
         )
     if short.any():
         shown = listed(cells.lines[rows[short]][:6], total=int(short.sum()))
-        notes.append(
-            f"Some lines have fewer cells than {source}: {shown}. Their last columns are read as "
-            "gaps. Check that the file is complete."
-        )
+        text = f"Some lines have fewer cells than {source}: {shown}. Their last columns are read "
+        notes.append(doubt(text + "as gaps. Check that the file is complete."))
 
 
 def _with_empty_rows(cells: Cells, shape: Shape, rows: Array, notes: list[str]) -> Array:

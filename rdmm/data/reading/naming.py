@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from itertools import count, takewhile
 
 import numpy as np
 
@@ -25,27 +26,25 @@ def column_names(
     if names[0].startswith("# ") and _is_comment_mark(cells, names, first_row):
         notes.append(f"The # in {quoted(names[0])} is taken for a comment mark, not for its name.")
         names[0] = names[0].removeprefix("# ")
-    used = []
-    lower = cells.row_text(header + 1) if may_join and header + 1 in others else None
-    if lower:
-        names = [
-            name or (below and left)
-            for name, left, below in zip(names, _spread(names), lower, strict=True)
-        ]
-        if (own := [name or below for name, below in zip(names, lower, strict=True)]) != names:
-            names, used = own, [header + 1]
+    lower = [*takewhile(others.__contains__, count(header + 1))] if may_join else []
+    lines = _with_merged_cells([names, *map(cells.row_text, lower)])
+    names = [next(filter(None, parts), "") for parts in zip(*lines, strict=True)]
+    used = [
+        row
+        for k, row in enumerate(lower, 1)
+        if any(parts[k] and not any(parts[:k]) for parts in zip(*lines, strict=True))
+    ]
     # A name merged over two header rows is stored in the upper one.
     if header - 1 in others and np.count_nonzero(cells.kinds[header - 1]) > 1:
         names = [name or up for name, up in zip(names, cells.row_text(header - 1), strict=True)]
-    for step in (1, -1) if may_join else ():
-        row = header + step
-        while row in others:
-            if (joined := _told_apart(names, cells.row_text(row), step < 0)) != names:
-                names, used = joined, sorted({*used, row})
-            row += step
+    upper = [*takewhile(others.__contains__, count(header - 1, -1))] if may_join else []
+    more = [*lines[1:], *(_spread(cells.row_text(row)) for row in upper)]
+    for row, line in zip([*lower, *upper], more, strict=True):
+        if (joined := _told_apart(names, line, row < header)) != names:
+            names, used = joined, sorted({*used, row})
     if used:
-        lines = listed(cells.lines[sorted([header, *used])])
-        notes.append(f"The names are put together from lines {lines}.")
+        shown = listed(cells.lines[sorted([header, *used])])
+        notes.append(f"The names are put together from lines {shown}.")
     return names, used
 
 
@@ -78,10 +77,19 @@ def _spread(cells: list[str]) -> list[str]:
     return [last := cell or last for cell in cells]
 
 
-def _told_apart(names: list[str], other: list[str], is_above: bool) -> list[str]:
+def _with_merged_cells(lines: list[list[str]]) -> list[list[str]]:
+    """A heading reaches to the right over the sub-headings that have no other."""
+    for k, line in enumerate(lines[:-1]):
+        for j in range(1, len(line)):
+            is_within = all(upper[j] == upper[j - 1] for upper in lines[:k])
+            if not line[j] and is_within and any(lower[j] for lower in lines[k + 1 :]):
+                line[j] = line[j - 1] or (_spread(line[:j])[-1] if k == 0 else "")
+    return lines
+
+
+def _told_apart(names: list[str], parts: list[str], is_above: bool) -> list[str]:
     """Repeated names joined to another line's, if that leaves fewer repeats."""
     uses = Counter(names)
-    parts = _spread(other) if is_above else other
     joined = [
         " ".join([part, name] if is_above else [name, part]) if name and uses[name] > 1 else name
         for name, part in zip(names, parts, strict=True)

@@ -101,6 +101,11 @@ def last_digit(values: Array | float) -> float:
         return 10.0 ** -next(needed, _MOST_DECIMALS)
 
 
+def rounding(values: Array | float) -> float:
+    """How far these numbers may lie from what they were rounded from."""
+    return 0.5001 * last_digit(values) + 1e-9 * float(np.max(np.abs(values), initial=0))
+
+
 def parse_number(text: str) -> tuple[float, int]:
     """Read one cell that may carry signs, brackets, currency, percent or thousands separators."""
     text = text.translate(_TYPOGRAPHY)

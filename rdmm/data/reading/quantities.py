@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from rdmm.data.reading import numbers as kind
@@ -95,6 +96,13 @@ def _read_column(
         found.units[j] = unit
     if is_limit.any():
         found.below[j], found.above[j] = rows[is_limit & ~is_above], rows[is_above]
+
+
+def written_units(texts: Iterable[str]) -> list[str]:
+    """The unit of each cell, if every one is a number with a unit, such as "12 km"."""
+    found = pc.extract_regex(pa.array(texts, pa.string()), QUANTITY)
+    units = pc.struct_field(found, "unit").to_pylist()
+    return list(units) if all(units) else []
 
 
 def unit_stem(unit: str) -> str:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from rdmm.data.reading.cells import Cells
-from rdmm.data.reading.numbers import last_digit
+from rdmm.data.reading.numbers import rounding
 from rdmm.model.parameters import Array
 
 _MOST_ROWS, _COLUMNS_JUDGED = 20, 8
@@ -90,17 +90,6 @@ class _Column:
             return np.array([moved.sum(), np.square(moved).sum(), logarithms])
 
 
-def is_subtotal(values: Array, block: Array) -> bool:
-    """Whether a row (p,) holds the sums, or the means, of a block of rows (n, p)."""
-    filled = np.isfinite(values) & np.isfinite(block).any(axis=0)
-    if len(block) < 2 or not filled.any():
-        return False
-    slack = np.array([_rounding(value) for value in values[filled]])
-    with np.errstate(all="ignore"):
-        found = [statistic(block[:, filled], axis=0) for statistic in (np.nansum, np.nanmean)]
-        return any(np.mean(np.abs(own - values[filled]) <= slack) >= 0.75 for own in found)
-
-
 def _match(columns: list[_Column], size: int, place: int) -> _Match:
     """How the row at ``place`` from the end matches a statistic of all but the last ``size``."""
     filled = [column for column in columns if np.isfinite(column.at(column.rows[-place]))]
@@ -111,7 +100,7 @@ def _match(columns: list[_Column], size: int, place: int) -> _Match:
         value, (ordered, sums) = float(column.at(column.rows[-place])), column.above(size)
         if len(ordered) < _LEAST_DATA:
             return _Match.NONE
-        slack = _rounding(value)
+        slack = rounding(value)
         with np.errstate(all="ignore"):
             hits.append(np.abs(_statistics(ordered, sums, column.origin) - value) <= slack)
         if np.sum(hits, axis=0).max() < len(hits) - n_spared:
@@ -135,11 +124,6 @@ def _has_twin(size: int, cells: list[tuple[_Column, float, float]]) -> bool:
     for column, value, slack in cells:
         rows = rows[np.abs(column.at(rows) - value) <= slack]
     return bool(len(rows))
-
-
-def _rounding(value: float) -> float:
-    """Half of the last digit that is written."""
-    return 0.5001 * last_digit(value) + 1e-9 * abs(value)
 
 
 def _statistics(ordered: Array, sums: Array, origin: float) -> Array:

@@ -14,13 +14,11 @@ from rdmm.data.reading.numbers import GAP_WORDS
 from rdmm.data.roles.categories import checked_levels, named_categories, offered_categories
 from rdmm.data.roles.constants import constant_notes, find_constants
 from rdmm.data.roles.matching import find_columns, match_columns
-from rdmm.data.roles.remarks import kind_notes, side_notes
+from rdmm.data.roles.remarks import kind_notes, offer_notes, side_notes
 from rdmm.data.roles.suggestion import Suggestion
 from rdmm.data.table import Table, column_numbers
-from rdmm.data.wording import counted, named, quoted
+from rdmm.data.wording import counted, listed, named, quoted
 from rdmm.errors import InputError
-
-_MOST_NOTES_ON_NAMES = 8
 
 
 def assign_roles(
@@ -75,12 +73,9 @@ def assign_roles(
     settled = {*spoken_for, *chosen, *needed}
     open_kinds = {name: kind for name, kind in suggestion.kinds.items() if name not in settled}
     notes += kind_notes(table, suggestion, open_kinds)
-    unused = [name for name in on_offer if name in open_kinds and not open_kinds[name].is_fitted]
-    if categories is None and unused:
-        notes.append(
-            f"{named(unused)} can be fitted too, as categories. To do that, set categories to "
-            '"all".'
-        )
+    unfitted = {name for name, kind in open_kinds.items() if not kind.is_fitted}
+    unused = [name for name in on_offer if name in unfitted and categories is None]
+    notes += offer_notes(suggestion, unfitted, unused, len(variables) + len(fitted))
     if not (variables or fitted):
         raise InputError(
             "The table has no columns of numbers to fit, and no categories. "
@@ -136,13 +131,12 @@ def match_roles(table: Table, preparation: Preparation) -> tuple[Preparation, li
         )
     spelt = tuple(name for name in found if name)
     variables = spelt[: len(preparation.variables)]
-    notes = [
-        f"{quoted(new)} is taken for the fit's {quoted(old)}."
-        for old, new in zip(needed, spelt, strict=True)
-        if old != new
-    ][:_MOST_NOTES_ON_NAMES]
-    text = set(table.frame.select_dtypes(exclude="number").columns)
     renamed = dict(zip(needed, spelt, strict=True))
+    pairs = [
+        f"{quoted(n)} is taken for the fit's {quoted(o)}" for o, n in renamed.items() if o != n
+    ]
+    notes = [f"{listed(pairs)}."] if pairs else []
+    text = set(table.frame.select_dtypes(exclude="number").columns)
     scales = tuple((renamed[name], scale) for name, scale in preparation.scales)
     text -= dict(scales).keys()
     if words := [name for name in variables if name in text and _is_words(table, name)]:

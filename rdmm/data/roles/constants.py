@@ -18,7 +18,7 @@ from rdmm.model.parameters import Array
 
 Constants = tuple[tuple[str, float | str], ...]
 
-_MOST_NOTES, _MOST_CELLS = 8, 6
+_MOST_SHOWN = 6
 
 
 def find_constants(table: Table, roles: Preparation, ignored: Collection[str] = ()) -> Constants:
@@ -49,20 +49,21 @@ def constant_notes(table: Table, constants: Constants) -> list[str]:
             differs = ~np.isnan(numbers) & (numbers != value)
         if differs.any():
             changed[name] = np.flatnonzero(differs)
-    notes: list[str] = []
-    for name, rows in list(changed.items())[:_MOST_NOTES]:
-        texts = as_text(table.frame[name].iloc[rows[:_MOST_CELLS]])
+    if not changed:
+        return []
+
+    def described(name: str, rows: Array) -> str:
+        texts = as_text(table.frame[name].iloc[rows[:_MOST_SHOWN]])
         cells = (f"{quoted(t)} in {place_of(table, r)}" for t, r in zip(texts, rows, strict=False))
-        notes.append(
-            doubt(
-                f"{quoted(name)} was always {quoted(spelled(present[name]))} in the fit's table, "
-                f"so no score takes it into account. Here it is {listed(cells, total=len(rows))}. "
-                "Check such rows yourself, or fit a table in which it varies."
-            )
+        return (
+            f"{quoted(name)} was always {quoted(spelled(present[name]))} in the fit's table, so no "
+            f"score takes it into account. Here it is {listed(cells, total=len(rows))}. "
         )
-    if rest := list(changed)[_MOST_NOTES:]:
-        notes.append(doubt(f"These were constant too, and now differ: {named(rest)}."))
-    return notes
+
+    text = "".join(described(*column) for column in islice(changed.items(), _MOST_SHOWN))
+    if rest := list(changed)[_MOST_SHOWN:]:
+        text += f"These were constant too, and now differ: {named(rest)}. "
+    return [doubt(text + "Check such rows yourself, or fit a table in which they vary.")]
 
 
 def _words(table: Table, name: str, limit: int | None = None) -> list[str]:

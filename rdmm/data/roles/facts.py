@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from rdmm.data.roles.names import words_of
-from rdmm.data.table import Role, Table, column_numbers
+from rdmm.data.table import Parsed, Role, Table, column_numbers
 from rdmm.model.parameters import Array
 
 _ROWS_JUDGED, _COLUMNS_JUDGED, _FIRST_ROWS = 1000, 100, 60
@@ -68,6 +68,7 @@ class Column:
     words: list[str]
     position: int
     values: Array
+    parsed: Parsed | None
     n_numbers: int
     n_words: int
     holds_floats: bool
@@ -91,6 +92,10 @@ class Column:
     @property
     def role(self) -> Role | None:
         return self.table.roles.get(self.name)
+
+    @property
+    def unit(self) -> str:
+        return self.parsed.unit if self.parsed else ""
 
     @cached_property
     def sample(self) -> Array:
@@ -149,6 +154,7 @@ def columns_of(table: Table, ordered: Collection[str] = ()) -> Iterator[Column]:
             words=words_of(name),
             position=position,
             values=values[:, position],
+            parsed=parsed,
             n_numbers=int(counts[position]),
             n_words=0 if parsed is None else len(parsed.strays),
             holds_floats=dtype.kind == "f",

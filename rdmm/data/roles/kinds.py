@@ -7,10 +7,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from rdmm.data.reading.quantities import written_units
 from rdmm.data.roles import patterns
-from rdmm.data.roles.codes import Evidence, evidence_of_codes, evidence_of_years, looks_measured
+from rdmm.data.roles.codes import (
+    Evidence,
+    evidence_of_codes,
+    evidence_of_years,
+    follows_others,
+    has_a_hump,
+)
 from rdmm.data.roles.facts import Column
 from rdmm.data.roles.names import (
     CLASS_WORDS,
@@ -20,8 +28,9 @@ from rdmm.data.roles.names import (
     names_a_group,
     names_a_quantity,
     names_an_individual,
+    words_of,
 )
-from rdmm.data.table import Role
+from rdmm.data.table import Role, column_numbers
 
 # Every release's exports have these. Earlier ones lack the score and the reason, and a fit
 # without names for its clusters lacks those.
@@ -32,7 +41,8 @@ RESULT_COLUMNS = (*_ALWAYS_EXPORTED, "outlier_score", "outlier_reason", "cluster
 _LEAST_DATE, _LAST_DATE = 10_000, 100_000
 _MOST_NUMBERED_GROUPS = 30
 _DECIMAL = r"(\S{1,3} )?[-~≈]?\d+[.,]\d+([^\d.].*)?"
-_QUANTITY = re.compile(r"-?[\d.,]+ ?[^\W\d][^\d]{0,7}")
+# Such as SPSS gives to the clusters that it saves: CLU3_1, QCL_1 and TSC_4711.
+_MEMBERSHIP = re.compile(r"(?i)(^|[\W_])((clus|kmeans|hclust|membership)|(clu\d+|qcl|tsc)_\d+$)")
 
 
 @dataclass(frozen=True)
@@ -58,9 +68,8 @@ class Kind:
 
 
 def looks_like_quantities(cells: pd.Series) -> bool:
-    """Numbers with a unit in the cell, such as "12 km"."""
-    first = cells.dropna()[:20].astype("str")
-    return len(first) > 0 and all(_QUANTITY.fullmatch(cell) for cell in first)
+    """Numbers with a short unit, such as "12 km", and not "12 Station Road"."""
+    return 0 < max(map(len, written_units(cells.dropna()[:20].astype("str"))), default=0) <= 8
 
 
 def looks_like_decimals(cells: pd.Series) -> bool:
@@ -161,14 +170,32 @@ def _is_numbered_group(column: Column) -> bool:
         return False
     if len(column.levels) > min(_MOST_NUMBERED_GROUPS, column.n_numbers / 2):
         return False
-    n_levels = len(column.levels)
+    n_levels, is_in_blocks = len(column.levels), patterns.is_in_blocks(column)
     consecutive = column.span == n_levels and column.levels[0] in (0, 1)
     if names_a_group(column.name, GROUP_WORDS if consecutive else LABEL_WORDS):
         # Known classes must never steer a fit, however their sizes happen to lie.
-        return names_a_group(column.name, CLASS_WORDS) or not looks_measured(column)
-    in_blocks = patterns.is_in_blocks(column) and column.n_numbers >= 5 * n_levels
+        is_measured = (has_a_hump(column) or follows_others(column)) and not is_in_blocks
+        return names_a_group(column.name, CLASS_WORDS) or not (is_measured or _is_an_item(column))
+    in_blocks = is_in_blocks and column.n_numbers >= 5 * n_levels
     # In a table of counts or ratings, small whole numbers are what is measured.
     return bool(consecutive and in_blocks and at_an_end and not column.among_whole)
+
+
+def _is_an_item(column: Column) -> bool:
+    """One of several scores on one scale, whose names share a stem: "trust_region", "trust_law"."""
+    stem = column.words[:1] if len(column.words) > 1 and len(column.levels) > 2 else None
+    kin = [name for name in column.table.frame.columns if words_of(name)[:1] == stem]
+    values = column_numbers(column.table, kin)
+    ends = np.abs([np.fmin.reduce(values) - column.least, np.fmax.reduce(values) - column.most])
+    return bool((ends <= column.span // 4).all(axis=0).sum() > 2)
+
+
+def _is_membership(column: Column) -> bool:
+    """SPSS also saves each row's distance from its cluster as QCL_2."""
+    if not _MEMBERSHIP.search(column.name) or names_a_quantity(column.name):
+        return False
+    is_numbered = column.is_whole and column.least <= 1 and column.most <= _MOST_NUMBERED_GROUPS
+    return (is_numbered and column.span == len(column.levels)) or column.words[0] == "qcl"
 
 
 def _is_measurement(column: Column) -> bool:
@@ -232,6 +259,7 @@ KINDS = (
     Kind("dates", _is_date, is_a_guess=True),
     Kind("identifiers or codes", _has(evidence_of_codes, Evidence.CLEAR), **_CODE),
     NUMBERED_GROUP,
+    Kind("the clusters of an earlier analysis", _is_membership, is_a_guess=True),
     Kind("a running count", _is_running, **_CODE),
     Kind("perhaps years", _has(evidence_of_years, Evidence.DOUBTFUL), **_DOUBTFUL),
     Kind("perhaps identifiers or codes", _has(evidence_of_codes, Evidence.DOUBTFUL), **_DOUBTFUL),

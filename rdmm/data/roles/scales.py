@@ -9,6 +9,7 @@ import numpy as np
 
 from rdmm.data.answers import Ranking, is_no_answer, rank_answers
 from rdmm.data.categories import count_texts, is_gap
+from rdmm.data.gap_codes import is_a_usual_code
 from rdmm.data.table import Order, Table
 
 _LEAST_STEPS, _MOST_STEPS = 3, 12
@@ -71,14 +72,15 @@ def _answers(table: Table, name: str) -> dict[str, int]:
 
 
 def _ranking(answers: dict[str, int]) -> Ranking | None:
-    """A slip of the pen in a few cells does not undo a scale. Those cells will be gaps."""
+    """Codes such as 99 among words, and a few slips of the pen, will be gaps of the scale."""
     total = sum(answers.values())
     if len(answers) < 2 or total < 2 * len(answers):
         return None
     if found := rank_answers(answers):
         return found
+    answers = {answer: n for answer, n in answers.items() if not is_a_usual_code(answer)}
     rarest = sorted(answers, key=answers.__getitem__)[:2]
-    for slips in [rarest[:1], rarest[1:], rarest]:
+    for slips in [[], rarest[:1], rarest[1:], rarest]:
         rest = [answer for answer in answers if answer not in slips]
         is_rare = np.sum([answers[slip] for slip in slips]) <= max(1, total / 20)
         if is_rare and len(rest) >= _LEAST_STEPS and (found := rank_answers(rest)):

@@ -72,8 +72,9 @@ def suggest_roles(table: Table) -> Suggestion:
         if is_category(column, kinds[column.name]):
             categories.append(column.name)
     kinds |= {name: WORDS for name in categories if kinds[name] is TEXT}
-    measured = [name for name, kind in kinds.items() if kind.is_fitted and kind is not ORDERED]
-    totals = find_totals(table, [name for name in measured if name not in table.roles])
+    measured = [name for name, kind in kinds.items() if kind.is_fitted and name not in table.roles]
+    ordered = {name: scales[name] for name in measured if kinds[name] is ORDERED}
+    totals = find_totals(table, measured, ordered)
     kinds |= {name: TOTAL if total.always_holds else NEAR_TOTAL for name, total in totals.items()}
     categories = [name for name in categories if name not in totals]
     labels = _labels(table, kinds)
@@ -131,11 +132,14 @@ def _identifier(table: Table, kinds: dict[str, Kind], labels: str | None) -> str
 def _is_measured(table: Table, name: str) -> bool:
     """Times, or amounts in mixed units, also tell the rows apart. They do not name them."""
     cells = table.frame[name]
-    if names_an_identifier(name):
+    if names_an_identifier(name) or table.unnamed == {name}:
         return False
     if cells.dtype.kind == "f":
         return bool((cells % 1).any())
     if name in table.parsed and not len(table.parsed[name].strays):
         return False
-    is_spaced = bool(cells[:20].astype("str").str.contains(" ").any())
-    return looks_like_decimals(cells) or (is_spaced and looks_like_quantities(cells))
+    first = cells[:20].astype("str").str
+    is_spaced, is_timed = first.contains(" ").any(), first.fullmatch(r"\d+:\d\d:\d\d").all()
+    return bool(
+        is_timed or looks_like_decimals(cells) or (is_spaced and looks_like_quantities(cells))
+    )

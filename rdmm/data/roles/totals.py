@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from rdmm.data.reading.numbers import last_digit
-from rdmm.data.table import Table, column_numbers
+from rdmm.data.reading.numbers import gap_numbers, last_digit
+from rdmm.data.table import Order, Table, column_numbers
+from rdmm.data.worded_values import answer_scores
 from rdmm.model.parameters import Array
 
 _ROWS_JUDGED, _CELLS_JUDGED, _LEAST_ROWS = 1000, 500_000, 8
@@ -29,17 +32,52 @@ class Total:
     always_holds: bool
 
 
-def find_totals(table: Table, names: list[str]) -> dict[str, Total]:
-    """Among these measurements, by each total's name."""
+def find_totals(table: Table, names: list[str], scales: Mapping[str, Order]) -> dict[str, Total]:
+    """Among these measurements, by each total's name. Those with ``scales`` are worded answers."""
     if len(names) < 3:
         return {}
     step = max(1, len(table.frame) // min(_ROWS_JUDGED, max(20, _CELLS_JUDGED // len(names))))
-    values = column_numbers(table, names, slice(None, None, step))
-    complete = np.isfinite(values).all(axis=1)
-    if complete.sum() >= max(_LEAST_ROWS, min(len(names), _MOST_SEARCHED) + 4):
-        values = values[complete]
-    # A spreadsheet's sum passes over gaps.
-    values = np.where(np.abs(values) < 1e100, values, 0.0)
+    # A questionnaire's total counts its answers from 1 or from 0.
+    for shift in (0, 1) if scales else (0,):
+        numbers = partial(_numbers, table, scales, shift)
+        for values in _without_gaps(numbers(names, slice(None, None, step)), table.options.missing):
+            found = {}
+            for total, (parts, is_mean) in sorted(_relations(values).items()):
+                own = [names[j] for j in parts]
+                slack = _slack(values[:, total], values[:, parts], is_mean)
+                rows = numbers([names[total], *own], slice(None))
+                rows = rows[np.isfinite(rows).all(axis=1)]
+                always_holds = bool(_matches(rows[:, 0], rows[:, 1:], is_mean, slack).all())
+                found[names[total]] = Total(tuple(own), is_mean, always_holds)
+            if found := {name: total for name, total in found.items() if name not in scales}:
+                return found
+    return {}
+
+
+def _numbers(
+    table: Table, scales: Mapping[str, Order], shift: int, names: list[str], rows: slice
+) -> Array:
+    values = column_numbers(table, names, rows)
+    for j, name in enumerate(names):
+        if name in scales:
+            values[:, j] = answer_scores(table.frame[name][rows], scales[name].scores)[0] - shift
+    return values
+
+
+def _without_gaps(values: Array, missing: tuple[str, ...]) -> Iterator[Array]:
+    """The complete rows. If they are few, also all the rows, with each thing that a gap may add.
+
+    A spreadsheet's sum passes over an empty cell, but takes in a code such as 99.
+    """
+    is_filled = np.abs(values) < 1e100
+    yield (complete := values[is_filled.all(axis=1)])
+    if len(complete) < min(len(values), max(_LEAST_ROWS, min(values.shape[1], _MOST_SEARCHED) + 4)):
+        for code in dict.fromkeys([0.0, *gap_numbers({r.rpartition("=")[2] for r in missing})]):
+            yield np.where(is_filled, values, code)
+
+
+def _relations(values: Array) -> dict[int, tuple[Array, bool]]:
+    """By the total's column, its parts and whether it is their mean."""
     if len(values) < _LEAST_ROWS:
         return {}
     # In a spectrum or any other smooth curve, a column is about the mean of its neighbours.
@@ -50,15 +88,7 @@ def find_totals(table: Table, names: list[str]) -> dict[str, Total]:
         for is_mean in ways:
             if is_new and _adds_up(values[:, total], values[:, parts], is_mean):
                 found[total] = (parts if is_mean else _needed(values, total, parts)), is_mean
-    totals = {}
-    for total, (parts, is_mean) in sorted(found.items()):
-        own = [names[j] for j in parts]
-        slack = _slack(values[:, total], values[:, parts], is_mean)
-        rows = column_numbers(table, [names[total], *own])
-        rows = rows[np.isfinite(rows).all(axis=1)]
-        always_holds = bool(_matches(rows[:, 0], rows[:, 1:], is_mean, slack).all())
-        totals[names[total]] = Total(tuple(own), is_mean, always_holds)
-    return totals
+    return found
 
 
 def _is_smooth(values: Array) -> bool:

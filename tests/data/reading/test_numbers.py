@@ -41,7 +41,7 @@ def test_percentages_are_said_to_be_fractions_and_a_bare_number_among_them_is_po
     assert read("12%", "50%", "7%").notes == (
         "Percentages are read as fractions (12% is 0.12) in “x”.",
     )
-    assert "Only some cells have a percent sign in “x”" in read("12%", "50", "7%").notes[1]
+    assert "Only some cells have a percent sign in “x”" in read("12%", "50", "7%").notes[0]
 
 
 @pytest.mark.parametrize(

@@ -122,7 +122,7 @@ def test_a_date_outside_the_calendar_loses_no_table(path):
 def test_text_in_another_encoding_than_the_file_names(path):
     pyreadstat.write_sav(SHELLS.assign(place=pd.Series(["KXln", "Bonn"] * 30, dtype=object)), path)
     dataset = load_dataset(Path(path).read_bytes().replace(b"KXln", b"K\xf6ln"))
-    assert dataset.table["place"][0] == "Köln" and note_on(dataset, "read as cp1252")
+    assert dataset.table["place"][0] == "Köln" and note_on(dataset, "If “Köln” looks wrong")
 
 
 def test_a_crash_of_the_reader_is_a_refusal(path, monkeypatch):

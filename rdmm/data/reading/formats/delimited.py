@@ -174,9 +174,9 @@ def check_size(chunk: bytes, stream: IO[bytes], separator: str | None) -> None:
         is_mark = codes == ord(mark)
         if mark == " ":  # Spaces also pad, and count only after a cell.
             is_mark = is_mark[1:] & (codes[:-1] > ord(" "))
-        n_rows += np.count_nonzero(codes == line_end)
-        n_separators += np.count_nonzero(is_mark)
-        check_cells(max(1, n_rows - 1), n_separators // n_rows + 1)
+        n_rows += int(np.count_nonzero(codes == line_end))
+        n_separators += int(np.count_nonzero(is_mark))
+        check_cells(max(1, n_rows - 1), round(n_separators / n_rows) + 1)
         chunk = stream.read(CHUNK)
 
 

@@ -12,6 +12,7 @@ from rdmm.data.decisions import CORRECTIONS
 from rdmm.data.roles import Suggestion, suggest_roles
 from rdmm.data.roles.chosen import ChosenRoles
 from rdmm.data.roles.headers import with_header_names
+from rdmm.data.table import refuse_one_row
 from rdmm.data.wording import quoted
 from rdmm.errors import InputError
 from rdmm.ui.sections.data.deciding import Decider
@@ -69,6 +70,7 @@ class Preparer:
 
 
 def _with_roles(table: Table) -> tuple[Table, Suggestion]:
+    refuse_one_row(table)
     table = with_header_names(table)
     return table, suggest_roles(table)
 

@@ -1,0 +1,97 @@
+"""Rows that add up others: totals and subtotals, wherever they stand."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow.compute as pc
+
+from rdmm.data.reading.cells import Cells
+from rdmm.data.reading.footer import SUMMARY_WORDS
+from rdmm.data.reading.numbers import TEXT, rounding
+from rdmm.model.parameters import Array
+
+# Subtotals are written for people to read, so a longer table has none.
+_LONGEST_REPORT, _LONGEST_GROUP, _MOST_MISNAMED = 20_000, 1000, 20
+_COLUMNS_JUDGED, _MOST_LEVELS, _MOST_SCATTERED = 12, 4, 60
+# Rows of data would add up so closely less often than this.
+_CHANCE = 1e-5
+
+
+def find_total_rows(cells: Cells, rows: Array, numeric: Array) -> Array:
+    if len(rows) > _LONGEST_REPORT or not numeric.any():
+        return rows[:0]
+    values = cells.rows(rows).columns(np.flatnonzero(numeric)[-_COLUMNS_JUDGED:]).values()
+    values[~(np.abs(values) < 1e100)] = np.nan
+    called = _called_so(cells, rows, values)
+    # Beside named subtotals there may be a grand total of another name, or they may be incomplete.
+    others = np.delete(np.arange(len(rows)), called)
+    unnamed = _by_their_sums(np.nan_to_num(values[others]))
+    return rows[np.union1d(called, others[unnamed]).astype(int)]
+
+
+def _called_so(cells: Cells, rows: Array, values: Array) -> list[int]:
+    """Rows that are called a total or a mean, and are that of the rows above."""
+    is_called = np.zeros(len(rows), dtype=bool)
+    for column in np.flatnonzero(cells.has(TEXT)[rows].any(axis=0))[:3]:
+        text = cells.text_at(cells.index[rows, column])
+        is_called |= pc.match_substring_regex(text, rf"(?i)(^|\s)({SUMMARY_WORDS})($|\s)")
+    found: list[int] = []
+    block, n_misnamed = values[:0], 0
+    for place in np.flatnonzero(is_called).tolist():
+        # A mean may follow the sum of the same rows.
+        after = found[-1] + 1 if found else 0
+        own, row = block if place == after else values[after:place], values[place]
+        counts, sums = np.isfinite(own).sum(axis=0), np.nansum(own, axis=0)
+        is_met = np.abs([sums, sums / np.maximum(counts, 1)] - row) <= [*map(rounding, row)]
+        n_filled = np.count_nonzero(np.isfinite(row) & (counts > 0))
+        if len(own) > 1 and (is_met & (counts > 0)).sum(axis=1).max() >= 0.75 * n_filled > 0:
+            found, block = [*found, place], own
+        elif (n_misnamed := n_misnamed + 1) > _MOST_MISNAMED:
+            break
+    return found
+
+
+def _by_their_sums(values: Array) -> Array:
+    """Each level of totals adds up the whole table once. Rates and years need not take part."""
+    n_rows, n_columns = values.shape
+    whole, digits = values.sum(axis=0), np.array([rounding(column) for column in values.T])
+    for totals in _candidates(values, digits):
+        own = values[totals].sum(axis=0)
+        # The parts may have been rounded after they were summed.
+        for slack in digits, digits * n_rows**0.5:
+            errors = np.abs(own - np.arange(1, _MOST_LEVELS + 1)[:, None] * (whole - own))
+            met = max((errors <= slack) & (np.abs(own) > slack), key=np.count_nonzero)
+            if met.sum() >= max(2, n_columns / 3) and len(totals) <= (n_rows - 3) / 3:
+                # Columns that are multiples of each other count as one.
+                spreads = np.linalg.svd(values[:, met] / slack[met], compute_uv=False)
+                chance = np.prod(1 / np.maximum(1, spreads / 2)) * math.comb(n_columns, met.sum())
+                if chance < _CHANCE:
+                    return totals
+    return np.zeros(0, dtype=int)
+
+
+def _candidates(values: Array, slack: Array) -> Iterator[Array]:
+    """The rows that head or close a run with their sum, or else the largest, first or last few."""
+    places, sizes = np.arange(len(values)), np.abs(values)
+    by_size = np.argsort(-(sizes / np.fmax(sizes.sum(axis=0), slack)).sum(axis=1))
+    for grand in by_size[:1], by_size[:0]:
+        rest = np.delete(places, grand)
+        for order in rest, rest[::-1]:
+            if headings := _headings(values[order], slack):
+                yield np.r_[grand, order[headings]]
+    for count in range(min(_MOST_SCATTERED, len(values) // 3), 0, -1):
+        yield from (order[:count] for order in (by_size, places, places[::-1]))
+
+
+def _headings(values: Array, slack: Array) -> list[int]:
+    found, place = [], 0
+    while len(run := values[place + 1 : place + _LONGEST_GROUP]):
+        n_met = (np.abs(run.cumsum(axis=0) - values[place]) <= slack).sum(axis=1)
+        if n_met.max() < 2:
+            break
+        found.append(place)
+        place += 2 + int(n_met.argmax())
+    return found
