@@ -77,7 +77,7 @@ def find_gap_codes(values: Array) -> dict[float, list[int]]:
         in_rows = (values[:, columns] == code).any(axis=1)
         for j in np.setdiff1d(np.flatnonzero((least == code) | (most == code)), columns).tolist():
             own = values[:, j] == code
-            is_shared = (own & in_rows).sum() > max(2, (own | in_rows).sum() / 2)
+            is_shared = (own & in_rows).sum() > max(2, 0.75 * (own | in_rows).sum())
             if (is_shared and in_rows.mean() < 0.5) or (code and _stands_apart(values[:, j], code)):
                 columns.append(j)
         columns.sort()

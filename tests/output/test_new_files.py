@@ -115,9 +115,9 @@ def test_a_change_in_a_constant_column_is_named_with_its_row():
     new = own.drop(columns="unit").assign(spare=8).rename(columns={"faults": "Faults"})
     new.loc[[4, 8], "Faults"] = 500, np.nan
     new.loc[[1, 2, 3], "status"] = "ok", "NA", "FAILED"
-    first, second = filter(is_doubt, saved.score_file(csv(new)).dataset.notes)
-    assert "“Faults” was always “0”" in first and "it is “500” in row 5 (line 6). " in first
-    assert "“status” was always “OK”" in second and "it is “FAILED” in row 4 (line 5). " in second
+    (note,) = filter(is_doubt, saved.score_file(csv(new)).dataset.notes)
+    assert "“Faults” was always “0”" in note and "it is “500” in row 5 (line 6). " in note
+    assert "“status” was always “OK”" in note and "it is “FAILED” in row 4 (line 5). " in note
 
 
 def test_constants_are_found_in_the_data_of_a_fit_that_was_saved_without_them():

@@ -21,7 +21,7 @@ CODE_PAGES = (
 _UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 # A table's digits and separators would drown its few words, so chardet sees spaces for them.
 # A bar can also be half of a Japanese or Chinese letter, and goes only where it follows those.
-_WORDS_ONLY = bytes.maketrans(b"\t\r\n" + bytes(range(32, 64)), b" " * 35)
+_WORDS_ONLY = bytes.maketrans(b"\t\r\n\v\f\x1a" + bytes(range(28, 64)), b" " * 42)
 
 
 def choose_encoding(data: bytes, asked: str | None) -> tuple[str, list[str]]:

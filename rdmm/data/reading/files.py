@@ -24,21 +24,8 @@ _PACKED: dict[bytes, Callable[[io.BytesIO], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9]1AY": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
-    rb"\x28\xb5\x2f\xfd": lambda file: _Zstandard(file),
+    rb"\x28\xb5\x2f\xfd": lambda file: pa.CompressedInputStream(file, "zstd"),
 }
-
-
-class _Zstandard(io.RawIOBase):
-    """Arrow's stream, with the methods that Python's buffer needs."""
-
-    def __init__(self, file: io.BytesIO) -> None:
-        self._stream = pa.CompressedInputStream(pa.PythonFile(file, "r"), "zstd")
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        return int(self._stream.readinto(buffer))
 
 
 def read_file(path: Path) -> bytes:

@@ -32,7 +32,7 @@ def count_summary_rows(cells: Cells, rows: Array, numeric: Array) -> int:
     tail = cells.rows(rows[-n_tail:]).columns(numeric).values()
     judged = np.flatnonzero(numeric)[np.isfinite(tail).any(axis=0)]
     # The first columns are the likeliest to be identifiers.
-    columns = [_Column(cells, rows, j, n_tail) for j in judged[::-1][:_COLUMNS_JUDGED]]
+    columns = [_Column(cells, rows, j) for j in judged[::-1][:_COLUMNS_JUDGED]]
     for size in range(n_tail, 0, -1):
         if _match(columns, size, size):
             matches = [_match(columns, size, place) for place in range(size, 0, -1)]
@@ -54,40 +54,20 @@ class _Column:
     cells: Cells
     rows: Array
     position: int
-    n_tail: int
 
     def at(self, rows: Array) -> Array:
         return np.asarray(self.cells.store.values[self.cells.index[rows, self.position]])
 
-    def above(self, size: int) -> tuple[Array, Array]:
-        """Without the last ``size`` rows: its finite values in order, and their `_sums`."""
-        body, more = self._body, self._in_order(self.rows[-self.n_tail : -size])
-        ordered = np.insert(body, np.searchsorted(body, more), more)
-        return ordered, self._body_sums + self._sums(more)
+    def above(self, size: int) -> Array:
+        """Its finite values in order, without the last ``size`` rows."""
+        ordered, places = self._sorted
+        return np.asarray(ordered[places < len(self.rows) - size])
 
     @cached_property
-    def origin(self) -> float:
-        """Sums of squares are taken from here, so that large values do not cancel."""
-        return float(self._body[len(self._body) // 2]) if len(self._body) else 0.0
-
-    @cached_property
-    def _body(self) -> Array:
-        return self._in_order(self.rows[: -self.n_tail])
-
-    @cached_property
-    def _body_sums(self) -> Array:
-        return self._sums(self._body)
-
-    def _in_order(self, rows: Array) -> Array:
-        values = self.at(rows)
-        return np.sort(values[np.isfinite(values)])
-
-    def _sums(self, ordered: Array) -> Array:
-        """Of the values less the origin, of their squares, and of the values' logarithms."""
-        with np.errstate(all="ignore"):
-            moved = ordered - self.origin
-            logarithms = np.log(ordered).sum() if (ordered[:1] > 0).all() else np.nan
-            return np.array([moved.sum(), np.square(moved).sum(), logarithms])
+    def _sorted(self) -> tuple[Array, Array]:
+        values = self.at(self.rows)
+        places = np.argsort(values)[np.isfinite(np.sort(values))]
+        return values[places], places
 
 
 def _match(columns: list[_Column], size: int, place: int) -> _Match:
@@ -97,12 +77,12 @@ def _match(columns: list[_Column], size: int, place: int) -> _Match:
     n_spared = int(len(filled) > 3)
     hits, chances, cells = [], [], []
     for column in filled:
-        value, (ordered, sums) = float(column.at(column.rows[-place])), column.above(size)
+        value, ordered = float(column.at(column.rows[-place])), column.above(size)
         if len(ordered) < _LEAST_DATA:
             return _Match.NONE
         slack = rounding(value)
         with np.errstate(all="ignore"):
-            hits.append(np.abs(_statistics(ordered, sums, column.origin) - value) <= slack)
+            hits.append(np.abs(_statistics(ordered) - value) <= slack)
         if np.sum(hits, axis=0).max() < len(hits) - n_spared:
             return _Match.NONE
         low, high = np.searchsorted(ordered, [value - slack, value + slack])
@@ -126,19 +106,18 @@ def _has_twin(size: int, cells: list[tuple[_Column, float, float]]) -> bool:
     return bool(len(rows))
 
 
-def _statistics(ordered: Array, sums: Array, origin: float) -> Array:
-    n = len(ordered)
-    mean, squares = origin + sums[0] / n, sums[1] - sums[0] ** 2 / n
-    spread = np.sqrt(squares / (n - 1))
+def _statistics(ordered: Array) -> Array:
+    n, mean, spread = len(ordered), ordered.mean(), ordered.std(ddof=1)
     places = np.linspace(0, n - 1, 5)
     near = np.unique([np.floor(places), np.ceil(places)]).astype(int)
     least, lower, median, upper, most = np.interp(places, near, ordered[near])
+    variance = spread**2 * (n - 1) / n
     return np.array(
         [
             *(n, n * mean, mean, median),
-            *(spread, spread**2, np.sqrt(squares / n), squares / n, spread / np.sqrt(n)),
+            *(spread, spread**2, np.sqrt(variance), variance, spread / np.sqrt(n)),
             *(spread / mean, 100 * spread / mean),
-            *(np.exp(sums[2] / n), 1.96 * spread / np.sqrt(n)),
+            *(np.exp(np.log(ordered).mean()) if least > 0 else np.nan, 1.96 * spread / np.sqrt(n)),
             *(least, lower, upper, most, most - least, upper - lower),
         ]
     )

@@ -40,10 +40,10 @@ class Sign(NamedTuple):
 
 
 def evidence_of_codes(column: Column) -> Evidence:
-    """A column with a code's name gets a warning at the least."""
+    """Whole numbers under a code's name get a warning at the least."""
     if not math.isfinite(column.span):
         return Evidence.NONE
-    least = Evidence.DOUBTFUL if _is_named_as_a_code(column) else Evidence.NONE
+    least = Evidence.DOUBTFUL if column.is_whole and _is_named_as_a_code(column) else Evidence.NONE
     return max(least, _weigh(SIGNS_OF_CODES, column))
 
 
@@ -111,7 +111,11 @@ def _has_digits(column: Column, least: int) -> bool:
 
 
 def _leads(column: Column) -> bool:
-    return column.is_leading and _has_digits(column, 3) and _is_key(column)
+    return (
+        column.is_leading
+        and _has_digits(column, 3)
+        and (column.is_distinct if column.position else _is_key(column))
+    )
 
 
 def _has_one_width(column: Column) -> bool:

@@ -69,7 +69,8 @@ class Kind:
 
 def looks_like_quantities(cells: pd.Series) -> bool:
     """Numbers with a short unit, such as "12 km", and not "12 Station Road"."""
-    return 0 < max(map(len, written_units(cells.dropna()[:20].astype("str"))), default=0) <= 8
+    units = written_units(cells.dropna()[:20].astype("str"))
+    return bool(units) and all(re.fullmatch(r"\D{1,8}", unit) for unit in units)
 
 
 def looks_like_decimals(cells: pd.Series) -> bool:

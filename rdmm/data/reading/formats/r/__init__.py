@@ -37,7 +37,11 @@ def read(data: bytes, options: ReadOptions) -> Contents:
         undeclared.append(text)
         return text.decode(errors="replace")
 
-    contents = _read(data, options, collect)
+    try:
+        contents = _read(data, options, collect)
+    except InputError:
+        if not undeclared:  # Otherwise the name of the table that is asked for may be among them.
+            raise
     if not undeclared:
         return contents
     encoding, notes = choose_encoding(b"\n".join(undeclared), options.encoding)

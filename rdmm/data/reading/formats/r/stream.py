@@ -60,8 +60,8 @@ class BinaryStream:
 
     def skip_strings(self, count: int) -> None:
         for _ in range(count):
-            if (size := self._string_head()[1]) > 0:
-                self.advance_to(self.position + size)
+            if (size := self._string_head()[1]) >= 0:
+                self.characters(size)
 
     def advance_to(self, position: int) -> None:
         check_unpacked_limit(position)
@@ -102,11 +102,6 @@ class TextStream(BinaryStream):
             return bytes([int(code, 8) if len(code) == 3 else _ESCAPED.get(code[0], code[0])])
 
         return _ESCAPE.sub(unescaped, self._line())
-
-    def skip_strings(self, count: int) -> None:
-        for _ in range(count):
-            if self._string_head()[1] >= 0:
-                self._line()
 
     def _string_head(self) -> tuple[int, int]:
         return self.integer(), self.integer()
