@@ -211,7 +211,10 @@ def _conclude(fits: Mapping[tuple[str, str], _Fit], counts: Array) -> ModelCheck
 
 
 def _difference(plain: _Fit, rich: _Fit, counts: Array) -> tuple[float, float, int]:
-    """The mean gain of a row left out, its standard error, and the rows that change cluster."""
+    """The mean gain of a row left out, its standard error, and the rows that change cluster.
+
+    The error is over the rows, so it leaves out the luck of each fold's fit.
+    """
     gains = rich.held_out - plain.held_out
     gain = float(np.average(gains, weights=counts))
     variance = np.average((gains - gain) ** 2, weights=counts) / max(counts.sum() - 1, 1)

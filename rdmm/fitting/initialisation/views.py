@@ -37,6 +37,7 @@ def views(problem: Problem, rows: Array) -> list[Array]:
         count = min(n_groups + _SPARE_DIRECTIONS, len(rows) // _ROWS_PER_DIRECTION)
         whitened = whiten(shrink_rows(given), max(count, n_groups))
         found += [
+            # Directions alone find groups that differ in profile more than in size.
             _spectral(on_sphere(clipped - clipped.mean(axis=0)), n_groups),
             _narrow(shrink_rows(given, NEARLY_ALL)),
             whitened,
