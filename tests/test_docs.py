@@ -18,6 +18,7 @@ CHECKOUT = Path(__file__).parents[1]
 PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^( *)```(python|bash|sh)\n(.*?)^\1```", re.DOTALL | re.MULTILINE)
 LINK = re.compile(r"\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)")
+PICTURE = re.compile(r'(?:\]\(|<img src=")([^)"]*\.png)')
 
 
 def examples(page):
@@ -61,3 +62,10 @@ def test_links_lead_to_files_and_headings_that_exist(page):
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             slugs = [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
             assert anchor in slugs, f"{link}#{anchor}"
+
+
+def test_the_pictures_that_are_shown_are_those_that_are_kept():
+    shown = {
+        page.parent / name for page in PAGES for name in PICTURE.findall(page.read_text("utf-8"))
+    }
+    assert shown == set((CHECKOUT / "docs" / "images").iterdir())
