@@ -15,6 +15,8 @@ from rdmm.data.table import Table
 from rdmm.data.wording import quoted
 from rdmm.errors import InputError
 
+_PATIENCE_SECONDS = 20
+
 
 @dataclass(frozen=True)
 class Download:
@@ -147,7 +149,7 @@ def _fetch(download: Download) -> Path:
             f"sha256:{download.sha256}",
             download.file_name,
             cache,
-            downloader=pooch.HTTPDownloader(timeout=20),
+            downloader=pooch.HTTPDownloader(timeout=_PATIENCE_SECONDS),
         )
     except OSError as error:  # The errors of requests derive from it.
         raise InputError(
@@ -169,11 +171,12 @@ def _cause(error: OSError, cache: Path) -> str:
     first: BaseException = error
     while earlier := first.__cause__ or first.__context__:
         first = earlier
+    if isinstance(first, TimeoutError):  # Within the transfer, requests calls it a lost connection.
+        return "the server did not answer in time"
     detail = getattr(first, "strerror", None) or str(first)
     causes = {
         exceptions.SSLError: "no secure connection could be made",
         exceptions.ProxyError: "the proxy did not pass the request on",
-        exceptions.Timeout: "the server did not answer in time",
         exceptions.ConnectionError: "this computer seems to be offline, or the server is down",
         exceptions.RequestException: "the transfer failed",
         OSError: f"it could not be saved in {cache}",

@@ -1,6 +1,7 @@
-"""The command as a process: what it loads, what its console can show, and Ctrl-C."""
+"""The command as a process: what it loads, what its console can show, and how it ends."""
 
 import os
+import signal
 import subprocess
 import sys
 from typing import get_args
@@ -70,3 +71,30 @@ main(["fit", "t.csv"])
 def test_ctrl_c_while_a_library_loads_ends_quietly(library):
     done = python("-c", INTERRUPTING, library)
     assert (done.returncode, done.stderr.strip()) == (130, b"")
+
+
+TERMINATED = """
+import signal, sys
+from rdmm.archive import replacing
+
+with replacing(sys.argv[1]) as file:
+    file.write(b"half of the new")
+    signal.raise_signal(int(sys.argv[2]))
+"""
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+def test_a_terminated_write_leaves_the_old_file_and_no_draft(number, tmp_path):
+    (target := tmp_path / "rows.csv").write_text("old")
+    program = f"import signal; signal.signal({number}, signal.SIG_DFL)" + TERMINATED
+    assert python("-c", program, target, int(number)).returncode == -number
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_workers_run_no_module_of_the_current_folder(tmp_path, monkeypatch):
+    (tmp_path / "random.py").write_text("raise SystemExit(3)")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("PYTHONSAFEPATH", raising=False)
+    words = "select", SAMPLE_DATA / "orchard.xlsx", "--jobs=2", "--components=1-2"
+    done = python("-P", "-m", "rdmm", *words)
+    assert done.returncode == 0, done.stderr

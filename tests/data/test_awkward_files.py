@@ -1,4 +1,4 @@
-"""The shared folder of awkward files, each of which holds the rows of its clean.csv."""
+"""The shared awkward files, which hold the rows of their clean.csv, and the cases of reading."""
 
 import numpy as np
 import pytest
@@ -41,3 +41,43 @@ def test_the_clean_values(name, folder):
 def test_the_note(name, words, folder):
     dataset = load_dataset(folder / name)
     assert dataset.values.shape == (60, 4) and words in dataset.notes[0]
+
+
+@pytest.fixture
+def cases(data_dir):
+    if not (found := data_dir.parent / "cases" / "reading").is_dir():
+        pytest.skip("the cases are absent: put their folder beside that of RDMM_DATA_DIR")
+    return found
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "words"),
+    [
+        ("total-and-subtotals.csv", (30, 3), "line 4 (“Inland"),
+        ("weights-line.csv", (40, 6), "line 44"),
+        ("three-line-header.csv", (40, 8), "lines 1, 2 and 3"),
+        ("stored-memberships.csv", (45, 4), "“CLU3_1”, “CLU2_1” and “QCL_1”"),
+        ("repeated-respondent.csv", (203, 7), "perhaps identifiers or codes: “Col1”"),
+        ("score-named-sex.csv", (300, 4), ""),
+        ("zero-for-not-measured.csv", (300, 7), "“Mn”, “Dy”, “K” and “Al” (48 cells)"),
+        ("mostly-yes-no.csv", (600, 2), "Most of the table is unused"),
+        ("total-of-words.csv", (80, 4), "“Total score” (the sum"),
+        ("99-among-words.csv", (120, 5), "“99” (45 cells)"),
+        ("none-as-a-count.csv", (80, 4), "If it means 0"),
+        ("two-tables.xpt", (40, 2), "also holds “DEMO”"),
+        ("months.dta", (60, 2), "being dates: “visit”"),
+        ("r-from-arrow.rds", (150, 4), "“Species”"),
+        ("r-row-names.rds", (60, 3), "names the rows"),
+        ("r-with-a-model.RData", (150, 4), "read from “flowers”"),
+        ("r-triplet-matrix.rds", (12, 3), ""),
+    ],
+)
+def test_the_cases(name, shape, words, cases):
+    dataset = load_dataset(cases / name)
+    assert dataset.values.shape == shape and words in " ".join(dataset.notes)
+
+
+def test_the_cases_of_a_total_with_codes_and_of_durations(cases):
+    assert load_dataset(cases / "total-with-99s.csv", missing=("99",)).n_features == 20
+    durations = load_dataset(cases / "long-durations.sav").table["dur"]
+    assert durations.tolist() == ["02:30:00", "26:30:00", "50:00:00", "100:00:00"]

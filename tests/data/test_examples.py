@@ -9,7 +9,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 
 from rdmm import InputError
-from rdmm.data import EXAMPLES, load_example
+from rdmm.data import EXAMPLES, examples, load_example
 from rdmm.data.examples import Download
 
 CONTENT = b"Type,a,b\nx,1.5,2.5\nx,0.5,3.5\ny,2.5,1.0\ny,4.5,0.5\n"
@@ -64,6 +64,28 @@ def test_a_wrong_checksum_is_refused(served, tmp_path):
     (tmp_path / "t.csv").write_bytes(CONTENT + b"y,1,1\n")
     with pytest.raises(InputError, match="checksum"):
         load_example("wine-27")
+    assert not any((tmp_path / "cache").iterdir())
+
+
+def test_a_server_that_refuses_is_quoted(served, monkeypatch):
+    monkeypatch.setattr(SimpleHTTPRequestHandler, "do_GET", lambda own: own.send_error(403))
+    with pytest.raises(InputError, match=r"answered 403 Forbidden\. Fetch http://127"):
+        load_example("wine-27")
+
+
+@pytest.mark.parametrize("sent", [b"", b"HTTP/1.0 200 OK\r\nContent-Length: 99\r\n\r\nType,a"])
+def test_a_stall_ends_and_leaves_nothing_behind(sent, served, tmp_path, monkeypatch):
+    def stall(handler):
+        handler.wfile.write(sent)
+        handler.connection.recv(1)  # Returns once the client gives up.
+
+    with monkeypatch.context() as stalled:
+        stalled.setattr(SimpleHTTPRequestHandler, "do_GET", stall)
+        stalled.setattr(examples, "_PATIENCE_SECONDS", 0.2)
+        with pytest.raises(InputError, match="did not answer in time"):
+            load_example("wine-27")
+    assert not any((tmp_path / "cache").iterdir())
+    assert load_example("wine-27").n_rows == 4
 
 
 @pytest.mark.parametrize(

@@ -123,6 +123,13 @@ def test_a_fitted_dgmm_starts_an_rdmm_even_after_cloning():
     assert robust.log_likelihood_ > gaussian.log_likelihood_
 
 
+def test_a_clone_shares_no_init_with_the_original():
+    model = RDMM(3, 2, init=DGMM(3, 2, init=DGMM(3, 2)))
+    twin = clone(model).set_params(init__n_components=5, init__init__n_components=4)
+    assert (twin.init.n_components, twin.init.init.n_components) == (5, 4)
+    assert model.init.n_components == model.init.init.n_components == 3
+
+
 def test_a_fitted_model_can_be_a_value_of_init_in_a_grid(tmp_path):
     gaussian = DGMM(3, 2, random_state=0).fit(X)
     grid = {"init": [gaussian], "nu": [4, 8]}

@@ -43,7 +43,7 @@ def choose_encoding(data: bytes, asked: str | None) -> tuple[str, list[str]]:
         return "utf-8" if found in ("ascii", "utf-8-sig") else found, []
     foreign = re.search(rb"[\x80-\xff]", data)
     at = foreign.start() if foreign else 0
-    nearby = re.split('[,;\t\r\n"]', data[max(0, at - 20) : at + 20].decode(found, "ignore"))
+    nearby = re.split('[,;|\t\r\n"]', data[max(0, at - 20) : at + 20].decode(found, "ignore"))
     note = Note(
         f"The file's text is not UTF-8, so it was read as {found}. If "
         f"{quoted(min(nearby, key=str.isascii))} looks wrong, set the encoding."

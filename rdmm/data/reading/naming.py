@@ -34,10 +34,12 @@ def column_names(
         for k, row in enumerate(lower, 1)
         if any(parts[k] and not any(parts[:k]) for parts in zip(*lines, strict=True))
     ]
-    # A name merged over two header rows is stored in the upper one.
-    if header - 1 in others and np.count_nonzero(cells.kinds[header - 1]) > 1:
-        names = [name or up for name, up in zip(names, cells.row_text(header - 1), strict=True)]
-    upper = [*takewhile(others.__contains__, count(header - 1, -1))] if may_join else []
+    # A name merged over several lines is stored in the highest. A title has one cell.
+    upper = [*takewhile(others.__contains__, count(header - 1, -1))]
+    for row in takewhile(lambda row: np.count_nonzero(cells.kinds[row]) > 1, upper):
+        if row == header - 1 or not all(names[1:]):
+            names = [name or up for name, up in zip(names, cells.row_text(row), strict=True)]
+    upper = upper if may_join else []
     more = [*lines[1:], *(_spread(cells.row_text(row)) for row in upper)]
     for row, line in zip([*lower, *upper], more, strict=True):
         if (joined := _told_apart(names, line, row < header)) != names:

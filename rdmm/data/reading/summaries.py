@@ -86,7 +86,9 @@ def _match(columns: list[_Column], size: int, place: int) -> _Match:
         if np.sum(hits, axis=0).max() < len(hits) - n_spared:
             return _Match.NONE
         low, high = np.searchsorted(ordered, [value - slack, value + slack])
-        chances.append(min(1.0, (high - low + 0.25) / len(ordered)))
+        # Counts that rise together leave each other no more freedom than Poisson's.
+        least = slack / np.sqrt(abs(value) + 1)
+        chances.append(min(1.0, max(least, (high - low + 0.25) / len(ordered))))
         cells.append((column, value, slack))
     if not filled:
         return _Match.NONE

@@ -44,7 +44,7 @@ def has_lines_of_groups(cells: Cells, shape: Shape, header: int, rows: Array) ->
 def with_merged_groups(cells: Cells, shape: Shape, header: int) -> Cells | None:
     """Give every sample the name of its group, if that is merged over their columns above."""
     columns = np.flatnonzero(shape.numeric)
-    is_named = cells.kinds[header - 1, columns] != 0
+    is_named = cells.kinds[max(0, header - 1), columns] != 0
     if header < 1 or not 1 < is_named.sum() < len(columns) or not is_named[0]:
         return None
     index = cells.index.copy()

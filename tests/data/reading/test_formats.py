@@ -1,5 +1,6 @@
 import gzip
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -12,7 +13,7 @@ import rdata
 import xlwt
 
 from rdmm import InputError
-from rdmm.data import limits, load_dataset
+from rdmm.data import ReadOptions, limits, load_dataset, read_table
 from rdmm.output.spreadsheets import to_csv, to_xlsx
 
 VALUES = np.random.default_rng(0).normal(size=(14, 3)).round(2)
@@ -160,6 +161,59 @@ def test_each_limit_refuses(limit, form, monkeypatch):
     monkeypatch.setattr(limits, limit, 30)
     with pytest.raises(InputError, match=r"limit (of 3e-05 MB|is 30 cells)"):
         load_dataset(gzip.compress(csv()) if form == "gzip" else book.getvalue())
+
+
+def sheet_of(rows, prefix=""):
+    """A workbook whose one sheet has these rows of XML."""
+    FRAME.to_excel(original := io.BytesIO(), index=False)
+    space = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+    sheet = f'<worksheet xmlns="{space}"><sheetData>{rows}</sheetData></worksheet>'
+    if prefix:
+        sheet = re.sub("(</?)", rf"\1{prefix}:", sheet).replace("xmlns", f"xmlns:{prefix}")
+    with zipfile.ZipFile(original) as old, zipfile.ZipFile(content := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            new.writestr(name, sheet if name.endswith("sheet1.xml") else old.read(name))
+    return content.getvalue()
+
+
+CELL = "<c><v>1.5</v></c>"
+
+
+@pytest.mark.parametrize("prefix", ["", "x"])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        f"<row>{CELL * 30}</row>" * 40,
+        f"<row>{'<c/>' * 29}{CELL}{'<c/>' * 9}</row>" + f"<row>{CELL}</row>" * 39,
+        f'<row><c r="AD1"><v>1</v></c></row><row r="40">{CELL}</row><row r="99"><c/></row>',
+    ],
+    ids=["full", "corner", "far"],
+)
+def test_a_sheet_is_sized_before_it_is_loaded_with_or_without_references(rows, prefix, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CELLS", 1199)
+    monkeypatch.setattr("rdmm.data.reading.formats.workbooks._rows", lambda *_: pytest.fail())
+    with pytest.raises(InputError, match="40 rows and 30 columns"):
+        read_table(sheet_of(rows, prefix))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("line", ["1,2,3,4\n", '"1";"a;\nb";3;4\r\n', "  1   2   3   4\r"])
+def test_packed_text_is_sized_before_it_is_held(line, encoding, monkeypatch):
+    content = gzip.compress((line * 500).encode(encoding))
+    monkeypatch.setattr(limits, "MAX_CELLS", 2000)
+    assert read_table(content, ReadOptions(header_row=0)).frame.shape == (500, 4)
+    monkeypatch.setattr(limits, "MAX_CELLS", 1990)
+    monkeypatch.setattr("rdmm.data.reading.formats.delimited.read", lambda *_: pytest.fail())
+    with pytest.raises(InputError, match="500 rows and 4 columns"):
+        read_table(content)
+
+
+def test_one_line_is_refused_before_its_columns_are_judged(monkeypatch):
+    line = ",".join(map(str, VALUES.ravel())).encode()
+    assert np.array_equal(load_dataset(line, transpose=True).values.ravel(), VALUES.ravel())
+    monkeypatch.setattr("rdmm.data.dataset.suggest_roles", lambda *_: pytest.fail())
+    with pytest.raises(InputError, match=r"only one row, of 42 cells.*transpose"):
+        load_dataset(line)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Files that R itself wrote, by files/write.R."""
+"""Files that R itself wrote, by files/write.R and files/declared.R."""
 
 import gzip
 import struct
@@ -94,6 +94,61 @@ def test_a_workspace_with_functions_gives_each_of_its_tables(sheet):
 def test_a_workspace_offers_its_tables_and_not_those_inside_its_functions():
     table = read_table(FILES / "workspace.RData")
     assert cells(table.frame) == cells(PLAIN) and len(table.sheets) == 7
+
+
+SQUARE = np.array([[1, 2, 0], [2, 1, 3], [0, 3, 1]])
+MATRICES = {
+    "general": np.array([[1.5, 0, 2.5, 0, np.nan, 3.5], NUMBERS["down"]]).T,
+    "symmetric": SQUARE,
+    "triangular": np.triu(SQUARE),
+    "pattern": SQUARE > 1,
+}
+
+
+@pytest.mark.parametrize("form", ["Csparse", "Tsparse", "Rsparse", "unpacked"])
+@pytest.mark.parametrize("name", MATRICES)
+def test_each_class_of_matrix(name, form):
+    table = read_table(FILES / "declared.RData", ReadOptions(f"{name}${form}Matrix"))
+    np.testing.assert_array_equal(table.frame, MATRICES[name])
+
+
+def test_row_names_name_the_rows_even_if_they_look_like_numbers():
+    dataset = load_dataset(FILES / "declared.RData", sheet="resampled")
+    assert dataset.variables == ("a", "b")
+    assert dataset.row_ids.tolist() == ["2", "2.1", "5", "1", "5.1", "6"]
+
+
+def test_months_and_quarters_are_dates():
+    dataset = load_dataset(FILES / "declared.RData", sheet="periods")
+    assert dataset.variables == ("a", "b")
+    assert dataset.table.loc[1, ["month", "quarter"]].tolist() == ["2020-02-01", "2020-04-01"]
+
+
+def test_the_data_come_before_the_larger_matrices_of_a_model():
+    table = read_table(FILES / "models.RData")
+    assert table.detected.sheet == "plants" and "fit$qr$qr" in table.sheets
+
+
+def test_text_in_an_encoding_that_the_file_does_not_name():
+    table = read_table(FILES / "latin.rds", ReadOptions("Städte"))
+    assert table.frame["town"].tolist() == ["Köln", "München", "Düsseldorf"]
+    assert "read as cp1252" in table.notes[0]
+    table = read_table(FILES / "latin.rds", ReadOptions("1", "cp1251"))
+    assert table.frame["town"][0] == b"K\xf6ln".decode("cp1251")
+
+
+def test_a_packages_own_kind_of_vector_gives_the_plain_one_that_it_holds():
+    def numbers(*values):
+        return struct.pack(f">{len(values)}i", *values)
+
+    def symbol(name):
+        return numbers(1, 9, len(name)) + name
+
+    about = numbers(2) + symbol(b"lazy") + numbers(2) + symbol(b"pkg") + numbers(2, 13, 1, 14, 254)
+    state = numbers(14, 6) + struct.pack(">6d", 1.5, 2.5, 3.5, 4.5, 5.5, 6.5)
+    dim = numbers(2 | 1 << 10) + symbol(b"dim") + numbers(13, 2, 3, 2, 254)
+    table = read_table(b"X\n" + numbers(2, 0x40400, 0x20300, 238) + about + state + dim)
+    assert cells(table.frame) == {"V1": [1.5, 2.5, 3.5], "V2": [4.5, 5.5, 6.5]}
 
 
 def test_a_table_that_is_too_large_blocks_no_other():

@@ -1,7 +1,7 @@
 """SPSS, Stata and SAS."""
 
-import os
-import signal
+import multiprocessing
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +10,8 @@ import pyreadstat
 import pytest
 
 from rdmm import InputError
-from rdmm.data import limits, load_dataset
+from rdmm.data import ReadOptions, limits, load_dataset, read_table
+from rdmm.data.reading.formats.statistics import process
 from tests.shells import NAMES, SHELLS, assert_clean, note_on
 
 WRITERS = {
@@ -114,7 +115,7 @@ def test_a_labelled_refusal_that_is_not_declared_is_a_doubt(path):
 def test_a_date_outside_the_calendar_loses_no_table(path):
     days = np.r_[1e15, np.full(59, 1.3e10)]
     pyreadstat.write_sav(SHELLS.assign(seen=days), path, variable_format={"seen": "DATE11"})
-    dataset = load_dataset(path, ignore=["seen"])
+    dataset = load_dataset(path)
     assert_clean(dataset)
     assert note_on(dataset, "outside the calendar")
 
@@ -125,13 +126,101 @@ def test_text_in_another_encoding_than_the_file_names(path):
     assert dataset.table["place"][0] == "Köln" and note_on(dataset, "If “Köln” looks wrong")
 
 
-def test_a_crash_of_the_reader_is_a_refusal(path, monkeypatch):
+@pytest.mark.parametrize("name", ["latin-1", "mac_roman", "cp1251", "shift_jis", "euc_kr"])
+def test_any_encoding_that_python_knows_can_be_named(name, path):
+    word = {"cp1251": "Омск", "shift_jis": "東京", "euc_kr": "서울"}.get(name, "Köln")
+    frame = SHELLS.assign(place=pd.Series(["QQQQ", "Bonn"] * 30, dtype=object), code=CODES)
+    labels = {"code": dict(enumerate(["QQQQ", "b", "c", "d"], 1))}
+    pyreadstat.write_sav(frame, path, column_labels={"mass": "QQQQ"}, variable_value_labels=labels)
+    content = Path(path).read_bytes().replace(b"QQQQ", word.encode(name))
+    table = read_table(content, ReadOptions(encoding=name))
+    assert [table.frame["place"][0], table.frame["code"][0], table.questions["mass"]] == [word] * 3
+    with pytest.raises(InputError, match="not valid ascii"):
+        read_table(content, ReadOptions(encoding="ascii"))
+
+
+READY = "import os, pickle, sys; pickle.load(i := sys.stdin.buffer); os.write(1, b'N.'); i.read(1)"
+
+
+@pytest.mark.parametrize(
+    ("program", "message"),
+    [
+        (f"{READY}; os.abort()", "it is damaged"),
+        (f"{READY}; os.kill(os.getpid(), 9)", "no fault of the file"),
+        (f"{READY}; raise MemoryError", "no fault of the file"),
+        ("import a_module_that_is_not_installed", "no fault of the file"),
+    ],
+)
+def test_only_a_crash_while_reading_is_blamed_on_the_file(program, message, path, monkeypatch):
     pyreadstat.write_sav(SHELLS, path)
-    monkeypatch.setattr(
-        pyreadstat, "read_sav", lambda *_, **__: os.kill(os.getpid(), signal.SIGKILL)
-    )
-    with pytest.raises(InputError, match="it is damaged, or too large"):
+    monkeypatch.setattr(process, "_COMMAND", (sys.executable, "-c", program))
+    with pytest.raises(InputError, match=message):
         load_dataset(path)
+
+
+def test_a_module_in_the_current_folder_is_not_run(path, tmp_path, monkeypatch):
+    pyreadstat.write_sav(SHELLS, path)
+    for name in "random", "pickle", "pyreadstat":
+        (tmp_path / f"{name}.py").write_text("raise SystemExit")
+    monkeypatch.chdir(tmp_path)
+    assert_clean(load_dataset(path))
+
+
+def test_a_worker_of_a_pool_can_read_one(path):
+    pyreadstat.write_sav(SHELLS, path)
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert_clean(pool.apply(load_dataset, [path]))
+
+
+DAY, TO_1960 = 86_400, 137_775
+SHOWN = {
+    "sav": {
+        "EDATE10": ((TO_1960 + 21_974) * DAY, "2020-02-29"),
+        "MOYR8": ((TO_1960 + 31) * DAY, "1960-02-01"),
+        "DATETIME20": (TO_1960 * DAY + 3661, "1960-01-01 01:01:01"),
+        "TIME8": (26.5 * 3600, "26:30:00"),
+        "DTIME11": (-100 * 3600 - 0.25, "-100:00:00.250000"),
+    },
+    "dta": {
+        "%td": (-1, "1959-12-31"),
+        "%tw": (53, "1961-01-08"),
+        "%tm": (757, "2023-02-01"),
+        "%-tmCCYY": (-1, "1959-12-01"),
+        "%tq": (6, "1961-07-01"),
+        "%th": (3, "1961-07-01"),
+        "%ty": (2021, "2021-01-01"),
+        "%tcDDmonCCYY": (90_000_000, "1960-01-02 01:00:00"),
+    },
+    "xpt": {
+        "YYQ6": (91, "1960-04-01"),
+        "MONYY7": (31, "1960-02-01"),
+        "DATETIME20": (DAY + 60, "1960-01-02 00:01:00"),
+        "HHMM5": (50 * 3600, "50:00:00"),
+    },
+}
+
+
+@pytest.mark.parametrize("form", SHOWN)
+def test_dates_periods_and_durations_follow_their_formats(form, path):
+    formats = {f"when{k}": name for k, name in enumerate(SHOWN[form])}
+    stored = {c: np.resize([SHOWN[form][name][0], np.nan], 60) for c, name in formats.items()}
+    WRITERS[form](SHELLS.assign(**stored), path, variable_format=formats)
+    dataset = load_dataset(path)
+    assert dataset.variables == NAMES and dataset.table.loc[1, list(formats)].isna().all()
+    shown = [str(dataset.table[column][0]) for column in formats]
+    assert shown == [text for _, text in SHOWN[form].values()]
+
+
+@pytest.mark.parametrize("version", [5, 8])
+def test_each_table_of_a_transport_file_is_a_sheet(version, path):
+    parts = []
+    for name, frame in ("FEW", SHELLS[:25] * 2), ("ALL", SHELLS):
+        pyreadstat.write_xport(frame, path, table_name=name, file_format_version=version)
+        parts.append(Path(path).read_bytes())
+    content = parts[0] + parts[1][240:]
+    dataset = load_dataset(content)
+    assert dataset.values == pytest.approx(SHELLS.to_numpy()) and note_on(dataset, "holds “FEW”")
+    assert load_dataset(content, sheet="few").values == pytest.approx(2 * SHELLS[:25].to_numpy())
 
 
 def test_statas_short_floats_come_back_as_they_were_typed(path):
