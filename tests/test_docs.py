@@ -13,6 +13,7 @@ import pytest
 from plotly.basedatatypes import BaseFigure
 
 from rdmm.cli import main
+from rdmm.data.roles.codes import SIGNS_OF_CODES, SIGNS_OF_YEARS
 
 CHECKOUT = Path(__file__).parents[1]
 PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
@@ -69,3 +70,9 @@ def test_the_pictures_that_are_shown_are_those_that_are_kept():
         page.parent / name for page in PAGES for name in PICTURE.findall(page.read_text("utf-8"))
     }
     assert shown == set((CHECKOUT / "docs" / "images").iterdir())
+
+
+def test_the_points_for_codes_and_years_are_the_codes():
+    text = (CHECKOUT / "docs" / "files.md").read_text(encoding="utf-8").replace("−", "-")
+    shown = re.findall(r"^\| (.*) \| ([+-]\d+) \|$", text, re.MULTILINE)
+    assert shown == [(s.description, f"{s.points:+}") for s in SIGNS_OF_CODES + SIGNS_OF_YEARS]

@@ -218,8 +218,8 @@ def test_other_reading_options_are_tried_if_the_columns_are_not_found_without_th
 
 def test_a_code_page_that_was_given_holds_for_the_next_file_that_is_not_unicode():
     frame = SHELLS.assign(side=["Ł", "ż"] * 30)
-    legacy = frame.to_csv(index=False).encode("iso8859_2")
-    dataset = load_dataset(legacy, encoding="iso8859_2", categories=["side"])
+    legacy = frame.to_csv(index=False).encode("cp852")
+    dataset = load_dataset(legacy, encoding="cp852", categories=["side"])
     for content in legacy, csv(frame):
         assert like(dataset, content).codes.tolist() == dataset.codes.tolist()
     assert np.isnan(prepare_like(read_table(legacy), dataset.preparation).codes).any()

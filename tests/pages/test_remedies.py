@@ -33,7 +33,7 @@ def test_gap_codes_go_one_by_one_and_spare_other_columns(show, workspace, visit)
     frame = SHELLS.assign(pulse=np.random.default_rng(0).integers(80, 120, 60))
     frame.loc[:2, "mass"], frame.loc[3:4, "width"], frame.loc[9, "pulse"] = 99, -1, 99
     app = show(frame.rename(columns={"mass": 'the "wet" mass'}))
-    assert len(app.warning) == 2 and not np.isnan(workspace.dataset.values).any()
+    assert len(app.warning) == 1 and not np.isnan(workspace.dataset.values).any()
     press(press(app, "Read 99 as a gap"), "Read -1 as a gap")
     app = visit("data")
     assert np.isnan(workspace.dataset.values).sum(axis=0).tolist() == [0, 2, 0, 3, 0]

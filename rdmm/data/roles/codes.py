@@ -92,7 +92,8 @@ def _is_spelled_as_a_code(column: Column) -> bool:
 
 def _is_row_names(column: Column) -> bool:
     """R and pandas write them under an empty name."""
-    return column.position == 0 and column.table.unnamed == {column.name} and _is_key(column)
+    is_first = column.position == 0 and column.table.frame.shape[1] > 1
+    return is_first and column.table.unnamed == {column.name} and _is_key(column)
 
 
 def _is_key(column: Column) -> bool:

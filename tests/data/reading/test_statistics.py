@@ -1,6 +1,6 @@
 """SPSS, Stata and SAS."""
 
-import multiprocessing
+import subprocess
 import sys
 from pathlib import Path
 
@@ -166,10 +166,19 @@ def test_a_module_in_the_current_folder_is_not_run(path, tmp_path, monkeypatch):
     assert_clean(load_dataset(path))
 
 
+IN_A_POOL = """
+import multiprocessing, sys
+from rdmm.data import load_dataset
+
+with multiprocessing.Pool(1) as pool:
+    print(pool.apply(load_dataset, sys.argv[1:]).values[0].tolist())
+"""
+
+
 def test_a_worker_of_a_pool_can_read_one(path):
     pyreadstat.write_sav(SHELLS, path)
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        assert_clean(pool.apply(load_dataset, [path]))
+    shown = subprocess.check_output([sys.executable, "-c", IN_A_POOL, path], text=True)
+    assert shown.strip() == str(SHELLS.iloc[0].tolist())
 
 
 DAY, TO_1960 = 86_400, 137_775

@@ -40,8 +40,8 @@ def recognises(data: bytes) -> bool:
 
 
 def read(data: bytes, options: ReadOptions) -> Contents:
-    encoding, notes = choose_encoding(data, options.encoding)
     check_text_size(len(data))
+    encoding, notes = choose_encoding(data, options.encoding)
     stripped = enumerate(map(str.strip, lines_of(data, encoding)), 1)
     lines = ((number, line) for number, line in stripped if line and not line.startswith("%"))
     attributes = _attributes(lines)

@@ -39,12 +39,12 @@ def recognises(data: bytes) -> bool:
 
 
 def read(data: bytes, options: ReadOptions) -> Contents:
+    check_text_size(len(data))
     encoding, notes = choose_encoding(data, options.encoding)
     sample = _sample(lines_of(data, encoding))
     _refuse_other_text("".join(sample[:20]).lstrip())
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*\s*', sample[0], re.I) if sample else None
     separator = _character(options.separator or (declared[1] if declared else _detect(sample)))
-    check_text_size(len(data))
 
     def parse(strict: bool) -> Cells:
         rows = _rows(lines_of(data, encoding), separator, strict)

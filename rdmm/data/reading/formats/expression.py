@@ -43,8 +43,8 @@ def recognises(data: bytes) -> bool:
 
 
 def read(data: bytes, options: ReadOptions) -> Contents:
-    encoding, notes = choose_encoding(data, options.encoding)
     check_text_size(len(data))
+    encoding, notes = choose_encoding(data, options.encoding)
     texts = enumerate(lines_of(data, encoding), 1)
     lines = ((number, _split(text)) for number, text in texts if text.strip())
     matrix = _gct(lines) if _GCT.match(data) else _geo(lines, _END.encode() in data)
