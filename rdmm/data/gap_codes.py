@@ -119,7 +119,7 @@ def _codes(levels: Array, counts: Array) -> list[float]:
 
 
 def is_a_usual_code(value: float | str) -> bool:
-    return _CONVENTIONAL.fullmatch(spelled(value)) is not None
+    return _CONVENTIONAL.fullmatch(str(value).removesuffix(".0")) is not None
 
 
 def _count_conventional(side: Array) -> int:

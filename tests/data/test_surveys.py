@@ -23,11 +23,11 @@ def some_cells(frame, share):
     return np.random.default_rng(1).random(frame.shape) < share
 
 
-@pytest.mark.parametrize("least", [0, 1])
+@pytest.mark.parametrize(("lowest", "step"), [(0, 1), (1, 1), (5, -1)])
 @pytest.mark.parametrize("how", ["sum", "mean"])
-def test_the_total_of_worded_answers(how, least):
+def test_the_total_of_worded_answers(how, lowest, step):
     items = ratings(5)
-    dataset = load(in_words(items).assign(score=(items - 1 + least).agg(how, axis=1)))
+    dataset = load(in_words(items).assign(score=(lowest + step * (items - 1)).agg(how, axis=1)))
     assert dataset.variables == tuple(items) and note_on(dataset, f"“score” (the {how} of “q0”")
 
 
@@ -39,7 +39,7 @@ def test_a_total_that_took_in_the_codes_stays_a_total_once_they_are_gaps(code, s
     assert mended.variables == tuple(items) and np.nanmax(np.abs(mended.values)) == 5
 
 
-@pytest.mark.parametrize("code", ["99", "-9", "9"])
+@pytest.mark.parametrize("code", ["99", "-9", "9", "99.0"])
 def test_a_code_among_worded_answers_is_a_gap_in_every_question(code):
     items, gaps = ratings(4), some_cells(ratings(4), 0.2)
     dataset = load(in_words(items).mask(gaps, code))
@@ -72,9 +72,9 @@ def test_a_warning_says_when_most_of_the_table_is_unused():
     assert not any(map(is_doubt, load(SHELLS.join(answers), categories="none").notes))
 
 
-@pytest.mark.parametrize("name", ["trust_region", "Importance of sex"])
+@pytest.mark.parametrize("name", ["trust_region", "Importance of sex", "Q class"])
 def test_one_of_several_like_scores_is_no_group(name):
-    stem = name.removesuffix("region").removesuffix("sex")
+    stem = name.removesuffix("region").removesuffix("sex").removesuffix("class")
     frame = ratings(4).set_axis([name, f"{stem}law", f"{stem}work", f"{stem}money"], axis=1)
     assert load(frame).variables == tuple(frame)
     assert "region" not in load(frame.rename(columns={name: "region"})).variables

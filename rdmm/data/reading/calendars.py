@@ -53,10 +53,15 @@ def _durations(seconds: Array) -> pd.Series:
     return pd.Series(seconds).map(clock, na_action="ignore")
 
 
+def _levels(numbers: Array) -> pd.Series:
+    return pd.Series(numbers).map("{:g}".format, na_action="ignore").astype("category")
+
+
 # By package, the start of a display format's name. The first that matches holds.
 _CALENDARS: dict[str, dict[str, Calendar]] = {
     "SPSS": {
         "[DM]?TIME": _durations,
+        "WKDAY|MONTH": _levels,
         "DATETIME|YMDHMS": partial(moments, origin=_SPSS),
         "[AEJS]?DATE|(Q|MO|WK)YR": partial(_days, unit=1, origin=_SPSS),
     },
@@ -68,6 +73,7 @@ _CALENDARS: dict[str, dict[str, Calendar]] = {
             f"%-?t{letter}": partial(periods, per_year=n)
             for letter, n in zip("wmqh", (52, 12, 4, 2), strict=True)
         },
+        "%-?tb": _levels,  # A business calendar is another file.
         "%-?ty": partial(periods, per_year=1, origin=0),
     },
     "SAS": {

@@ -98,7 +98,7 @@ def _zero_notes(
     """Among counts, "None" or a dash can mean 0 as well as a gap."""
     own = values[:, has_gaps]
     least, most = np.fmin.reduce(own, axis=0), np.fmax.reduce(own, axis=0)
-    is_count = ~(own > np.floor(own)).any(axis=0) & (least >= 0) & (least <= np.fmax(1, most / 10))
+    is_count = ~(own > np.floor(own)).any(axis=0) & (least >= 0) & (least <= np.fmax(3, most / 10))
     counts = body.columns(np.flatnonzero(has_gaps)[is_count])
     rows, columns = np.nonzero(counts.has(kind.GAP))
     words = counts.text_at(counts.index[rows, columns]).to_pandas()

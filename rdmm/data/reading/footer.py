@@ -77,12 +77,16 @@ def _is_note(cells: Cells, shape: Shape, row: int, earlier: list[str]) -> bool:
 
 
 def find_odd_ends(cells: Cells, shape: Shape, rows: Array) -> tuple[Array, Array]:
-    """At either end, rows named unlike the others: those that are no data, and those that may be.
+    """At either end, rows unlike the others: those that are no data, and those that may be.
 
     A line of weights or a lone mean has no name, and few numbers.
     """
     column = int(np.argmax(cells.kinds[rows[len(rows) // 2]] != 0))
     odd = [*_odd_last_rows(cells, rows[::-1], column), *_odd_last_rows(cells, rows, column)]
+    if len(rows) >= 10 and shape.is_full[rows[1:-1]].all():
+        # A series may start with gaps, but then it is dated, and not named in words.
+        ends = [row for row in rows[[0, -1]] if not re.search(r"\d", _first_cell(cells, row)[1])]
+        odd += [row for row in ends if shape.numbers[row] and not shape.is_data[row]]
     found = np.unique(np.array(odd, dtype=int))
     is_blank, is_sparse = cells.kinds[found, column] == 0, ~shape.is_data[found]
     if shape.numeric[column]:  # A blank may be a gap like any other.

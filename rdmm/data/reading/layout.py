@@ -141,7 +141,7 @@ def _odd_end_notes(cells: Cells, odd: Array, rows: Array, n_left_out: int) -> li
     if not len(odd):
         return []
     side = "below" if odd[0] == rows[0] else "above"
-    text = f"Read as data, though named unlike the rows {side}: {_describe(cells, odd)}. "
+    text = f"Read as data, though filled or named unlike the rows {side}: {_describe(cells, odd)}. "
     if side == "below":
         return [doubt(text + "If such a row is no sample, delete it from the file.")]
     count = len(odd) + n_left_out

@@ -55,22 +55,28 @@ def _called_so(cells: Cells, rows: Array, values: Array) -> list[int]:
 
 
 def _by_their_sums(values: Array) -> Array:
-    """Each level of totals adds up the whole table once. Rates and years need not take part."""
-    n_rows, n_columns = values.shape
+    """Each level of totals adds up the rest once. If subtotals are partial, the grand one does."""
     whole, digits = values.sum(axis=0), np.array([rounding(column) for column in values.T])
+    levels = np.arange(1, _MOST_LEVELS + 1)[:, None]
     for totals in _candidates(values, digits):
-        own = values[totals].sum(axis=0)
+        own = values[totals]
+        rest, grand = whole - own.sum(axis=0), own[np.abs(own).sum(axis=1).argmax()]
+        errors = np.abs([*(own.sum(axis=0) - levels * rest), grand - rest])
         # The parts may have been rounded after they were summed.
-        for slack in digits, digits * n_rows**0.5:
-            errors = np.abs(own - np.arange(1, _MOST_LEVELS + 1)[:, None] * (whole - own))
-            met = max((errors <= slack) & (np.abs(own) > slack), key=np.count_nonzero)
-            if met.sum() >= max(2, n_columns / 3) and len(totals) <= (n_rows - 3) / 3:
-                # Columns that are multiples of each other count as one.
-                spreads = np.linalg.svd(values[:, met] / slack[met], compute_uv=False)
-                chance = np.prod(1 / np.maximum(1, spreads / 2)) * math.comb(n_columns, met.sum())
-                if chance < _CHANCE:
-                    return totals
+        for slack in digits, digits * len(values) ** 0.5:
+            met = max((errors <= slack) & (np.abs(rest) > slack), key=np.count_nonzero)
+            if len(totals) < len(values) / 3 and _is_beyond_chance(values, slack, met):
+                return totals
     return np.zeros(0, dtype=int)
+
+
+def _is_beyond_chance(values: Array, slack: Array, met: Array) -> bool:
+    """That the columns ``met`` add up. The others may hold rates or years."""
+    if met.sum() < max(2, len(met) / 3):
+        return False
+    # Columns that are multiples of each other count as one.
+    spreads = np.linalg.svd(values[:, met] / slack[met], compute_uv=False)
+    return bool(np.prod(2 / np.maximum(2, spreads)) * math.comb(len(met), met.sum()) < _CHANCE)
 
 
 def _candidates(values: Array, slack: Array) -> Iterator[Array]:

@@ -132,7 +132,7 @@ def _orders_the_rows(column: Column) -> bool:
     if _is_named_as_a_code(column) or (column.position <= 1 and _leads(column)):
         is_counted = patterns.only_rises(column) or patterns.even_step(column)[0]
         return bool(is_counted or patterns.is_in_blocks(column))
-    is_first = column.position == 0 and _is_bare(column)
+    is_first = column.is_leading and _is_bare(column)
     return is_first and len(column.levels) > _MOST_NUMBERED_CODES and patterns.is_in_blocks(column)
 
 

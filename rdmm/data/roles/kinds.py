@@ -176,7 +176,8 @@ def _is_numbered_group(column: Column) -> bool:
     if names_a_group(column.name, GROUP_WORDS if consecutive else LABEL_WORDS):
         # Known classes must never steer a fit, however their sizes happen to lie.
         is_measured = (has_a_hump(column) or follows_others(column)) and not is_in_blocks
-        return names_a_group(column.name, CLASS_WORDS) or not (is_measured or _is_an_item(column))
+        is_group = names_a_group(column.name, CLASS_WORDS) or not is_measured
+        return is_group and not _is_an_item(column)
     in_blocks = is_in_blocks and column.n_numbers >= 5 * n_levels
     # In a table of counts or ratings, small whole numbers are what is measured.
     return bool(consecutive and in_blocks and at_an_end and not column.among_whole)

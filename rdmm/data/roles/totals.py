@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
@@ -22,6 +22,10 @@ _WIDEST_SLACK = 0.25
 _LEAST_CURVE = 10
 _SHARE_MATCHING = 0.95
 
+_Coding = Callable[[Array, float], Array]
+# A questionnaire's total counts its worded answers from 1, from 0, or downwards.
+_CODINGS: tuple[_Coding, ...] = (lambda s, _: s, lambda s, _: s - 1, lambda s, top: top + 1 - s)
+
 
 @dataclass(frozen=True)
 class Total:
@@ -37,9 +41,8 @@ def find_totals(table: Table, names: list[str], scales: Mapping[str, Order]) -> 
     if len(names) < 3:
         return {}
     step = max(1, len(table.frame) // min(_ROWS_JUDGED, max(20, _CELLS_JUDGED // len(names))))
-    # A questionnaire's total counts its answers from 1 or from 0.
-    for shift in (0, 1) if scales else (0,):
-        numbers = partial(_numbers, table, scales, shift)
+    for coding in _CODINGS if scales else _CODINGS[:1]:
+        numbers = partial(_numbers, table, scales, coding)
         for values in _without_gaps(numbers(names, slice(None, None, step)), table.options.missing):
             found = {}
             for total, (parts, is_mean) in sorted(_relations(values).items()):
@@ -55,12 +58,14 @@ def find_totals(table: Table, names: list[str], scales: Mapping[str, Order]) -> 
 
 
 def _numbers(
-    table: Table, scales: Mapping[str, Order], shift: int, names: list[str], rows: slice
+    table: Table, scales: Mapping[str, Order], coding: _Coding, names: list[str], rows: slice
 ) -> Array:
     values = column_numbers(table, names, rows)
     for j, name in enumerate(names):
         if name in scales:
-            values[:, j] = answer_scores(table.frame[name][rows], scales[name].scores)[0] - shift
+            scores = scales[name].scores
+            steps = answer_scores(table.frame[name][rows], scores)[0]
+            values[:, j] = coding(steps, max(scores.values()))
     return values
 
 

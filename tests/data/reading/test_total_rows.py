@@ -43,6 +43,12 @@ def test_unnamed_subtotals_are_left_out_beside_a_column_of_rates(layout, grand):
     assert load(frame, **note_on(dataset, "Left out").remedy.changes).n_rows == len(frame)
 
 
+def test_a_grand_total_shows_up_a_subtotal_of_some_of_the_rows():
+    frame = towns(0)
+    sums = pd.DataFrame({"Union": frame.sum(), "Core": frame[::3].sum()}).T
+    assert load(pd.concat([sums, frame]).reset_index()).n_rows == 36
+
+
 def test_parts_that_were_rounded_after_they_were_summed():
     frame = (report(towns(0), "first grand") / 7).round(1).reset_index()
     assert load(frame).n_rows == 36
@@ -73,6 +79,12 @@ def test_lines_with_no_name_and_few_numbers_are_left_out_at_both_ends():
 def test_a_full_first_line_that_is_named_otherwise_is_a_doubt(name):
     dataset = marked([name, 20, 10, 10, 40])
     assert dataset.n_rows == 61 and note_on(dataset, "unlike the rows below: line 2").is_doubt
+
+
+def test_the_only_sparse_line_is_a_doubt_if_it_comes_first():
+    frame = SHELLS.set_axis([a + b for a in "ABCDEFGHIJ" for b in "klmnop"]).reset_index()
+    frame.loc[0, ["length", "depth"]] = np.nan
+    assert note_on(load(frame), "unlike the rows below: line 2").is_doubt
 
 
 def test_a_first_sample_with_few_values_stays():
