@@ -20,16 +20,17 @@ CODE_PAGES = (
 )
 _UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 # A table's digits and separators would drown its few words, so chardet sees spaces for them.
-# A bar can also be half of a Japanese or Chinese letter, and goes only where it follows those.
-_WORDS_ONLY = bytes.maketrans(b"\t\r\n\v\f\x1a" + bytes(range(28, 64)), b" " * 42)
+_SPACES = bytes.maketrans(b"\t\r\n\v\f\x1a" + bytes(range(28, 64)), b" " * 42)
 
 
 def choose_encoding(data: bytes, asked: str | None) -> tuple[str, list[str]]:
     """The encoding, and a note if it is a guess."""
     if asked is not None:
         return asked, []
+    # Beside a number, 7C is a bar and A3 a pound sign. chardet would take that one for a letter.
+    words = data.translate(_SPACES).replace(b" |", b"  ").replace(b" \xa3 ", " ½ ".encode(_WESTERN))
     found = chardet.detect(
-        data.translate(_WORDS_ONLY).replace(b" |", b"  "),
+        words,
         max_bytes=len(data) + 1,
         include_encodings=_UNICODE + CODE_PAGES,
         compat_names=False,

@@ -43,6 +43,13 @@ def test_a_first_accent_far_down_the_file(encoding):
     assert load_dataset(text.encode(encoding)).table["town"].iloc[-1] == "Köln"
 
 
+@pytest.mark.parametrize("pattern", ["£{}", "{} €", "{}°"])
+def test_signs_beside_the_numbers_are_western(pattern):
+    frame = SHELLS.assign(mass=SHELLS["mass"].map(pattern.format), tree=["oak", "elm"] * 30)
+    dataset = load_dataset(frame.to_csv(index=False).encode("cp1252"))
+    assert_clean(dataset)
+
+
 def test_a_guess_can_be_overruled():
     russian = content(HEADERS["cp1251"], "cp1251")
     changes = note_on(load_dataset(russian), "read as cp1251").remedy.changes
