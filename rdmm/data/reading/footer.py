@@ -48,12 +48,11 @@ def _start_by_words(cells: Cells, shape: Shape, rows: Array, options: ReadOption
         if options.transpose and shape.filled[row] >= shape.width - 1 and shape.words[row] > 1:
             break
         earlier = cells.text_at(cells.index[before[:200], column]).to_pylist()
-        if _SHORT_SUMMARY.fullmatch(text) and text not in earlier:
+        is_new = text not in earlier
+        if is_new and _SHORT_SUMMARY.fullmatch(text):
             short_words += 1
             cut = position if short_words > 1 else cut
-        elif (_SUMMARY.fullmatch(text) and text not in earlier) or _is_note(
-            cells, shape, row, earlier
-        ):
+        elif (is_new and _SUMMARY.fullmatch(text)) or _is_note(cells, shape, row, earlier):
             cut = position
         else:
             break

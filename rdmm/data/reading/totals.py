@@ -26,7 +26,7 @@ def find_total_rows(cells: Cells, rows: Array, numeric: Array) -> Array:
     values = cells.rows(rows).columns(np.flatnonzero(numeric)[-_COLUMNS_JUDGED:]).values()
     values[~(np.abs(values) < 1e100)] = np.nan
     called = _called_so(cells, rows, values)
-    # Beside named subtotals there may be a grand total of another name, or they may be incomplete.
+    # Beside named subtotals there may be a grand total under another name.
     others = np.delete(np.arange(len(rows)), called)
     unnamed = _by_their_sums(np.nan_to_num(values[others]))
     return rows[np.union1d(called, others[unnamed]).astype(int)]
@@ -88,7 +88,7 @@ def _candidates(values: Array, slack: Array) -> Iterator[Array]:
         for order in rest, rest[::-1]:
             if headings := _headings(values[order], slack):
                 yield np.r_[grand, order[headings]]
-    for count in range(min(_MOST_SCATTERED, len(values) // 3), 0, -1):
+    for count in range(1, min(_MOST_SCATTERED, len(values) // 3) + 1):
         yield from (order[:count] for order in (by_size, places, places[::-1]))
 
 

@@ -148,6 +148,7 @@ READY = "import os, pickle, sys; pickle.load(i := sys.stdin.buffer); os.write(1,
         (f"{READY}; os.abort()", "it is damaged"),
         (f"{READY}; os.kill(os.getpid(), 9)", "no fault of the file"),
         (f"{READY}; raise MemoryError", "no fault of the file"),
+        (f"{READY}; print('noise', flush=True); i.read(); sys.exit(1)", "no fault of the file"),
         ("import a_module_that_is_not_installed", "no fault of the file"),
     ],
 )

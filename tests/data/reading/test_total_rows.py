@@ -49,6 +49,12 @@ def test_a_grand_total_shows_up_a_subtotal_of_some_of_the_rows():
     assert load(pd.concat([sums, frame]).reset_index()).n_rows == 36
 
 
+def test_an_empty_town_beside_the_totals_stays():
+    frame = towns(0)
+    frame.iloc[0] = 0
+    assert load(report(frame, "first grand").reset_index()).n_rows == 36
+
+
 def test_parts_that_were_rounded_after_they_were_summed():
     frame = (report(towns(0), "first grand") / 7).round(1).reset_index()
     assert load(frame).n_rows == 36

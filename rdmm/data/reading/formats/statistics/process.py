@@ -36,7 +36,8 @@ def reading(reader: str, data: bytes, package: str) -> Iterator[Callable[..., An
             child.stdin.flush()
             answer = pickle.load(child.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
-            if not has_started or child.wait() in _ENDED:
+            child.communicate()
+            if not has_started or child.returncode in _ENDED:
                 raise InputError(
                     f"rdmm's own reader of {package} files failed, through no fault of the file. "
                     "Check that pyreadstat is installed and that memory is free, or give CSV."
