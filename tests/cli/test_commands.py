@@ -13,6 +13,7 @@ from rdmm.data import load_dataset
 from rdmm.output import open_analysis
 from rdmm.ui.locations import SAMPLE_DATA
 from tests import surveys
+from tests.shells import SHELLS
 
 ORCHARD = SAMPLE_DATA / "orchard.xlsx"
 
@@ -40,6 +41,12 @@ def test_a_gene_table_is_fitted_and_scored_in_its_own_orientation(run):
     fitted = json.loads(run("fit", genes, *options, "--json")[1])
     assert fitted["nu"] is None and fitted["ari"] > 0.9
     assert json.loads(run("predict", "f.rdmm", genes, "--json")[1])["bic"] == fitted["bic"]
+
+
+def test_a_doubt_is_a_warning_and_comes_before_the_notes(run):
+    SHELLS.assign(unit=7, mass=SHELLS["mass"].mask(SHELLS.index < 3, 999)).to_csv("t.csv")
+    second, third = run("fit", "t.csv")[2].splitlines()[1:3]
+    assert second.startswith("Warning: 999 is fitted") and third.startswith("Note: ")
 
 
 def test_select_ranks_the_grid(run):

@@ -131,3 +131,16 @@ def test_incomplete_expression_files():
         load_dataset(gct(2, n_samples=59))
     content = gct(2, n_samples=59).replace(b'"', b"")
     assert_clean(load_dataset(content, header_row=3, transpose=True))
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        '@relation r\n@attribute t date "yyyyMM"\n@attribute a real\n@attribute b real\n@data\n',
+        "t,a,b\ntime,continuous,continuous\n,,\n",
+    ],
+    ids=["ARFF", "Orange"],
+)
+def test_a_declared_time_is_not_fitted(head):
+    rows = "".join(f"{202001 + k % 7},{k % 5 / 2},{k % 9 / 4}\n" for k in range(40))
+    assert load_dataset((head + rows).encode()).variables == ("a", "b")

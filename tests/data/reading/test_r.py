@@ -127,6 +127,7 @@ def test_months_and_quarters_are_dates():
 def test_the_data_come_before_the_larger_matrices_of_a_model():
     table = read_table(FILES / "models.RData")
     assert table.detected.sheet == "plants" and "fit$qr$qr" in table.sheets
+    assert list(read_table(FILES / "model.rds").frame) == ["y", "x", "bed"]
 
 
 def test_text_in_an_encoding_that_the_file_does_not_name():

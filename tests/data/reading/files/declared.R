@@ -1,4 +1,4 @@
-# Writes declared.RData, models.RData and latin.rds, with R 4 and the package Matrix.
+# Writes declared.RData, models.RData, model.rds and latin.rds, with R 4 and the package Matrix.
 # Run it in this folder: Rscript declared.R
 library(Matrix)
 numbers <- cbind(up = c(1.5, 0, 2.5, 0, NA, 3.5), down = c(0, 6, 0, 4.5, 0, 1))
@@ -18,6 +18,7 @@ save(general, symmetric, triangular, pattern, resampled, periods, file = "declar
 plants <- data.frame(y = c(2, 3.5, 3, 5, 4.5, 7, 6, 9), x = 1:8 / 2, bed = letters[c(1:4, 1:4)])
 fit <- glm(y ~ x + bed, data = plants)
 fit$data <- NULL
+saveRDS(lm(y ~ x + bed, data = plants), "model.rds", compress = "xz")
 bytes <- as.raw(1:9)
 save(fit, plants, bytes, file = "models.RData", compress = "xz")
 

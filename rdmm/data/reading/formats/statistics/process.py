@@ -15,8 +15,8 @@ from typing import Any
 
 from rdmm.errors import InputError
 
-# Without -P, a file such as random.py could be imported in the place of Python's own.
-_COMMAND = (sys.executable, "-P", str(Path(__file__).with_name("child.py")))
+# Run by its path. With -m or -c, a file such as random.py in the user's folder would be imported.
+_COMMAND = (sys.executable, str(Path(__file__).with_name("child.py")))
 # The exit codes of an error in Python, and of being killed or terminated. Any other is a crash.
 _ENDED = (1, -9, -15)
 
