@@ -89,8 +89,8 @@ def test_stored_clusters_are_not_fitted_even_as_categories(name):
 
 
 def test_a_cluster_size_or_a_gene_is_measured():
-    names = "cluster size", "CLU", "TSC_1", "clusters per vine"
-    assert_clean(load(SHELLS.set_axis(names, axis=1)), names)
+    names = "cluster size", "CLU", "TSC1", "clusters per vine", "gym membership"
+    assert load(ratings(5).set_axis(names, axis=1)).variables == names
 
 
 def test_a_respondents_number_on_several_rows_is_a_doubt():

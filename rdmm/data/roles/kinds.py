@@ -42,7 +42,7 @@ _LEAST_DATE, _LAST_DATE = 10_000, 100_000
 _MOST_NUMBERED_GROUPS = 30
 _DECIMAL = r"(\S{1,3} )?[-~≈]?\d+[.,]\d+([^\d.].*)?"
 # Such as SPSS gives to the clusters that it saves: CLU3_1, QCL_1 and TSC_4711.
-_MEMBERSHIP = re.compile(r"(?i)(^|[\W_])((clus|kmeans|hclust|membership)|(clu\d+|qcl|tsc)_\d+$)")
+_MEMBERSHIP = re.compile(r"(?i)(^|[\W_])((clus(?!ters)|kmeans|hclust)|(clu\d+|qcl|tsc)_\d+$)")
 
 
 @dataclass(frozen=True)

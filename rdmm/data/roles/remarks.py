@@ -4,10 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 
-import pandas as pd
-
 from rdmm.data.notes import Note, doubt
-from rdmm.data.reading.quantities import written_units
 from rdmm.data.roles.kinds import (
     COUNTER,
     KINDS,
@@ -112,9 +109,9 @@ def _example(table: Table, names: list[str]) -> str:
             continue
         cells = table.frame[name].dropna()[:_ROWS_SEARCHED].astype("str")
         if looks_like_quantities(cells):
-            units = pd.Series(written_units(cells), dtype="str").str.lower()
+            units = cells.str.replace(r"^[-\d., ]+", "", regex=True).str.lower()
             if units.nunique() > 1 and not units.isin(_NO_UNITS).any():
-                examples = named(cells[~units.duplicated().to_numpy()][:2])
+                examples = named(cells[~units.duplicated()][:2])
                 return f" To fit {quoted(name)}, write cells like {examples} in one unit."
         elif looks_like_decimals(cells):
             return f" To fit {quoted(name)}, leave only the number in {quoted(cells.iloc[0])}."
