@@ -20,6 +20,7 @@ from rdmm.data.options import Preparation, ReadOptions
 from rdmm.data.reading.frames import table_from_frame
 from rdmm.data.roles import Suggestion, suggest_roles
 from rdmm.data.roles.assignment import assign_roles, match_roles
+from rdmm.data.roles.categories import names_categories
 from rdmm.data.roles.matching import find_columns
 from rdmm.data.table import Table, as_text, refuse_one_row
 from rdmm.data.transforms import NO_TRANSFORM, find_transform
@@ -264,7 +265,7 @@ def prepare(
     """
     if survey_weights and weights is None:
         raise InputError("survey_weights says how to read weights. Name their column too.")
-    if not include and categories is None:
+    if not (include or names_categories(categories)):
         refuse_one_row(table)
     sides = (identifier, labels, pathway_labels, weights)
     suggestion = suggestion or suggest_roles(table)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
+from typing import TypeGuard
 
 from rdmm.data.categories import find_levels
 from rdmm.data.roles.facts import Column
@@ -46,11 +47,13 @@ def is_category(column: Column, kind: Kind) -> bool:
     )
 
 
+def names_categories(choice: str | Iterable[str] | None) -> TypeGuard[str | Iterable[str]]:
+    """Whether a choice lists columns, and is not one of the two words."""
+    return not (choice is None or (isinstance(choice, str) and choice in (ALL, NONE)))
+
+
 def named_categories(table: Table, choice: str | Iterable[str] | None) -> list[str]:
-    """The columns that a choice names, if it is not one of the two words."""
-    if choice is None or (isinstance(choice, str) and choice in (ALL, NONE)):
-        return []
-    return find_columns(table, choice)
+    return find_columns(table, choice) if names_categories(choice) else []
 
 
 def offered_categories(

@@ -186,8 +186,9 @@ CELL = "<c><v>1.5</v></c>"
         f"<row>{CELL * 30}</row>" * 40,
         f"<row>{'<c/>' * 29}{CELL}{'<c/>' * 9}</row>" + f"<row>{CELL}</row>" * 39,
         f'<row><c r="AD1"><v>1</v></c></row><row r="40">{CELL}</row><row r="99"><c/></row>',
+        '<row><c r="AD1"><v>1</v></c></row><row><c r="A40"><v>1</v></c></row>',
     ],
-    ids=["full", "corner", "far"],
+    ids=["full", "corner", "far", "far by its cell alone"],
 )
 def test_a_sheet_is_sized_before_it_is_loaded_with_or_without_references(rows, prefix, monkeypatch):
     monkeypatch.setattr(limits, "MAX_CELLS", 1199)
@@ -212,8 +213,9 @@ def test_one_line_is_refused_before_its_columns_are_judged(monkeypatch):
     line = ",".join(map(str, VALUES.ravel())).encode()
     assert np.array_equal(load_dataset(line, transpose=True).values.ravel(), VALUES.ravel())
     monkeypatch.setattr("rdmm.data.dataset.suggest_roles", lambda *_: pytest.fail())
-    with pytest.raises(InputError, match=r"only one row, of 42 cells.*transpose"):
-        load_dataset(line)
+    for categories in None, "all", "none":
+        with pytest.raises(InputError, match=r"only one row, of 42 cells.*transpose"):
+            load_dataset(line, categories=categories)
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ _DAMAGED = (
 _FAR_CELL = "Delete any stray cells far from the table, or keep fewer rows and columns."
 # A cell that holds something: one that is only formatted closes itself with "/>".
 _WIDE_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{2,})\d+"[^>]*(?<!/)>')
-_ROW_NUMBER = re.compile(rb'[^>]*?\br="(\d+)"')
+_ROW_NUMBER = re.compile(rb'[^>]*?\br="[A-Z]*(\d+)"')
 _SHEET_PART = re.compile(r"xl/worksheets/[^/]+\.(xml|bin)")
 _WIDE = re.compile(rb' r="[A-Z]{2}')
 
@@ -156,6 +156,8 @@ def _check_extent(package: zipfile.ZipFile, name: str) -> None:
                     row, column = int(number[1]) if number else row + 1, 0
                 if (at := piece.rfind(filled)) >= 0:
                     column += piece.count(cell, 0, at)
+                    if reference := _ROW_NUMBER.match(piece, max(0, piece.rfind(cell, 0, at))):
+                        last_row = max(last_row, int(reference[1]))
                     last_row, last_column = max(last_row, row), max(last_column, column)
                 column += piece.count(cell, max(at, 0))
             # Within columns A to Z, even the longest sheet is under the limit.
