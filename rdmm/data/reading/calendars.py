@@ -15,9 +15,9 @@ Calendar = Callable[[Array], pd.Series]
 
 # The years 1 to 9999, in seconds from 1970.
 _EARLIEST, _LATEST = -62_135_596_800, 253_402_300_799
-_DAY = 86_400
+DAY = 86_400
 # SPSS counts from 14 October 1582, and Stata and SAS from 1960. These too are seconds from 1970.
-_SPSS, _1960 = -141_428 * _DAY, -3653 * _DAY
+_SPSS, _1960 = -141_428 * DAY, -3653 * DAY
 
 
 def moments(numbers: Array, unit: float = 1, origin: int = 0) -> pd.Series:
@@ -30,7 +30,7 @@ def moments(numbers: Array, unit: float = 1, origin: int = 0) -> pd.Series:
     return pd.Series(np.round(usable * 1e6).astype("datetime64[us]") + np.timedelta64(origin, "s"))
 
 
-def _days(numbers: Array, unit: int = _DAY, origin: int = _1960) -> pd.Series:
+def _days(numbers: Array, unit: int = DAY, origin: int = _1960) -> pd.Series:
     return moments(numbers, unit, origin).dt.date
 
 
@@ -66,7 +66,7 @@ _CALENDARS: dict[str, dict[str, Calendar]] = {
         "[AEJS]?DATE|(Q|MO|WK)YR": partial(_days, unit=1, origin=_SPSS),
     },
     "Stata": {
-        r"%-?t[cC]HH:MM(:SS)?$": lambda milliseconds: _durations(milliseconds / 1000 % _DAY),
+        r"%-?t[cC]HH:MM(:SS)?$": lambda milliseconds: _durations(milliseconds / 1000 % DAY),
         "%-?t[cC]": partial(moments, unit=0.001, origin=_1960),
         "%-?t?d": _days,
         **{

@@ -91,22 +91,24 @@ def find_layout(cells: Cells, options: ReadOptions) -> Layout:
         kept = body.kinds.any(axis=0) | np.array([bool(name) for name in names])
         names, body = [names[j] for j in np.flatnonzero(kept)], body.columns(kept)
 
-    others = _without(lower, rows)
-    left_out = np.union1d(others, [row for row in above if row not in used]).astype(int)
+    others, titles = _without(lower, rows), [row for row in above if row not in used]
+    can_keep = options.footer_rows is None and bool(shape.numbers[others].any())
+    left_out = _left_out_notes(cells, np.union1d(others, titles).astype(int), rows, can_keep)
+    line = int(cells.lines[header]) if header >= 0 else 0
+    return Layout(names, body, line, n_below, [*left_out, *notes], len(heads))
+
+
+def _left_out_notes(cells: Cells, left_out: Array, rows: Array, can_keep: bool) -> list[str]:
+    if not len(left_out):
+        return []
     sides = np.searchsorted(rows[[0, -1]], left_out)
     parts = [
         f"{where} the table, as not being data: {_describe(cells, left_out[sides == side])}"
         for side, where in enumerate(("above", "inside", "below"))
         if side in sides
     ]
-    if parts:
-        note = Note(f"Left out {'; and '.join(parts)}.")
-        can_keep = options.footer_rows is None and shape.numbers[others].any()
-        notes.insert(
-            0, note.offering("Keep these rows as data", footer_rows=0) if can_keep else note
-        )
-    line = int(cells.lines[header]) if header >= 0 else 0
-    return Layout(names, body, line, n_below, notes, len(heads))
+    note = Note(f"Left out {'; and '.join(parts)}.")
+    return [note.offering("Keep these rows as data", footer_rows=0) if can_keep else note]
 
 
 def _without(rows: Array, others: Array) -> Array:

@@ -76,7 +76,11 @@ def _is_numbered(column: Column) -> bool:
     return len(column.levels) <= _MOST_NUMBERED_CODES and column.levels[0] in (0, 1)
 
 
-def _is_named_as_a_code(column: Column) -> bool:
+def _is_named_as_a_code(column: Column) -> object:
+    return column.judged(_has_a_codes_name)  # Three rules ask, for each of thousands of columns.
+
+
+def _has_a_codes_name(column: Column) -> bool:
     words = column.words
     numbering = words[:1] == ["unnamed"] or (len(words) == 1 and words[0] in NUMBERING_WORDS)
     return bool(

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from rdmm.data.reading.calendars import calendar_of, moments, periods
+from rdmm.data.reading.calendars import DAY, calendar_of, moments, periods
 from rdmm.data.reading.formats.r import objects as r
 from rdmm.data.reading.formats.r.objects import Node
 from rdmm.data.reading.formats.r.stream import NA_INTEGER
@@ -18,8 +18,6 @@ from rdmm.data.reading.labelled import Codebook, TypedColumns
 from rdmm.data.table import Role
 from rdmm.data.wording import quoted
 from rdmm.model.parameters import Array
-
-_SECONDS_A_DAY = 86_400
 
 
 class Found(NamedTuple):
@@ -196,7 +194,7 @@ def _plain(node: Node, columns: TypedColumns, name: str) -> Any:
         # R's NA is a NaN of a kind that makes NumPy warn.
         values = np.where(np.isnan(values), np.nan, values)
     if node.type in (r.INTEGER, r.REAL) and node.inherits("Date"):
-        return moments(values, _SECONDS_A_DAY)
+        return moments(values, DAY)
     if node.type == r.REAL and node.inherits("yearmon", "yearqtr"):
         return periods(np.round(12 * values), 12, origin=0)
     if node.type in (r.INTEGER, r.REAL) and (
